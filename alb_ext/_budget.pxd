@@ -1,0 +1,18 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+
+@cython.final
+cdef class Budget:
+    # What one thread may still spend. A unit of work is a few nanoseconds, and is counted the same on every machine.
+    cdef readonly int64_t work
+    cdef readonly bint exhausted
+    cdef readonly object error  # what a signal handler or the watcher raised
+    cdef int64_t work_limit, next_check
+    cdef double started, seconds, next_poll
+    cdef object watcher
+
+    cdef bint spend(self, int64_t work) noexcept nogil  # true once the work must stop
+    cdef double time_share(self) noexcept nogil  # the share of the time limit that has gone
+    cdef void check(self) noexcept nogil
+    cdef void poll(self) noexcept

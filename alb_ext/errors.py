@@ -1,0 +1,30 @@
+"""The errors that users are meant to read."""
+
+from collections.abc import Iterable
+
+_MOST_SHOWN = 40
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds every fault found, each as one sentence."""
+
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems = (problems,) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        hidden = len(self.problems) - _MOST_SHOWN
+        return "\n".join([*self.problems[:_MOST_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
+
+
+class InfeasibleError(InputError):
+    """A balance breaks the rules of its line."""
+
+
+def quote(value: object) -> str:
+    """A user's value for a message: short, on one line, and without control characters."""
+    try:
+        text = str(value)
+    except ValueError:  # an integer too long to print
+        return "a huge number"
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,66 @@
+"""What a reader found, with the place of each part, before it is checked as a line."""
+
+from dataclasses import dataclass, field
+
+from alb_ext._times import Time, show
+from alb_ext._validation import MAX_ARCS, MAX_TASKS, Places
+from alb_ext.errors import InputError
+from alb_ext.line import Line
+
+
+@dataclass
+class Draft:
+    source: str  # the file's name, for messages
+    name: str = ""
+    cycle_time: Time | None = None
+    time_unit: str = ""
+    descriptions: dict[str, str] = field(default_factory=dict)
+    current_stations: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    tasks: list[tuple[str, Time]] = field(default_factory=list)
+    arcs: list[tuple[str, str]] = field(default_factory=list)
+    _task_places: list[tuple[str, str]] = field(default_factory=list)
+    _arc_places: list[str] = field(default_factory=list)
+
+    def add_task(self, task: str, time: Time, place: str, time_place: str = "") -> None:
+        if len(self.tasks) == MAX_TASKS:
+            raise InputError(f"{self.at(place)}the line has more than {MAX_TASKS:,} tasks, which is the limit")
+        self.tasks.append((task, time))
+        self._task_places.append((place, time_place or place))
+
+    def add_arc(self, before: str, after: str, place: str) -> None:
+        if len(self.arcs) == MAX_ARCS:
+            raise InputError(f"{self.at(place)}more than {MAX_ARCS:,} precedence relations, which is the limit")
+        self.arcs.append((before, after))
+        self._arc_places.append(place)
+
+    def at(self, place: str) -> str:
+        return f"{self.source}, {place}: " if place else f"{self.source}: "
+
+    def complain(self, place: str, problem: str) -> None:
+        self.problems.append(self.at(place) + problem)
+        if len(self.problems) > MAX_TASKS:
+            raise InputError(self.problems)
+
+    def build(self) -> Line:
+        """The line; or one error that lists the reader's problems together with the line's."""
+        places = Places(
+            task=lambda at: self.at(self._task_places[at][0]),
+            time=lambda at: self.at(self._task_places[at][1]),
+            arc=lambda at: self.at(self._arc_places[at]),
+            file=self.at(""),
+        )
+        try:
+            line = Line(
+                self.tasks, self.arcs, self.cycle_time, name=self.name, time_unit=self.time_unit,
+                descriptions=self.descriptions, current_stations=self.current_stations, _places=places,
+            )  # fmt: skip
+        except InputError as error:
+            found = [text if text.startswith(self.source) else self.at("") + text for text in error.problems]
+            raise InputError([*self.problems, *found]) from None
+        if self.problems:
+            raise InputError(self.problems)
+        total = f"{show(line.total_time)} {line.time_unit}".strip()
+        line._reading = (*self.notes, f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}.")
+        return line

@@ -1,0 +1,1 @@
+"""The population methods and constructive rules."""

@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext._graph import Graph
+
+class Objective:
+    graph: Graph
+    def __init__(self, graph: Graph, goal: str, cycle: int, unit: float, strict: bool, station_limit: int = 1) -> None: ...
+    def pack(self, sequence: NDArray[np.intc]) -> tuple[float, list[int]]: ...

@@ -1,0 +1,25 @@
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext._budget import Budget
+from alb_ext.metaheuristics._objective import Objective
+
+class Search:
+    iteration: int
+    evaluations: int
+    first_evaluations: int
+    iteration_evaluations: int
+    best_fitness: float
+    best_size: int
+    found_at: int
+    def __init__(self, objective: Objective, parameters: object, seed: int) -> None: ...
+    def run(
+        self,
+        budget: Budget,
+        iterations: int,
+        warm_start: Sequence[int] | None,
+        target_size: int,
+        after_iteration: Callable[[], bool] | None,
+    ) -> tuple[NDArray[np.intc], list[tuple[int, float]]]: ...

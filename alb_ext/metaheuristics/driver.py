@@ -1,0 +1,45 @@
+"""Runs a compiled search, and turns what it found into a Result."""
+
+from alb_ext._budget import Budget
+from alb_ext._request import Request
+from alb_ext._simple_bounds import station_bound
+from alb_ext.balance import Balance, working_order
+from alb_ext.errors import InputError
+from alb_ext.metaheuristics import parameters as kinds
+from alb_ext.metaheuristics._objective import Objective
+from alb_ext.metaheuristics._search import Search
+from alb_ext.metaheuristics.swarm import kernels
+from alb_ext.result import Progress, Result
+
+MAX_CELLS = 50_000_000  # population x tasks
+
+
+def run(request: Request, parameters: kinds.SwarmParameters) -> Result:
+    line, ticks = request.line, request.line._ticks
+    if request.stations:
+        raise InputError("this method minimises the number of stations, and so takes a cycle time")
+    if parameters.population * line.task_count > MAX_CELLS:
+        raise InputError(f"population x tasks must be at most {MAX_CELLS:,}")
+    objective = Objective(line._graph, "equation7", ticks.cycle, float(ticks.unit), parameters.profile == "authors")
+    module = kernels(parameters.vector_path)
+    kind = module.ParticleSwarm if isinstance(parameters, kinds.Pso) else module.FishSchool
+    search: Search = kind(objective, parameters, request.seed)
+    bound = station_bound(line)
+
+    def report() -> bool:
+        progress = Progress(
+            seconds=request.seconds(), best=search.best_size, lower_bound=bound, iteration=search.iteration,
+            evaluations=search.evaluations, fitness=search.best_fitness,
+        )  # fmt: skip
+        return request.progress is not None and request.progress(progress) is True
+
+    limit = parameters.iterations or (0 if request.time_limit is not None else kinds.DEFAULT_ITERATIONS)
+    start = request.warm_start and working_order(request.warm_start)
+    budget = Budget(request.time_limit, None, request.cancel and request.cancelled)
+    sequence, improvements = search.run(budget, limit, start, 0, request.progress and report)
+    balance = Balance._from_sequence(line, sequence.tolist(), objective.pack(sequence)[1])
+    return Result(
+        problem=request.problem, _balance=balance, lower_bound=bound, optimal=balance.station_count == bound,
+        stopped_by="time limit" if budget.exhausted else "budget", iterations=search.iteration,
+        evaluations=search.evaluations, found_at=search.found_at, improvements=tuple(improvements),
+    )  # fmt: skip

@@ -1,0 +1,3 @@
+"""The swarm kernels, compiled for AVX2."""
+
+include "_kernels.pxi"

@@ -1,0 +1,3 @@
+"""The swarm kernels, compiled for SSE2 or NEON."""
+
+include "_kernels.pxi"

@@ -1,0 +1,28 @@
+# The contract of vector.h. Floats and Words hold LANES values each; Cython is told that they are numbers, so that
+# + - * / & | ^ work on them. Both operands must be vectors: floats() and words() make one from a number.
+from libc.stdint cimport uint32_t
+
+
+cdef extern from "vector.h" nogil:
+    enum:
+        LANES
+        PARTS  # the vectors in 16 lanes
+    ctypedef float Floats
+    ctypedef unsigned int Words  # arithmetic wraps round; comparisons read them as signed
+
+    Floats floats(float value)
+    Words words(uint32_t value)
+    Words shift_left(Words a, int bits)
+    Words shift_right(Words a, int bits)
+    Words where_negative(Words a)  # all ones, or zero
+    Floats to_floats(Words a)  # read as signed
+    Words nearest(Floats a)
+    Floats pick(Words mask, Floats yes, Floats no)
+    Floats clip(Floats a, Floats low, Floats high)
+    Floats at_least(Floats a, Floats low)
+    Floats root(Floats a)
+    Words small_square(Words a)  # for 0 <= a < 2^15
+    Words higher(Words a, Words b)
+    Words unless_negative(Words a, Words b)  # b where a < 0, else a; for a <= b and 0 <= b
+    void order_pair(Words* first, Words* second)  # the lower goes to first, in each lane
+    float sum_of_16(const Floats* parts)  # of PARTS vectors, in an order that does not depend on LANES

@@ -1,0 +1,94 @@
+/* Vector primitives at the width that the compiler flags allow. Each gives the same bits at every width.
+ * Arithmetic uses the operators of the GCC and Clang vector extension. _vector.pxd documents each function. */
+#ifndef ALB_VECTOR_H
+#define ALB_VECTOR_H
+#include <stdint.h>
+
+#if defined(__AVX512BW__)
+#include <immintrin.h>
+#define LANES 16
+#define X86(name) _mm512_##name
+typedef __m512i native_words;
+#elif defined(__AVX2__)
+#include <immintrin.h>
+#define LANES 8
+#define X86(name) _mm256_##name
+typedef __m256i native_words;
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define LANES 4
+#define X86(name) _mm_##name
+typedef __m128i native_words;
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define LANES 4
+#else
+#error "alb needs an x86-64 or ARM64 processor"
+#endif
+
+typedef float Floats __attribute__((vector_size(4 * LANES)));
+typedef uint32_t Words __attribute__((vector_size(4 * LANES)));
+typedef int32_t Signed __attribute__((vector_size(4 * LANES)));
+#define PARTS (16 / LANES)
+#define PRIMITIVE static inline __attribute__((always_inline))
+
+PRIMITIVE Floats floats(float value) { return value - (Floats){0}; }
+PRIMITIVE Words words(uint32_t value) { return value + (Words){0}; }
+PRIMITIVE Words shift_left(Words a, int bits) { return a << bits; }
+PRIMITIVE Words shift_right(Words a, int bits) { return a >> bits; }
+PRIMITIVE Words where_negative(Words a) { return (Words)((Signed)a >> 31); }
+PRIMITIVE Floats to_floats(Words a) { return __builtin_convertvector((Signed)a, Floats); }
+PRIMITIVE Floats pick(Words mask, Floats yes, Floats no) { return (Floats)((mask & (Words)yes) | (~mask & (Words)no)); }
+
+#ifdef X86
+PRIMITIVE Floats clip(Floats a, Floats low, Floats high) { return X86(min_ps)(X86(max_ps)(a, low), high); }
+PRIMITIVE Floats root(Floats a) { return X86(sqrt_ps)(a); }
+PRIMITIVE Floats at_least(Floats a, Floats low) { return X86(max_ps)(a, low); }
+PRIMITIVE Words nearest(Floats a) { return (Words)X86(cvtps_epi32)(a); }
+PRIMITIVE Words small_square(Words a) { return (Words)X86(madd_epi16)((native_words)a, (native_words)a); }
+#else
+PRIMITIVE Floats clip(Floats a, Floats low, Floats high) { return vminq_f32(vmaxq_f32(a, low), high); }
+PRIMITIVE Floats root(Floats a) { return vsqrtq_f32(a); }
+PRIMITIVE Floats at_least(Floats a, Floats low) { return vmaxq_f32(a, low); }
+PRIMITIVE Words nearest(Floats a) { return (Words)vcvtnq_s32_f32(a); }
+PRIMITIVE Words small_square(Words a) { return a * a; }
+#endif
+
+#if LANES > 4
+PRIMITIVE Words lower(Words a, Words b) { return (Words)X86(min_epi32)((native_words)a, (native_words)b); }
+PRIMITIVE Words higher(Words a, Words b) { return (Words)X86(max_epi32)((native_words)a, (native_words)b); }
+PRIMITIVE Words unless_negative(Words a, Words b) { return (Words)X86(min_epu32)((native_words)a, (native_words)b); }
+#elif defined(X86) /* SSE2 has no 32-bit minimum */
+PRIMITIVE Words lower(Words a, Words b) { return a ^ ((a ^ b) & (Words)((Signed)a > (Signed)b)); }
+PRIMITIVE Words higher(Words a, Words b) { return b ^ ((a ^ b) & (Words)((Signed)a > (Signed)b)); }
+PRIMITIVE Words unless_negative(Words a, Words b) { return a ^ ((a ^ b) & where_negative(a)); }
+#else
+PRIMITIVE Words lower(Words a, Words b) { return (Words)vminq_s32((int32x4_t)a, (int32x4_t)b); }
+PRIMITIVE Words higher(Words a, Words b) { return (Words)vmaxq_s32((int32x4_t)a, (int32x4_t)b); }
+PRIMITIVE Words unless_negative(Words a, Words b) { return vminq_u32(a, b); }
+#endif
+
+PRIMITIVE void order_pair(Words *first, Words *second) {
+    Words a = *first, b = *second, low = lower(a, b);
+    *first = low;
+#if LANES == 16 /* Intel has one port for a 512-bit minimum or maximum, and two for logic */
+    *second = (Words)_mm512_ternarylogic_epi32((__m512i)a, (__m512i)b, (__m512i)low, 0x96);
+#else
+    *second = higher(a, b);
+#endif
+}
+
+PRIMITIVE float sum_of_16(const Floats *parts) {
+#if LANES == 16
+    __m256 eight = _mm512_castps512_ps256(parts[0]) + _mm512_extractf32x8_ps(parts[0], 1);
+#elif LANES == 8
+    __m256 eight = parts[0] + parts[1];
+#endif
+#if LANES > 4
+    __m128 four = _mm256_castps256_ps128(eight) + _mm256_extractf128_ps(eight, 1);
+#else
+    Floats four = (parts[0] + parts[2]) + (parts[1] + parts[3]);
+#endif
+    return (four[0] + four[2]) + (four[1] + four[3]);
+}
+#endif

@@ -1,0 +1,40 @@
+"""What the benchmark scripts share."""
+
+import argparse
+import time
+from pathlib import Path
+
+import alb_ext
+
+PAPER = {20: "instance_n=20_26", 50: "instance_n=50_25", 100: "instance_n=100_34", 1000: "instance_n=1000_1"}
+
+
+def parser(description):
+    arguments = argparse.ArgumentParser(description=description)
+    arguments.add_argument("--data", type=Path, required=True, help="a folder that holds the instances, at any depth")
+    return arguments
+
+
+def paper_line(data, tasks):
+    return alb_ext.read(next(data.rglob(f"{PAPER[tasks]}.alb")))
+
+
+def race(runners, repeats):
+    """Each runner's median seconds and mean value. They take turns, so a busy spell slows them all alike."""
+    seconds, values = {name: [] for name in runners}, {name: [] for name in runners}
+    for seed in range(1, repeats + 1):
+        for name, runner in runners.items():
+            started = time.perf_counter()
+            values[name].append(runner(seed))
+            seconds[name].append(time.perf_counter() - started)
+    return {name: (sorted(seconds[name])[repeats // 2], sum(values[name]) / repeats) for name in runners}
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))

@@ -1,0 +1,52 @@
+"""Compiles the Cython modules. ALB_SANITIZE=1 turns on bounds checks and the address and UB sanitizers."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SANITIZE = os.environ.get("ALB_SANITIZE") == "1"
+TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+
+# A fused multiply-add rounds once instead of twice, so allowing it would make results depend on the processor.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"]
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
+if SANITIZE:
+    FLAGS += ["-O1", "-g", "-fno-wrapv", *SANITIZERS]
+
+# Only these modules use more than the baseline instructions, and they are imported after a check of the processor.
+X86_FLAGS = {
+    "_avx2": ["-mavx2"],
+    "_avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
+}
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=[str(source.parent)],
+        depends=[str(header) for header in source.parent.glob("*.h")],
+        extra_compile_args=FLAGS + X86_FLAGS.get(source.stem, []),
+        extra_link_args=SANITIZERS,
+    )
+
+
+sources = [path for path in sorted(Path("alb_ext").rglob("*.pyx")) if "x86_64" in TARGET or path.stem not in X86_FLAGS]
+setup(
+    ext_modules=cythonize(
+        [extension(source) for source in sources],
+        build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
