@@ -11,15 +11,12 @@ from alb_ext.metaheuristics._search import Search
 from alb_ext.metaheuristics.swarm import kernels
 from alb_ext.result import Progress, Result
 
-MAX_CELLS = 50_000_000  # population x tasks
-
 
 def run(request: Request, parameters: kinds.SwarmParameters) -> Result:
     line, ticks = request.line, request.line._ticks
     if request.stations:
         raise InputError("this method minimises the number of stations, and so takes a cycle time")
-    if parameters.population * line.task_count > MAX_CELLS:
-        raise InputError(f"population x tasks must be at most {MAX_CELLS:,}")
+    parameters.check_size(line.task_count)
     objective = Objective(line._graph, "equation7", ticks.cycle, float(ticks.unit), parameters.profile == "authors")
     module = kernels(parameters.vector_path)
     kind = module.ParticleSwarm if isinstance(parameters, kinds.Pso) else module.FishSchool

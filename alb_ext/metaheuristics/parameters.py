@@ -7,6 +7,7 @@ from alb_ext.errors import InputError
 
 PROFILES = ("printed", "authors")
 DEFAULT_ITERATIONS = 500
+MAX_CELLS = 50_000_000  # population x tasks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,10 @@ class SearchParameters:
         for name in ("iterations", "evaluations"):
             if getattr(self, name) is not None:
                 whole(name, getattr(self, name), 1, 10**12)
+
+    def check_size(self, task_count: int) -> None:
+        if max(self.population, 16) * task_count > MAX_CELLS:
+            raise InputError(f"population x tasks must be at most {MAX_CELLS:,}")
 
 
 @dataclass(frozen=True, kw_only=True)

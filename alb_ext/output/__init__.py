@@ -1,0 +1,1 @@
+"""Balances as text, tables, figures and pages."""

@@ -1,0 +1,21 @@
+"""Keeping users' text as text."""
+
+import re
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def printable(text: str, most: int | None = None) -> str:
+    """One line without control characters, which terminals obey and XML forbids; cut to `most` characters."""
+    text = _CONTROL.sub(" ", text)
+    return text if most is None or len(text) <= most else text[: max(most - 1, 0)] + "…"
+
+
+def guard_formula(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running a CSV cell as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -1,0 +1,68 @@
+"""The look of every figure. Matplotlib's global state is left as it was."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+
+from alb_ext._files import replacing
+
+# Paul Tol's "muted" scheme, with one from his "bright" scheme first; both suit colour-blind readers.
+COLOURS = ("#4477AA", "#CC6677", "#117733", "#DDCC77", "#332288", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
+_WIDE_FONTS = (
+    "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Apple SD Gothic Neo", "PingFang SC", "Hiragino Sans",
+    "Arial Unicode MS", "NanumGothic", "WenQuanYi Zen Hei", "Noto Sans Thai", "Noto Sans Devanagari",
+)  # fmt: skip
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+@cache
+def _settings() -> dict[Any, Any]:
+    installed = {font.name for font in fontManager.ttflist}
+    return {
+        "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"],
+        "font.size": 9,
+        "text.parse_math": False,  # a task may be called "$5 or $6"
+        "text.usetex": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "alb",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.titlelocation": "left",
+        "axes.formatter.useoffset": False,
+        "grid.color": "#e4e7eb",
+        "legend.frameon": False,
+        "figure.constrained_layout.use": True,
+    }
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_settings()):
+        yield
+
+
+def to_svg(figure: Figure) -> str:
+    """Markup to put in a page. Text stays text, so the browser's own fonts draw any script."""
+    buffer = io.StringIO()
+    with styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    text = buffer.getvalue()
+    return text[text.index("<svg") :]
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    with styled(), replacing(path) as scratch:
+        figure.savefig(scratch, dpi=150)

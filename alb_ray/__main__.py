@@ -1,0 +1,3 @@
+from alb_ray.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The published instances: finding them on disk, and fetching them when asked."""

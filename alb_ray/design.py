@@ -1,0 +1,169 @@
+"""What a study is, as a Python object or a TOML file."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
+
+from alb_ext import InputError, Line
+from alb_ext.errors import quote
+from alb_ext.formats.text import to_text
+
+BUILT_IN = Path(__file__).with_name("designs")
+MAX_DESIGN_BYTES = 10_000_000
+
+
+def _as_list(value: object) -> object:
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _as_text(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+PathText = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
+Name = Annotated[str, Field(min_length=1, max_length=300)]
+
+
+class _Checked(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, arbitrary_types_allowed=True)
+
+
+class Generate(_Checked):
+    """The arguments of `alb_ext.generate`."""
+
+    tasks: int
+    order_strength: float = 0.2
+    times: str = "bimodal"
+    cycle_time: int = 1000
+    seed: int = 0
+
+
+class Instance(_Checked):
+    """One line or many: `path` is a file, a folder or a pattern. A list of cycle times or stations gives one each."""
+
+    path: PathText | None = None
+    line: Line | None = None
+    generate: Generate | None = None
+    name: Name | None = None
+    label: Name | None = None
+    cycle_time: Any = None
+    stations: Any = None
+    count: int | None = Field(None, ge=1)  # how many files `path` must match
+    published_f: dict[str, float] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_shorthand(cls, value: object) -> object:
+        if isinstance(value, str | os.PathLike):
+            return {"path": value}
+        return {"line": value} if isinstance(value, Line) else value
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum(source is not None for source in (self.path, self.line, self.generate)) != 1:
+            raise ValueError("give exactly one of path, generate and line")
+        return self
+
+
+class Algorithm(_Checked):
+    """A built-in `method`, or your own `function(line, seed, parameters)`. `grid` gives one for each combination."""
+
+    method: str | None = None
+    function: Callable[..., Any] | None = None
+    name: Name | None = None
+    parameters: dict[str, Any] = {}
+    grid: dict[str, Annotated[list[Any], BeforeValidator(_as_list), Field(min_length=1)]] = {}
+    version: str | int | None = None  # of your function; by default, a hash of its code
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_shorthand(cls, value: object) -> object:
+        if isinstance(value, str):
+            return {"method": value}
+        return {"function": value} if callable(value) else value
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum((self.method is not None, self.function is not None, "method" in self.grid)) != 1:
+            raise ValueError("give exactly one of method, function and grid.method")
+        if self.version is not None and self.function is None:
+            raise ValueError("only your own function takes a version")
+        return self
+
+
+class Design(_Checked):
+    """Every algorithm is run `runs` times on every instance. docs/studies.md describes each key."""
+
+    format_version: Literal[1] = 1
+    name: Name = "study"
+    description: str = ""
+    instances: Annotated[list[Instance], BeforeValidator(_as_list), Field(min_length=1)]
+    algorithms: Annotated[list[Algorithm], BeforeValidator(_as_list), Field(min_length=1)]
+    runs: int = Field(450, ge=1, le=10**9)
+    group_size: int = Field(15, ge=1, le=10**9)
+    seed: int = Field(0, ge=0, lt=2**63)
+    profile: Literal["printed", "authors"] | None = None
+    run_timeout: float | None = Field(None, gt=0, le=1e9)
+
+    _source: str = PrivateAttr("the design")
+    _folder: Path | None = PrivateAttr(Path())  # where relative paths start; None in a built-in design
+
+
+def load_design(design: Design | dict[str, Any] | str | os.PathLike[str], **overrides: Any) -> Design:
+    """A design from an object, a file or a built-in name, with the overrides that are not None."""
+    source, folder = "the design", Path()
+    is_built_in = False
+    if isinstance(design, Design):
+        values, source = dict(design), design._source
+    elif isinstance(design, dict):
+        values = design
+    elif isinstance(design, str | os.PathLike):
+        path = _find(design)
+        values, source, folder = {"name": path.stem, **_read(path)}, os.fspath(design), path.parent
+        is_built_in = folder == BUILT_IN
+    else:
+        raise InputError(f"a design is a Design, a TOML file or a built-in name, not {quote(design)}")
+    try:
+        loaded = Design.model_validate(values | {key: value for key, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        raise InputError(f"{source}: {_explain(fault)}" for fault in error.errors()) from None
+    loaded._source, loaded._folder = source, None if is_built_in else folder
+    return loaded
+
+
+def _find(name: str | os.PathLike[str]) -> Path:
+    built_in = {path.stem: path for path in sorted(BUILT_IN.glob("*.toml"))}
+    if isinstance(name, str) and name in built_in:
+        return built_in[name]
+    if not os.path.isfile(name):
+        raise InputError(f"{name}: no such design file; the built-in designs are {', '.join(built_in)}")
+    return Path(name)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > MAX_DESIGN_BYTES:
+            raise InputError(f"{path}: a design file may hold at most {MAX_DESIGN_BYTES:,} bytes")
+        return tomllib.loads(to_text(path.read_bytes(), str(path))[0])
+    except InputError:
+        raise
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not a readable TOML file: {error}") from None
+
+
+def _explain(fault: Any) -> str:
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    if fault["type"] == "extra_forbidden":
+        known = [name for model in _Checked.__subclasses__() for name in model.model_fields]
+        close = [name for name in get_close_matches(str(fault["loc"][-1]), known, 1) if name != fault["loc"][-1]]
+        hint = "; a method's settings go under 'parameters'" if fault["loc"][0] == "algorithms" else ""
+        return f"{key}: unknown key" + (f" (did you mean {close[0]!r}?)" if close else hint)
+    if fault["type"] == "missing":
+        return f"{key}: this key is required"
+    message = fault["msg"].removeprefix("Value error, ")
+    return f"{key}: {message}" + ("" if fault["type"] == "value_error" else f", not {quote(fault['input'])}")

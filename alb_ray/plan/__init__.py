@@ -1,0 +1,58 @@
+"""From a design to the work it stands for. Every mistake is found here, before any run starts."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from alb_ext import InputError
+from alb_ext.errors import quote
+from alb_ray.design import Design
+from alb_ray.plan.algorithms import check_together, expand_algorithm
+from alb_ray.plan.instances import expand_instance
+from alb_ray.specs import AlgorithmSpec, InstanceSpec
+
+MAX_CELLS = 1_000_000  # instances x algorithms
+Spec = TypeVar("Spec", InstanceSpec, AlgorithmSpec)
+
+
+@dataclass(frozen=True)
+class Plan:
+    design: Design
+    instances: list[InstanceSpec]
+    algorithms: list[AlgorithmSpec]
+
+    @property
+    def run_timeout(self) -> float:
+        """The design's; or an hour, plus ten times the longest time limit."""
+        limits = [spec.parameters.get("time_limit") or 0 for spec in self.algorithms if spec.method]
+        return self.design.run_timeout or 3600 + 10 * max(limits, default=0)
+
+
+def make_plan(design: Design, data: Path | None) -> Plan:
+    problems: list[str] = []
+    instances = _expand("instances", design.instances, lambda entry: expand_instance(entry, design, data), problems)
+    algorithms = _expand("algorithms", design.algorithms, lambda entry: expand_algorithm(entry, design), problems)
+    if len(instances) * len(algorithms) > MAX_CELLS:
+        problems.append(f"instances x algorithms must be at most {MAX_CELLS:,}")
+    elif not problems:
+        problems += check_together(instances, algorithms)
+    if problems:
+        raise InputError(f"{design._source}: {problem}" for problem in problems)
+    return Plan(design, instances, algorithms)
+
+
+def _expand(
+    key: str, entries: Sequence[Any], expand: Callable[[Any], Iterable[Spec]], problems: list[str]
+) -> list[Spec]:
+    specs: list[Spec] = []
+    for at, entry in enumerate(entries):
+        try:
+            specs += expand(entry)
+        except InputError as error:
+            problems += [f"{key}[{at}].{problem}" for problem in error.problems]
+    for name, count in Counter(spec.name for spec in specs).items():
+        if count > 1:
+            problems.append(f"{key}: {count} are named {quote(name)}; give each its own name")
+    return specs

@@ -1,0 +1,118 @@
+"""From a design's algorithm entries to single configurations."""
+
+import dataclasses
+import hashlib
+import inspect
+import json
+import math
+import pickle
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from types import CodeType
+from typing import Any
+
+from alb_ext import InputError
+from alb_ext._arguments import choice, real
+from alb_ext.errors import quote
+from alb_ext.solve import METHODS, method_parameters
+from alb_ray.design import Algorithm, Design
+from alb_ray.plan.keys import under
+from alb_ray.specs import AlgorithmSpec, InstanceSpec
+
+MAX_GRID = 10_000
+
+
+def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec]:
+    if math.prod(map(len, entry.grid.values())) > MAX_GRID:
+        raise InputError(f"grid: more than {MAX_GRID:,} combinations, which is the limit")
+    if both := sorted(set(entry.grid) & set(entry.parameters)):
+        raise InputError(f"grid: {both[0]} is also under parameters")
+    family = entry.name or entry.method or getattr(entry.function, "__name__", "custom" if entry.function else "")
+    for values in product(*entry.grid.values()):
+        factors = dict(zip(entry.grid, values, strict=True))
+        parameters = entry.parameters | factors
+        method = entry.method or (None if entry.function else parameters.pop("method"))
+        levels = ", ".join(f"{key}={value}" for key, value in factors.items() if family or key != "method")
+        name = f"{family or method}[{levels}]" if levels else family or str(method)
+        grid = f"{family or 'grid'}({', '.join(factors)})" if factors else ""
+        if entry.function is None:
+            with under("method"):
+                method = choice("method", method, METHODS)
+            with under("grid" if factors else "parameters"):
+                parameters, settings = _built_in(method, parameters, design)
+            version = str(METHODS[method].version)
+        else:
+            with under("function"):
+                _check_signature(entry.function)
+            with under("parameters"):
+                settings = _as_json(parameters)
+            version = _code_hash(entry.function) if entry.version is None else str(entry.version)
+        yield AlgorithmSpec(name, method, parameters, version, settings, _as_json(factors), grid, entry.function)
+
+
+def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec]) -> list[str]:
+    """Mistakes that lie in the pairing of an algorithm with an instance."""
+    problems = []
+    largest = max(spec.task_count for spec in instances)
+    for spec in algorithms:
+        try:
+            if spec.method is not None:
+                own = {key: value for key, value in spec.parameters.items() if key != "time_limit"}
+                method_parameters(spec.method, own).check_size(largest)
+        except InputError as error:
+            problems.append(f"algorithms: {quote(spec.name)}: {error}")
+    return problems
+
+
+def _built_in(method: str, given: dict[str, Any], design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments for `solve`, and every setting that decides the results."""
+    takes = {field.name for field in dataclasses.fields(METHODS[method].parameters)}
+    parameters = ({"profile": design.profile} if design.profile and "profile" in takes else {}) | given
+    own = {key: value for key, value in parameters.items() if key != "time_limit"}
+    settings = dataclasses.asdict(method_parameters(method, own))
+    settings.pop("vector_path", None)  # every path gives the same bits
+    if "time_limit" in parameters:
+        settings["time_limit"] = real("time_limit", parameters["time_limit"], 0, 1e9)
+    return parameters, _as_json(settings)
+
+
+def _as_json(values: dict[str, Any]) -> dict[str, Any]:
+    def describe(value: Any) -> Any:
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, set | frozenset):
+            return sorted(map(repr, value))
+        return _code_hash(value) if callable(value) else hashlib.sha256(pickle.dumps(value, 4)).hexdigest()[:12]
+
+    try:
+        return dict(json.loads(json.dumps(values, default=describe), parse_constant=str))
+    except (TypeError, ValueError, AttributeError, pickle.PicklingError) as error:
+        raise InputError(f"they cannot be recorded in the study: {error}") from None
+
+
+def _check_signature(function: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(function).bind("line", "seed", "parameters")
+    except TypeError:
+        raise InputError("it must take three arguments: line, seed and parameters") from None
+    except ValueError:  # compiled functions may have no signature
+        pass
+
+
+def _code_hash(function: Any) -> str:
+    """Changes with the function's own instructions and constants, and not with its comments or its place in a file."""
+
+    def parts(code: CodeType) -> list[object]:
+        constants = [
+            parts(item) if isinstance(item, CodeType) else sorted(map(repr, item)) if type(item) is frozenset else item
+            for item in code.co_consts
+        ]
+        return [code.co_code, code.co_names, constants]
+
+    if isinstance(function, partial):
+        content: object = [_code_hash(function.func), _as_json({"args": function.args, **function.keywords})]
+    else:
+        code = getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
+        content = parts(code) if code else getattr(function, "__qualname__", "")
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]

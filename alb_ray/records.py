@@ -1,0 +1,81 @@
+"""What workers send back, and how it is packed. The blobs are part of the stored format."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alb_ext import Balance, Line
+
+_END_OF_STATION = 0xFFFF
+CURVES_KEPT = 500  # replications whose convergence curves are stored, for each instance and algorithm
+
+
+class Segment(NamedTuple):
+    """Replications first .. first + size - 1 of one algorithm on one instance, both by their ids in the store."""
+
+    instance: int
+    algorithm: int
+    first: int
+    size: int
+
+
+class Run(NamedTuple):
+    instance: int
+    algorithm: int
+    replication: int
+    seed: int
+    seconds: float
+    stations: int | None = None  # None where SALBP-F found no balance
+    cycle_time: float | None = None
+    smoothness: float | None = None
+    fitness: float | None = None
+    efficiency: float | None = None
+    balance: bytes | None = None
+    iuc: int | None = None  # None where a user's function does not report it
+    iterations: int | None = None
+    evaluations: int | None = None
+    found_at: int | None = None
+    lower_bound: float | None = None
+    curve: bytes | None = None
+
+
+class Failure(NamedTuple):
+    instance: int
+    algorithm: int
+    replication: int
+    attempts: int
+    cause: str
+
+
+class Outcome(NamedTuple):
+    runs: list[Run]
+    failures: list[Failure]
+    unstarted: list[Segment]  # what the batch's time did not reach
+    seconds: float
+
+
+def pack_balance(balance: Balance) -> bytes:
+    index = balance.line._index
+    codes: list[int] = []
+    for station in balance._stations:
+        codes += [*map(index.__getitem__, station), _END_OF_STATION]
+    return np.array(codes, "<u2").tobytes()
+
+
+def unpack_balance(line: Line, blob: bytes) -> Balance:
+    stations: list[list[str]] = [[]]
+    for code in np.frombuffer(blob, "<u2").tolist():
+        if code == _END_OF_STATION:
+            stations.append([])
+        else:
+            stations[-1].append(line.tasks[code])
+    return Balance(line, stations[:-1])
+
+
+def pack_curve(improvements: tuple[tuple[int, float], ...]) -> bytes:
+    return np.array(improvements, "<f8").tobytes()
+
+
+def unpack_curve(blob: bytes) -> np.ndarray:
+    """Rows of (iteration, best fitness)."""
+    return np.frombuffer(blob, "<f8").reshape(-1, 2)

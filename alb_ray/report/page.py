@@ -1,0 +1,88 @@
+"""Gathers what report.html shows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from alb_ext.output.safe import printable
+from alb_ext.output.style import to_svg
+from alb_ext.output.templates import render
+from alb_ray.report import figures
+from alb_ray.report.summary import DETAILED_INSTANCES, budget_sentence, constant_stations, notices
+from alb_ray.report.tables import for_people
+from alb_ray.stats.criteria import words
+from alb_ray.store import frames
+from alb_ray.store.reader import reading
+from alb_ray.study import Study
+
+_PLOTTED_ALGORITHMS = 40
+KeepFigure = Callable[[str, Figure], None]
+
+
+def page(study: Study, keep: KeepFigure) -> str:
+    """`keep` is handed each figure, with a name for its file."""
+
+    def show(name: str, figure: Figure) -> str:
+        keep(name, figure)
+        return to_svg(figure)
+
+    names = list(study.algorithms["algorithm"])
+    by_number = any(len(name) > 24 for name in names)
+    looks = {name: (at, f"#{at + 1}" if by_number else printable(name)) for at, name in enumerate(names)}
+    detailed = len(study.instances) <= DETAILED_INSTANCES
+    labels = dict(zip(study.instances["instance"], study.instances["label"], strict=True))
+    anova = study.anova.drop(columns=["verdict", "assumptions", "equal_variances", "normal", "significant", "statistic"])
+    settings = [", ".join(f"{k}={v}" for k, v in row.items() if v is not None) for row in study.algorithms["settings"]]
+    return render(
+        "alb_ray.report",
+        "report.html",
+        design=study._design,
+        status=study._status,
+        software=study._software[-1],
+        notices=notices(study),
+        budget=budget_sentence(study),
+        anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
+        sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
+        failures=for_people(study.failures, 100),
+        instances=for_people(study.instances[["instance", "problem", "tasks", "cycle_time", "stations"]], 100),
+        algorithms=for_people(study.algorithms[["id", "algorithm", "method", "version"]].assign(settings=settings)),
+        files=[f"{name}.csv" for name in ("runs", "details", *study.tables)],
+    )
+
+
+def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[str, Figure], str]) -> dict[str, Any]:
+    def own(table: str) -> pd.DataFrame:
+        frame = study.tables.get(table, pd.DataFrame(columns=["instance"]))
+        return frame[frame["instance"] == instance.instance].drop(columns="instance")
+
+    label, stem = printable(instance.label, 22), f"{instance.Index + 1}-{instance.instance}"
+    drawn = []
+    if len(looks) <= _PLOTTED_ALGORITHMS:
+        for criterion, rows in own("intervals").groupby("criterion", sort=False):
+            figure = figures.intervals(rows, f"{label}: {words(str(criterion))}", looks)
+            drawn.append(show(f"{stem}-{criterion}", figure))
+        with reading(study.folder) as connection:
+            curves = {name: runs for name in looks if (runs := list(frames.curves(connection, instance.instance, name)))}
+        for objective, names in _by_objective(study, list(curves)).items():
+            figure = figures.convergence({name: curves[name] for name in names}, f"{label}: convergence{objective}", looks)
+            drawn.append(show(f"{stem}-convergence{objective}", figure))
+    return {
+        "instance": instance,
+        "verdicts": own("anova").to_dict("records"),
+        "stations": constant_stations(study, instance.instance),
+        "figures": drawn,
+        **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders", "gaps")},
+        "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),
+    }
+
+
+def _by_objective(study: Study, names: list[str]) -> dict[str, list[str]]:
+    """Fitness values share an axis only where they measure the same thing."""
+    settings = dict(zip(study.algorithms["algorithm"], study.algorithms["settings"], strict=True))
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        objective = settings[name].get("objective", "equation7")
+        groups.setdefault("" if objective == "equation7" else f", objective {objective}", []).append(name)
+    return groups

@@ -1,0 +1,99 @@
+"""A study from start to finish: plan, run what is missing, report."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from alb_ext import InputError
+from alb_ext._arguments import choice, real, whole
+from alb_ray.design import Design, load_design
+from alb_ray.plan import Plan, make_plan
+from alb_ray.runner.backend import Backend
+from alb_ray.runner.driver import Driver, Limits
+from alb_ray.runner.progress import progress_bar
+from alb_ray.runner.ray_start import ray_session
+from alb_ray.runner.threads import Threads, usable_cpus
+from alb_ray.store.writer import locked, writing
+
+if TYPE_CHECKING:
+    from alb_ray.study import Study
+
+MAX_WORKERS = 10_000
+MAX_LOCAL_WORKERS = 1024
+DEFAULT_WAIT = 90.0
+
+
+def run_study(
+    design: Design | dict[str, Any] | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    data: str | os.PathLike[str] | None = None,
+    profile: str | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: str = "ray",
+    address: str | None = None,
+    wait: float = DEFAULT_WAIT,
+    progress: bool = True,
+) -> "Study":
+    """Run a design (an object, a TOML file or a built-in name) into the folder `out`, by default results/NAME.
+
+    Runs that the folder already holds are not repeated. `profile`, `runs` and `seed` override the design's. `wait` is
+    how many seconds a cluster may go without offering a CPU. Failed runs give a warning, and are in `failures`.
+    """
+    choice("executor", executor, ("ray", "threads"))
+    real("wait", wait, 0, 1e9)
+    if workers is not None:
+        whole("workers", workers, 1, MAX_WORKERS if executor == "ray" else MAX_LOCAL_WORKERS)
+    if address is not None and executor == "threads":
+        raise InputError("an address belongs to the ray executor, not to threads")
+    if data is not None and not os.path.isdir(data):
+        raise InputError(f"{data}: no such data folder")
+    loaded = load_design(design, profile=profile, runs=runs, seed=seed)
+    plan = make_plan(loaded, None if data is None else Path(data))
+    folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
+    with locked(folder):
+        collect(plan, folder, executor, address, workers, wait, progress)
+        from alb_ray.study import Study  # pandas and SciPy load only now, which keeps a collecting driver small
+
+        study = Study(folder)
+        study.export()
+    if len(study.failures):
+        warnings.warn(f"{len(study.failures)} runs failed; see study.failures", RuntimeWarning, stacklevel=2)
+    return study
+
+
+def collect(
+    plan: Plan, folder: Path, executor: str, address: str | None, workers: int | None, wait: float, progress: bool
+) -> None:
+    with writing(folder, plan) as store:
+        done, total = store.counts()
+        if done == total:
+            return
+        with progress_bar(total, done, progress) as update, _backend(plan, executor, address, workers) as (backend, most):
+            limits = Limits(most, plan.run_timeout, wait)
+
+            def report(left: int, working: int) -> None:
+                update(total - left, f"runs, {working} workers" if working else "runs, waiting for a worker")
+
+            Driver(backend, store, total - done, limits, report).run()
+
+
+@contextmanager
+def _backend(plan: Plan, executor: str, address: str | None, workers: int | None) -> Iterator[tuple[Backend, int]]:
+    """An executor, and the most workers that it may have."""
+    if executor == "threads":
+        yield Threads(plan.design.seed, workers or usable_cpus()), workers or usable_cpus()
+        return
+    # More local actors than this would only fill the memory.
+    local_cpus = min(workers or usable_cpus(), 4 * usable_cpus())
+    with ray_session(address, local_cpus) as is_local:
+        from alb_ray.runner.actors import Actors, shipping
+
+        with shipping(plan.algorithms):
+            yield Actors(plan.design.seed), local_cpus if is_local else workers or MAX_WORKERS

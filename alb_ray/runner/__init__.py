@@ -1,0 +1,1 @@
+"""Running a plan: the driver loop, and the workers that it hands batches to."""

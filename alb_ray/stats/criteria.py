@@ -1,0 +1,49 @@
+"""What is compared in each version of the problem."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Sample = NDArray[np.float64]
+
+LEVEL = 0.05
+CRITERIA = {
+    "SALBP-1": ("smoothness", "iuc", "stations"),
+    "SALBP-2": ("cycle_time", "smoothness", "iuc"),
+    "SALBP-E": ("efficiency", "smoothness", "iuc"),
+    "SALBP-F": ("feasible", "iuc"),
+}
+HIGHER_IS_BETTER = ("efficiency", "feasible")
+WORDS = {"iuc": "IUC", "cycle_time": "cycle time", "feasible": "share of runs with a feasible balance"}
+
+
+def words(criterion: str) -> str:
+    return WORDS.get(criterion, criterion)
+
+
+def is_constant(values: Sample) -> bool:
+    """Equal but for the rounding of a mean."""
+    return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
+
+
+def samples(
+    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame
+) -> Iterator[tuple[Any, str, dict[str, tuple[Sample, Sample]]]]:
+    """For each instance and criterion: each algorithm's replication numbers and values, in the design's order."""
+    rows_of: dict[Any, Any] = runs.groupby(["instance", "algorithm"]).indices
+    needed = {criterion for problem in set(instances["problem"]) for criterion in CRITERIA[problem]}
+    table = runs.assign(feasible=runs["stations"].notna())
+    columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in (*needed, "replication")}
+    names = list(algorithms["algorithm"])
+    for instance in instances.itertuples():
+        for criterion in CRITERIA[str(instance.problem)]:
+            found = {}
+            for name in names:
+                rows = rows_of.get((instance.instance, name), np.zeros(0, int))
+                if len(rows := rows[~np.isnan(columns[criterion][rows])]):
+                    found[name] = columns["replication"][rows], columns[criterion][rows]
+            if found:
+                yield instance, criterion, found

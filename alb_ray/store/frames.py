@@ -1,0 +1,63 @@
+"""The stored tables as data frames, with names in place of ids."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from alb_ray.records import unpack_curve
+
+_KEY = ["instance", "algorithm", "replication"]
+_MEASURES: dict[str, Any] = {
+    "seed": "int64", "stations": "Int64", "cycle_time": "float64", "smoothness": "float64", "fitness": "float64",
+    "efficiency": "float64", "iuc": "Int64", "iterations": "Int64", "evaluations": "Int64", "found_at": "Int64",
+    "lower_bound": "float64", "seconds": "float64",
+}  # fmt: skip
+
+
+def instances(connection: sqlite3.Connection) -> pd.DataFrame:
+    """In the order in which designs first named them."""
+    frame = pd.read_sql(
+        "SELECT name AS instance, label, problem, task_count AS tasks, json_extract(record, '$.cycle_time') AS "
+        "cycle_time, stations, file, published_f FROM instances ORDER BY id",
+        connection,
+    )
+    return frame.assign(published_f=frame["published_f"].map(json.loads))
+
+
+def algorithms(connection: sqlite3.Connection) -> pd.DataFrame:
+    query = "SELECT id, name AS algorithm, method, version, settings, grid, factors FROM algorithms ORDER BY id"
+    frame = pd.read_sql(query, connection)
+    return frame.assign(settings=frame["settings"].map(json.loads), factors=frame["factors"].map(json.loads))
+
+
+def runs(connection: sqlite3.Connection) -> pd.DataFrame:
+    query = f"SELECT {', '.join([*_KEY, *_MEASURES])} FROM runs WHERE algorithm > 0"
+    chunks = pd.read_sql(query, connection, chunksize=50_000)
+    frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True)
+    whole = [column for column, kind in _MEASURES.items() if kind == "Int64" and not frame[column].hasnans]
+    return _named(connection, frame.astype(dict.fromkeys([*whole, "replication"], "int64")))
+
+
+def failures(connection: sqlite3.Connection) -> pd.DataFrame:
+    return _named(connection, pd.read_sql("SELECT * FROM failures", connection))
+
+
+def curves(connection: sqlite3.Connection, instance: str, algorithm: str) -> Iterator[tuple[np.ndarray, int]]:
+    """Each stored curve, with the length of its run."""
+    for blob, iterations in connection.execute(
+        "SELECT curve, iterations FROM runs WHERE instance = (SELECT id FROM instances WHERE name = ?) AND algorithm = "
+        "(SELECT id FROM algorithms WHERE name = ?) AND curve IS NOT NULL ORDER BY replication",
+        (instance, algorithm),
+    ):
+        yield unpack_curve(blob), iterations
+
+
+def _named(connection: sqlite3.Connection, frame: pd.DataFrame) -> pd.DataFrame:
+    for column in _KEY[:2]:
+        names = dict(connection.execute(f"SELECT id, name FROM {column}s")) | {0: "validation"}
+        frame[column] = frame[column].map(names).astype(str)
+    return frame.sort_values(_KEY, ignore_index=True)

@@ -1,0 +1,77 @@
+"""Reading a study's file, whether or not a driver is writing it."""
+
+import fcntl
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from alb_ext import InputError
+from alb_ray.store import schema
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view."""
+    path = folder / schema.FILE_NAME
+    if not path.is_file():
+        raise InputError(f"{folder}: not a study folder, as it has no {schema.FILE_NAME}")
+    try:
+        with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as connection:
+            connection.execute("PRAGMA query_only = ON")
+            connection.execute("BEGIN")
+            if schema.is_blank(connection):
+                raise InputError(f"{folder}: the study has not stored anything yet")
+            schema.check(connection, path)
+            yield connection
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: not a readable study: {error}") from None
+
+
+def meta(connection: sqlite3.Connection, key: str) -> Any:
+    return json.loads(connection.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()[0])
+
+
+@dataclass(frozen=True)
+class Status:
+    name: str
+    planned: int
+    done: int
+    failed: int
+    running: bool
+
+    @property
+    def complete(self) -> bool:
+        return self.done == self.planned
+
+    def __str__(self) -> str:
+        if self.done + self.failed >= self.planned:
+            state = "finished with failures" if self.failed else "finished"
+        else:
+            state = "running" if self.running else "partial"
+        failed = f", {self.failed:,} failed" if self.failed else ""
+        return f"Study {self.name}: {state}, {self.done:,} of {self.planned:,} runs done{failed}."
+
+
+def status(connection: sqlite3.Connection, folder: Path) -> Status:
+    planned, done, failed = (
+        connection.execute(f"SELECT {query} WHERE algorithm > 0").fetchone()[0] or 0
+        for query in ("sum(runs) FROM planned", "count(*) FROM runs", "count(*) FROM failures")
+    )
+    return Status(meta(connection, "design")["name"], planned, done, failed, _is_locked(folder))
+
+
+def _is_locked(folder: Path) -> bool:
+    try:
+        with (folder / schema.LOCK_NAME).open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def commonest_causes(connection: sqlite3.Connection) -> list[tuple[str, int]]:
+    return connection.execute("SELECT cause, count(*) FROM failures GROUP BY cause ORDER BY 2 DESC LIMIT 5").fetchall()

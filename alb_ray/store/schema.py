@@ -1,0 +1,55 @@
+"""The layout of study.db. Any change needs a new FORMAT_VERSION, and a migration from the older ones."""
+
+import sqlite3
+from pathlib import Path
+
+from alb_ext import InputError
+
+FORMAT_VERSION = 1
+APPLICATION_ID = 0x616C6273  # "albs"
+FILE_NAME = "study.db"
+LOCK_NAME = ".lock"
+
+TABLES = """
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE instances (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, label TEXT NOT NULL, problem TEXT NOT NULL,
+    task_count INTEGER NOT NULL, stations TEXT, file TEXT, published_f TEXT NOT NULL, record TEXT NOT NULL
+);
+CREATE TABLE algorithms (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, method TEXT, version TEXT NOT NULL, settings TEXT NOT NULL,
+    grid TEXT NOT NULL, factors TEXT NOT NULL
+);
+CREATE TABLE planned (
+    instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, runs INTEGER NOT NULL, PRIMARY KEY (instance, algorithm)
+) WITHOUT ROWID;
+CREATE TABLE runs (
+    instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
+    seconds REAL NOT NULL, stations INTEGER, cycle_time REAL, smoothness REAL, fitness REAL, efficiency REAL,
+    balance BLOB, iuc INTEGER, iterations INTEGER, evaluations INTEGER, found_at INTEGER, lower_bound REAL, curve BLOB,
+    PRIMARY KEY (instance, algorithm, replication)
+);
+CREATE TABLE failures (
+    instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, attempts INTEGER NOT NULL,
+    cause TEXT NOT NULL, PRIMARY KEY (instance, algorithm, replication)
+)
+"""
+
+
+def is_blank(connection: sqlite3.Connection) -> bool:
+    return not connection.execute("SELECT 1 FROM sqlite_master").fetchone()
+
+
+def create(connection: sqlite3.Connection) -> None:
+    for statement in TABLES.split(";"):
+        connection.execute(statement)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def check(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise InputError(f"{path}: this is not the file of a study")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: its format is version {version}, and this alb reads {FORMAT_VERSION}; upgrade alb")
