@@ -105,5 +105,7 @@ def _find_loop(pairs: list[tuple[int, int]]) -> list[int]:
     try:
         sorter.prepare()
     except CycleError as error:
-        return list(error.args[1])
+        loop = error.args[1][:-1]
+        first = loop.index(min(loop))
+        return [*loop[first:], *loop[: first + 1]]
     return []

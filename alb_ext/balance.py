@@ -117,7 +117,9 @@ class Balance:
         return hash(self._stations)
 
     def __repr__(self) -> str:
-        return f"<Balance: {self.station_count} stations, cycle time {self.cycle_time}, {self.efficiency:.1%} efficient>"
+        return (
+            f"<Balance: {self.station_count} stations, cycle time {self.cycle_time}, {self.efficiency:.1%} efficient>"
+        )
 
 
 def load_counts(line: Line, stations: Sequence[Sequence[str]]) -> list[int]:
@@ -171,4 +173,6 @@ def working_order(balance: Balance) -> list[int]:
     """Task indices station by station, and within a station in an order that keeps precedence."""
     line = balance.line
     rank = {task: at for at, task in enumerate(line._graph.order_array().tolist())}
-    return [task for ids in balance._stations for task in sorted(map(line._index.__getitem__, ids), key=rank.__getitem__)]
+    return [
+        task for ids in balance._stations for task in sorted(map(line._index.__getitem__, ids), key=rank.__getitem__)
+    ]

@@ -32,7 +32,7 @@ DISTRIBUTIONS: dict[str, Callable[[Draw], float]] = {
 def generate(
     tasks: int, order_strength: float = 0.2, times: str = "bimodal", *, cycle_time: int = 1000, seed: int = 0
 ) -> Line:
-    """A random line with whole-number times, whose order strength is as close as one arc allows to the one asked."""
+    """A random line with whole-number times, whose order strength is close to the one asked (usually within 0.005)."""
     tasks = whole("tasks", tasks, 1, MAX_TASKS)
     order_strength = real("order_strength", order_strength, 0, 1)
     cycle_time = whole("cycle_time", cycle_time, 1, 10**9)
@@ -54,10 +54,15 @@ def _random_arcs(tasks: int, order_strength: float, draw: Draw) -> NDArray[np.in
     def ordered_pairs(count: int) -> int:
         return int(np.bitwise_count(Graph(np.zeros(tasks), arcs[:count]).followers()).sum())
 
-    wanted = order_strength * tasks * (tasks - 1) / 2
-    count = bisect_left(range(len(arcs)), wanted, key=ordered_pairs)
-    if count and wanted - ordered_pairs(count - 1) < ordered_pairs(count) - wanted:
+    pairs = tasks * (tasks - 1) / 2
+    wanted, count = order_strength * pairs, 0
+    for _ in range(30):
+        count = bisect_left(range(len(arcs)), wanted, lo=count, key=ordered_pairs)
+        under, over = wanted - ordered_pairs(max(count - 1, 0)), abs(ordered_pairs(count) - wanted)
+        if min(under, over) <= max(0.005 * pairs, 0.5) or count == len(arcs):
+            return arcs[: count - 1 if count and under < over else count]
         count -= 1
+        arcs = np.delete(arcs, count, axis=0)  # this one arc jumps far past the target
     return arcs[:count]
 
 

@@ -75,7 +75,10 @@ def collect(
         done, total = store.counts()
         if done == total:
             return
-        with progress_bar(total, done, progress) as update, _backend(plan, executor, address, workers) as (backend, most):
+        with (
+            progress_bar(total, done, progress) as update,
+            _backend(plan, executor, address, workers) as (backend, most),
+        ):
             limits = Limits(most, plan.run_timeout, wait)
 
             def report(left: int, working: int) -> None:

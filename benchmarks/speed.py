@@ -90,7 +90,9 @@ def against_peers(data):
         evaluate, keys = alb_ext.Decoder(line).evaluate, np.random.default_rng(0).uniform(-100, 100, shape)
         runners = {
             "peer": partial(peer, line),
-            "objective": lambda _, evaluate=evaluate, keys=keys, calls=calls: len([evaluate(keys) for _ in range(calls)]),
+            "objective": lambda _, evaluate=evaluate, keys=keys, calls=calls: len(
+                [evaluate(keys) for _ in range(calls)]
+            ),
             "ours": partial(ours, line, method, None),
         }
         theirs, objective, own = (seconds for seconds, _ in race(runners, 5).values())

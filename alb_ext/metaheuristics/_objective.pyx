@@ -80,6 +80,14 @@ cdef class Objective:
         stations = min(stations, 2.0 * self.graph.total / self.cycle + 1)
         return (stations + 1) * sqrt(squares) * self.unit
 
+    def score_loads(self, loads):
+        """The score and size of a balance that was not packed along a sequence."""
+        stations = len(loads)
+        if self.goal == CYCLE_TIME:
+            self.cycle, stations = max(loads), self.station_limit
+        squares = sum([(self.cycle - load) ** 2 for load in loads + [0] * (stations - len(loads))])
+        return self.value(stations, squares), self.cycle if self.goal == CYCLE_TIME else stations
+
     def pack(self, const int[::1] sequence not None):
         """The score of a sequence, and the station of each task."""
         if sequence.shape[0] != self.graph.size or not 0 <= np.min(sequence) <= np.max(sequence) < self.graph.size:

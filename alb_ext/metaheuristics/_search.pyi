@@ -15,11 +15,11 @@ class Search:
     best_size: int
     found_at: int
     def __init__(self, objective: Objective, parameters: object, seed: int) -> None: ...
+    def begin_with(self, sequence: Sequence[int], fitness: float, size: int) -> None: ...
     def run(
         self,
         budget: Budget,
         iterations: int,
-        warm_start: Sequence[int] | None,
         target_size: int,
         after_iteration: Callable[[], bool] | None,
     ) -> tuple[NDArray[np.intc], list[tuple[int, float]]]: ...

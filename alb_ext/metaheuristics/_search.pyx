@@ -17,6 +17,7 @@ cdef class Search:
         self.random_state = scramble(seed)
         self.best_fitness, self.best_size = INFINITY, INT64_MAX
         self.best_sequence = np.array(self.graph.order)
+        self.warm_start = np.zeros(0, np.intc)
 
     cdef void start(self) noexcept nogil:
         pass
@@ -66,15 +67,17 @@ cdef class Search:
             most -= 1
         return count
 
-    def run(self, Budget budget not None, int64_t iterations, warm_start, int64_t target_size, after_iteration):
+    def begin_with(self, sequence, double fitness, int64_t size):
+        """Start from a feasible sequence, and count only what is better than `fitness`."""
+        self.warm_start = np.array(sequence, np.intc)
+        self.keep(&self.warm_start[0], fitness, size, 0)
+
+    def run(self, Budget budget not None, int64_t iterations, int64_t target_size, after_iteration):
         """Returns the best sequence, and (iteration, best fitness) for each iteration that improved on it."""
         cdef double[:, ::1] steps = np.empty((256, 2))
         cdef int64_t most = INT64_MAX if after_iteration is None else 1
         cdef int count, at
         self.budget, self.iteration_limit, self.target_size = budget, iterations, target_size
-        self.warm_start = np.array([] if warm_start is None else warm_start, np.intc)
-        if warm_start is not None:
-            self.keep(&self.warm_start[0], self.objective.pack(self.warm_start)[0], self.objective.size, 0)
         with nogil:
             self.start()
         curve = []

@@ -31,12 +31,19 @@ def run(request: Request, parameters: kinds.SwarmParameters) -> Result:
         return request.progress is not None and request.progress(progress) is True
 
     limit = parameters.iterations or (0 if request.time_limit is not None else kinds.DEFAULT_ITERATIONS)
-    start = request.warm_start and working_order(request.warm_start)
+    start, start_fitness = request.warm_start, None
+    if start is not None:
+        loads = [sum(ticks.times[line._index[task]] for task in station) for station in start.stations]
+        start_fitness, size = objective.score_loads(loads)
+        search.begin_with(working_order(start), start_fitness, size)
     budget = Budget(request.time_limit, None, request.cancel and request.cancelled)
-    sequence, improvements = search.run(budget, limit, start, 0, request.progress and report)
+    sequence, improvements = search.run(budget, limit, 0, request.progress and report)
     balance = Balance._from_sequence(line, sequence.tolist(), objective.pack(sequence)[1])
+    if start is not None and search.best_fitness == start_fitness:
+        balance = start
     return Result(
         problem=request.problem, _balance=balance, lower_bound=bound, optimal=balance.station_count == bound,
-        stopped_by="time limit" if budget.exhausted else "budget", iterations=search.iteration,
+        stopped_by="cancelled" if request.cancelled() else "time limit" if budget.exhausted else "budget",
+        _fitness=search.best_fitness, iterations=search.iteration,
         evaluations=search.evaluations, found_at=search.found_at, improvements=tuple(improvements),
     )  # fmt: skip

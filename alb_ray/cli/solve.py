@@ -24,5 +24,5 @@ def solve(
     line = alb_ext.read(file, cycle_time)
     chosen = settings(parameters or ()) | ({"profile": profile} if profile else {})
     result = alb_ext.solve(line, method, seed=seed, time_limit=time_limit, **chosen)
-    names = "stations station_count cycle_time smoothness efficiency lower_bound optimal seconds fitness iuc".split()
+    names = ["stations", "station_count", "cycle_time", "smoothness", "efficiency", "lower_bound", "optimal", "seconds", "fitness", "iuc"]
     print(json.dumps({name: getattr(result, name) for name in names}) if as_json else result)

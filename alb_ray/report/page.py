@@ -33,7 +33,9 @@ def page(study: Study, keep: KeepFigure) -> str:
     looks = {name: (at, f"#{at + 1}" if by_number else printable(name)) for at, name in enumerate(names)}
     detailed = len(study.instances) <= DETAILED_INSTANCES
     labels = dict(zip(study.instances["instance"], study.instances["label"], strict=True))
-    anova = study.anova.drop(columns=["verdict", "assumptions", "equal_variances", "normal", "significant", "statistic"])
+    anova = study.anova.drop(
+        columns=["verdict", "assumptions", "equal_variances", "normal", "significant", "statistic"]
+    )
     settings = [", ".join(f"{k}={v}" for k, v in row.items() if v is not None) for row in study.algorithms["settings"]]
     return render(
         "alb_ray.report",
@@ -64,16 +66,22 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
             figure = figures.intervals(rows, f"{label}: {words(str(criterion))}", looks)
             drawn.append(show(f"{stem}-{criterion}", figure))
         with reading(study.folder) as connection:
-            curves = {name: runs for name in looks if (runs := list(frames.curves(connection, instance.instance, name)))}
+            curves = {
+                name: runs for name in looks if (runs := list(frames.curves(connection, instance.instance, name)))
+            }
         for objective, names in _by_objective(study, list(curves)).items():
-            figure = figures.convergence({name: curves[name] for name in names}, f"{label}: convergence{objective}", looks)
+            figure = figures.convergence(
+                {name: curves[name] for name in names}, f"{label}: convergence{objective}", looks
+            )
             drawn.append(show(f"{stem}-convergence{objective}", figure))
     return {
         "instance": instance,
         "verdicts": own("anova").to_dict("records"),
         "stations": constant_stations(study, instance.instance),
         "figures": drawn,
-        **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders", "gaps")},
+        **{
+            name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders", "gaps")
+        },
         "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),
     }
 

@@ -11,7 +11,9 @@ DETAILED_INSTANCES = 12  # up to this many, each gets its own section
 def notices(study: Study) -> list[str]:
     status, found = study._status, []
     if failed := len(study.failures):
-        found.append(f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'][0]}")
+        found.append(
+            f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'][0]}"
+        )
     if missing := status.planned - status.done - status.failed:
         found.append(f"This study is partial: {missing:,} of its {status.planned:,} runs have not been done yet.")
     return found
@@ -20,7 +22,12 @@ def notices(study: Study) -> list[str]:
 def budget_sentence(study: Study) -> str:
     budgets: dict[str, list[str]] = {}
     for name, method, settings in study.algorithms[["algorithm", "method", "settings"]].itertuples(index=False):
-        units = {"iterations": "iterations", "evaluations": "evaluations", "time_limit": "seconds", "work_limit": "units of work"}
+        units = {
+            "iterations": "iterations",
+            "evaluations": "evaluations",
+            "time_limit": "seconds",
+            "work_limit": "units of work",
+        }
         limits = " or ".join(f"{settings[key]:,.12g} {unit}" for key, unit in units.items() if settings.get(key))
         if not limits:
             iterates = isinstance(method, str) and "iterations" in settings
@@ -33,7 +40,9 @@ def budget_sentence(study: Study) -> str:
     spent = study.details.groupby("algorithm")["evaluations"].mean().dropna()
     spent = spent[spent > 1]
     if len(spent) > 1 and spent.max() > 1.1 * spent.min():
-        sentence += f" The mean number of evaluations is not equal: it runs from {spent.min():,.0f} to {spent.max():,.0f}."
+        sentence += (
+            f" The mean number of evaluations is not equal: it runs from {spent.min():,.0f} to {spent.max():,.0f}."
+        )
     if any("seconds" in limits for limits in budgets):
         sentence += " Runs that a clock ends do not repeat bit for bit."
     return sentence
@@ -50,6 +59,9 @@ def terminal_summary(study: Study) -> str:
     lines = [str(study._status), *notices(study)]
     if len(study.instances) <= DETAILED_INSTANCES:
         for instance, label in zip(study.instances["instance"], study.instances["label"], strict=True):
-            verdicts = [*study.anova[study.anova["instance"] == instance]["verdict"], constant_stations(study, instance)]
+            verdicts = [
+                *study.anova[study.anova["instance"] == instance]["verdict"],
+                constant_stations(study, instance),
+            ]
             lines += ["", label, *(f"  {verdict}" for verdict in verdicts if verdict)]
     return "\n".join(map(printable, [*lines, "", f"Report: {study.folder / 'report.html'}"]))

@@ -123,7 +123,9 @@ class Driver:
             self._failed_starts += 1
             self._release(worker)
             if not self._slots and self._failed_starts >= FAILED_STARTS * (len(self._starting) + 1):
-                raise StudyError(f"no worker could start; is this alb installed on every node? The last: {answer.cause}")
+                raise StudyError(
+                    f"no worker could start; is this alb installed on every node? The last: {answer.cause}"
+                )
             return
         for name, own in versions().items():
             if answer.get(name) != own:
@@ -148,7 +150,9 @@ class Driver:
     def _end_hung_runs(self) -> None:
         now = time.monotonic()
         for worker in [worker for worker, slot in self._slots.items() if now > slot.deadline]:
-            self._lose(worker, f"timed out: no answer within the run_timeout of {self._limits.run_timeout:g} s", hung=True)
+            self._lose(
+                worker, f"timed out: no answer within the run_timeout of {self._limits.run_timeout:g} s", hung=True
+            )
 
     def _lose(self, worker: Any, cause: str, hung: bool) -> None:
         self._last_staffed = time.monotonic()

@@ -24,7 +24,11 @@ def progress_bar(total: int, done: int, shown: bool) -> Iterator[Callable[[int, 
         def update(now_done: int, note: str) -> None:
             nonlocal last_line, done
             bar.update(task, completed=now_done, description=note)
-            if shown and not live and (time.monotonic() - last_line > _SECONDS_BETWEEN_LINES or done < now_done == total):
+            if (
+                shown
+                and not live
+                and (time.monotonic() - last_line > _SECONDS_BETWEEN_LINES or done < now_done == total)
+            ):
                 print(f"{now_done:,}/{total:,} {note}", file=sys.stderr, flush=True)
                 last_line = time.monotonic()
             done = now_done

@@ -70,7 +70,11 @@ class Worker:
         return Failure(instance, algorithm, replication, ATTEMPTS, cause.encode(errors="replace").decode())
 
     def _run_once(self, instance_id: int, algorithm_id: int, replication: int) -> Run:
-        instance, algorithm, line = self._instances[instance_id], self._algorithms[algorithm_id], self._line(instance_id)
+        instance, algorithm, line = (
+            self._instances[instance_id],
+            self._algorithms[algorithm_id],
+            self._line(instance_id),
+        )
         seed = run_seed(self._study_seed, instance.name, algorithm.name, replication)
         started = time.perf_counter()
         if algorithm.function is None:

@@ -75,5 +75,9 @@ def _terms(cube: Sample, levels: dict[str, list[str]]) -> Iterator[dict[str, Any
             term["level_means"] = "; ".join(f"{a}: {b:.5g}" for a, b in zip(levels[names[axes[0]]], means, strict=True))
         if error > 1e-20 * (cube**2).sum():
             f = squares / freedom / (error / error_freedom)
-            term |= {"f": f, "p": stats.f.sf(f, freedom, error_freedom), "partial_eta_squared": squares / (squares + error)}
+            term |= {
+                "f": f,
+                "p": stats.f.sf(f, freedom, error_freedom),
+                "partial_eta_squared": squares / (squares + error),
+            }
         yield term

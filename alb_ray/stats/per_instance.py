@@ -82,7 +82,9 @@ def _normality(means: dict[str, Sample]) -> Rows:
     rows = []
     for name, sample in means.items():
         w, p = oneway.shapiro(sample)
-        rows.append({"algorithm": name, "groups": len(sample), "w": w, "p": p, "normal": None if p is None else p >= LEVEL})
+        rows.append(
+            {"algorithm": name, "groups": len(sample), "w": w, "p": p, "normal": None if p is None else p >= LEVEL}
+        )
     return rows
 
 

@@ -48,4 +48,5 @@ def verdict(criterion: str, row: dict[str, Any], means: dict[str, float], pairs:
         )
     }
     details = "; it ".join(f"{phrase} {listed(names)}" for phrase, names in outcomes.items() if names)
-    return f"The algorithms differ in {words(criterion)} {evidence}. {best} has the best mean, {means[best]:.5g}. It {details}."
+    leader = f"{best} has the best mean, {means[best]:.5g}."
+    return f"The algorithms differ in {words(criterion)} {evidence}. {leader} It {details}."

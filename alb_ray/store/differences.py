@@ -19,7 +19,9 @@ def differences(connection: sqlite3.Connection, plan: Plan) -> Iterator[str]:
     if seed != plan.design.seed:
         yield f"the seed was {seed}, and is now {plan.design.seed}"
     for instance in plan.instances:
-        query = "SELECT record, stations FROM instances WHERE name = ? AND EXISTS (SELECT 1 FROM runs WHERE instance = id)"
+        query = (
+            "SELECT record, stations FROM instances WHERE name = ? AND EXISTS (SELECT 1 FROM runs WHERE instance = id)"
+        )
         if row := connection.execute(query, [instance.name]).fetchone():
             yield from _of_instance(instance, *row)
     used = {algorithm for (algorithm,) in connection.execute("SELECT DISTINCT algorithm FROM runs")}

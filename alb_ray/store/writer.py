@@ -29,7 +29,9 @@ class Writer:
         if not schema.is_blank(connection):
             schema.check(connection, path)
             if found := list(differences(connection, plan)):
-                raise InputError([f"{path.parent} holds runs that this design contradicts; use another folder:", *found])
+                raise InputError(
+                    [f"{path.parent} holds runs that this design contradicts; use another folder:", *found]
+                )
         connection.execute("PRAGMA journal_mode = WAL")  # readers never block the driver
         connection.execute("PRAGMA synchronous = NORMAL")
         with self._transaction():
@@ -117,7 +119,9 @@ class Writer:
 
     def add(self, runs: Sequence[Run], failures: Sequence[Failure]) -> None:
         with self._transaction():
-            self._connection.executemany(f"INSERT OR IGNORE INTO runs VALUES ({', '.join('?' * len(Run._fields))})", runs)
+            self._connection.executemany(
+                f"INSERT OR IGNORE INTO runs VALUES ({', '.join('?' * len(Run._fields))})", runs
+            )
             self._connection.executemany("REPLACE INTO failures VALUES (?, ?, ?, ?, ?)", failures)
 
 

@@ -1,0 +1,45 @@
+# `make demo` and `make test` need Python 3.11 or later, make and a C compiler. Everything goes into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+
+.PHONY: demo build test lint lock clean
+
+demo: build
+	$(BIN)/alb study demo --out results/demo
+
+build: .venv/.built
+
+test: build .venv/.test-tools
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: .venv/.test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
+
+lock: .venv/.test-tools
+	$(PIP) uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--extra test --extra cluster --output-file requirements.lock pyproject.toml
+
+clean:
+	rm -rf build dist *.egg-info .venv/.built
+	find alb_ext -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.built: pyproject.toml setup.py requirements.lock $(COMPILED) | $(BIN)/python
+	$(PIP) --upgrade setuptools Cython
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+# Installing the extras by name, rather than through the project, spares a second build.
+.venv/.test-tools: .venv/.built
+	$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+		print(*project['optional-dependencies']['test'], sep='\n')" > .venv/test-tools.txt
+	$(PIP) --requirement .venv/test-tools.txt
+	touch $@

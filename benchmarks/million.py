@@ -1,0 +1,70 @@
+"""Very many very short runs on Ray: the driver's memory, its cost for each batch, and the time to the report."""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from common import header, row
+
+from alb_ext import generate
+from alb_ray import Algorithm, Design, load
+from alb_ray.plan import make_plan
+from alb_ray.run import collect
+from alb_ray.runner.driver import Driver
+from alb_ray.runner.ray_start import ray_session
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(runs, batch_seconds=None):
+    """In a process of its own, so that the peak of memory is this study's."""
+    short = Algorithm(grid={"method": ["fss", "pso"]}, parameters={"iterations": 1, "population": 4})
+    plan = make_plan(Design(instances=[generate(10)], algorithms=[short], runs=runs // 2), None)
+    batches, original = [], Driver._collect
+
+    def counted(driver, worker, answer):
+        batches.append(len(answer.runs))
+        original(driver, worker, answer)
+
+    Driver._collect = counted
+    if batch_seconds:
+        Driver._batch_seconds = lambda _: batch_seconds
+    with tempfile.TemporaryDirectory() as folder:
+        with ray_session(None, 2):
+            started, cpu = time.perf_counter(), time.process_time()
+            collect(plan, Path(folder), "ray", None, 2, wait=60, progress=False)
+            collecting, cpu, memory = time.perf_counter() - started, time.process_time() - cpu, peak_megabytes()
+        started = time.perf_counter()
+        study = load(folder)
+        study.export()
+        assert len(study.runs) == runs
+        reporting = time.perf_counter() - started
+    return len(batches), cpu, (f"{collecting:.0f}", f"{memory:.0f}", f"{reporting:.0f}", f"{peak_megabytes():.0f}")
+
+
+def in_new_process(*arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()
+
+
+if __name__ == "__main__":
+    header("Runs", "Collecting (s)", "Driver's peak (MB)", "Report (s)", "Peak with the report (MB)")
+    for runs in (100_000, 1_000_000):
+        batches, cpu, cells = in_new_process(runs)
+        row(f"{runs:,}", *cells)
+    costs = [(batches, runs, cpu)]
+    batches, cpu, _ = in_new_process(10_000, 1e-6)  # a batch for each run, to tell the two costs apart
+    costs.append((batches, 10_000, cpu))
+    each_batch, each_run = np.linalg.solve([cost[:2] for cost in costs], [cost[2] for cost in costs])
+    print(f"\nThe driver spends {each_batch * 1e3:.2f} ms of CPU on a batch, and {each_run * 1e6:.1f} µs on a run.")
+    header("Run time (s)", "Cores kept busy, with batches of 8 s")
+    for seconds in (0.005, 0.03, 1, 60):
+        batch = max(seconds, 8)
+        row(seconds, f"{batch / (each_batch + each_run * batch / seconds):,.0f}")

@@ -1,0 +1,72 @@
+# An autoscaling AWS cluster for studies. Run "ray up cluster.yaml" from this folder; docs/clusters.md has the steps.
+# Every key is set, because those left out take Ray's defaults: a nightly build, an open dashboard, stopped nodes.
+cluster_name: alb
+max_workers: 32
+upscaling_speed: 4.0
+idle_timeout_minutes: 3
+docker: {}
+
+provider:
+  type: aws
+  region: us-west-2
+  availability_zone: us-west-2a,us-west-2b,us-west-2c
+  cache_stopped_nodes: false  # terminate, so that no disk is left to pay for
+  # Ray's own security group admits SSH from outside, and all else from the cluster's nodes alone.
+
+auth:
+  ssh_user: ubuntu
+
+head_node_type: head
+available_node_types:
+  head:
+    resources: {CPU: 0}  # it runs the driver and holds the study, and so is not a spot machine
+    node_config:
+      InstanceType: m6i.large
+      ImageId: &image resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      BlockDeviceMappings: &disk
+        - DeviceName: /dev/sda1
+          Ebs: {VolumeSize: 60, VolumeType: gp3, DeleteOnTermination: true}
+  spot:
+    min_workers: 0
+    max_workers: 32
+    resources: {CPU: 32}
+    node_config:
+      InstanceType: c6i.8xlarge
+      ImageId: *image
+      InstanceMarketOptions: {MarketType: spot}
+      BlockDeviceMappings: *disk
+
+file_mounts:
+  ~/alb: .
+  ~/.ray/auth_token: ~/.ray/auth_token  # made by "ray get-auth-token --generate"
+cluster_synced_files: []
+file_mounts_sync_continuously: false
+rsync_exclude: [.git, .venv, build, results, "*.so", "*.egg-info", __pycache__, ".*_cache"]
+rsync_filter: []
+
+initialization_commands: []
+# The head and the workers must have the same Ray, and the same Python to the patch.
+setup_commands:
+  - >-
+    (command -v cc && python3 -m pip --version) ||
+    (cloud-init status --wait; sudo apt-get update && sudo apt-get install -y build-essential python3-pip)
+  - test -x ~/uv/bin/uv || python3 -m pip install --quiet --target ~/uv uv==0.13.15
+  - test -d ~/venv || ~/uv/bin/uv venv --python 3.11.7 ~/venv
+  # The build is done in a copy, since a change in ~/alb would make the autoscaler set every worker up again.
+  - >-
+    cd "$(mktemp -d)" && cp -r ~/alb/. . && ~/uv/bin/uv pip install --quiet --python ~/venv --reinstall-package alb
+    --constraint requirements.lock --build-constraint requirements.lock ".[cluster]" ray==2.61.0
+  - >-
+    grep -qs ALB_WAIT ~/.bashrc ||
+    echo 'export PATH=~/venv/bin:$PATH RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 ALB_WAIT=1200' >> ~/.bashrc
+head_setup_commands: []
+worker_setup_commands: []
+
+head_start_ray_commands:
+  - ray stop
+  - >-
+    ulimit -n 65536; RAY_AUTH_MODE=token ray start --head --port=6379 --object-manager-port=8076
+    --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+worker_start_ray_commands:
+  - ray stop
+  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --address=$RAY_HEAD_IP:6379 --object-manager-port=8076

@@ -1,0 +1,71 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from alb_ext import Decoder, InputError, decode, generate, vector_paths
+from tests import reference
+from tests.strategies import lines
+
+every_path = pytest.mark.parametrize("path", vector_paths())
+both_profiles = pytest.mark.parametrize("profile", ["printed", "authors"])
+
+
+@every_path
+@both_profiles
+def test_the_published_vectors(shared, otto, path, profile):
+    cases = [json.loads(row) for row in (shared / "paper/decoder.jsonl").read_text().splitlines()]
+    decoders = {name: Decoder(otto(name), profile, vector_path=path) for name in {case["instance"] for case in cases}}
+    assert len(cases) == 120
+    for case in cases:
+        decoder = decoders[case["instance"]]
+        balance = decoder.decode(case["keys"])
+        assert list(map(int, balance.sequence)) == case["sequence"]
+        assert balance.station_count == case[profile]["stations"]
+        assert decoder.evaluate(case["keys"]) == balance.fitness == pytest.approx(case[profile]["fitness"], rel=1e-12)
+
+
+@every_path
+@both_profiles
+@given(line=lines(40, cycles=(1, 10, 1000, 2**15 - 1, 2**15, 10**12)), data=st.data())
+def test_against_the_reference(path, profile, line, data):
+    key = st.sampled_from([-100.0, 0.0, -0.0, 1e-12, 100.0]) | st.floats(allow_nan=False, allow_infinity=False)
+    keys = data.draw(st.lists(key, min_size=len(line), max_size=len(line)))
+    stations = reference.pack(line, reference.sequence_of(line, keys), strict=profile == "authors")
+    decoder = Decoder(line, profile, vector_path=path)
+    assert decoder.decode(keys).stations == stations
+    assert decoder.evaluate(keys) == pytest.approx(reference.equation_7(line, stations), rel=1e-12)
+
+
+@every_path
+def test_the_network_sorts_every_length(path):
+    for count in [*range(1, 141), 255, 256, 257, 300, 513, 1000, 1024, 2051, 4100]:
+        keys = np.random.default_rng(count).permutation(count)
+        sequence = decode(generate(count, 0), keys, vector_path=path).sequence
+        assert [int(task) - 1 for task in sequence] == list(keys)
+
+
+@every_path
+@pytest.mark.parametrize("cycle", [1000, 30_000, 10**7])
+def test_a_matrix_gives_what_its_rows_give(path, cycle):
+    decoder = Decoder(generate(300, 0.4, cycle_time=cycle), vector_path=path)
+    keys = np.random.default_rng(1).uniform(size=(37, 300))
+    keys[5, 1:] *= 1e-12  # too close for the kernel's rounding
+    assert list(decoder.evaluate(keys)) == pytest.approx([decoder.decode(row).fitness for row in keys], rel=1e-13)
+    assert decoder.evaluate(keys[:0]).shape == (0,)
+
+
+@pytest.mark.parametrize("keys", [[1, 2], [np.nan] * 12, [np.inf] * 12, "keys", None, np.zeros((2, 12))])
+def test_bad_keys(kettle, keys):
+    with pytest.raises(InputError, match="keys"):
+        decode(kettle, keys)
+
+
+def test_a_path_can_be_forced_by_the_environment(kettle, monkeypatch):
+    monkeypatch.setenv("ALB_VECTOR_PATH", "baseline")
+    assert type(Decoder(kettle)._kernel).__module__.endswith("_baseline")
+    monkeypatch.setenv("ALB_VECTOR_PATH", "mmx")
+    with pytest.raises(InputError, match="ALB_VECTOR_PATH"):
+        Decoder(kettle)

@@ -1,0 +1,54 @@
+import hashlib
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from alb_ray import StudyError
+from alb_ray.data.fetch import fetch
+from alb_ray.data.sets import SETS, Part
+from tests.commands import alb
+
+PART = Part(("set/a.alb", "set/b.alb"), hashlib.sha256(b"onetwo").hexdigest())
+
+
+@pytest.fixture
+def server(tmp_path):
+    root = tmp_path / "served"
+    (root / "set").mkdir(parents=True)
+    (root / "set/a.alb").write_text("one")
+    (root / "set/b.alb").write_text("two")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=root)) as http:
+        threading.Thread(target=http.serve_forever, daemon=True).start()
+        yield root, f"http://127.0.0.1:{http.server_port}"
+        http.shutdown()
+
+
+def test_files_are_fetched_once_and_mended(server, tmp_path):
+    get = partial(fetch, [PART], server[1], tmp_path / "cache", lambda _: None)
+    assert (get(), get()) == (2, 0)
+    (tmp_path / "cache/set/b.alb").write_text("damaged")
+    assert get() == 2
+    assert (tmp_path / "cache/set/b.alb").read_text() == "two"
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"), [(lambda p: p.write_text("x"), "checksum"), (lambda p: p.unlink(), "404")]
+)
+def test_nothing_unverified_reaches_the_cache(server, tmp_path, spoil, message):
+    spoil(server[0] / "set/b.alb")
+    with pytest.raises(StudyError, match=message):
+        fetch([PART], server[1], tmp_path / "cache", lambda _: None)
+    assert not list(tmp_path.glob("cache/**/*.alb"))
+
+
+def test_the_command_with_the_real_checksums(server, shared, tmp_path):
+    root, url = server
+    for file in (file for name in ("paper", "scholl") for part in SETS[name] for file in part.files):
+        (root / file).parent.mkdir(parents=True, exist_ok=True)
+        (root / file).symlink_to(next((shared / "instances").rglob(file.rsplit("/")[-1])))
+    assert "25 verified" in alb("data", "fetch", "scholl", "--mirror", url).stdout
+    alb("data", "fetch", "paper", "--mirror", url)
+    alb("study", "paper", "--runs", 1, "--executor", "threads", "--out", tmp_path / "out")
+    assert "561.81" in (tmp_path / "out/report.html").read_text()

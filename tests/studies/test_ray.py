@@ -1,0 +1,118 @@
+import os
+import signal
+import socket
+import sys
+import time
+
+import psutil
+import pytest
+
+from alb_ext import Line, generate, solve
+from alb_ray import Design, StudyError, run_study
+from alb_ray.runner import driver
+from tests import clusters
+from tests.clusters import SMALL_NODE, wait_until
+from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
+
+pytestmark = pytest.mark.xdist_group("ray")
+
+
+def undisturbed(design, folder):
+    run_study(design, folder / "threads", executor="threads", progress=False)
+    return without_seconds(folder / "threads")
+
+
+def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
+    design, out = write_design(tmp_path, runs=250), tmp_path / "ray"
+    process = start_alb("study", design, "--out", out)
+    wait_until(lambda: stored_runs(out) > 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    sockets = [link for child in children for link in child.net_connections()]
+    process.kill()
+    process.wait()
+    assert len(sockets) > 5
+    hosts = {end.ip for link in sockets for end in (link.laddr, link.raddr) if end}
+    assert hosts <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+    _, alive = psutil.wait_procs(children, timeout=30)
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    before = dict(os.environ)
+    run_study(design, out, progress=False)
+    assert dict(os.environ) == before
+    assert not sys.modules["ray"].is_initialized()
+    assert without_seconds(out) == undisturbed(design, tmp_path)
+
+
+def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(tmp_path):
+    design, out = write_design(tmp_path, runs=500, tasks=40), tmp_path / "ray"
+    with clusters.manual_cluster() as cluster:
+        first = cluster.add_node(num_cpus=1, **SMALL_NODE)
+        process = start_alb("study", design, "--out", out, "--address", cluster.address)
+        wait_until(lambda: stored_runs(out) > 20)
+        clusters.actor_processes()[0].kill()
+        done = stored_runs(out)
+        wait_until(lambda: stored_runs(out) > done + 100)
+        cluster.remove_node(first, allow_graceful=False)
+        assert stored_runs(out) < 1000
+        cluster.add_node(num_cpus=2, **SMALL_NODE)
+        assert process.wait(120) == 0, process.stderr.read()
+    assert without_seconds(out) == undisturbed(design, tmp_path)
+
+
+def test_on_a_cluster_that_the_user_has_joined(tmp_path, monkeypatch):
+    def awkward(line, seed, parameters):
+        if line.name == "crashes":
+            os.kill(os.getpid(), signal.SIGKILL)
+        time.sleep(1000 if line.name == "hangs" else 0)
+        return solve(line, "pso", seed=seed, iterations=5)
+
+    def leaves_nothing():
+        wait_until(lambda: {actor["State"] for actor in ray._private.state.actors().values()} == {"DEAD"})
+
+    plain = Design(instances=[generate(10)], algorithms=["fss"], runs=3)
+    with clusters.manual_cluster() as cluster:
+        import ray
+
+        ray.init(address=cluster.address, log_to_driver=False)
+        with pytest.raises(StudyError, match="offered no CPU for 1 s"):
+            run_study(plain, tmp_path / "starved", wait=1)
+        leaves_nothing()
+
+        cluster.add_node(num_cpus=2, **SMALL_NODE)
+        lines = [Line([1, 2], [], 3, name=name) for name in ("crashes", "hangs", "fine")]
+        with pytest.warns(RuntimeWarning, match="2 runs failed"):
+            study = run_study(Design(instances=lines, algorithms=[awkward, "fss"], runs=1, run_timeout=2), tmp_path / "a")
+        assert len(study.runs) == 4
+        assert "worker died" in study.failures.cause[0]
+        assert "timed out" in study.failures.cause[1]
+
+        monkeypatch.setattr(driver, "versions", lambda: {"alb": "99"})
+        with pytest.raises(StudyError, match=r"a worker has version .* of alb, and the driver has 99"):
+            run_study(plain, tmp_path / "version")
+        assert ray.is_initialized()
+        leaves_nothing()
+
+
+def test_the_autoscaler_scales_a_study_up_from_zero_and_down(tmp_path):
+    def slow(line, seed, parameters):
+        time.sleep(0.5)
+        return [line.tasks]
+
+    with clusters.autoscaling_cluster(most_nodes=2) as address:
+        import ray
+
+        ray.init(address=address, log_to_driver=False)
+        assert "CPU" not in ray.cluster_resources()
+        study = run_study(Design(instances=[Line([1], [], 1)], algorithms=[slow], runs=50), tmp_path)
+        assert study.complete
+        assert len(ray.nodes()) >= 3
+        wait_until(lambda: sum(node["Alive"] for node in ray.nodes()) == 1)
+
+
+def test_addresses_where_no_ray_answers(tmp_path):
+    def study(address, code):
+        return alb("study", write_design(tmp_path, 1), "--out", tmp_path / "out", "--address", address, code=code).stderr
+
+    assert "cannot reach" in study(f"127.0.0.1:{clusters.free_port()}", 1)
+    assert "HOST:PORT" in study("127.0.0.1", 2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert "cannot reach" in study(f"127.0.0.1:{silent.getsockname()[1]}", 1)
