@@ -1,5 +1,6 @@
 """Seeded random lines."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
 from random import Random
@@ -48,7 +49,8 @@ def _random_arcs(tasks: int, order_strength: float, draw: Draw) -> NDArray[np.in
     reach = max(2, round(tasks * (1 - order_strength) / 3))
     starts = [int(draw() * tasks) for _ in range(12 * tasks)]
     candidates = [(start, end) for start in starts if (end := start + 1 + int(draw() * reach)) < tasks]
-    candidates += sorted(((task, task + 1) for task in range(tasks - 1)), key=lambda _: draw())
+    for span in (3, 2, 1):
+        candidates += sorted(((task, task + span) for task in range(tasks - span)), key=lambda _: draw())
     arcs = np.array(list(dict.fromkeys(candidates)), np.intc).reshape(-1, 2)
 
     def ordered_pairs(count: int) -> int:
@@ -56,14 +58,17 @@ def _random_arcs(tasks: int, order_strength: float, draw: Draw) -> NDArray[np.in
 
     pairs = tasks * (tasks - 1) / 2
     wanted, count = order_strength * pairs, 0
+    best, error = arcs, math.inf
     for _ in range(30):
         count = bisect_left(range(len(arcs)), wanted, lo=count, key=ordered_pairs)
         under, over = wanted - ordered_pairs(max(count - 1, 0)), abs(ordered_pairs(count) - wanted)
-        if min(under, over) <= max(0.005 * pairs, 0.5) or count == len(arcs):
-            return arcs[: count - 1 if count and under < over else count]
+        if min(under, over) < error:
+            best, error = arcs[: count - 1 if count and under < over else count], min(under, over)
+        if error <= max(0.005 * pairs, 0.5) or count == len(arcs):
+            break
         count -= 1
         arcs = np.delete(arcs, count, axis=0)  # this one arc jumps far past the target
-    return arcs[:count]
+    return best
 
 
 def _without_implied(tasks: int, arcs: NDArray[np.intc]) -> list[tuple[int, int]]:

@@ -12,6 +12,7 @@ from alb_ext._times import Time
 from alb_ext._validation import check_cycle_time
 from alb_ext.balance import Balance
 from alb_ext.errors import InputError
+from alb_ext.exact.parameters import Auto, Exact
 from alb_ext.line import Line, require_line
 from alb_ext.metaheuristics import parameters as searches
 from alb_ext.result import Progress, Result
@@ -23,8 +24,12 @@ class Method(NamedTuple):
     version: int  # raised by any change to what a seed gives
 
 
+MAX_RANGE = 500
 _SEARCH = "alb_ext.metaheuristics.driver"
+_EXACT = "alb_ext.exact.driver"
 METHODS = {
+    "auto": Method(Auto, _EXACT, 1),
+    "exact": Method(Exact, _EXACT, 1),
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),
@@ -42,7 +47,7 @@ def method_parameters(method: str, given: Mapping[str, Any]) -> Any:
 
 def solve(
     line: Line,
-    method: str = "fss-sar",
+    method: str = "auto",
     *,
     cycle_time: Time | None = None,
     stations: Stations | None = None,
@@ -80,6 +85,8 @@ def solve(
     require_line(line, with_cycle_time=not counts)
     if counts and cycle_time is None and not line.total_time:
         raise InputError("every task takes no time, so there is no cycle time to minimise")
+    if problem == "SALBP-E":
+        counts = _useful(counts, len(line))
     request = Request(line, problem, counts, seed, time_limit, threads, _start(line, warm_start), progress, cancel)
     result: Result = import_module(METHODS[method].driver).run(request, settings)
     return dataclasses.replace(result, method=method, seconds=request.seconds())
@@ -93,6 +100,15 @@ def classify(stations: Stations | None, cycle_time: Time | None) -> tuple[str, r
     if is_range and cycle_time is not None:
         raise InputError("a range of stations finds its own cycle time: give one station count, or no cycle time")
     return "SALBP-E" if is_range else "SALBP-2" if cycle_time is None else "SALBP-F", counts
+
+
+def _useful(counts: range, task_count: int) -> range:
+    if counts[0] > task_count:
+        raise InputError(f"the line has {task_count} tasks, so it cannot fill {counts[0]} stations or more")
+    counts = counts[: task_count - counts[0] + 1]
+    if len(counts) > MAX_RANGE:
+        raise InputError(f"a range of stations may hold at most {MAX_RANGE} counts")
+    return counts
 
 
 def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]] | None) -> Balance | None:

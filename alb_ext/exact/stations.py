@@ -1,0 +1,183 @@
+"""The search for few stations at one cycle time. SALBP-1 and -F are one such search; SALBP-2 and -E are many."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from random import Random
+
+import numpy as np
+
+from alb_ext._budget import Budget
+from alb_ext.exact import assignments
+from alb_ext.exact._beam import Beam, bytes_a_state
+from alb_ext.exact._bounds import Bounds, set_tails, weightings
+from alb_ext.exact._branch import Branch
+from alb_ext.exact._model import End, Model
+from alb_ext.exact._packing import PackingLP
+from alb_ext.exact.assignments import Assignment
+from alb_ext.exact.clock import Clock, Job, Stop
+from alb_ext.exact.rankings import BACK, FRONT, RANKINGS, Ranking
+from alb_ext.exact.windows import Window
+
+FIRST_WORK = 200_000  # of the branch and bound, in its first round
+LONG_LINE = 300  # tasks; beyond this, a search that is stations away from its bound will hardly prove anything
+Setting = tuple[Ranking, int]
+
+
+class StationSearch:
+    """Looks for `target` stations or fewer. Each find lowers the target, until `enough` stations or a proof."""
+
+    def __init__(
+        self, ends: tuple[End, End], cycle: int, target: int, clock: Clock, random: Random, *, enough: int = 1,
+        uses_heuristics: bool = True, memory: int | None = None,
+    ) -> None:  # fmt: skip
+        self.target, self.enough = target, enough
+        self.best: Assignment | None = None
+        self.on_change: Callable[[], None] = lambda: None
+        self.rounds = 0
+        self._clock, self._random, self._uses_heuristics = clock, random, uses_heuristics
+        self._memory = memory or clock.memory
+        clock.check()
+        self._model = Model(*ends, cycle)
+        self._graph = ends[0].graph
+        self._weightings = weightings(self._model)
+        self.lower = 1
+        self._raise_bound()
+        self._scores: dict[Setting, float] = {(ranking, end): 0.0 for ranking in RANKINGS for end in (FRONT, BACK)}
+        self._branches: list[Branch] = []
+        self._width = 1.0
+
+    @property
+    def settled(self) -> bool:
+        return self.target < max(self.lower, self.enough)
+
+    def offer(self, found: Assignment | None) -> None:
+        if found is not None and assignments.count(found) <= self.target:
+            self.best, self.target = found, assignments.count(found) - 1
+            self.on_change()
+
+    def advance(self) -> None:
+        """One round. Each costs about twice the one before."""
+        before = self._clock.work
+        if self.rounds == 0:
+            self._beams(list(self._scores)[: 6 if self._uses_heuristics else 4], 1, loose=True)
+        elif self.rounds == 1:
+            self._price()
+        if self.rounds and self._uses_heuristics:
+            self._widen()
+        work = max(FIRST_WORK << min(self.rounds, 40), self._clock.work - before)
+        if self.rounds > 2 and self._uses_heuristics and self._model.size > LONG_LINE:
+            work = self._clock.work - before
+            self._improve(work)
+        if self.rounds:
+            self._branch(work // 16 if self._is_far else work)
+        self.rounds += 1
+
+    @property
+    def _is_far(self) -> bool:
+        return self._uses_heuristics and self._model.size > LONG_LINE and self.target > self.lower
+
+    def _raise_bound(self) -> None:
+        set_tails(self._model, *self._weightings)
+        self.lower = max(self.lower, Bounds(self._model, *self._weightings).lower_bound())
+        self._clock.work += 100_000 + min(self._model.size, 3000) ** 2
+        self.on_change()
+
+    def _price(self) -> None:
+        """The LP is slow where most tasks are short, and there it adds nothing to the total time."""
+        long_tasks = np.sum(4 * self._model.time_array() > self._model.cycle)
+        if not self.settled and (self._model.size <= 120 or long_tasks > 0.4 * self._model.size):
+            self._weightings = weightings(self._model, self._clock.one(PackingLP(self._model).price_all))
+            self._raise_bound()
+
+    def _widen(self) -> None:
+        """Fewer settings, and a wider beam. Short lines keep several, since there luck counts for more."""
+        kept = max(len(self._scores) >> (self.rounds - 1), 1 if self._is_far and self.rounds > 4 else 2, self._clock.threads)
+        if self._model.size <= LONG_LINE:
+            kept = max(kept, 4)
+        ranked = sorted(self._scores, key=self._scores.__getitem__)
+        if self._model.size <= LONG_LINE and kept < len(ranked):
+            ranked.insert(kept - 1, ranked.pop(kept + self.rounds % (len(ranked) - kept)))
+        self._width *= 2
+        width = int(self._width * len(self._scores) / kept / (2 if self._model.size > LONG_LINE else 1))
+        self._beams(ranked[:kept], width, loose=self._is_far)
+
+    def _beams(self, settings: list[Setting], width: int, loose: bool) -> None:
+        """A loose beam has no target to prune by, and so always ends with a balance that it can be scored on."""
+        memory = self._memory // (4 * self._clock.threads)
+        width = max(1, min(width, memory // bytes_a_state(self._model), 1 << 22))
+        model, steps = self._model, 1000 if width > 1 else 300
+
+        def jobs() -> Iterator[Job[Assignment | None]]:
+            for setting in settings:
+                if not self.settled:
+                    weights = setting[0].weights(model, setting[1], self._random)
+                    yield partial(run, setting, weights, model.size if loose else self.target)
+
+        def run(setting: Setting, weights: np.ndarray, target: int, budget: Budget) -> Assignment | None:
+            beam = Beam(model, setting[1], weights, width, memory)
+            found = beam.run(target, steps, budget)
+            left = (model.total - beam.time_reached) / model.cycle
+            if found is not None:
+                self._scores[setting] = assignments.count(found) - 1 + left
+            elif not self._scores[setting] or self.rounds > 1:
+                self._scores[setting] = target + left / (left + 1)
+            return found
+
+        for found in self._clock.run(jobs(), self._settles):
+            self.offer(found)
+
+    def _settles(self, found: Assignment | None) -> bool:
+        return found is not None and assignments.count(found) <= max(self.lower, self.enough)
+
+    def _improve(self, work: int) -> None:
+        stop, current = self._clock.work + work, self.best
+        ranking = min(self._scores, key=self._scores.__getitem__)[0]
+        memory = self._memory // (4 * self._clock.threads)
+        width = max(1, min(int(self._width), 128, memory // bytes_a_state(self._model)))
+
+        def jobs() -> Iterator[Job[Assignment | None]]:
+            while current is not None and assignments.count(current) > 3 and self._clock.work < stop and not self.settled:
+                yield Window(self._graph, self._model.cycle, current, ranking, width, memory, self._random.random())
+
+        for found in self._clock.run(jobs(), self._settles):
+            self.offer(found)
+            if found is not None and assignments.count(found) == self.target + 1:
+                current = self.best = found
+
+    def _branch(self, work: int) -> None:
+        if self.settled:
+            return
+        if not self._branches:
+            self._branches = [self._new_branch(ends) for ends in ((FRONT, BACK), (FRONT,), (BACK,))]
+        # The search with the fewest open states is likely the nearest to a proof.
+        alive = sorted((branch for branch in self._branches if not branch.broken), key=lambda branch: branch.open_count)
+        if not alive and (not self._uses_heuristics or self._width * bytes_a_state(self._model) > self._memory):
+            raise Stop("memory limit")
+        shares = (2, 2, 2) if self.rounds < 3 or self._clock.threads > 2 else (4, 1, 1)
+        if self._clock.threads == 2:
+            shares = (4, 4, 1)
+
+        def run(branch: Branch, target: int, work: int, budget: Budget) -> tuple[Assignment | None, int]:
+            """The best balance found, and a proven lower bound."""
+            best, stop = None, budget.work + work
+            while target >= max(self.lower, self.enough):
+                found = branch.run(target, stop - budget.work, budget)
+                if found is None:
+                    return best, target + 1 if branch.exhausted else 1
+                best, target = found, assignments.count(found) - 1
+            return best, 1
+
+        jobs = (
+            partial(run, branch, self.target, work * share // 3)
+            for branch, share in zip(alive, shares, strict=False)
+            if not self.settled
+        )
+        for found, lower in self._clock.run(jobs, lambda result: result[1] > 1 or self._settles(result[0])):
+            self.lower = max(self.lower, lower)
+            self.offer(found)
+            self.on_change()
+
+    def _new_branch(self, ends: tuple[int, ...]) -> Branch:
+        ranking = min((setting for setting in self._scores if self._scores[setting]), key=self._scores.__getitem__, default=(RANKINGS[1], FRONT))[0]
+        weights = (ranking if len(ends) == 1 else ranking._replace(lead=0)).weights(self._model, ends[0])
+        return Branch(self._model, Bounds(self._model, *self._weightings), ends, weights, self._memory // 4)
