@@ -50,6 +50,13 @@ class Line:
         self._counts = [time.numerator * (self._denominator // time.denominator) for time in self._times]
         self._cycle_count = int((self._cycle or 0) * self._denominator)
 
+    @classmethod
+    def from_frame(cls, frame: Any, cycle_time: Time | None = None, **options: Any) -> Line:
+        """A line from a pandas data frame. Its columns are found as in `read`, whose options this takes too."""
+        from alb_ext.formats import read_frame
+
+        return read_frame(frame, cycle_time, options)
+
     def _by_task(self, argument: str, values: Mapping[Any, Any] | None) -> dict[str, str]:
         if values is not None and not isinstance(values, Mapping):
             raise InputError(f"{argument} must map task ids to text")

@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr,
 
 from alb_ext import InputError, Line
 from alb_ext.errors import quote
-from alb_ext.formats.text import to_text
+from alb_ext.formats.charsets import to_text
 
 BUILT_IN = Path(__file__).with_name("designs")
 MAX_DESIGN_BYTES = 10_000_000

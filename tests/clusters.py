@@ -69,13 +69,15 @@ def autoscaling_cluster(most_nodes):
     address = f"127.0.0.1:{free_port()}"
     config = {
         "cluster_name": "test", "max_workers": most_nodes, "idle_timeout_minutes": 0.05, "upscaling_speed": 4.0,
-        "head_node_type": "head", "auth": {}, "docker": {}, "file_mounts": {}, "cluster_synced_files": [],
+        "head_node_type": "ray.head.default", "auth": {}, "docker": {}, "file_mounts": {}, "cluster_synced_files": [],
         "provider": {
-            "type": "fake_multinode", "use_node_id_as_ip": True, "disable_node_updaters": True, "launch_multiple": True,
+            # Named as "external", since Ray's wheel lacks the defaults file that the type "fake_multinode" looks for.
+            "type": "external", "module": "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider",
+            "use_node_id_as_ip": True, "disable_node_updaters": True, "launch_multiple": True,
             "disable_launch_config_check": True, "head_node_id": head_id, "gcs_address": address,
         },
         "available_node_types": {
-            "head": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
+            "ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
             "worker": {"resources": {"CPU": 1, **SMALL_NODE}, "node_config": {}, "min_workers": 0, "max_workers": most_nodes},
         },
     }  # fmt: skip
@@ -93,7 +95,7 @@ def autoscaling_cluster(most_nodes):
             f"--object-store-memory={SMALL_NODE['object_store_memory']}", "--disable-usage-stats",
         ]  # fmt: skip
         with environment(variables):
-            head = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+            head = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
         try:
             wait_until(lambda: (home / "ray/ray_current_cluster").exists() or head.poll() is not None)
             assert head.poll() is None

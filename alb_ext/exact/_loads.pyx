@@ -191,7 +191,7 @@ cdef class Loads:
             most_idle = min(most_idle, this.time - 1)  # a load without this task is maximal only if it no longer fits
             if self.steps_left <= 0 or most_idle < 0:
                 return
-        self.steps_left -= 1
+        self.steps_left -= 1 + (this - self.candidates - start) // 64  # a long scan counts for more
         if room <= most_idle and due == self.candidate_count and weight > taker.floor:
             if taker.takes_dominated or not self.is_dominated(count, room):
                 taker.take(&self.load[0], count, self.model.cycle - room, weight)

@@ -63,9 +63,11 @@ cdef class Annealer:
     cdef void try_change(self, double temperature) noexcept nogil:
         cdef int task = random_below(&self.random_state, self.graph.size), other = -1
         cdef int source = self.station_of[task], first = self.first_allowed(task)
-        cdef int target = first + random_below(&self.random_state, self.last_allowed(task) - first + 1)
-        if target == source:
+        cdef int choices = self.last_allowed(task) - first
+        if choices == 0:
             return
+        cdef int target = first + random_below(&self.random_state, choices)
+        target += target >= source
         cdef int64_t shift = self.graph.times[task]
         cdef bint allowed
         if self.next_task[task] == task or random_below(&self.random_state, 3):  # no move may empty a station

@@ -12,33 +12,40 @@ FRONT, BACK = 0, 1
 
 
 class Ranking(NamedTuple):
-    """With x = time / cycle time, a task weighs x + premium * s((x - 1/2) / softness) + lead * followers / tasks.
+    """With x = time / cycle time, a task weighs
 
-    s rises from -1 to 1. The weight acts as a price: a search that assigns the most weight spends the awkward long
+        x + premium * s((x - 1/2) / softness) + curve * x^2 - fee + lead * followers / tasks,
+
+    where s rises from -1 to 1. The weight acts as a price: a search that assigns the most weight spends the awkward long
     tasks early, and saves the short ones as fillers.
     """
 
-    premium: float
-    softness: float
-    lead: float
+    premium: float = 0
+    softness: float = 0.1
+    curve: float = 0
+    fee: float = 0
+    lead: float = 0
 
     def weights(self, model: Model, end: int, random: Random | None = None) -> NDArray[np.int64]:
         times = model.time_array()
         x = times / model.cycle
         z = (x - 0.5) / self.softness
         followers = (model.front if end == FRONT else model.back).follower_counts()
-        weight = np.maximum(x + self.premium * z / np.sqrt(1 + z * z), 0.1 * x) + self.lead * followers / model.size
+        price = x + self.premium * z / np.sqrt(1 + z * z) + self.curve * x * x - self.fee
+        weight = np.maximum(price, 0.1 * x) + self.lead * followers / model.size
         if random is not None:  # breaks ties differently each time
-            weight *= 1 + np.array([random.random() for _ in times]) * (2e-3 * self.lead)
+            weight *= 1 + np.array([random.random() for _ in times]) * (2e-3 * self.lead + 1e-4)
         return np.where(times > 0, (weight * 2**24).astype(np.int64) + 1, 0)
 
 
-# The first kind wins where tasks are near half the cycle, the second where they are short.
+# The first kind wins where tasks are near half the cycle. The others win where they are short, and those without a
+# lead where stations must be filled almost exactly.
+FEW_TASKS = Ranking(fee=0.002)
 RANKINGS = (
-    Ranking(0.2, 0.1, 0.2),
-    Ranking(0.02, 0.1, 0.02),
-    Ranking(0, 0.1, 0.01),
-    Ranking(0.3, 0.2, 0.2),
-    Ranking(0.1, 0.1, 0.1),
-    Ranking(0.02, 0.2, 0.002),
+    Ranking(premium=0.2, lead=0.2),
+    Ranking(premium=0.02, lead=0.02),
+    Ranking(curve=0.02),
+    FEW_TASKS,
+    Ranking(premium=0.3, softness=0.2, lead=0.2),
+    Ranking(lead=0.01),
 )

@@ -10,19 +10,20 @@ from alb_ext.exact._smooth import Annealer
 from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock, Job
 
-MOVES_A_SECOND = 15_000_000  # turns a request in seconds into work, so that the result repeats
+MOVES_A_SECOND = 12_000_000  # turns a request in seconds into work, so that the result repeats
 _HEATS = (0.3, 0.1, 1.0, 0.03)
+_PATIENCE = 4  # coolings without a gain that end a brief smoothing
 
 
 def brief_moves(task_count: int) -> int:
-    return min(20_000 * task_count, 1_200_000)
+    return min(12_000 * task_count, max(800_000, 200 * task_count))
 
 
 def smoother(
     graph: Graph, cycle: int, start: Assignment, moves: int, clock: Clock, random: Random
 ) -> Iterator[Assignment]:
     """Ever smoother assignments with the same number of stations."""
-    best, stations = start, assignments.count(start)
+    best, stations, stalled = start, assignments.count(start), 0
     coolings = max(1, min(moves // (2000 * graph.size), max(8, moves // (200_000 * graph.size))))
 
     def squares(assignment: Assignment) -> int:
@@ -30,13 +31,14 @@ def smoother(
 
     def jobs() -> Iterator[Job[Assignment | None]]:
         for number in range(coolings):
-            if 1 < stations < graph.size and squares(best) > graph.total % stations:  # else nothing can be smoother
-                annealer = Annealer(graph, best, cycle, int(random.random() * 2**53))
-                yield partial(annealer.run, moves // coolings, _HEATS[number % 4] if coolings > 1 else 0.05, False)
-            else:
+            is_even = stations in (1, graph.size) or squares(best) == graph.total % stations
+            if is_even or (stalled >= _PATIENCE and moves <= brief_moves(graph.size)):
                 return
+            annealer = Annealer(graph, best, cycle, int(random.random() * 2**53))
+            yield partial(annealer.run, moves // coolings, _HEATS[number % 4] if coolings > 1 else 0.05, False)
 
     for found in clock.run(jobs()):
+        stalled += 1
         if found is not None and squares(found) < squares(best):
-            best = found
+            best, stalled = found, 0
             yield best

@@ -15,7 +15,7 @@ from alb_ext.exact._model import End, Model
 from alb_ext.exact._packing import PackingLP
 from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock, Job, Stop
-from alb_ext.exact.rankings import BACK, FRONT, RANKINGS, Ranking
+from alb_ext.exact.rankings import BACK, FEW_TASKS, FRONT, RANKINGS, Ranking
 from alb_ext.exact.windows import Window
 
 FIRST_WORK = 200_000  # of the branch and bound, in its first round
@@ -105,7 +105,7 @@ class StationSearch:
         """A loose beam has no target to prune by, and so always ends with a balance that it can be scored on."""
         memory = self._memory // (4 * self._clock.threads)
         width = max(1, min(width, memory // bytes_a_state(self._model), 1 << 22))
-        model, steps = self._model, 1000 if width > 1 else 300
+        model, steps = self._model, 1000 if self.rounds else min(300, 300_000 // self._model.size)
 
         def jobs() -> Iterator[Job[Assignment | None]]:
             for setting in settings:
@@ -178,6 +178,6 @@ class StationSearch:
             self.on_change()
 
     def _new_branch(self, ends: tuple[int, ...]) -> Branch:
-        ranking = min((setting for setting in self._scores if self._scores[setting]), key=self._scores.__getitem__, default=(RANKINGS[1], FRONT))[0]
+        ranking = RANKINGS[0] if 3 * self._model.total > self._model.size * self._model.cycle else FEW_TASKS
         weights = (ranking if len(ends) == 1 else ranking._replace(lead=0)).weights(self._model, ends[0])
         return Branch(self._model, Bounds(self._model, *self._weightings), ends, weights, self._memory // 4)

@@ -2,28 +2,56 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from alb_ext._times import Time
-from alb_ext.errors import InputError
-from alb_ext.formats import alb, in2
+from alb_ext.errors import InputError, quote
+from alb_ext.formats import alb, in2, source, workbook
 from alb_ext.formats.draft import Draft
-from alb_ext.formats.text import to_text
+from alb_ext.formats.charsets import to_text
+from alb_ext.formats.options import ReadOptions, read_options
+from alb_ext.formats.pace import set_cycle_time
+from alb_ext.formats.tables.choose import read_tables
 from alb_ext.line import Line
 
 
-def read(path: str | os.PathLike[str], cycle_time: Time | None = None) -> Line:
-    """Read a line from a file. `cycle_time` overrides the file's own."""
-    path = Path(path)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    draft = Draft(str(path), name=path.stem)
-    text, _ = to_text(data, draft.source)
-    reader = next((reader for reader in (alb, in2) if reader.recognises(text)), None)
-    if reader is None:
-        raise InputError(f"{path}: this is neither an .alb nor an .IN2 file")
-    reader.parse(text, draft)
-    if cycle_time is not None:
-        draft.cycle_time = cycle_time
+def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options: Any) -> Line:
+    """Read a line from an .alb, .IN2, CSV, text, JSON, XLSX, XLS or ODS file. Its `notes` say how it was read.
+
+    `cycle_time`, or `demand` with `available`, overrides the file's own. The other options settle what the file leaves
+    open: `sheet`, `id_column`, `time_column`, `predecessor_column`, `successor_column`, `station_column`, `decimal`,
+    `encoding`, `time_unit`, and `arcs`, a second file with the precedence. See docs/formats.md.
+    """
+    chosen = read_options(options)
+    draft = read_draft(path, chosen)
+    set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
+
+
+def read_draft(path: str | os.PathLike[str], options: ReadOptions) -> Draft:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {quote(path)}")
+    draft = Draft(str(path), name=Path(path).stem)
+    data = source.read_bytes(Path(path))
+    text = "" if workbook.recognises(data) else to_text(data, draft.source, options.encoding)[0]
+    if reader := next((reader for reader in (alb, in2) if reader.recognises(text)), None):
+        options.refuse_table_options(draft.source)
+        reader.parse(text, draft)
+    else:
+        read_tables(source.readings(data, draft.source, options.encoding), _arc_readings(options), draft, options)
+    return draft
+
+
+def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:
+    chosen, draft = read_options(options), Draft("the data frame")
+    read_tables([("a data frame", [source.frame_sheet(frame, draft.source)])], _arc_readings(chosen), draft, chosen)
+    set_cycle_time(draft, cycle_time, chosen)
+    return draft.build()
+
+
+def _arc_readings(options: ReadOptions) -> list[source.Reading]:
+    if options.arcs is None:
+        return []
+    if isinstance(options.arcs, str | os.PathLike):
+        return list(source.readings(source.read_bytes(Path(options.arcs)), str(options.arcs), options.encoding))
+    return [("a data frame", [source.frame_sheet(options.arcs, "arcs")])]

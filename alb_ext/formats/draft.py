@@ -1,8 +1,10 @@
 """What a reader found, with the place of each part, before it is checked as a line."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 
-from alb_ext._times import Time, show
+from alb_ext._times import Time, exact, show
 from alb_ext._validation import MAX_ARCS, MAX_TASKS, Places
 from alb_ext.errors import InputError
 from alb_ext.line import Line
@@ -13,6 +15,7 @@ class Draft:
     source: str  # the file's name, for messages
     name: str = ""
     cycle_time: Time | None = None
+    stated_cycle_time: tuple[str, Fraction, str] | None = None  # beside a table: its place, value and unit
     time_unit: str = ""
     descriptions: dict[str, str] = field(default_factory=dict)
     current_stations: dict[str, str] = field(default_factory=dict)
@@ -34,6 +37,13 @@ class Draft:
             raise InputError(f"{self.at(place)}more than {MAX_ARCS:,} precedence relations, which is the limit")
         self.arcs.append((before, after))
         self._arc_places.append(place)
+
+    def longest_time(self) -> Fraction:
+        longest = Fraction(0)
+        for _, time in self.tasks:
+            with suppress(ValueError):  # build() reports it
+                longest = max(longest, exact(time))
+        return longest
 
     def at(self, place: str) -> str:
         return f"{self.source}, {place}: " if place else f"{self.source}: "

@@ -1,31 +1,12 @@
-"""From bytes to text, and the pieces that the line-based formats share."""
+"""The pieces that the .alb and .IN2 formats share."""
 
-import codecs
 import re
 from collections.abc import Iterator
 
-from alb_ext.errors import InputError, quote
+from alb_ext.errors import quote
 from alb_ext.formats.draft import Draft
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _PAIR = re.compile(r"([^\s,;]+)\s*[\s,;]\s*([^\s,;]+)[\s,;]*")
-
-
-def to_text(data: bytes, source: str) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        return data.decode(encoding), encoding
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(f"{source}: damaged {encoding} text at byte {error.start}") from None
-    return data.decode("latin-1"), "latin-1"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[str, str]]:

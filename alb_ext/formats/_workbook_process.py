@@ -1,0 +1,61 @@
+"""Run as a script: workbook bytes on stdin, pickled sheets on stdout.
+
+A small damaged workbook can make the Rust reader ask for gigabytes, which aborts the whole process. So it gets a
+process of its own, with a cap on memory. This file imports nothing of alb, to start quickly.
+"""
+
+import contextlib
+import io
+import pickle
+import re
+import resource
+import sys
+import zipfile
+from typing import Any
+from xml.etree import ElementTree
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+_MEMORY = 400_000_000
+# An error value, or a formula that no spreadsheet has calculated yet. The reader shows both as empty cells.
+_ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]{0,200}t="e"[^<>]{0,200})>')
+_UNCALCULATED = re.compile(rb"<c ([^<>]{1,200})><f(?:[^<>]{0,200}/>|[^<>]{0,200}>[^<]{0,9000}</f>)(?:<v ?/>|<v></v>)?</c>")
+
+
+def unreadable_cells(data: bytes) -> dict[str, list[tuple[int, int]]]:
+    """For each sheet of an XLSX file, as (row, column)."""
+    found: dict[str, list[tuple[int, int]]] = {}
+    with contextlib.suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        links = {link.get("Id"): link.get("Target", "") for link in ElementTree.XML(archive.read("xl/_rels/workbook.xml.rels"))}
+        for sheet in ElementTree.XML(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+            target = next((links[value] for key, value in sheet.items() if key.endswith("}id")), "")
+            xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+            cells = _ERROR.findall(xml) if b't="e"' in xml else []
+            cells += [cell for cell in (_UNCALCULATED.findall(xml) if b"<f" in xml else []) if b't="str"' not in cell]
+            for match in filter(None, (re.search(rb'\br="([A-Z]{1,3})(\d+)"', cell) for cell in cells)):
+                column = sum((code - 64) * 26**power for power, code in enumerate(reversed(match[1])))
+                found.setdefault(sheet.get("name", ""), []).append((int(match[2]) - 1, column - 1))
+    return found
+
+
+def read(data: bytes, most_rows: int, most_columns: int, most_cells: int) -> Any:
+    """A list of (name, hidden, rows, unreadable cells); or (amount, limit, noun) for a limit that is passed."""
+    book, sheets, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), [], 0
+    for entry in book.sheets_metadata:
+        if entry.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(entry.name)
+            rows, columns = (end + 1 for end in sheet.end or (0, 0))
+            cells += rows * columns
+            for excess in ((rows, most_rows, "rows"), (columns, most_columns, "columns"), (cells, most_cells, "cells")):
+                if excess[0] > excess[1]:
+                    return excess
+            sheets.append((entry.name, entry.visible != SheetVisibleEnum.Visible, sheet.to_python(skip_empty_area=False)))
+    unreadable = unreadable_cells(data)
+    return [(*sheet, unreadable.get(sheet[0], [])) for sheet in sheets]
+
+
+if __name__ == "__main__":
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
+        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+    pickle.dump(read(sys.stdin.buffer.read(), *map(int, sys.argv[1:])), sys.stdout.buffer)

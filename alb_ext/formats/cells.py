@@ -1,0 +1,79 @@
+"""Tables as every source gives them: rows of text. Subclasses of str keep what the source knew about a cell."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+
+
+class Number(str):
+    """Stored as a number, so its point is a decimal point."""
+
+
+class Duration(str):
+    """A time cell, as h:mm:ss."""
+
+
+class Unreadable(str):
+    """An error value, or a formula with no stored result."""
+
+
+class Date(str):
+    pass
+
+
+class Items(str):
+    """A list that needs no splitting."""
+
+    items: tuple[str, ...]
+
+    @classmethod
+    def of(cls, values: Iterable[str]) -> "Items":
+        items = tuple(values)
+        cell = cls("; ".join(items))
+        cell.items = items
+        return cell
+
+
+@dataclass(eq=False)
+class Sheet:
+    name: str
+    rows: list[list[str]]
+    kind: str = "text"  # or "workbook", "json" or "frame"
+    has_header: bool | None = None  # in its first row; None where that must be found out
+    hidden: bool = False
+    separator: str = ""
+    numbers: list[int] | None = None  # of the rows in the file, where they are not 1, 2, 3, ...
+
+    def place(self, row: int, column: int | None = None) -> str:
+        number = self.numbers[row] if self.numbers else row + 1
+        if self.kind in ("json", "frame"):
+            where = f"entry {row} of {self.name!r}" if self.kind == "json" else f"row {row}"
+            return where if column is None or not self.has_header else f"{where}, {self.rows[0][column][:60]!r}"
+        where = f"row {number}" if column is None else f"row {number} (cell {letter(column)}{number})"
+        return f"sheet {self.name!r}, {where}" if self.kind == "workbook" else where
+
+
+def letter(column: int) -> str:
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def to_cell(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip() if type(value) is str else value
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value)
+    if isinstance(value, Real | Decimal):
+        return "" if value != value else Number(str(value).removesuffix(".0"))
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(Decimal(round(abs(value).total_seconds() * 1000)) / 1000, 60)
+        sign = "-" if value.total_seconds() < 0 else ""
+        return Duration(f"{sign}{minutes // 60}:{int(minutes % 60):02}:{'0' if seconds < 10 else ''}{seconds:f}")
+    if isinstance(value, datetime.date):
+        return Date(value.isoformat())
+    if isinstance(value, Iterable) and not isinstance(value, bytes | dict):
+        return Items.of(Unreadable("[...]") if isinstance(item, list | dict) else to_cell(item) for item in value)
+    return Unreadable("{...}") if isinstance(value, dict) else str(value)

@@ -1,0 +1,59 @@
+"""CSV, TSV and other text tables."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from alb_ext.errors import InputError
+from alb_ext.formats import limits
+from alb_ext.formats.cells import Sheet
+from alb_ext.output.safe import unguard_formula
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "wide gaps", " ": "spaces"}
+
+
+def readings(text: str, source: str) -> Iterator[Sheet | InputError]:
+    """The table under each separator that may be the right one, likeliest first. Its content has to decide."""
+    if "\x00" in text:
+        raise InputError(f"{source}: this is not text, nor a workbook in a format that alb reads (XLSX, XLS, ODS)")
+    text = text.rstrip("\x1a")
+    limits.check(source, max(text.count("\n"), text.count("\r") - text.count("\r\n")), limits.ROWS, "rows")
+    limits.check(source, max(map(text.count, "\t;,|")), limits.CELLS, "cells")
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        yield _split(text[declared.end() :], declared[1], source)
+        return
+    lines = text[:500_000].splitlines()
+    spread = {separator: sum(separator in line for line in lines) for separator in "\t;,|"}
+    for separator in sorted(spread, key=lambda separator: -spread[separator]):
+        if spread[separator] and 2 * spread[separator] >= max(spread.values()):
+            yield _split(text, separator, source)
+    if text.count(" ") < 10 * limits.CELLS:
+        for separator in ("  ", " "):
+            yield _split(text, separator, source)
+
+
+def _split(text: str, separator: str, source: str) -> Sheet | InputError:
+    stream = io.StringIO(re.sub(r"\r+\n", "\n", text), newline=None)
+    lines = (re.sub(r"[ \t]{2,}|\t", "\t", line.strip()) for line in stream) if separator == "  " else stream
+    reader = csv.reader(lines, delimiter="\t" if separator == "  " else separator, skipinitialspace=True)
+    rows, numbers, last_line, cells = [], [], 0, 0
+    try:
+        for row in reader:
+            cells += len(row)
+            limits.check(source, cells, limits.CELLS, "cells")
+            limits.check(source, len(row), limits.COLUMNS, "columns")
+            if reader.line_num > last_line + 1 and _swallowed_rows(row, separator):
+                raise csv.Error("a quotation mark is opened here and not closed")
+            rows.append([unguard_formula(cell.strip()) for cell in row])
+            numbers.append(last_line + 1)
+            last_line = reader.line_num
+    except (csv.Error, ValueError) as error:
+        return error if isinstance(error, InputError) else InputError(f"{source}, row {last_line + 1}: {error}")
+    return Sheet("", rows, separator=separator, numbers=numbers)
+
+
+def _swallowed_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds what look like further rows of the table."""
+    inner = (line for cell in row for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(len(row) - 1, 2) and re.search(r"\d", line) for line in inner)

@@ -1,0 +1,61 @@
+"""The cycle time: given, found in the file, or worked out from demand and the time available."""
+
+from fractions import Fraction
+
+from alb_ext._times import Time, exact, show
+from alb_ext.errors import InputError, quote
+from alb_ext.formats import durations
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.options import ReadOptions
+
+
+def set_cycle_time(draft: Draft, given: Time | None, options: ReadOptions) -> None:
+    if options.time_unit and draft.time_unit not in ("", options.time_unit):
+        raise InputError(f"{draft.at('')}the file gives its times in {draft.time_unit}, not in {options.time_unit}")
+    draft.time_unit = draft.time_unit or options.time_unit or ""
+    if (options.demand is None) != (options.available is None):
+        raise InputError("--demand and --available go together: so many units, in so much time")
+    if options.demand is not None:
+        if given is not None:
+            raise InputError("give --cycle-time, or --demand with --available, but not both")
+        (demand, not_a_count), (available, unit) = _amount("--demand", options.demand), _amount("--available", options.available)
+        if not_a_count:
+            raise InputError(f"--demand is a number of units, not {quote(options.demand)}")
+        if isinstance(options.available, str) and options.available.count(":") == 1:
+            raise InputError(f"--available {quote(options.available)} may be hours or minutes; write it like 7h30min")
+        draft.cycle_time = in_line_unit(draft, available / demand, unit)
+        sum_shown = f"{options.available} / {show(demand)} = {show(draft.cycle_time)} {draft.time_unit}".strip()
+        draft.notes.append(f"Cycle time: {sum_shown}.")
+    elif given is not None:
+        draft.cycle_time = in_line_unit(draft, *_amount("the cycle time", given))
+    elif draft.stated_cycle_time is not None:
+        place, value, unit = draft.stated_cycle_time
+        draft.cycle_time = in_line_unit(draft, value, unit)
+        draft.notes.append(f"Cycle time: {show(draft.cycle_time)}, from {place}.")
+
+
+def _amount(name: str, given: object) -> tuple[Fraction, str]:
+    try:
+        value, unit = durations.parse(given, "point only") if isinstance(given, str) else (exact(given), "")
+    except ValueError as error:
+        raise InputError(f"{name} {str(error).partition('; say which')[0]}") from None
+    if not value:
+        raise InputError(f"{name} must be greater than 0")
+    return value, unit
+
+
+def in_line_unit(draft: Draft, value: Fraction, unit: str) -> Fraction:
+    """Where the file names no unit, seconds are taken only if the tasks would not fit the cycle as minutes."""
+    if not unit:
+        return value
+    seconds = value * durations.SECONDS[unit]
+    if not draft.time_unit:
+        longest = draft.longest_time()
+        if longest * 60 <= seconds and not draft.problems:
+            raise InputError(
+                f"{draft.at('')}the file does not say whether its times (up to {show(longest)}) are seconds or minutes, "
+                f"and both fit a cycle of {show(seconds)} s; say which with --time-unit s, min or h"
+            )
+        draft.time_unit = "s"
+        draft.notes.append("The file names no unit. Times are taken as seconds, since as minutes they would not fit.")
+    return seconds / durations.SECONDS[draft.time_unit]

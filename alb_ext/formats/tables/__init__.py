@@ -1,0 +1,1 @@
+"""Tables in the layouts that engineers use: finding them, and what each column and row is."""

@@ -1,0 +1,129 @@
+"""From a table whose layout is known to tasks, times and arcs."""
+
+import re
+from contextlib import suppress
+from fractions import Fraction
+
+from alb_ext.errors import quote
+from alb_ext.formats import durations
+from alb_ext.formats.cells import Date, Duration, Sheet, Unreadable
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.tables.layout import Layout
+from alb_ext.formats.tables.links import ROW_ORDER
+from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.rows import task_rows
+from alb_ext.formats.tables.vocabulary import Role, fold, role_of, unit_of
+
+
+def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
+    table, sheet = layout.table, layout.table.sheet
+    rows, skipped = task_rows(layout)
+    by_order = layout.ids.column == ROW_ORDER
+    ids = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
+    header = "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
+    where = f"Sheet {quote(sheet.name)}" if sheet.kind == "workbook" else "The table"
+    draft.notes.append(f"Columns: {layout}." if sheet.has_header else f"{where}, with {header}: {layout}.")
+    if skipped:
+        shown = [f"{sheet.place(row).split(', ')[-1]} {quote(next(filter(None, sheet.rows[row])))}" for row in skipped[:6]]
+        draft.notes.append(f"Not tasks: {', '.join(shown)}{', and more' if len(skipped) > 6 else ''}.")
+    for row, task, time in zip(rows, ids, _times(layout, rows, ids, draft, options), strict=True):
+        place = sheet.place(row, None if by_order else layout.ids.column)
+        if isinstance(task, Unreadable | Date):
+            draft.complain(place, f"the id is {'a date' if isinstance(task, Date) else 'an error'}; type it again, as text")
+        draft.add_task(str(task), time, place, sheet.place(row, layout.time))
+        for column, values in ((layout.description, draft.descriptions), (layout.station, draft.current_stations)):
+            if column is not None and table.cell(row, column) and task:
+                values[task] = table.cell(row, column)
+    _check_widths(layout, rows, draft)
+    index = Index(ids)
+    _add_links(layout, rows, ids, index, draft)
+    return index
+
+
+def _times(layout: Layout, rows: list[int], ids: list[str], draft: Draft, options: ReadOptions) -> list[Fraction]:
+    table, header = layout.table, layout.table.headers[layout.time]
+    cells = table.cells(layout.time, rows)
+    marks = {"point": ".", "comma": ","}
+    mark = marks.get(options.decimal or "", options.decimal) or durations.decimal_mark(cells, table.sheet.separator)
+    clock_unit = "min" if re.search(r"\bh+:mm?\b(?!:)", header.lower()) else "s"
+    parsed = []
+    for row, task, cell in zip(rows, ids, cells, strict=True):
+        try:
+            parsed.append(durations.parse(cell, mark, clock_unit))
+        except ValueError as error:
+            draft.complain(table.sheet.place(row, layout.time), f"task {quote(task)}: the time {error}")
+            parsed.append((Fraction(0), ""))
+    own_units, header_unit = {unit for _, unit in parsed if unit}, unit_of(header)
+    draft.time_unit = header_unit if not own_units else next(iter(own_units)) if len(own_units) == 1 else "s"
+    bare_unit = header_unit or (draft.time_unit if len(own_units) == 1 else "")
+    has_clocks = any(":" in cell for cell in cells)
+    for row, task, cell, (value, unit) in zip(rows, ids, cells, parsed, strict=True):
+        if own_units and value and not unit and (not bare_unit or (has_clocks and not header_unit and value < 1)):
+            draft.complain(table.sheet.place(row, layout.time), f"task {quote(task)}: the time {quote(cell)} has no unit, though others do")
+    if all(isinstance(cell, Duration) and cell.endswith(":00") for cell in cells):
+        draft.notes.append("The time cells are all whole minutes. If 0:18 was meant as 18 seconds, enter it as 0:00:18.")
+    if not own_units:
+        return [value for value, _ in parsed]
+    return [value * durations.SECONDS[unit or bare_unit or "s"] / durations.SECONDS[draft.time_unit] for value, unit in parsed]
+
+
+def _check_widths(layout: Layout, rows: list[int], draft: Draft) -> None:
+    """In a text file, a separator inside a value shifts the rest of its row."""
+    table = layout.table
+    if table.sheet.kind != "text" or table.header_row is None:
+        return
+    width = len(table.sheet.rows[table.header_row])
+    for row in rows:
+        extra = [column for column in range(width, len(table.sheet.rows[row])) if table.cell(row, column)]
+        if any(column not in layout.links for column in extra):
+            draft.complain(table.sheet.place(row), "the row has more cells than the header; put quotes round a value that holds the separator")
+
+
+def _add_links(layout: Layout, rows: list[int], ids: list[str], index: Index, draft: Draft) -> None:
+    table = layout.table
+    arcs: dict[Role, set[tuple[str, str]]] = {}
+    for column, role in layout.links.items():
+        cells, none_word = table.cells(column, rows), layout.ids.evidence(column).none_word
+        index.learn_dashes(cells)
+        if none_word:
+            draft.notes.append(f"{quote(none_word)} is taken to mean no {role.name.lower()}.")
+        for row, task, cell in zip(rows, ids, cells, strict=True):
+            try:
+                for other in [] if cell == none_word or not task else index.read(cell):
+                    arc = (str(other), str(task)) if role is Role.PREDECESSORS else (str(task), str(other))
+                    draft.add_arc(*arc, table.sheet.place(row, column))
+                    arcs.setdefault(role, set()).add(arc)
+            except ValueError as error:
+                if hasattr(error, "problems"):
+                    raise
+                draft.complain(table.sheet.place(row, column), f"task {quote(task)}: {error}")
+    if len(arcs) == 2 and (differences := sorted(arcs[Role.PREDECESSORS] ^ arcs[Role.SUCCESSORS])):
+        draft.complain(
+            "", f"the predecessors and the successors disagree, first on {' -> '.join(map(quote, differences[0]))}; "
+            "mend that, or choose with --predecessor-column or --successor-column",
+        )  # fmt: skip
+
+
+def stated_cycle_time(sheets: list[Sheet], not_column: tuple[Sheet, int] | None = None) -> tuple[str, Fraction, str] | None:
+    """(place, value, unit) of a cell labelled as the cycle or takt time, if there is just one such value."""
+    found = {}
+    for sheet in sheets:
+        for row in {*range(min(len(sheet.rows), 100)), *range(max(len(sheet.rows) - 30, 0), len(sheet.rows))}:
+            cells = sheet.rows[row]
+            for column, cell in enumerate(cells[:50]):
+                label, _, value = re.sub("[=：]", ":", cell[:100]).partition(":")
+                if not _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", label))) or (not_column and not_column[0] is sheet and not_column[1] == column and not value):
+                    continue
+                beside = [text for text in cells[column + 1 : column + 4] if text]
+                below = {other[column] for other in sheet.rows[row + 1 :] if column < len(other)} - {""}
+                value = value.strip() or (beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else "")
+                with suppress(ValueError):
+                    amount, unit = durations.parse(value, "point only")
+                    unit = unit or unit_of(label) or (unit_of(f"({beside[1]})") if len(beside) > 1 else "")
+                    if amount and role_of(label) is Role.CYCLE_TIME:
+                        found[amount, unit] = sheet.place(row, column) if sheet.kind in ("text", "workbook") else quote(label)
+    return next(((place, *value) for value, place in found.items()), None) if len(found) == 1 else None
+
+
+_CYCLE_LABEL = re.compile(r"(cycle ?time|takt( ?time|zeit)?|tact time|zykluszeit|(tiempo|tempo) de ciclo|temps de cycle|cevrim suresi)( s| sec| seconds| min)?")
