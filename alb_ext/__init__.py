@@ -3,7 +3,8 @@
 from alb_ext._version import VERSION
 from alb_ext.balance import Balance
 from alb_ext.errors import InfeasibleError, InputError
-from alb_ext.formats import read
+from alb_ext.formats import example, read
+from alb_ext.formats.balances import read_balance
 from alb_ext.generate import generate
 from alb_ext.line import Line
 from alb_ext.metaheuristics.keys import Decoder, decode
@@ -22,8 +23,10 @@ __all__ = [
     "Result",
     "TradeOff",
     "decode",
+    "example",
     "generate",
     "read",
+    "read_balance",
     "solve",
     "vector_paths",
 ]

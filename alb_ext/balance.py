@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from alb_ext._times import plain, show
 from alb_ext.errors import InfeasibleError, InputError, quote
 from alb_ext.line import Line, require_line, task_id
+from alb_ext.output.save import save
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class Balance:
@@ -108,6 +114,30 @@ class Balance:
         """Equation 7: stations x smoothness."""
         return self.station_count * self.smoothness
 
+    def to_frame(self) -> DataFrame:
+        """A row for each task: its station, id, description, time and predecessors."""
+        from pandas import DataFrame
+
+        from alb_ext.output.records import task_table
+
+        rows = [row[:5] for row in task_table(self)[1]]
+        return DataFrame(rows, columns=["station", "task", "description", "time", "predecessors"])
+
+    def plot(self, kind: str = "yamazumi") -> Figure:
+        """A Matplotlib figure: "yamazumi", "precedence", or "current" for the line's current stations."""
+        from alb_ext.output.figures import plot
+
+        return plot(kind, self, None)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .html, .xlsx, .csv, .json, .svg, .png or .pdf, by the suffix."""
+        save(path, self, None)
+
+    def _repr_html_(self) -> str:
+        from alb_ext.output.page import notebook_html
+
+        return notebook_html(self, None)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Balance):
             return NotImplemented
@@ -163,7 +193,7 @@ def _as_ids(stations: Any) -> tuple[tuple[str, ...], ...]:
     def is_list(value: object) -> bool:
         return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, str | bytes))
 
-    listed = list(stations) if is_list(stations) else [None]
+    listed: list[Any] = list(stations) if is_list(stations) else [None]
     if not all(map(is_list, listed)):
         raise InputError("stations must be a list that holds a list of task ids for each station")
     return tuple(tuple([task if type(task) is str else task_id(task) for task in station]) for station in listed)

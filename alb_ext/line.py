@@ -8,12 +8,17 @@ from functools import cached_property
 from itertools import islice
 from numbers import Real
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from alb_ext._graph import Graph
 from alb_ext._times import Ticks, Time, common_denominator, plain, show, to_ticks
 from alb_ext._validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, validate
 from alb_ext.errors import InputError, quote
+
+
+class Origin(NamedTuple):
+    files: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 class Line:
@@ -35,14 +40,13 @@ class Line:
         descriptions: Mapping[Any, str] | None = None,
         current_stations: Mapping[Any, Any] | None = None,
         _places: Places | None = None,
-        _reading: Iterable[str] = (),
     ) -> None:
         tasks = _task_pairs(times)
         self._cycle = None if cycle_time is None else check_cycle_time(cycle_time)
         self._times, self._arcs = validate(tasks, _arc_pairs(precedence), self._cycle, _places or Places())
         self._ids = tuple(task for task, _ in tasks)
         self._index = {task: at for at, task in enumerate(self._ids)}
-        self._name, self._time_unit, self._reading = str(name), str(time_unit), tuple(_reading)
+        self._name, self._time_unit, self._origin = str(name), str(time_unit), Origin()
         self._descriptions = self._by_task("descriptions", descriptions)
         self._current_stations = self._by_task("current_stations", current_stations)
         # Exact integer arithmetic: every time is a whole count of 1 / denominator.
@@ -126,13 +130,13 @@ class Line:
     def notes(self) -> tuple[str, ...]:
         """How the line was read from its file, and any rounding of its times."""
         if not self._ticks.rounded:
-            return self._reading
+            return self._origin.notes
         step = show(self._ticks.unit)
-        return (*self._reading, f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.")
+        return (*self._origin.notes, f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.")
 
     def with_cycle_time(self, cycle_time: Time | None) -> Line:
         """The same tasks at another cycle time, or at none."""
-        return Line(
+        line = Line(
             list(zip(self._ids, self._times, strict=True)),
             self.precedence,
             cycle_time,
@@ -140,8 +144,9 @@ class Line:
             time_unit=self._time_unit,
             descriptions=self._descriptions,
             current_stations=self._current_stations,
-            _reading=self._reading,
         )
+        line._origin = self._origin
+        return line
 
     @cached_property
     def _ticks(self) -> Ticks:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from alb_ext.balance import Balance
 from alb_ext.errors import InfeasibleError
+from alb_ext.output.save import save
+from alb_ext.output.terminal import describe
 
 if TYPE_CHECKING:
     import numpy as np
+    from matplotlib.figure import Figure
     from numpy.typing import NDArray
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +122,27 @@ class Result:
         starts = [iteration for iteration, _ in self.improvements]
         values = np.array([fitness for _, fitness in self.improvements])
         return np.repeat(values, np.diff([*starts, self.iterations + 1]))
+
+    def to_frame(self) -> DataFrame:
+        return self.balance.to_frame()
+
+    def plot(self, kind: str = "yamazumi") -> Figure:
+        """As `Balance.plot`, and also "trade-off" and "convergence" where the result has them."""
+        from alb_ext.output.figures import plot
+
+        return plot(kind, self.balance, self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As `Balance.save`, together with the bound and the proof."""
+        save(path, self.balance, self)
+
+    def _repr_html_(self) -> str | None:
+        from alb_ext.output.page import notebook_html
+
+        return None if self._balance is None else notebook_html(self._balance, self)
+
+    def __str__(self) -> str:
+        return describe(self)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.problem}: {self.status}, bound {self.lower_bound}, {self._balance}>"

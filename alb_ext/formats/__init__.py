@@ -7,12 +7,19 @@ from typing import Any
 from alb_ext._times import Time
 from alb_ext.errors import InputError, quote
 from alb_ext.formats import alb, in2, source, workbook
-from alb_ext.formats.draft import Draft
 from alb_ext.formats.charsets import to_text
+from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.tables.choose import read_tables
 from alb_ext.line import Line
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "bicycle.csv"
+
+
+def example() -> Line:
+    """An invented bicycle line of 16 tasks, at a cycle time of 90 s."""
+    return read(EXAMPLE, 90)
 
 
 def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options: Any) -> Line:
@@ -33,6 +40,7 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions) -> Draft:
         raise InputError(f"expected the path of a file, not {quote(path)}")
     draft = Draft(str(path), name=Path(path).stem)
     data = source.read_bytes(Path(path))
+    draft.files = [os.path.abspath(file) for file in (path, options.arcs) if isinstance(file, str | os.PathLike)]
     text = "" if workbook.recognises(data) else to_text(data, draft.source, options.encoding)[0]
     if reader := next((reader for reader in (alb, in2) if reader.recognises(text)), None):
         options.refuse_table_options(draft.source)

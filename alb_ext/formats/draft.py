@@ -7,7 +7,7 @@ from fractions import Fraction
 from alb_ext._times import Time, exact, show
 from alb_ext._validation import MAX_ARCS, MAX_TASKS, Places
 from alb_ext.errors import InputError
-from alb_ext.line import Line
+from alb_ext.line import Line, Origin
 
 
 @dataclass
@@ -20,6 +20,7 @@ class Draft:
     descriptions: dict[str, str] = field(default_factory=dict)
     current_stations: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     tasks: list[tuple[str, Time]] = field(default_factory=list)
     arcs: list[tuple[str, str]] = field(default_factory=list)
@@ -72,5 +73,6 @@ class Draft:
         if self.problems:
             raise InputError(self.problems)
         total = f"{show(line.total_time)} {line.time_unit}".strip()
-        line._reading = (*self.notes, f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}.")
+        summary = f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}."
+        line._origin = Origin(tuple(self.files), (*self.notes, summary))
         return line

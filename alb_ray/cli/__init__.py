@@ -3,17 +3,18 @@
 import os
 import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.output.safe import printable
-from alb_ray.cli import data, generate, report, solve, status, study
+from alb_ray.cli import check, data, generate, report, solve, status, study
 from alb_ray.errors import StudyError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve.solve, study.study, status.status, report.report, generate.generate):
+for command in (solve.solve, check.check, study.study, status.status, report.report, generate.generate):
     app.command()(command)
 app.add_typer(data.app, name="data")
 
@@ -35,6 +36,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # so that clean-up runs
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="alb")
     except KeyboardInterrupt:

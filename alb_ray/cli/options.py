@@ -1,11 +1,20 @@
-"""Option values that need parsing."""
+"""The options that several commands share."""
 
 import json
+import sys
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any
 
-from alb_ext import InputError
+from typer import Option
+
+from alb_ext import InputError, Line
+from alb_ext._times import Time
 from alb_ext.errors import quote
+from alb_ext.formats import EXAMPLE, read_draft
+from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.pace import set_cycle_time
 
 
 def settings(pairs: Iterable[str]) -> dict[str, Any]:
@@ -21,3 +30,36 @@ def settings(pairs: Iterable[str]) -> dict[str, Any]:
             value = text
         found[name.strip().replace("-", "_")] = value
     return found
+
+
+def bar_blocks() -> str:
+    return "█░" if (sys.stdout.encoding or "").lower().startswith("utf") else "#."
+
+
+def _reading(text: str) -> Any:
+    return Option(help=text, show_default=False)
+
+
+CycleTime = Annotated[str | None, _reading("Such as 90, 1.5min or 1:30. Overrides the file's.")]
+Demand = Annotated[str | None, _reading("Units to make in the time available.")]
+Available = Annotated[str | None, _reading("The time available, such as 7.5h or 450min.")]
+TimeUnit = Annotated[str | None, _reading("Of the task times, if the file does not say: ms, s, min or h.")]
+Sheet = Annotated[str | None, _reading("The sheet with the tasks.")]
+Column = Annotated[str | None, _reading("A header, a letter or a number.")]
+Arcs = Annotated[Path | None, _reading("A second file, with the precedence.")]
+DecimalMark = Annotated[str | None, _reading("The decimal mark: point or comma.")]
+Encoding = Annotated[str | None, _reading("Of a text file, such as cp1254.")]
+
+
+def read_line(file: Path, given: dict[str, Any], keep_cycle_time: bool) -> tuple[Line, Time | None]:
+    """The line, and the cycle time if the options set one. `given` holds a command's arguments, by name."""
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    draft = read_draft(EXAMPLE if str(file) == "example" and not file.exists() else file, options)
+    is_set = given["cycle_time"] is not None or options.demand is not None
+    if not keep_cycle_time:
+        draft.stated_cycle_time = None
+    set_cycle_time(draft, given["cycle_time"], options)
+    cycle_time = draft.cycle_time if is_set else None
+    if not keep_cycle_time:
+        draft.cycle_time = None
+    return draft.build(), cycle_time

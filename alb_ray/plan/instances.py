@@ -30,7 +30,7 @@ def expand_instance(entry: Instance, design: Design, data: Path | None) -> Itera
             name = entry.name or base.name or "line"
             yield InstanceSpec(
                 name + suffix, (entry.label or name) + suffix, problem, len(line), json.dumps(to_record(line)), text,
-                file and str(file), entry.published_f,
+                None if file is None else str(file), entry.published_f,
             )  # fmt: skip
 
 

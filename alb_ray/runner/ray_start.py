@@ -83,7 +83,7 @@ def _ray_settings(loopback: bool) -> Iterator[None]:
     """Ray reads these once, at import, which may have been before our variables were set."""
     import ray
     from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
     before = ray_constants.ENABLE_RAY_CLUSTER
     ray_constants.ENABLE_RAY_CLUSTER = not loopback

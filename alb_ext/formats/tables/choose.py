@@ -10,11 +10,12 @@ from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.arcs import add_arcs, arc_columns
+from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.layout import Layout, find_layout
 from alb_ext.formats.tables.links import LINK_ROLES, Ambiguous
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table, find_tables
-from alb_ext.formats.tables.tasks import add_tasks, stated_cycle_time
+from alb_ext.formats.tables.tasks import add_tasks
 from alb_ext.formats.tables.vocabulary import Role
 
 Readings = Iterable[tuple[str, list[Sheet] | InputError]]

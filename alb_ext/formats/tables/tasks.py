@@ -1,19 +1,18 @@
 """From a table whose layout is known to tasks, times and arcs."""
 
 import re
-from contextlib import suppress
 from fractions import Fraction
 
 from alb_ext.errors import quote
 from alb_ext.formats import durations
-from alb_ext.formats.cells import Date, Duration, Sheet, Unreadable
+from alb_ext.formats.cells import Date, Duration, Unreadable
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
-from alb_ext.formats.tables.vocabulary import Role, fold, role_of, unit_of
+from alb_ext.formats.tables.vocabulary import Role, unit_of
 
 
 def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
@@ -103,27 +102,3 @@ def _add_links(layout: Layout, rows: list[int], ids: list[str], index: Index, dr
             "", f"the predecessors and the successors disagree, first on {' -> '.join(map(quote, differences[0]))}; "
             "mend that, or choose with --predecessor-column or --successor-column",
         )  # fmt: skip
-
-
-def stated_cycle_time(sheets: list[Sheet], not_column: tuple[Sheet, int] | None = None) -> tuple[str, Fraction, str] | None:
-    """(place, value, unit) of a cell labelled as the cycle or takt time, if there is just one such value."""
-    found = {}
-    for sheet in sheets:
-        for row in {*range(min(len(sheet.rows), 100)), *range(max(len(sheet.rows) - 30, 0), len(sheet.rows))}:
-            cells = sheet.rows[row]
-            for column, cell in enumerate(cells[:50]):
-                label, _, value = re.sub("[=：]", ":", cell[:100]).partition(":")
-                if not _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", label))) or (not_column and not_column[0] is sheet and not_column[1] == column and not value):
-                    continue
-                beside = [text for text in cells[column + 1 : column + 4] if text]
-                below = {other[column] for other in sheet.rows[row + 1 :] if column < len(other)} - {""}
-                value = value.strip() or (beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else "")
-                with suppress(ValueError):
-                    amount, unit = durations.parse(value, "point only")
-                    unit = unit or unit_of(label) or (unit_of(f"({beside[1]})") if len(beside) > 1 else "")
-                    if amount and role_of(label) is Role.CYCLE_TIME:
-                        found[amount, unit] = sheet.place(row, column) if sheet.kind in ("text", "workbook") else quote(label)
-    return next(((place, *value) for value, place in found.items()), None) if len(found) == 1 else None
-
-
-_CYCLE_LABEL = re.compile(r"(cycle ?time|takt( ?time|zeit)?|tact time|zykluszeit|(tiempo|tempo) de ciclo|temps de cycle|cevrim suresi)( s| sec| seconds| min)?")

@@ -36,7 +36,7 @@ _WORDS = {
     Role.CYCLE_TIME: "takt* tact cycle cycletime ct zykluszeit ciclo çevrim такт* *택트* *사이클* *タクト* *サイクル* *节拍*",
     Role.OTHER: "crew skill* level* cost* price* qty quantity count worker* operators manpower sequence seq priority "
     "weight rank deviation stdev std_dev sd sigma variance cumul* start end finish date percent* rating allowance* "
-    "frequency idle load shift* demand remark* note notes comment* tool* machine* zone kosten menge anzahl abweichung "
+    "frequency idle load shift* demand version remark* note notes comment* tool* machine* zone kosten menge anzahl abweichung "
     "bemerkung* maliyet adet costo coût cantidad *비고* *인원* *수량* *备注* *備考* *人数*",
     Role.STATION: "station* workstation* ws arbeitsstation* arbeitsplatz istasyon* estación estação poste stazione "
     "postazione stanowisko stasiun станци* *작업장* *스테이션* *工位* *工作站* *ステーション*",

@@ -1,0 +1,87 @@
+"""Reading a saved balance: the JSON or the table that alb wrote, or any table of stations and their tasks."""
+
+import os
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from alb_ext._validation import check_cycle_time
+from alb_ext.balance import Balance
+from alb_ext.errors import InfeasibleError, InputError, quote
+from alb_ext.formats import json_tables, source, workbook
+from alb_ext.formats.charsets import to_text
+from alb_ext.formats.tables.facts import stated_cycle_time
+from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.table import Table, find_tables
+from alb_ext.formats.tables.vocabulary import Role, fold, is_total
+from alb_ext.line import Line, require_line
+from alb_ext.output.current import Arrangement
+from alb_ext.output.records import FORMAT_VERSION
+
+
+def read_balance(path: str | os.PathLike[str], line: Line) -> Balance:
+    """A saved balance of `line`, at the cycle time saved with it. Raises InfeasibleError with every broken rule."""
+    require_line(line)
+    arrangement, cycle = read_arrangement(Path(path), line)
+    line = line if cycle is None else line.with_cycle_time(cycle)
+    if problems := arrangement.broken_rules(line):
+        raise InfeasibleError(f"{path}: {problem}" for problem in problems)
+    return Balance(line, arrangement.stations)
+
+
+def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | None]:
+    """The stations as the file has them, and its cycle time."""
+    data, name = source.read_bytes(path), str(path)
+    text = "" if workbook.recognises(data) else to_text(data, name)[0]
+    if json_tables.recognises(text):
+        return _from_json(json_tables.load(text, name), name)
+    index = Index(line.tasks)
+    for _, sheets in source.readings(data, name, None):
+        for table in [] if isinstance(sheets, InputError) else [t for sheet in sheets if not sheet.hidden for t in find_tables(sheet)]:
+            if found := _from_table(table, index, name):
+                stated = stated_cycle_time([table.sheet])
+                return found, stated[1] if stated else None
+    raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")
+
+
+def _check_version(version: object, name: str) -> None:
+    if version not in (None, "", str(FORMAT_VERSION)):
+        raise InputError(f"{name}: its format is version {quote(version)}, and this alb reads {FORMAT_VERSION}; upgrade alb")
+
+
+def _from_json(value: Any, name: str) -> tuple[Arrangement, Fraction | None]:
+    record = value if isinstance(value, dict) else {"stations": value}
+    _check_version(record.get("format_version"), name)
+    stations = record.get("stations")
+    if not (stations and isinstance(stations, list) and all(isinstance(tasks, list) for tasks in stations)):
+        raise InputError(f'{name}: "stations" must be a list that holds a list of task ids for each station')
+    try:
+        cycle = None if record.get("cycle_time") is None else check_cycle_time(record["cycle_time"])
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return Arrangement([str(at + 1) for at in range(len(stations))], [list(map(str, tasks)) for tasks in stations]), cycle
+
+
+def _from_table(table: Table, index: Index, name: str) -> Arrangement | None:
+    def tasks_in(cell: str) -> list[str]:
+        try:
+            return index.read(cell)
+        except ValueError:
+            return [cell]
+
+    def known(column: int) -> int:
+        return len({task for cell in table.cells(column) for task in tasks_in(cell)} & index.position.keys())
+
+    columns = [column for column, role in enumerate(table.roles[:100]) if role in (Role.ID, Role.DESCRIPTION)]
+    if Role.STATION not in table.roles or not any(map(known, columns)):
+        return None
+    for column in (column for column, header in enumerate(table.headers) if fold(header) == "format version"):
+        _check_version(max(table.cells(column)), name)
+    stations, tasks = table.cells(table.roles.index(Role.STATION)), table.cells(max(columns, key=known))
+    pairs = [
+        (str(task), str(station))
+        for station, cell in zip(stations, tasks, strict=True)
+        for task in tasks_in(cell)
+        if station and (task in index.position or not (is_total(station) or is_total(task)))
+    ]
+    return Arrangement.from_pairs(pairs) if pairs else None

@@ -1,0 +1,42 @@
+"""Facts that stand beside a table."""
+
+import re
+from contextlib import suppress
+from fractions import Fraction
+
+from alb_ext.errors import quote
+from alb_ext.formats import durations
+from alb_ext.formats.cells import Sheet
+from alb_ext.formats.tables.vocabulary import fold, unit_of
+
+_CYCLE_LABEL = re.compile(
+    "(cycle ?time|takt( ?time|zeit)?|tact time|zykluszeit|(tiempo|tempo) de ciclo|temps de cycle|cevrim suresi)"
+    "( s| sec| seconds| min)?"
+)
+
+
+def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = None) -> tuple[str, Fraction, str] | None:
+    """(place, value, unit) of a cell labelled as the cycle or takt time, if there is just one such value.
+
+    The value may follow the label, stand beside it, or fill its column, unless that column is the task `times`.
+    """
+    found = {}
+    for sheet in sheets:
+        for row in sorted({*range(min(len(sheet.rows), 100)), *range(max(len(sheet.rows) - 30, 0), len(sheet.rows))}):
+            for column, cell in enumerate(sheet.rows[row][:50]):
+                label, _, value = re.sub("[=：]", ":", cell[:100]).partition(":")
+                if _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", label))) and (value or times != (sheet, column)):
+                    with suppress(ValueError):
+                        place = sheet.place(row, column) if sheet.kind in ("text", "workbook") else quote(label)
+                        found[_value(sheet, row, column, label, value.strip())] = place
+    return next(((place, *value) for value, place in found.items()), None) if len(found) == 1 else None
+
+
+def _value(sheet: Sheet, row: int, column: int, label: str, after_label: str) -> tuple[Fraction, str]:
+    beside = [text for text in sheet.rows[row][column + 1 : column + 4] if text]
+    below = {cells[column] for cells in sheet.rows[row + 1 :] if column < len(cells)} - {""}
+    text = after_label or (beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else "")
+    amount, unit = durations.parse(text, "point only")
+    if not amount:
+        raise ValueError("not filled in")
+    return amount, unit or unit_of(label) or (unit_of(f"({beside[1]})") if len(beside) > 1 else "")

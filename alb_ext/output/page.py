@@ -1,0 +1,50 @@
+"""A balance as one self-contained page, and as a notebook shows it."""
+
+from base64 import b64encode
+from pathlib import Path
+from typing import Any
+
+from alb_ext.balance import Balance
+from alb_ext.output import diagram, figures
+from alb_ext.output.current import Arrangement
+from alb_ext.output.facts import measures, proof, with_unit
+from alb_ext.output.style import to_svg
+from alb_ext.output.templates import render
+from alb_ext.result import Result
+
+_MOST_IN_A_NOTEBOOK = 50  # stations
+
+
+def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
+    return {
+        "line": balance.line,
+        "balance": balance,
+        "measures": measures(balance),
+        "proof": proof(result) if result else "",
+        "time": lambda value: with_unit(value, ""),
+    }
+
+
+def write_page(path: Path, balance: Balance, result: Result | None) -> None:
+    line, current = balance.line, Arrangement.current(balance.line)
+    drawn = {kind: figures.draw(kind, balance, result) for kind in figures.kinds(balance, result)}
+    html = render(
+        "alb_ext.output",
+        "line.html",
+        **_values(balance, result),
+        figures={kind: to_svg(figure) for kind, figure in drawn.items()},
+        wide_diagram="precedence" in drawn and drawn["precedence"].get_figwidth() > 14,
+        diagram_limits=(diagram.MOST_TASKS, diagram.MOST_ARCS),
+        stations=list(zip(balance.stations, balance.loads, balance.idle_times, strict=True)),
+        trade_off=result.trade_off if result else (),
+        current=current,
+        current_cycle=current and max(current.loads(line)),
+        broken=current.broken_rules(line) if current else [],
+        moves=current.moves_to(balance) if current else [],
+    )
+    path.write_text(html, encoding="utf-8", errors="replace")
+
+
+def notebook_html(balance: Balance, result: Result | None) -> str:
+    chart = to_svg(figures.draw("yamazumi", balance, result)) if balance.station_count <= _MOST_IN_A_NOTEBOOK else ""
+    return render("alb_ext.output", "notebook.html", **_values(balance, result), chart=b64encode(chart.encode()).decode())

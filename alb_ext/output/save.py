@@ -1,0 +1,48 @@
+"""Writing a balance to a file, in the format that its suffix names."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from alb_ext._files import replacing
+from alb_ext.errors import InputError
+
+if TYPE_CHECKING:
+    from alb_ext import Balance, Line, Result
+
+# Imported on use, so that JSON and CSV do not wait for Matplotlib.
+_WRITERS = {
+    ".html": ("page", "write_page"),
+    ".xlsx": ("workbook", "write_workbook"),
+    ".csv": ("records", "write_csv"),
+    ".json": ("records", "write_json"),
+    ".svg": ("figures", "write_image"),
+    ".png": ("figures", "write_image"),
+    ".pdf": ("figures", "write_pdf"),
+}
+
+
+def check_target(path: Path, line: Line) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    if os.path.isdir(path) or any(os.path.isfile(parent) for parent in path.parents):
+        raise InputError(f"{path}: a file cannot be written there")
+    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in line._origin.files):
+        raise InputError(f"{path}: this is the input file, which is never overwritten; choose another name")
+
+
+def save(path: str | os.PathLike[str], balance: Balance, result: Result | None) -> None:
+    target = Path(path)
+    check_target(target, balance.line)
+    module, name = _WRITERS[target.suffix.lower()]
+    try:
+        with replacing(target) as scratch, warnings.catch_warnings(record=True) as caught:
+            getattr(import_module(f"alb_ext.output.{module}"), name)(scratch, balance, result)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+    if any("Glyph" in str(warning.message) for warning in caught):
+        warnings.warn(f"{target}: no installed font has some of the letters; HTML and SVG do not need one", stacklevel=3)
