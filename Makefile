@@ -35,6 +35,7 @@ $(BIN)/python:
 .venv/.built: pyproject.toml setup.py requirements.lock $(COMPILED) | $(BIN)/python
 	$(PIP) --upgrade setuptools Cython
 	$(PIP) --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q alb_ext alb_ray
 	touch $@
 
 # Installing the extras by name, rather than through the project, spares a second build.

@@ -96,6 +96,14 @@ class Algorithm(_Checked):
         return self
 
 
+class Budget(_Checked):
+    """For each run of every algorithm that takes it and sets no limit of its own."""
+
+    iterations: int | None = Field(None, ge=1, le=10**12)
+    evaluations: int | None = Field(None, ge=1, le=10**12)
+    seconds: float | None = Field(None, gt=0, le=1e9)
+
+
 class Design(_Checked):
     """Every algorithm is run `runs` times on every instance. docs/studies.md describes each key."""
 
@@ -108,6 +116,9 @@ class Design(_Checked):
     group_size: int = Field(15, ge=1, le=10**9)
     seed: int = Field(0, ge=0, lt=2**63)
     profile: Literal["printed", "authors"] | None = None
+    budget: Budget | None = None
+    best_known: PathText | None = None
+    validation_work: float = Field(200, ge=0, le=1e12)  # the work_limit for each instance's optimum; 0 for none
     run_timeout: float | None = Field(None, gt=0, le=1e9)
 
     _source: str = PrivateAttr("the design")

@@ -7,6 +7,7 @@ import numpy as np
 from alb_ext import Balance, Line
 
 _END_OF_STATION = 0xFFFF
+VALIDATION = 0  # the algorithm id of the run that finds an instance's optimum
 CURVES_KEPT = 500  # replications whose convergence curves are stored, for each instance and algorithm
 
 

@@ -32,6 +32,7 @@ def run_study(
     out: str | os.PathLike[str] | None = None,
     *,
     data: str | os.PathLike[str] | None = None,
+    best_known: str | os.PathLike[str] | None = None,
     profile: str | None = None,
     runs: int | None = None,
     seed: int | None = None,
@@ -43,8 +44,9 @@ def run_study(
 ) -> "Study":
     """Run a design (an object, a TOML file or a built-in name) into the folder `out`, by default results/NAME.
 
-    Runs that the folder already holds are not repeated. `profile`, `runs` and `seed` override the design's. `wait` is
-    how many seconds a cluster may go without offering a CPU. Failed runs give a warning, and are in `failures`.
+    Runs that the folder already holds are not repeated. `best_known`, `profile`, `runs` and `seed` override the
+    design's. `wait` is how many seconds a cluster may go without offering a CPU.
+    Failed runs give a warning, and are in `failures`.
     """
     choice("executor", executor, ("ray", "threads"))
     real("wait", wait, 0, 1e9)
@@ -54,7 +56,7 @@ def run_study(
         raise InputError("an address belongs to the ray executor, not to threads")
     if data is not None and not os.path.isdir(data):
         raise InputError(f"{data}: no such data folder")
-    loaded = load_design(design, profile=profile, runs=runs, seed=seed)
+    loaded = load_design(design, best_known=best_known and os.path.abspath(best_known), profile=profile, runs=runs, seed=seed)
     plan = make_plan(loaded, None if data is None else Path(data))
     folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
     with locked(folder):
@@ -72,19 +74,17 @@ def collect(
     plan: Plan, folder: Path, executor: str, address: str | None, workers: int | None, wait: float, progress: bool
 ) -> None:
     with writing(folder, plan) as store:
-        done, total = store.counts()
-        if done == total:
+        missing, total = store.count_missing(), len(plan.instances) * len(plan.algorithms) * plan.design.runs
+        if not missing:
             return
-        with (
-            progress_bar(total, done, progress) as update,
-            _backend(plan, executor, address, workers) as (backend, most),
-        ):
-            limits = Limits(most, plan.run_timeout, wait)
+        bar = progress_bar(total, max(total - missing, 0), progress)
+        with bar as update, _backend(plan, executor, address, workers) as (backend, most):
 
             def report(left: int, working: int) -> None:
-                update(total - left, f"runs, {working} workers" if working else "runs, waiting for a worker")
+                note = f"runs, workers: {working}" if working else "runs, waiting for a worker"
+                update(max(total - left, 0), note if left else "runs")
 
-            Driver(backend, store, total - done, limits, report).run()
+            Driver(backend, store, missing, Limits(most, plan.run_timeout, wait), report).run()
 
 
 @contextmanager

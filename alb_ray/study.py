@@ -31,6 +31,7 @@ class Study:
             self.instances = frames.instances(connection)
             self.algorithms = frames.algorithms(connection)
             self.details = frames.runs(connection)
+            self._bounds = frames.bounds(connection)
             self.failures = frames.failures(connection)
 
     @cached_property
@@ -42,7 +43,7 @@ class Study:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every statistical table, by the name of its CSV file."""
-        return all_tables(self.details, self.instances, self.algorithms, self._design["group_size"])
+        return all_tables(self.details, self.instances, self.algorithms, self._bounds, self._design["group_size"])
 
     @property
     def anova(self) -> pd.DataFrame:

@@ -6,29 +6,20 @@ import sys
 import warnings
 from typing import Annotated
 
-import typer
+import click
 
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.output.safe import printable
 from alb_ray.cli import check, data, generate, report, solve, status, study
 from alb_ray.errors import StudyError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve.solve, check.check, study.study, status.status, report.report, generate.generate):
-    app.command()(command)
-app.add_typer(data.app, name="data")
 
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"alb {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
+@click.group(
+    commands=[solve.solve, check.check, study.study, status.status, report.report, generate.generate, data.data],
+    context_settings={"show_default": True, "max_content_width": 110, "help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, message="alb %(version)s")
+def alb() -> None:
     """Assembly line balancing: solve a line, or run a study of algorithms."""
 
 
@@ -38,8 +29,11 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
-        app(prog_name="alb")
-    except KeyboardInterrupt:
+        alb(prog_name="alb", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except (KeyboardInterrupt, click.Abort):
         sys.exit(130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,9 +2,9 @@
 
 import shutil
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Argument, Context, Exit
+import click
 
 from alb_ext import Balance, InputError
 from alb_ext._times import show
@@ -16,28 +16,17 @@ from alb_ext.output.terminal import station_lines
 from alb_ray.cli import options
 
 
-def check(
-    context: Context,
-    file: Annotated[Path, Argument(help="The line.")],
-    balance: Annotated[
-        Path | None, Argument(help="A saved balance: JSON, CSV or XLSX.  [default: the line's current stations]")
-    ] = None,
-    cycle_time: options.CycleTime = None,
-    demand: options.Demand = None,
-    available: options.Available = None,
-    sheet: options.Sheet = None,
-    id_column: options.Column = None,
-    time_column: options.Column = None,
-    predecessor_column: options.Column = None,
-    successor_column: options.Column = None,
-    station_column: options.Column = None,
-    arcs: options.Arcs = None,
-    time_unit: options.TimeUnit = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-) -> None:
-    """Verify a balance against a line, and list every rule that it breaks."""
-    line, given_cycle = options.read_line(file, context.params, keep_cycle_time=True)
+@click.command()
+@click.argument("file", type=Path)
+@click.argument("balance", type=Path, required=False)
+@options.reading
+def check(file: Path, balance: Path | None, **given: Any) -> None:
+    """Verify a balance against a line, and list every rule that it breaks.
+
+    BALANCE is a JSON, CSV or XLSX file that `alb solve` wrote, edited or not. Without it, the current stations in FILE
+    are checked.
+    """
+    line, given_cycle = options.read_line(file, given, keep_cycle_time=True)
     arrangement, saved_cycle = (Arrangement.current(line), None) if balance is None else read_arrangement(balance, line)
     if arrangement is None:
         raise InputError(f"{file}: it has no station column, so name a saved balance to check")
@@ -47,7 +36,7 @@ def check(
         notes.append(f"Cycle time: {show(saved_cycle)}, as saved with the balance{own}.")
         if saved_cycle < max(line._times):
             print(f"Infeasible: the longest task does not fit the saved cycle time of {show(saved_cycle)}.")
-            raise Exit(1)
+            raise SystemExit(1)
         line = line.with_cycle_time(saved_cycle)
     if line.cycle_time is None:
         notes.append("No cycle time is given, so the fullest station sets it.")
@@ -55,6 +44,6 @@ def check(
     print(*map(printable, notes), "", *station_lines(line, arrangement, width, options.bar_blocks()), "", sep="\n")
     if problems := arrangement.broken_rules(line):
         print("Infeasible. The balance breaks these rules:", *(f"  {printable(rule)}" for rule in problems), sep="\n")
-        raise Exit(1)
+        raise SystemExit(1)
     print(*(f"{label}: {value}" for label, value in measures(Balance(line, arrangement.stations))), sep="\n")
     print("\nFeasible: the balance keeps every rule.")

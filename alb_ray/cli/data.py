@@ -1,19 +1,20 @@
 """alb data"""
 
-from typing import Annotated
 
-from typer import Argument, Option, Typer
+import click
 
 from alb_ext._arguments import choice
 
-app = Typer(no_args_is_help=True, help="The published benchmark instances.", rich_markup_mode=None)
+
+@click.group()
+def data() -> None:
+    """The published benchmark instances."""
 
 
-@app.command()
-def fetch(
-    name: Annotated[str, Argument(metavar="SET", help="paper, otto or scholl.")],
-    mirror: Annotated[str | None, Option(envvar="ALB_DATA_URL", help="The URL of a copy with the same layout.")] = None,
-) -> None:
+@data.command()
+@click.argument("name", metavar="paper|otto|scholl")
+@click.option("--mirror", envvar="ALB_DATA_URL", metavar="URL", help="A copy with the same layout.")
+def fetch(name: str, mirror: str | None) -> None:
     """Download a set into the cache, and verify its checksums."""
     from alb_ray.data import fetch as downloads
     from alb_ray.data.find import cache_folder

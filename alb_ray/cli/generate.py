@@ -1,23 +1,22 @@
 """alb generate"""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
+import click
 
 import alb_ext
 from alb_ext._files import write_text
 from alb_ext.formats import alb
 
 
-def generate(
-    tasks: Annotated[int, Option(help="The number of tasks.")] = 50,
-    order_strength: Annotated[float, Option(help="From 0, no precedence, to 1, a chain.")] = 0.2,
-    times: Annotated[str, Option(help="short, middle, bimodal or uniform.")] = "bimodal",
-    cycle_time: Annotated[int, Option(help="Times are shares of it.")] = 1000,
-    seed: Annotated[int, Option(help="One seed always gives the same line.")] = 0,
-    out: Annotated[Path | None, Option(help="The file to write.  [default: stdout]")] = None,
-) -> None:
+@click.command()
+@click.option("--tasks", default=50, help="The number of tasks.")
+@click.option("--order-strength", default=0.2, help="From 0, no precedence, to 1, a chain.")
+@click.option("--times", default="bimodal", help="short, middle, bimodal or uniform.")
+@click.option("--cycle-time", default=1000, help="Times are shares of it.")
+@click.option("--seed", default=0, help="One seed always gives the same line.")
+@click.option("--out", type=Path, help="The file to write, in place of stdout.")
+def generate(tasks: int, order_strength: float, times: str, cycle_time: int, seed: int, out: Path | None) -> None:
     """Write a random line in the .alb format."""
     text = alb.to_text(alb_ext.generate(tasks, order_strength, times, cycle_time=cycle_time, seed=seed))
     if out is None:

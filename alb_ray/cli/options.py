@@ -2,12 +2,12 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
 from alb_ext import InputError, Line
 from alb_ext._times import Time
@@ -36,19 +36,29 @@ def bar_blocks() -> str:
     return "█░" if (sys.stdout.encoding or "").lower().startswith("utf") else "#."
 
 
-def _reading(text: str) -> Any:
-    return Option(help=text, show_default=False)
+_COLUMN = "A header, a letter or a number."
+_READING = {
+    "--cycle-time": "Such as 90, 1.5min or 1:30. Overrides the file's.",
+    "--demand": "Units to make in the time available.",
+    "--available": "The time available, such as 7.5h or 450min.",
+    "--time-unit": "Of the task times, if the file does not say: ms, s, min or h.",
+    "--sheet": "The sheet with the tasks.",
+    "--id-column": _COLUMN,
+    "--time-column": _COLUMN,
+    "--predecessor-column": f"{_COLUMN} Or none, for no precedence.",
+    "--successor-column": _COLUMN,
+    "--station-column": f"{_COLUMN} It says where each task is done today.",
+    "--arcs": "A second file, with the precedence.",
+    "--decimal": "The decimal mark: point or comma.",
+    "--encoding": "Of a text file, such as cp1254.",
+}
 
 
-CycleTime = Annotated[str | None, _reading("Such as 90, 1.5min or 1:30. Overrides the file's.")]
-Demand = Annotated[str | None, _reading("Units to make in the time available.")]
-Available = Annotated[str | None, _reading("The time available, such as 7.5h or 450min.")]
-TimeUnit = Annotated[str | None, _reading("Of the task times, if the file does not say: ms, s, min or h.")]
-Sheet = Annotated[str | None, _reading("The sheet with the tasks.")]
-Column = Annotated[str | None, _reading("A header, a letter or a number.")]
-Arcs = Annotated[Path | None, _reading("A second file, with the precedence.")]
-DecimalMark = Annotated[str | None, _reading("The decimal mark: point or comma.")]
-Encoding = Annotated[str | None, _reading("Of a text file, such as cp1254.")]
+def reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that say how to read a line."""
+    for flag, text in reversed(_READING.items()):
+        command = click.option(flag, help=text)(command)
+    return command
 
 
 def read_line(file: Path, given: dict[str, Any], keep_cycle_time: bool) -> tuple[Line, Time | None]:

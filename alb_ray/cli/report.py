@@ -1,12 +1,13 @@
 """alb report"""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+import click
 
 
-def report(folder: Annotated[Path, Argument(help="A study folder: finished, partial or running.")]) -> None:
+@click.command()
+@click.argument("folder", type=Path)
+def report(folder: Path) -> None:
     """Write a study's report and tables again, from its stored runs."""
     from alb_ray.report.summary import terminal_summary
     from alb_ray.study import load

@@ -3,9 +3,9 @@
 import shutil
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Context, Exit, Option
+import click
 
 import alb_ext
 from alb_ext._times import show
@@ -19,48 +19,36 @@ from alb_ray.cli.progress import ProgressLine
 _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limit", "smooth")
 
 
-def solve(
-    context: Context,
-    file: Annotated[Path, Argument(help="A spreadsheet, CSV, JSON, .alb or .IN2 file; or the word 'example'.")],
-    cycle_time: options.CycleTime = None,
-    demand: options.Demand = None,
-    available: options.Available = None,
-    stations: Annotated[
-        str | None,
-        Option(help="M: the shortest cycle. LOW..HIGH: the most efficient line. M with a cycle time: is it feasible?"),
-    ] = None,
-    out: Annotated[
-        list[Path] | None, Option(help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf. May be repeated.")
-    ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
-    time_limit: Annotated[float | None, Option(help="In seconds.  [default for auto and exact: 10]")] = None,
-    threads: Annotated[int, Option(help="For auto and exact.")] = 1,
-    seed: Annotated[int, Option(help="Of the random numbers.")] = 0,
-    smooth: Annotated[float | None, Option(help="Seconds to spend on evening out the loads.")] = None,
-    work_limit: Annotated[float | None, Option(help="Millions of steps: a limit that repeats exactly.")] = None,
-    memory_limit: Annotated[float | None, Option(help="In MB.  [default: 2048]")] = None,
-    profile: Annotated[str | None, Option(help="For the metaheuristics: printed or authors.")] = None,
-    iterations: Annotated[int | None, Option(help="For the metaheuristics.  [default: 500]")] = None,
-    evaluations: Annotated[int | None, Option(help="For the metaheuristics.")] = None,
-    parameters: Annotated[list[str] | None, Option("--set", help="A parameter of the method, as NAME=VALUE.")] = None,
-    sheet: options.Sheet = None,
-    id_column: options.Column = None,
-    time_column: options.Column = None,
-    predecessor_column: options.Column = None,
-    successor_column: options.Column = None,
-    station_column: options.Column = None,
-    arcs: options.Arcs = None,
-    time_unit: options.TimeUnit = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-) -> None:
-    """Balance a line."""
-    given: dict[str, Any] = context.params
-    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None} | options.settings(parameters or ())
+@click.command()
+@click.argument("file", type=Path)
+@click.option(
+    "--stations",
+    metavar="M|LOW..HIGH",
+    help="M: the shortest cycle. A range: the most efficient line. M with a cycle time: is that feasible?",
+)
+@click.option("--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--method", default="auto", help=f"One of {', '.join(METHODS)}.")
+@click.option("--time-limit", type=float, help="In seconds; by default 10 for auto and exact.")
+@click.option("--threads", default=1, help="For auto and exact.")
+@click.option("--seed", default=0, help="Of the random numbers.")
+@click.option("--smooth", type=float, help="Seconds to spend on evening out the loads.")
+@click.option("--work-limit", type=float, help="Millions of steps: a limit that repeats exactly.")
+@click.option("--memory-limit", type=float, help="In MB; by default 2048.")
+@click.option("--profile", help="For the metaheuristics: printed or authors.")
+@click.option("--iterations", type=int, help="For the metaheuristics; by default 500.")
+@click.option("--evaluations", type=int, help="For the metaheuristics.")
+@click.option("--set", "parameters", multiple=True, metavar="NAME=VALUE", help="Any parameter of the method.")
+@options.reading
+def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool, method: str, **given: Any) -> None:
+    """Balance a line.
+
+    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or the word "example".
+    """
+    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None} | options.settings(given["parameters"])
     method_parameters(method, chosen)
     line, cycle = options.read_line(file, given, keep_cycle_time=stations is None)
-    for path in out or ():
+    for path in out:
         check_target(path, line)
     print(*map(printable, [f"Read {file}.", *line.notes]), "", sep="\n", file=sys.stderr if as_json else sys.stdout)
     if stations is None and line.cycle_time is None:
@@ -71,8 +59,8 @@ def solve(
     progress = ProgressLine()
     try:
         result = alb_ext.solve(
-            line, method, cycle_time=None if stations is None else cycle, stations=stations, seed=seed,
-            time_limit=time_limit, threads=threads, progress=progress, **chosen,
+            line, method, cycle_time=None if stations is None else cycle, stations=stations, seed=given["seed"],
+            time_limit=given["time_limit"], threads=given["threads"], progress=progress, **chosen,
         )  # fmt: skip
     finally:
         progress.clear()
@@ -80,7 +68,7 @@ def solve(
         print(records.to_json(line, result._balance, result))
     else:
         print(terminal.describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
-    for path in out or () if result._balance else ():
+    for path in out if result._balance else ():
         result.save(path)
         print(f"Wrote {printable(str(path))}.", file=sys.stderr)
-    raise Exit(130 if result.stopped_by == "interrupt" else 0 if result._balance else 1)
+    raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if result._balance else 1)

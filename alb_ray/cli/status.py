@@ -1,14 +1,15 @@
 """alb status"""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument
+import click
 
 from alb_ext.output.safe import printable
 
 
-def status(folder: Annotated[Path, Argument(help="A study folder.")]) -> None:
+@click.command()
+@click.argument("folder", type=Path)
+def status(folder: Path) -> None:
     """Say how far a study has got."""
     from alb_ray.store import reader
 

@@ -10,6 +10,7 @@ from alb_ext import InputError
 from alb_ext.errors import quote
 from alb_ray.design import Design
 from alb_ray.plan.algorithms import check_together, expand_algorithm
+from alb_ray.plan.best_known import best_known
 from alb_ray.plan.instances import expand_instance
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
@@ -22,6 +23,7 @@ class Plan:
     design: Design
     instances: list[InstanceSpec]
     algorithms: list[AlgorithmSpec]
+    known: dict[str, tuple[float, float]]  # lower and upper bounds from a table, by instance
 
     @property
     def run_timeout(self) -> float:
@@ -38,9 +40,15 @@ def make_plan(design: Design, data: Path | None) -> Plan:
         problems.append(f"instances x algorithms must be at most {MAX_CELLS:,}")
     elif not problems:
         problems += check_together(instances, algorithms)
+    known = {}
+    if design.best_known is not None and not problems:
+        try:
+            known = best_known(Path(design._folder or "", design.best_known).expanduser(), instances)
+        except InputError as error:
+            problems += [f"best_known: {problem}" for problem in error.problems]
     if problems:
         raise InputError(f"{design._source}: {problem}" for problem in problems)
-    return Plan(design, instances, algorithms)
+    return Plan(design, instances, algorithms, known)
 
 
 def _expand(

@@ -15,12 +15,15 @@ from typing import Any
 from alb_ext import InputError
 from alb_ext._arguments import choice, real
 from alb_ext.errors import quote
+from alb_ext.exact.parameters import Exact
 from alb_ext.solve import METHODS, method_parameters
 from alb_ray.design import Algorithm, Design
 from alb_ray.plan.keys import under
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
 MAX_GRID = 10_000
+_LIMITS = {"iterations", "evaluations", "time_limit", "work_limit"}
+_EXACT_WORK = 1000  # in place of the default time limit, so that a study repeats
 
 
 def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec]:
@@ -45,10 +48,17 @@ def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec
         else:
             with under("function"):
                 _check_signature(entry.function)
+            parameters = (design.budget.model_dump(exclude_none=True) if design.budget else {}) | parameters
             with under("parameters"):
                 settings = _as_json(parameters)
             version = _code_hash(entry.function) if entry.version is None else str(entry.version)
         yield AlgorithmSpec(name, method, parameters, version, settings, _as_json(factors), grid, entry.function)
+
+
+def validation(design: Design) -> AlgorithmSpec:
+    """What finds each instance's optimum, or bounds on it, as SALOME did for the paper."""
+    parameters = {"work_limit": design.validation_work, "smooth": 0}
+    return AlgorithmSpec("validation", "auto", parameters, str(METHODS["auto"].version), parameters)
 
 
 def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec]) -> list[str]:
@@ -67,8 +77,14 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
 
 def _built_in(method: str, given: dict[str, Any], design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments for `solve`, and every setting that decides the results."""
-    takes = {field.name for field in dataclasses.fields(METHODS[method].parameters)}
-    parameters = ({"profile": design.profile} if design.profile and "profile" in takes else {}) | given
+    kind = METHODS[method].parameters
+    takes = {"time_limit", *(field.name for field in dataclasses.fields(kind))}
+    shared: dict[str, Any] = {"profile": design.profile} if design.profile and not issubclass(kind, Exact) else {}
+    if design.budget and not _LIMITS & given.keys():
+        shared |= {key.replace("seconds", "time_limit"): value for key, value in design.budget if value is not None}
+    parameters = {key: value for key, value in shared.items() if key in takes} | given
+    if issubclass(kind, Exact) and not _LIMITS & parameters.keys():
+        parameters["work_limit"] = _EXACT_WORK
     own = {key: value for key, value in parameters.items() if key != "time_limit"}
     settings = dataclasses.asdict(method_parameters(method, own))
     settings.pop("vector_path", None)  # every path gives the same bits

@@ -1,6 +1,7 @@
 """The figures of one instance."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,11 @@ from matplotlib.figure import Figure
 
 from alb_ext.output.style import COLOURS, colour, styled
 
+MOST_ALGORITHMS = 40  # in one figure
 Looks = Mapping[str, tuple[int, str]]  # an algorithm's place in the design, and its short label
 
 
-def line_style(place: int) -> dict[str, str]:
+def line_style(place: int) -> dict[str, Any]:
     return {"color": colour(place), "linestyle": ("-", "--", ":", "-.")[place // len(COLOURS) % 4]}
 
 
@@ -39,9 +41,10 @@ def convergence(curves: Mapping[str, Sequence[tuple[np.ndarray, int]]], title: s
         at = np.unique(np.geomspace(1, max(length for _, length in runs), 150).round())
         mean = np.mean([steps[np.searchsorted(steps[:, 0], at, "right") - 1, 1] for steps, _ in runs], axis=0)
         place, label = looks[name]
-        axes.plot(at, mean, label=" " + label, marker="o" if len(at) == 1 else "", **line_style(place))  # type: ignore[arg-type]
+        axes.plot(at, mean, label=" " + label, marker="o" if len(at) == 1 else "", **line_style(place))
     axes.set(title=title, xlabel="Iteration", ylabel="Mean best fitness", xscale="log" if longest > 20 else "linear")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
     axes.grid()
     figure.legend(loc="outside right upper", ncols=1 + len(curves) // 14)
     return figure

@@ -9,15 +9,20 @@ from matplotlib.figure import Figure
 from alb_ext.output.safe import printable
 from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
-from alb_ray.report import figures
-from alb_ray.report.summary import DETAILED_INSTANCES, budget_sentence, constant_stations, notices
+from alb_ray.report import across, figures
+from alb_ray.report.summary import (
+    COMPARED_INSTANCES,
+    DETAILED_INSTANCES,
+    budget_sentence,
+    constant_stations,
+    notices,
+)
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import words
 from alb_ray.store import frames
 from alb_ray.store.reader import reading
 from alb_ray.study import Study
 
-_PLOTTED_ALGORITHMS = 40
 KeepFigure = Callable[[str, Figure], None]
 
 
@@ -47,6 +52,8 @@ def page(study: Study, keep: KeepFigure) -> str:
         budget=budget_sentence(study),
         anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
         sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
+        across=across.sections(study.tables, looks, show) if len(study.instances) >= COMPARED_INSTANCES else [],
+        optima=for_people(study.tables["optima"].drop(columns="contradiction"), 100),
         failures=for_people(study.failures, 100),
         instances=for_people(study.instances[["instance", "problem", "tasks", "cycle_time", "stations"]], 100),
         algorithms=for_people(study.algorithms[["id", "algorithm", "method", "version"]].assign(settings=settings)),
@@ -61,7 +68,7 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
 
     label, stem = printable(instance.label, 22), f"{instance.Index + 1}-{instance.instance}"
     drawn = []
-    if len(looks) <= _PLOTTED_ALGORITHMS:
+    if len(looks) <= figures.MOST_ALGORITHMS:
         for criterion, rows in own("intervals").groupby("criterion", sort=False):
             figure = figures.intervals(rows, f"{label}: {words(str(criterion))}", looks)
             drawn.append(show(f"{stem}-{criterion}", figure))

@@ -2,10 +2,12 @@
 
 from alb_ext.metaheuristics.parameters import DEFAULT_ITERATIONS
 from alb_ext.output.safe import printable
+from alb_ray.report.tables import for_people
 from alb_ray.stats.verdict import listed
 from alb_ray.study import Study
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
+COMPARED_INSTANCES = 4  # from this many, they are also compared as a set
 
 
 def notices(study: Study) -> list[str]:
@@ -16,7 +18,19 @@ def notices(study: Study) -> list[str]:
         )
     if missing := status.planned - status.done - status.failed:
         found.append(f"This study is partial: {missing:,} of its {status.planned:,} runs have not been done yet.")
+    known = study.tables["optima"]
+    if wrong := list(known["instance"][known["contradiction"]]):
+        found.append(f"The table of best-known values contradicts what the solver found, for {listed(wrong)}.")
     return found
+
+
+def optimum_sentence(study: Study, instance: str) -> str:
+    rows = study.tables["optima"]
+    for problem, best, lower, proven in rows[rows["instance"] == instance].iloc[:, 1:5].itertuples(index=False):
+        what = {"SALBP-1": "number of stations", "SALBP-2": "cycle time", "SALBP-E": "stations × cycle time"}[problem]
+        bound = f", and the lower bound is {lower:.10g}" if lower == lower else ""
+        return f"The optimal {what} is {best:.10g}, proven." if proven else f"The best known {what} is {best:.10g}{bound}."
+    return ""
 
 
 def budget_sentence(study: Study) -> str:
@@ -25,8 +39,8 @@ def budget_sentence(study: Study) -> str:
         units = {
             "iterations": "iterations",
             "evaluations": "evaluations",
-            "time_limit": "seconds",
-            "work_limit": "units of work",
+            "time_limit": "seconds", "seconds": "seconds",
+            "work_limit": "million steps of work",
         }
         limits = " or ".join(f"{settings[key]:,.12g} {unit}" for key, unit in units.items() if settings.get(key))
         if not limits:
@@ -63,5 +77,12 @@ def terminal_summary(study: Study) -> str:
                 *study.anova[study.anova["instance"] == instance]["verdict"],
                 constant_stations(study, instance),
             ]
-            lines += ["", label, *(f"  {verdict}" for verdict in verdicts if verdict)]
+            lines += ["", f"{label}. {optimum_sentence(study, instance)}".strip(), *(f"  {verdict}" for verdict in verdicts if verdict)]
+    for test in study.tables["friedman"].itertuples() if len(study.instances) >= COMPARED_INSTANCES else ():
+        ranks = study.tables["ranks"]
+        table = for_people(ranks[ranks["problem"] == test.problem].drop(columns="problem"), 20)
+        width = max((len(row[0]) for row in table.rows), default=0)
+        lines += ["", f"{test.problem!s}. {test.verdict!s}"]
+        for name, *numbers in [table.headings, *table.rows] if table.rows else []:
+            lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
     return "\n".join(map(printable, [*lines, "", f"Report: {study.folder / 'report.html'}"]))

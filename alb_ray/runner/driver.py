@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from alb_ray.errors import StudyError
-from alb_ray.records import Outcome, Segment
+from alb_ray.records import VALIDATION, Outcome, Segment
 from alb_ray.runner.backend import Backend, Lost
 from alb_ray.runner.schedule import Schedule
 from alb_ray.runner.worker import versions
@@ -90,6 +90,8 @@ class Driver:
             slot.batch, slot.since = self._schedule.take(seconds), time.monotonic()
             several = len(slot.batch) > 1 or slot.batch[0].size > 1
             slot.deadline = slot.since + self._limits.run_timeout + (1.5 * seconds if several else 0)
+            if any(segment.algorithm == VALIDATION for segment in slot.batch):  # its own work limit bounds it
+                slot.deadline += 3600
             instances = {segment.instance for segment in slot.batch} - slot.instances
             algorithms = {segment.algorithm for segment in slot.batch} - slot.algorithms
             self._backend.call(

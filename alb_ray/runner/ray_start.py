@@ -14,7 +14,7 @@ import socket
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from alb_ray.errors import StudyError
 
 CONNECT_SECONDS = 10
 _LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+_SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
 _ALWAYS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 
 
@@ -42,9 +43,9 @@ def loopback_environment(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def environment(variables: dict[str, str]) -> Iterator[None]:
+def environment(variables: Mapping[str, str | None]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
+    os.environ.update({name: value for name, value in variables.items() if value is not None})
     try:
         yield
     finally:
@@ -65,6 +66,7 @@ def ray_session(address: str | None, cpus: int) -> Iterator[bool]:
         yield False
         return
     with ExitStack() as stack:
+        stack.enter_context(environment({name: os.environ.get(name) for name in _SET_BY_RAY}))
         if address is None:
             variables = loopback_environment(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="alb-home-"))))
         else:

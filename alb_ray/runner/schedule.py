@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 
-from alb_ray.records import Failure, Outcome, Segment
+from alb_ray.records import VALIDATION, Failure, Outcome, Segment
 
 MAX_BATCH = 2000  # runs; this bounds the memory of results in flight
 LOSSES = 4  # of its worker, before a run that had one to itself counts as the cause
@@ -42,7 +42,7 @@ class Schedule:
             if not self._returned:
                 self._returned.append(next(self._missing))
             each = self._seconds_by_kind.get(self._kind(*self._returned[0][:2]))
-            if each is None or each > seconds:
+            if each is None or each > seconds or self._returned[0].algorithm == VALIDATION:
                 return batch or [self._cut(self._returned, 1)]
             batch.append(self._cut(self._returned, min(room, int(seconds / each))))
             seconds -= batch[-1].size * each

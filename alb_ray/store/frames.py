@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ def instances(connection: sqlite3.Connection) -> pd.DataFrame:
         "cycle_time, stations, file, published_f FROM instances ORDER BY id",
         connection,
     )
-    return frame.assign(published_f=frame["published_f"].map(json.loads))
+    cycle_times = [float(Fraction(text)) if isinstance(text, str) else np.nan for text in frame["cycle_time"]]
+    return frame.assign(published_f=frame["published_f"].map(json.loads), cycle_time=cycle_times)
 
 
 def algorithms(connection: sqlite3.Connection) -> pd.DataFrame:
@@ -40,6 +42,16 @@ def runs(connection: sqlite3.Connection) -> pd.DataFrame:
     frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True)
     whole = [column for column, kind in _MEASURES.items() if kind == "Int64" and not frame[column].hasnans]
     return _named(connection, frame.astype(dict.fromkeys([*whole, "replication"], "int64")))
+
+
+def bounds(connection: sqlite3.Connection) -> pd.DataFrame:
+    """For each instance, what its validation run found and what a table of best-known values says."""
+    return pd.read_sql(
+        "SELECT name AS instance, runs.stations, runs.cycle_time, lower_bound, lower, upper FROM instances "
+        "LEFT JOIN runs ON runs.instance = id AND algorithm = 0 LEFT JOIN known ON known.instance = id ORDER BY id",
+        connection,
+        dtype=dict.fromkeys(("stations", "cycle_time", "lower_bound", "lower", "upper"), "float64"),
+    )
 
 
 def failures(connection: sqlite3.Connection) -> pd.DataFrame:

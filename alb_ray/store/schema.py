@@ -10,6 +10,7 @@ APPLICATION_ID = 0x616C6273  # "albs"
 FILE_NAME = "study.db"
 LOCK_NAME = ".lock"
 
+# Algorithm 0 is the validation run of each instance, and has no row in `algorithms`.
 TABLES = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE instances (
@@ -20,6 +21,7 @@ CREATE TABLE algorithms (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, method TEXT, version TEXT NOT NULL, settings TEXT NOT NULL,
     grid TEXT NOT NULL, factors TEXT NOT NULL
 );
+CREATE TABLE known (instance INTEGER PRIMARY KEY, lower REAL NOT NULL, upper REAL NOT NULL);
 CREATE TABLE planned (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, runs INTEGER NOT NULL, PRIMARY KEY (instance, algorithm)
 ) WITHOUT ROWID;

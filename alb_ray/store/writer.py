@@ -15,7 +15,8 @@ from alb_ext import InputError
 from alb_ext._version import VERSION
 from alb_ray.errors import StudyError
 from alb_ray.plan import Plan
-from alb_ray.records import Failure, Run, Segment
+from alb_ray.plan.algorithms import validation
+from alb_ray.records import VALIDATION, Failure, Run, Segment
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 from alb_ray.store import schema
 from alb_ray.store.differences import differences
@@ -39,6 +40,11 @@ class Writer:
                 schema.create(connection)
             self.instances = {self._put_instance(spec): spec for spec in plan.instances}
             self.algorithms = {self._put_algorithm(spec): spec for spec in plan.algorithms}
+            self.algorithms[VALIDATION] = validation(plan.design)
+            known = {key: plan.known[spec.name] for key, spec in self.instances.items() if spec.name in plan.known}
+            connection.executemany("REPLACE INTO known VALUES (?, ?, ?)", [(key, *row) for key, row in known.items()])
+            closed = {key for key, (lower, upper) in known.items() if lower == upper}
+            self._validated = self.instances.keys() - closed if plan.design.validation_work else set()
             self._put_design(plan)
             for instance, algorithm, runs in self._cells():
                 key = (instance, algorithm)
@@ -57,7 +63,10 @@ class Writer:
             yield
 
     def _cells(self) -> Iterator[tuple[int, int, int]]:
-        return ((instance, algorithm, self._runs) for instance in self.instances for algorithm in self.algorithms)
+        for instance in self.instances:
+            if instance in self._validated:
+                yield instance, VALIDATION, 1
+            yield from ((instance, algorithm, self._runs) for algorithm in self.algorithms if algorithm != VALIDATION)
 
     def _put(self, table: str, **row: object) -> int:
         """Insert or update by name. Table and column names come from this file alone."""
@@ -97,9 +106,8 @@ class Writer:
         count, last = self._connection.execute(query, (instance, algorithm, runs)).fetchone()
         return count, last or 0
 
-    def counts(self) -> tuple[int, int]:
-        """How many of the plan's runs are stored, and how many it has."""
-        return sum(self._stored(*cell)[0] for cell in self._cells()), sum(runs for _, _, runs in self._cells())
+    def count_missing(self) -> int:
+        return sum(cell[2] - self._stored(*cell)[0] for cell in self._cells())
 
     def missing(self) -> Iterator[Segment]:
         """Lazily, in ranges."""

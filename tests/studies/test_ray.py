@@ -1,7 +1,6 @@
 import os
 import signal
 import socket
-import sys
 import time
 
 import psutil
@@ -23,7 +22,7 @@ def undisturbed(design, folder):
 
 
 def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
-    design, out = write_design(tmp_path, runs=250), tmp_path / "ray"
+    design, out = write_design(tmp_path, runs=150), tmp_path / "ray"
     process = start_alb("study", design, "--out", out)
     wait_until(lambda: stored_runs(out) > 2)
     children = psutil.Process(process.pid).children(recursive=True)
@@ -36,15 +35,17 @@ def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
     assert hosts <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     _, alive = psutil.wait_procs(working, timeout=10)
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    import ray
+
     before = dict(os.environ)
     run_study(design, out, progress=False)
     assert dict(os.environ) == before
-    assert not sys.modules["ray"].is_initialized()
+    assert not ray.is_initialized()
     assert without_seconds(out) == undisturbed(design, tmp_path)
 
 
 def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(tmp_path):
-    design, out = write_design(tmp_path, runs=500, tasks=40), tmp_path / "ray"
+    design, out = write_design(tmp_path, runs=400), tmp_path / "ray"
     with clusters.manual_cluster() as cluster:
         first = cluster.add_node(num_cpus=1, **SMALL_NODE)
         process = start_alb("study", design, "--out", out, "--address", cluster.address)
@@ -53,7 +54,7 @@ def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(tmp_path):
         done = stored_runs(out)
         wait_until(lambda: stored_runs(out) > done + 100)
         cluster.remove_node(first, allow_graceful=False)
-        assert stored_runs(out) < 1000
+        assert stored_runs(out) < 800
         cluster.add_node(num_cpus=2, **SMALL_NODE)
         assert process.wait(120) == 0, process.stderr.read()
     assert without_seconds(out) == undisturbed(design, tmp_path)

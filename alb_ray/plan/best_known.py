@@ -1,0 +1,74 @@
+"""A table of best-known values, matched to a study's instances."""
+
+import math
+from pathlib import Path
+
+from alb_ext import InputError
+from alb_ext.errors import quote
+from alb_ext.formats import delimited
+from alb_ext.formats.charsets import to_text
+from alb_ext.formats.source import read_bytes
+from alb_ray.specs import InstanceSpec
+
+Key = tuple[object, ...]
+
+
+def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[float, float]]:
+    """(lower, upper) by instance name, on what its problem minimises. docs/studies.md lists the layouts."""
+    sheet = next(delimited.readings(to_text(read_bytes(path), str(path))[0], str(path)))
+    if isinstance(sheet, InputError):
+        raise sheet
+    header, *rows = [(at, cells) for at, cells in enumerate(sheet.rows) if any(cells)] or [(0, [])]
+    table: dict[Key, tuple[float, float]] = {}
+    for at, cells in rows:
+        row = dict(zip(map(str.lower, header[1]), cells, strict=False))
+        try:
+            key, bounds = _key(row), _bounds(row)
+        except KeyError as error:
+            raise InputError(f"{path}, {sheet.place(at)}: there is no value for the column {error}") from None
+        except ValueError as error:
+            raise InputError(f"{path}, {sheet.place(at)}: {error}") from None
+        if table.setdefault(key, bounds) != bounds:
+            raise InputError(f"{path}, {sheet.place(at)}: {quote(key[0])} is listed before, with other values")
+    known = {}
+    for spec in (spec for spec in instances if spec.problem != "SALBP-F"):
+        line = spec.line()
+        own = (line.name.lower(), spec.problem, spec.stations or line.cycle_time)
+        if found := table.get((spec.name.lower(),)):
+            known[spec.name] = found
+        elif found := table.get(own):
+            work = line.total_time if spec.problem == "SALBP-E" else 0  # these tables give idle time
+            known[spec.name] = found[0] + work, found[1] + work
+    if not known:
+        raise InputError(f"{path}: none of its rows matches an instance of the design")
+    return known
+
+
+def _key(row: dict[str, str]) -> Key:
+    if "graph" in row:
+        if "min_stations" in row:
+            return row["graph"].lower(), "SALBP-E", f"{row['min_stations']}..{row['max_stations']}"
+        if "stations" in row:
+            return row["graph"].lower(), "SALBP-2", row["stations"]
+        return row["graph"].lower(), "SALBP-1", _number(row["cycle_time"])
+    if "instance" not in row and "number" in row:  # Otto's files, all at a cycle time of 1000
+        return f"instance_n={row['tasks']}_{row['number']}", "SALBP-1", 1000
+    return (row["instance"].lower(),)
+
+
+def _bounds(row: dict[str, str]) -> tuple[float, float]:
+    upper = _number(row.get("idle_upper") or row["upper"])
+    lower = _number(row.get("idle_lower") or row.get("lower") or "0")
+    if lower > upper:
+        raise ValueError("the lower bound is above the upper one")
+    return lower, upper
+
+
+def _number(text: str) -> float:
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise ValueError(f"{quote(text)} is not a number of 0 or more")
+    return number
