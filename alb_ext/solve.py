@@ -33,6 +33,12 @@ METHODS = {
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),
+    "ga": Method(searches.Ga, _SEARCH, 1),
+    "aco": Method(searches.Aco, _SEARCH, 1),
+    "random": Method(searches.RandomSearch, _SEARCH, 1),
+    "comsoal": Method(searches.Comsoal, _SEARCH, 1),
+    "rpw": Method(searches.RankedPositionalWeight, _SEARCH, 1),
+    "largest-candidate": Method(searches.LargestCandidate, _SEARCH, 1),
 }
 
 

@@ -7,12 +7,12 @@ from random import Random
 import numpy as np
 
 from alb_ext._graph import Graph
-from alb_ext.exact import assignments
 from alb_ext.exact._model import End, both_ends
 from alb_ext.exact._smooth import Annealer
-from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock
 from alb_ext.exact.stations import StationSearch
+from alb_ext.metaheuristics import assignments
+from alb_ext.metaheuristics.assignments import Assignment
 
 KEPT_SEARCHES = 4  # that can be resumed; they share the memory
 TABLE_EFFORT = 6  # rounds for a row of the trade-off table that cannot be the most efficient

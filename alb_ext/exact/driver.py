@@ -13,13 +13,14 @@ from alb_ext._request import Request
 from alb_ext._simple_bounds import cycle_bound, station_bound
 from alb_ext._times import plain
 from alb_ext.balance import Balance
-from alb_ext.exact import assignments, smoothing
+from alb_ext.exact import smoothing
 from alb_ext.exact._model import both_ends
-from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock, Stop
 from alb_ext.exact.cycles import CycleSearch
 from alb_ext.exact.parameters import DEFAULT_SECONDS, Exact, fixed_bytes
 from alb_ext.exact.stations import StationSearch
+from alb_ext.metaheuristics import assignments
+from alb_ext.metaheuristics.assignments import Assignment
 from alb_ext.result import Progress, Result, TradeOff
 
 

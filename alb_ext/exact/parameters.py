@@ -27,7 +27,7 @@ class Exact:
             real("smooth", self.smooth, 0, 1e9)
         choice("for this method, profile", self.profile, ("printed",))
 
-    def check_size(self, task_count: int) -> None:
+    def check_size(self, task_count: int, searches: int = 1) -> None:
         whole(f"for {task_count:,} tasks, memory_limit (MB)", int(self.memory_limit), fixed_bytes(task_count) >> 20, 10**9)
 
 

@@ -5,10 +5,10 @@ from functools import partial
 from random import Random
 
 from alb_ext._graph import Graph
-from alb_ext.exact import assignments
 from alb_ext.exact._smooth import Annealer
-from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock, Job
+from alb_ext.metaheuristics import assignments
+from alb_ext.metaheuristics.assignments import Assignment
 
 MOVES_A_SECOND = 12_000_000  # turns a request in seconds into work, so that the result repeats
 _HEATS = (0.3, 0.1, 1.0, 0.03)

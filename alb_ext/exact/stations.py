@@ -7,16 +7,16 @@ from random import Random
 import numpy as np
 
 from alb_ext._budget import Budget
-from alb_ext.exact import assignments
 from alb_ext.exact._beam import Beam, bytes_a_state
 from alb_ext.exact._bounds import Bounds, set_tails, weightings
 from alb_ext.exact._branch import Branch
 from alb_ext.exact._model import End, Model
 from alb_ext.exact._packing import PackingLP
-from alb_ext.exact.assignments import Assignment
 from alb_ext.exact.clock import Clock, Job, Stop
 from alb_ext.exact.rankings import BACK, FEW_TASKS, FRONT, RANKINGS, Ranking
 from alb_ext.exact.windows import Window
+from alb_ext.metaheuristics import assignments
+from alb_ext.metaheuristics.assignments import Assignment
 
 FIRST_WORK = 200_000  # of the branch and bound, in its first round
 LONG_LINE = 300  # tasks; beyond this, a search that is stations away from its bound will hardly prove anything

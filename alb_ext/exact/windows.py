@@ -9,8 +9,8 @@ from alb_ext._budget import Budget
 from alb_ext._graph import Graph
 from alb_ext.exact._beam import Beam
 from alb_ext.exact._model import Model, both_ends
-from alb_ext.exact.assignments import Assignment, count
 from alb_ext.exact.rankings import BACK, FRONT, Ranking
+from alb_ext.metaheuristics.assignments import Assignment, count
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ cdef class Search:
     cdef int64_t iteration_limit  # 0 when time alone ends the run
     cdef double elapsed  # the share of the run that had gone when this iteration began
     cdef readonly int64_t evaluations
-    cdef readonly int64_t first_evaluations, iteration_evaluations  # the cost of start(), and of iterate()
 
     cdef readonly double best_fitness
     cdef readonly int64_t best_size  # the station count, or cycle time, of the best sequence

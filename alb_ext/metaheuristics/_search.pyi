@@ -9,8 +9,6 @@ from alb_ext.metaheuristics._objective import Objective
 class Search:
     iteration: int
     evaluations: int
-    first_evaluations: int
-    iteration_evaluations: int
     best_fitness: float
     best_size: int
     found_at: int

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import warnings
-from typing import Annotated
 
 import click
 

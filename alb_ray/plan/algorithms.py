@@ -16,7 +16,7 @@ from alb_ext import InputError
 from alb_ext._arguments import choice, real
 from alb_ext.errors import quote
 from alb_ext.exact.parameters import Exact
-from alb_ext.solve import METHODS, method_parameters
+from alb_ext.solve import METHODS, classify, method_parameters
 from alb_ray.design import Algorithm, Design
 from alb_ray.plan.keys import under
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
@@ -65,11 +65,12 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
     """Mistakes that lie in the pairing of an algorithm with an instance."""
     problems = []
     largest = max(spec.task_count for spec in instances)
+    searches = max(len(classify(spec.stations, None)[1]) or 1 for spec in instances)
     for spec in algorithms:
         try:
             if spec.method is not None:
                 own = {key: value for key, value in spec.parameters.items() if key != "time_limit"}
-                method_parameters(spec.method, own).check_size(largest)
+                method_parameters(spec.method, own).check_size(largest, searches)
         except InputError as error:
             problems.append(f"algorithms: {quote(spec.name)}: {error}")
     return problems

@@ -11,6 +11,7 @@ from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
 from alb_ray.report import across, figures
 from alb_ray.report.summary import (
+    optimum_sentence,
     COMPARED_INSTANCES,
     DETAILED_INSTANCES,
     budget_sentence,
@@ -87,8 +88,10 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
         "stations": constant_stations(study, instance.instance),
         "figures": drawn,
         **{
-            name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders", "gaps")
+            name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")
         },
+        "gaps": for_people(own("gaps").drop(columns=["problem", "tasks"]).dropna(subset="hit_rate")),
+        "optimum": optimum_sentence(study, instance.instance),
         "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),
     }
 

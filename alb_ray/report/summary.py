@@ -45,14 +45,14 @@ def budget_sentence(study: Study) -> str:
         limits = " or ".join(f"{settings[key]:,.12g} {unit}" for key, unit in units.items() if settings.get(key))
         if not limits:
             iterates = isinstance(method, str) and "iterations" in settings
-            limits = f"{DEFAULT_ITERATIONS} iterations" if iterates else "no set limit"
+            limits = f"{DEFAULT_ITERATIONS} iterations" if iterates else "a single pass" if isinstance(method, str) else "no set limit"
         budgets.setdefault(limits, []).append(name)
     if len(budgets) == 1:
         sentence = f"The budget of each run is {next(iter(budgets))}."
     else:
         sentence = "Budgets: " + "; ".join(f"{limit} for {listed(names)}" for limit, names in budgets.items()) + "."
     spent = study.details.groupby("algorithm")["evaluations"].mean().dropna()
-    spent = spent[spent > 1]
+    spent = spent[spent > 50]  # not the rules
     if len(spent) > 1 and spent.max() > 1.1 * spent.min():
         sentence += (
             f" The mean number of evaluations is not equal: it runs from {spent.min():,.0f} to {spent.max():,.0f}."

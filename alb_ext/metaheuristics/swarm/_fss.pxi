@@ -23,8 +23,6 @@ cdef class FishSchool(Swarm):
         self.weight[:self.population] = max(self.weight_scale / 2, 1)
         self.accepted, self.share = self.for_each_fish(np.uint32), self.for_each_fish(np.float32)
         self.mean = np.zeros(self.task_count, np.float32)
-        self.first_evaluations = 0 if self.authors else self.population
-        self.iteration_evaluations = 2 * self.population
 
     cdef void start(self) noexcept nogil:
         self.scatter()

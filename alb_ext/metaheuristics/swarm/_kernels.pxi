@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 
 from alb_ext._graph cimport Graph
 from alb_ext._random cimport random_word
+from alb_ext.metaheuristics._filler cimport Filler, starts_at_back
 from alb_ext.metaheuristics._objective cimport CYCLE_TIME, Objective
 from alb_ext.metaheuristics._search cimport Search
 from alb_ext.metaheuristics.swarm._vector cimport *

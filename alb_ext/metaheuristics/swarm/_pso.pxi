@@ -17,7 +17,6 @@ cdef class ParticleSwarm(Swarm):
         self.own_best_fitness = np.full(self.block_count * LANES, INFINITY)
         self.improved = self.for_each_fish(np.uint32)
         self.global_best, self.global_best_fitness = np.zeros(self.task_count, np.float32), INFINITY
-        self.first_evaluations = self.iteration_evaluations = self.population
 
     cdef void start(self) noexcept nogil:
         cdef int block

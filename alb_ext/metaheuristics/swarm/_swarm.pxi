@@ -6,7 +6,9 @@ cdef inline Floats* rows_of(float[:, :, ::1] school, int block) noexcept nogil:
 
 cdef class Swarm(Search):
     cdef Decoder decoder
-    cdef int population
+    cdef Filler filler  # None with the paper's decoder
+    cdef int[::1] by_priority
+    cdef int population, direction
     cdef int block_count  # the school is padded to a multiple of 16 fish, which take no part in it
     cdef float bound
     cdef float key_scale
@@ -18,6 +20,9 @@ cdef class Swarm(Search):
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
         self.decoder = Decoder(objective)
         self.population, self.bound = parameters.population, parameters.bound
+        if parameters.decoder == "priority":
+            self.filler, self.by_priority = Filler(self.graph, True), np.zeros(self.task_count, np.intc)
+        self.direction = parameters.direction_code
         self.authors = parameters.profile == "authors"
         self.block_count = (self.population + 15) // 16 * PARTS
         self.key_scale = self.decoder.key_levels / parameters.bound
@@ -57,7 +62,10 @@ cdef class Swarm(Search):
         cdef int at
         cdef double spacing = 2.0 * self.bound / self.task_count
         for at in range(self.warm_start.shape[0]):
-            self.positions[0, at, 0] = (self.warm_start[at] + 0.5) * spacing - self.bound
+            if self.filler is None:
+                self.positions[0, at, 0] = (self.warm_start[at] + 0.5) * spacing - self.bound
+            else:
+                self.positions[0, self.warm_start[at], 0] = self.bound - (at + 0.5) * spacing
 
     @cython.final
     cdef void evaluate_block(self, int block, const Floats* keys, double* school_fitness, bint counts) noexcept nogil:
@@ -67,6 +75,10 @@ cdef class Swarm(Search):
         if lanes <= 0 or (self.budget.spend(lanes * self.task_count) and self.best_fitness < INFINITY):
             return
         self.decoder.rank(keys, self.key_scale)
+        if self.filler is not None:
+            for lane in range(lanes):
+                fitness[lane] = self.evaluate_priorities(block * LANES + lane, counts)
+            return
         self.decoder.score(lanes, fitness)
         for lane in range(lanes if counts else 0):
             if fitness[lane] < self.best_fitness:
@@ -76,7 +88,31 @@ cdef class Swarm(Search):
         self.evaluations += lanes
 
     @cython.final
+    cdef double evaluate_priorities(self, int fish, bint counts) noexcept nogil:
+        """Key j is the priority of task j. The keys are sorted in lanes, and stations filled one fish at a time."""
+        cdef int rank
+        if self.budget.exhausted and self.best_fitness < INFINITY:
+            return self.fitness[fish]
+        for rank in range(self.task_count):
+            self.by_priority[self.task_count - 1 - rank] = self.decoder.position_of(rank, fish % LANES)
+        cdef const int* sequence = self.filler.fill(
+            &self.by_priority[0], starts_at_back(self.direction, fish), self.working_cycle()
+        )
+        self.budget.spend(self.filler.work)
+        if counts:
+            return self.evaluate(sequence)
+        self.evaluations += 1
+        return self.objective.score(sequence)
+
+    @cython.final
     cdef void evaluate_school(self) noexcept nogil:
         cdef int block
         for block in range(self.block_count):
             self.evaluate_block(block, rows_of(self.positions, block), &self.fitness[0], True)
+
+
+@cython.final
+cdef class RandomSearch(Swarm):
+    cdef void iterate(self) noexcept nogil:
+        self.scatter()
+        self.evaluate_school()

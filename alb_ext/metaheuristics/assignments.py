@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext._graph import Graph
+from alb_ext.metaheuristics._filler import Filler
 from alb_ext.metaheuristics._objective import Objective
 
 Assignment = NDArray[np.intc]
@@ -25,7 +26,9 @@ def sequence(graph: Graph, assignment: Assignment | None = None) -> NDArray[np.i
 
 
 def packed(graph: Graph, cycle: int) -> Assignment:
-    return np.array(Objective(graph, "stations", cycle, 1, False).pack(sequence(graph))[1], np.intc)
+    """By the largest-candidate rule, which is quick on the longest lines."""
+    order = Filler(graph).sequence_for(np.argsort(-graph.time_array(), kind="stable").astype(np.intc), cycle)
+    return np.array(Objective(graph, "stations", cycle, 1, False).pack(order)[1], np.intc)
 
 
 def cut(graph: Graph, order: NDArray[np.intc], stations: int) -> Assignment:

@@ -1,0 +1,3 @@
+from alb_ext.metaheuristics._search import Search
+
+class Rule(Search): ...

@@ -1,0 +1,54 @@
+import json
+
+import pytest
+
+from tests.commands import alb
+from tests.tables import rows, write_csv
+
+KEYS = "stations station_count cycle_time task_count arc_count total_time smoothness efficiency lower_bound optimal seconds"
+
+
+@pytest.fixture
+def file(tmp_path):
+    return write_csv(tmp_path, rows())
+
+
+def test_from_demand_to_a_checked_table(file, tmp_path):
+    printed = alb("solve", file, "--demand", 300, "--available", "7.5h", "--out", tmp_path / "a.csv").stdout
+    for words in ("times from 'time' (C)", "12 tasks, 12 arcs", "Balance delay", "textbook", "Proven optimal"):
+        assert words in printed
+    assert "Feasible" in alb("check", file, tmp_path / "a.csv").stdout
+    assert "over the cycle time" in alb("check", file, tmp_path / "a.csv", "--cycle-time", 60, code=1).stdout
+
+
+def test_json_for_each_version(tmp_path):
+    alb("generate", "--tasks", 20, "--seed", 3, "--out", tmp_path / "a.alb")
+
+    def solved(*options, code=0):
+        return json.loads(alb("solve", tmp_path / "a.alb", "--json", *options, code=code).stdout)
+
+    first = solved()
+    assert set(KEYS.split()) <= first.keys()
+    assert (first["optimal"], first["cycle_time"], type(first["stations"][0][0])) == (True, 1000, str)
+    two = solved("--stations", 2)
+    assert two["lower_bound"] == two["cycle_time"] > 1000
+    assert [row["stations"] for row in solved("--stations", "2..4")["trade_off"]] == [2, 3, 4]
+    assert solved("--stations", 2, "--cycle-time", two["cycle_time"])["status"] == "feasible"
+    assert solved("--stations", 2, "--cycle-time", two["cycle_time"] - 1, code=1)["status"] == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ([], "--demand with --available; or --stations"),
+        (["--cycle-time", "soon"], "'soon' is not a number"),
+        (["--cycle-time", 90, "--method", "fish"], "did you mean 'fss'"),
+        (["--cycle-time", 90, "--set", "seed=1"], "a parameter of auto"),
+        (["--cycle-time", 90, "--out", "a.docx"], ".html"),
+        (["--cycle-time", 90, "--time-limit", "nan"], "time_limit"),
+        (["--demand", 5], "go together"),
+        (["--colour"], "--colour"),
+    ],
+)
+def test_bad_input_exits_with_2(file, options, message):
+    assert message in alb("solve", file, *options, code=2).stderr
