@@ -2,9 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+CORE_TESTS := $(addprefix tests/ext/test_,line.py decoder.py swarms.py exact.py other_searches.py)
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: demo build test lint lock clean
+.PHONY: demo build test lint sanitize fuzz installs lock clean
 
 demo: build
 	$(BIN)/alb study demo --out results/demo
@@ -19,6 +20,22 @@ lint: .venv/.test-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
+
+# The core's tests on a copy built with bounds checks, and with the address and undefined-behaviour sanitizers (GCC).
+sanitize: .venv/.test-tools
+	mkdir -p build/checked
+	tar --create --exclude='*.so' --exclude=__pycache__ alb_ext alb_ray tests setup.py pyproject.toml README.md LICENSE \
+		| tar --extract --directory build/checked
+	cd build/checked && ALB_SANITIZE=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace
+	cd build/checked && ASAN_OPTIONS=detect_leaks=0 ALB_EXAMPLES=40 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		../../$(BIN)/python -m pytest --numprocesses 2 --capture=sys $(CORE_TESTS)
+
+fuzz: build .venv/.test-tools
+	$(BIN)/python -m tests.fuzzing 180
+
+installs: .venv/.test-tools
+	.ci/installs wheel sdist git
 
 lock: .venv/.test-tools
 	$(PIP) uv

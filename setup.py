@@ -11,10 +11,10 @@ SANITIZE = os.environ.get("ALB_SANITIZE") == "1"
 TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
 
 # A fused multiply-add rounds once instead of twice, so allowing it would make results depend on the processor.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
 if SANITIZE:
-    FLAGS += ["-O1", "-g", "-fno-wrapv", *SANITIZERS]
+    FLAGS += ["-O1", "-g1", *SANITIZERS]
 
 # Only these modules use more than the baseline instructions, and they are imported after a check of the processor.
 X86_FLAGS = {

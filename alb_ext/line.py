@@ -132,7 +132,10 @@ class Line:
         if not self._ticks.rounded:
             return self._origin.notes
         step = show(self._ticks.unit)
-        return (*self._origin.notes, f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.")
+        return (
+            *self._origin.notes,
+            f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.",
+        )
 
     def with_cycle_time(self, cycle_time: Time | None) -> Line:
         """The same tasks at another cycle time, or at none."""

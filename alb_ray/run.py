@@ -56,7 +56,9 @@ def run_study(
         raise InputError("an address belongs to the ray executor, not to threads")
     if data is not None and not os.path.isdir(data):
         raise InputError(f"{data}: no such data folder")
-    loaded = load_design(design, best_known=best_known and os.path.abspath(best_known), profile=profile, runs=runs, seed=seed)
+    loaded = load_design(
+        design, best_known=best_known and os.path.abspath(best_known), profile=profile, runs=runs, seed=seed
+    )
     plan = make_plan(loaded, None if data is None else Path(data))
     folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
     with locked(folder):

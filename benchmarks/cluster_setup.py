@@ -18,4 +18,6 @@ if __name__ == "__main__":
         variables = os.environ | {"HOME": home, "PATH": path, "UV_PYTHON_DOWNLOADS": "never"}
         for command in [*config["setup_commands"], "ray --version && alb study demo --runs 2 --executor threads"]:
             print(f"$ {command}", flush=True)
-            subprocess.run(["bash", "-c", f"touch ~/.bashrc; . ~/.bashrc; {command}"], cwd=home, env=variables, check=True)
+            subprocess.run(
+                ["bash", "-c", f"touch ~/.bashrc; . ~/.bashrc; {command}"], cwd=home, env=variables, check=True
+            )

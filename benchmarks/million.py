@@ -25,7 +25,7 @@ def peak_megabytes():
 
 def measure(runs, batch_seconds=None):
     """In a process of its own, so that the peak of memory is this study's."""
-    short = Algorithm(grid={"method": ["fss", "pso"]}, parameters={"iterations": 1, "population": 4})
+    short = Algorithm(method="comsoal", grid={"population": [1, 2]}, parameters={"iterations": 1})
     plan = make_plan(Design(instances=[generate(10)], algorithms=[short], runs=runs // 2), None)
     batches, original = [], Driver._collect
 

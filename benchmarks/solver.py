@@ -24,7 +24,11 @@ def cases(name, data, tables):
             elif name == "scholl-2":
                 yield files[entry["graph"]], {"stations": int(entry["stations"])}, *bounds
             elif name == "scholl-e":
-                yield files[entry["graph"]], {"stations": (int(entry["min_stations"]), int(entry["max_stations"]))}, *bounds
+                yield (
+                    files[entry["graph"]],
+                    {"stations": (int(entry["min_stations"]), int(entry["max_stations"]))},
+                    *bounds,
+                )
             elif name == f"otto-{entry['tasks']}" and (name != "otto-1000" or int(entry["number"]) % 10 == 1):
                 yield files[f"INSTANCE_N={entry['tasks']}_{entry['number']}"], {}, *bounds
 
@@ -68,7 +72,11 @@ def run_set(name, arguments):
         for result in pool.map(partial(measure, options), chosen):
             found.append(result)
             if result["contradicts"] or (arguments.verbose and result["seconds"] > 1):
-                print("   ", *(f"{key}={value:.1f}" if key == "seconds" else f"{key}={value}" for key, value in result.items()), flush=True)
+                print(
+                    "   ",
+                    *(f"{key}={value:.1f}" if key == "seconds" else f"{key}={value}" for key, value in result.items()),
+                    flush=True,
+                )
     counts = [sum(result[key] for result in found) for key in ("proven", "value", "upper")]
     better, worse = (sum(sign * (result["value"] - result["upper"]) > 0 for result in found) for sign in (-1, 1))
     seconds = [result["seconds"] for result in found]
@@ -91,6 +99,8 @@ if __name__ == "__main__":
     options.add_argument("--jobs", type=int, default=1, help="cases to solve side by side")
     options.add_argument("--verbose", action="store_true", help="list the cases that take over a second")
     arguments = options.parse_args()
-    header("Set", "Cases", "Proven", "Total", "Table's total", "Better", "Worse", "Contradictions", "Seconds", "Longest")
+    header(
+        "Set", "Cases", "Proven", "Total", "Table's total", "Better", "Worse", "Contradictions", "Seconds", "Longest"
+    )
     for name in arguments.sets:
         run_set(name, arguments)

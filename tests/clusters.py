@@ -54,7 +54,9 @@ def manual_cluster():
     with loopback():
         from ray.cluster_utils import Cluster
 
-        cluster = Cluster(initialize_head=True, head_node_args={"num_cpus": 0, "include_dashboard": False, **SMALL_NODE})
+        cluster = Cluster(
+            initialize_head=True, head_node_args={"num_cpus": 0, "include_dashboard": False, **SMALL_NODE}
+        )
         try:
             yield cluster
         finally:
@@ -68,32 +70,59 @@ def autoscaling_cluster(most_nodes):
     head_id = "f" * 51 + "00000"
     address = f"127.0.0.1:{free_port()}"
     config = {
-        "cluster_name": "test", "max_workers": most_nodes, "idle_timeout_minutes": 0.05, "upscaling_speed": 4.0,
-        "head_node_type": "ray.head.default", "auth": {}, "docker": {}, "file_mounts": {}, "cluster_synced_files": [],
+        "cluster_name": "test",
+        "max_workers": most_nodes,
+        "idle_timeout_minutes": 0.05,
+        "upscaling_speed": 4.0,
+        "head_node_type": "ray.head.default",
+        "auth": {},
+        "docker": {},
+        "file_mounts": {},
+        "cluster_synced_files": [],
         "provider": {
             # Named as "external", since Ray's wheel lacks the defaults file that the type "fake_multinode" looks for.
-            "type": "external", "module": "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider",
-            "use_node_id_as_ip": True, "disable_node_updaters": True, "launch_multiple": True,
-            "disable_launch_config_check": True, "head_node_id": head_id, "gcs_address": address,
+            "type": "external",
+            "module": "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider",
+            "use_node_id_as_ip": True,
+            "disable_node_updaters": True,
+            "launch_multiple": True,
+            "disable_launch_config_check": True,
+            "head_node_id": head_id,
+            "gcs_address": address,
         },
         "available_node_types": {
             "ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
-            "worker": {"resources": {"CPU": 1, **SMALL_NODE}, "node_config": {}, "min_workers": 0, "max_workers": most_nodes},
+            "worker": {
+                "resources": {"CPU": 1, **SMALL_NODE},
+                "node_config": {},
+                "min_workers": 0,
+                "max_workers": most_nodes,
+            },
         },
-    }  # fmt: skip
+    }
     for key in ("initialization", "setup", "head_setup", "worker_setup", "head_start_ray", "worker_start_ray"):
         config[f"{key}_commands"] = []
     variables = {
-        "RAY_FAKE_CLUSTER": "1", "AUTOSCALER_UPDATE_INTERVAL_S": "1", "RAY_enable_autoscaler_v2": "1",
-        "RAY_CLOUD_INSTANCE_ID": head_id, "RAY_OVERRIDE_NODE_ID_FOR_TESTING": head_id,
-    }  # fmt: skip
+        "RAY_FAKE_CLUSTER": "1",
+        "AUTOSCALER_UPDATE_INTERVAL_S": "1",
+        "RAY_enable_autoscaler_v2": "1",
+        "RAY_CLOUD_INSTANCE_ID": head_id,
+        "RAY_OVERRIDE_NODE_ID_FOR_TESTING": head_id,
+    }
     with loopback() as home:
         (home / "fake.json").write_text(json.dumps(config))
         command = [
-            Path(sys.executable).with_name("ray"), "start", "--head", "--block", "--num-cpus=0", "--include-dashboard=false",
-            f"--port={address.split(':')[1]}", f"--autoscaling-config={home / 'fake.json'}",
-            f"--object-store-memory={SMALL_NODE['object_store_memory']}", "--disable-usage-stats",
-        ]  # fmt: skip
+            Path(sys.executable).with_name("ray"),
+            "start",
+            "--head",
+            "--block",
+            "--num-cpus=0",
+            "--include-dashboard=false",
+            f"--port={address.split(':')[1]}",
+            f"--autoscaling-config={home / 'fake.json'}",
+            f"--object-store-memory={SMALL_NODE['object_store_memory']}",
+            "--disable-usage-stats",
+        ]
         with environment(variables):
             head = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
         try:

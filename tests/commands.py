@@ -21,7 +21,9 @@ def without_seconds(folder):
 
 
 def start_alb(*arguments, **options):
-    return subprocess.Popen([*ALB, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+    return subprocess.Popen(
+        [*ALB, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
 
 
 def stored_runs(folder):

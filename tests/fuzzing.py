@@ -15,9 +15,10 @@ from tests.kettle import ARCS, TIMES
 from tests.tables import NUMBER, rows, text_of, write_xlsx
 
 PIECES = [
-    *(bytes([code]) for code in b'\n\r\t ,;|"-.:0[]{}/\x00\xff\x1a<>'), b"1e999", b"nan", b"9" * 5000, b"-1,-1", b"<end>",
-    b"Total", b"\xef\xbb\xbf", "²٣½".encode(), b"null", b"1:30", b"\n\n", b"time", b"station", b"from,to\n", b"1/0", b" min",
-    b"cycle time", b"successors", b"sep=",
+    *(bytes([code]) for code in b'\n\r\t ,;|"-.:0[]{}/\x00\xff\x1a<>'), b"1e999", b"nan", b"9" * 5000,
+    b"-1,-1", b"<end>",
+    b"Total", b"\xef\xbb\xbf", "²٣½".encode(), b"null", b"1:30", b"\n\n", b"time", b"station", b"from,to\n",
+    b"1/0", b" min", b"cycle time", b"successors", b"sep=",
 ]  # fmt: skip
 
 
@@ -34,7 +35,9 @@ def samples(folder):
         "alb": alb.to_text(Line(TIMES, ARCS, 90)),
         "in2": "\n".join(map(str, in2)),
     }
-    return {kind: text.encode() for kind, text in texts.items()} | {"xlsx": write_xlsx(folder, {"A": rows()}).read_bytes()}
+    return {kind: text.encode() for kind, text in texts.items()} | {
+        "xlsx": write_xlsx(folder, {"A": rows()}).read_bytes()
+    }
 
 
 def damaged(data, random):
@@ -63,5 +66,7 @@ if __name__ == "__main__":
                     faults.setdefault(f"{Path(place.filename).name}:{place.lineno}", f"seed {seed}: {error!r:.200}")
             if time.monotonic() > deadline:
                 break
-    print(f"{seed - first + 1:,} damaged files, {len(faults)} faults", *(f"{k} {v}" for k, v in faults.items()), sep="\n")
+    print(
+        f"{seed - first + 1:,} damaged files, {len(faults)} faults", *(f"{k} {v}" for k, v in faults.items()), sep="\n"
+    )
     sys.exit(bool(faults))

@@ -7,13 +7,21 @@ import xlsxwriter
 
 from tests.kettle import ARCS, TIMES
 
-NAMES = dict(zip(TIMES, "Place base|Fit plate|Fit stat|Clean body|Fit window|Join body|Wire switch|Fit handle|Make lid|Hinge lid|Leak test|Fold box".split("|"), strict=True))
+_WORK = "Place base|Fit plate|Fit stat|Clean body|Fit window|Join body|Wire up|Fit handle|Make lid|Hinge|Leak test|Box"
+NAMES = dict(zip(TIMES, _WORK.split("|"), strict=True))
 NUMBER = {task: number for number, task in enumerate(TIMES, 1)}
 
 
-def rows(header=("task", "description", "time", "predecessors"), name=NUMBER.get, time=lambda t: t, join=",".join, none=""):
+def rows(
+    header=("task", "description", "time", "predecessors"), name=NUMBER.get, time=lambda t: t, join=",".join, none=""
+):
     body = [
-        [name(task), NAMES[task], time(TIMES[task]), join(before) if (before := [str(name(a)) for a, b in ARCS if b == task]) else none]
+        [
+            name(task),
+            NAMES[task],
+            time(TIMES[task]),
+            join(before) if (before := [str(name(a)) for a, b in ARCS if b == task]) else none,
+        ]
         for task in TIMES
     ]
     return [list(header), *body] if header else body

@@ -1,7 +1,7 @@
 """Beam search over station loads. It finds balances and proves nothing, so it may tell states apart by a hash."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT32_MAX, int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -148,7 +148,8 @@ cdef class Beam(Taker):
         cdef State* child = self.children + slot
         cdef int word, count = child.assigned - self.parents[child.parent].assigned
         cdef uint64_t tasks
-        if self.trail_length > 2000000000 or not reserve(&self.trail, 4 * (self.trail_length + count + 2), &self.allowance):
+        cdef int64_t length = self.trail_length + count + 2
+        if length > INT32_MAX or not reserve(&self.trail, 4 * length, &self.allowance):
             return False
         cdef int* out = <int*>self.trail.data + self.trail_length
         for word in range(self.words):
@@ -158,8 +159,7 @@ cdef class Beam(Taker):
                 out += 1
                 tasks &= tasks - 1
         out[0], out[1] = count, child.trail
-        self.trail_length += count + 2
-        child.trail = self.trail_length
+        child.trail = self.trail_length = length
         return True
 
     cdef void trace(self, int stations, int[::1] station_of) noexcept nogil:

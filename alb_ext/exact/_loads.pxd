@@ -53,6 +53,8 @@ cdef class Loads:
     cdef void list_candidates(self, const uint64_t* available) noexcept nogil
     cdef void list_from(self, int first) noexcept nogil
     cdef bint summarise(self, int horizon, int64_t most_idle) noexcept nogil
-    cdef void extend(self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker) noexcept nogil
+    cdef void extend(
+        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker
+    ) noexcept nogil
     cdef bint is_dominated(self, int count, int64_t idle) noexcept nogil
     cdef bint leads(self, int task) noexcept nogil

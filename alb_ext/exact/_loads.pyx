@@ -153,7 +153,9 @@ cdef class Loads:
         self.work += count * (6 + words // 3)
         return True
 
-    cdef void extend(self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker) noexcept nogil:
+    cdef void extend(
+        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker
+    ) noexcept nogil:
         """Add candidates from `start` on to a load of `count` tasks."""
         cdef const Candidate* this = self.candidates + start
         cdef int* waiting = &self.waiting[0]

@@ -111,7 +111,7 @@ cdef class PackingLP:
         return reduced_cost
 
     cdef int64_t fill_knapsack(self) noexcept nogil:
-        """best_value[x] is the most that fits in x. It is superadditive, and so prices sizes outside the problem too."""
+        """best_value[x] is the most that fits in x. Being superadditive, it prices sizes outside the problem too."""
         cdef int* best = &self.best_value[0]
         cdef int kind, size, worth, room, capacity = self.capacity
         cdef int64_t work = self.kinds

@@ -60,7 +60,9 @@ class _Solve:
     def for_stations(self) -> Result:
         """SALBP-1 and -F."""
         wanted = self.request.stations[0] if self.request.stations else None
-        best = min(filter(_given, [self.warm_start(), assignments.packed(self.graph, self.cycle)]), key=assignments.count)
+        best = min(
+            filter(_given, [self.warm_start(), assignments.packed(self.graph, self.cycle)]), key=assignments.count
+        )
         lower = station_bound(self.line)
 
         def search_stations() -> None:
@@ -165,7 +167,9 @@ class _Solve:
         self.clock.seconds, self.clock.work_limit = self.seconds, self.clock.work_limit and 2**62
         before, smoothest = self.stopped_by, [assignment]
         self.until_stopped(
-            lambda: smoothest.extend(smoothing.smoother(self.graph, cycle, assignment, self.moves, self.clock, self.random))
+            lambda: smoothest.extend(
+                smoothing.smoother(self.graph, cycle, assignment, self.moves, self.clock, self.random)
+            )
         )
         self.stopped_by = self.clock.reason or (self.stopped_by if self.stopped_by == "interrupt" else before)
         order = self.graph.order_array() if any(a > b for a, b in self.line._arcs) else np.arange(len(self.line))

@@ -28,7 +28,9 @@ class Exact:
         choice("for this method, profile", self.profile, ("printed",))
 
     def check_size(self, task_count: int, searches: int = 1) -> None:
-        whole(f"for {task_count:,} tasks, memory_limit (MB)", int(self.memory_limit), fixed_bytes(task_count) >> 20, 10**9)
+        whole(
+            f"for {task_count:,} tasks, memory_limit (MB)", int(self.memory_limit), fixed_bytes(task_count) >> 20, 10**9
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,8 @@ class Ranking(NamedTuple):
 
         x + premium * s((x - 1/2) / softness) + curve * x^2 - fee + lead * followers / tasks,
 
-    where s rises from -1 to 1. The weight acts as a price: a search that assigns the most weight spends the awkward long
-    tasks early, and saves the short ones as fillers.
+    where s rises from -1 to 1. The weight acts as a price: a search that assigns the most weight spends the awkward
+    long tasks early, and saves the short ones as fillers.
     """
 
     premium: float = 0

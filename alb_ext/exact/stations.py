@@ -91,7 +91,9 @@ class StationSearch:
 
     def _widen(self) -> None:
         """Fewer settings, and a wider beam. Short lines keep several, since there luck counts for more."""
-        kept = max(len(self._scores) >> (self.rounds - 1), 1 if self._is_far and self.rounds > 4 else 2, self._clock.threads)
+        kept = max(
+            len(self._scores) >> (self.rounds - 1), 1 if self._is_far and self.rounds > 4 else 2, self._clock.threads
+        )
         if self._model.size <= LONG_LINE:
             kept = max(kept, 4)
         ranked = sorted(self._scores, key=self._scores.__getitem__)
@@ -136,7 +138,9 @@ class StationSearch:
         width = max(1, min(int(self._width), 128, memory // bytes_a_state(self._model)))
 
         def jobs() -> Iterator[Job[Assignment | None]]:
-            while current is not None and assignments.count(current) > 3 and self._clock.work < stop and not self.settled:
+            while (
+                current is not None and assignments.count(current) > 3 and self._clock.work < stop and not self.settled
+            ):
                 yield Window(self._graph, self._model.cycle, current, ranking, width, memory, self._random.random())
 
         for found in self._clock.run(jobs(), self._settles):

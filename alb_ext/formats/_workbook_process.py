@@ -19,14 +19,19 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 _MEMORY = 400_000_000
 # An error value, or a formula that no spreadsheet has calculated yet. The reader shows both as empty cells.
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]{0,200}t="e"[^<>]{0,200})>')
-_UNCALCULATED = re.compile(rb"<c ([^<>]{1,200})><f(?:[^<>]{0,200}/>|[^<>]{0,200}>[^<]{0,9000}</f>)(?:<v ?/>|<v></v>)?</c>")
+_UNCALCULATED = re.compile(
+    rb"<c ([^<>]{1,200})><f(?:[^<>]{0,200}/>|[^<>]{0,200}>[^<]{0,9000}</f>)(?:<v ?/>|<v></v>)?</c>"
+)
 
 
 def unreadable_cells(data: bytes) -> dict[str, list[tuple[int, int]]]:
     """For each sheet of an XLSX file, as (row, column)."""
     found: dict[str, list[tuple[int, int]]] = {}
     with contextlib.suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        links = {link.get("Id"): link.get("Target", "") for link in ElementTree.XML(archive.read("xl/_rels/workbook.xml.rels"))}
+        links = {
+            link.get("Id"): link.get("Target", "")
+            for link in ElementTree.XML(archive.read("xl/_rels/workbook.xml.rels"))
+        }
         for sheet in ElementTree.XML(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
             target = next((links[value] for key, value in sheet.items() if key.endswith("}id")), "")
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
@@ -49,7 +54,9 @@ def read(data: bytes, most_rows: int, most_columns: int, most_cells: int) -> Any
             for excess in ((rows, most_rows, "rows"), (columns, most_columns, "columns"), (cells, most_cells, "cells")):
                 if excess[0] > excess[1]:
                     return excess
-            sheets.append((entry.name, entry.visible != SheetVisibleEnum.Visible, sheet.to_python(skip_empty_area=False)))
+            sheets.append(
+                (entry.name, entry.visible != SheetVisibleEnum.Visible, sheet.to_python(skip_empty_area=False))
+            )
     unreadable = unreadable_cells(data)
     return [(*sheet, unreadable.get(sheet[0], [])) for sheet in sheets]
 

@@ -37,7 +37,11 @@ def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | No
         return _from_json(json_tables.load(text, name), name)
     index = Index(line.tasks)
     for _, sheets in source.readings(data, name, None):
-        for table in [] if isinstance(sheets, InputError) else [t for sheet in sheets if not sheet.hidden for t in find_tables(sheet)]:
+        for table in (
+            []
+            if isinstance(sheets, InputError)
+            else [t for sheet in sheets if not sheet.hidden for t in find_tables(sheet)]
+        ):
             if found := _from_table(table, index, name):
                 stated = stated_cycle_time([table.sheet])
                 return found, stated[1] if stated else None
@@ -46,7 +50,9 @@ def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | No
 
 def _check_version(version: object, name: str) -> None:
     if version not in (None, "", str(FORMAT_VERSION)):
-        raise InputError(f"{name}: its format is version {quote(version)}, and this alb reads {FORMAT_VERSION}; upgrade alb")
+        raise InputError(
+            f"{name}: its format is version {quote(version)}, and this alb reads {FORMAT_VERSION}; upgrade alb"
+        )
 
 
 def _from_json(value: Any, name: str) -> tuple[Arrangement, Fraction | None]:
@@ -59,7 +65,9 @@ def _from_json(value: Any, name: str) -> tuple[Arrangement, Fraction | None]:
         cycle = None if record.get("cycle_time") is None else check_cycle_time(record["cycle_time"])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return Arrangement([str(at + 1) for at in range(len(stations))], [list(map(str, tasks)) for tasks in stations]), cycle
+    return Arrangement(
+        [str(at + 1) for at in range(len(stations))], [list(map(str, tasks)) for tasks in stations]
+    ), cycle
 
 
 def _from_table(table: Table, index: Index, name: str) -> Arrangement | None:

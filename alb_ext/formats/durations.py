@@ -60,12 +60,14 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 def _number(text: str, mark: str | None) -> Fraction:
     if either := _EITHER.fullmatch(text):
         if mark is None or (mark == "point only" and either[1] == ","):
-            raise ValueError(f"{quote(text)} may have a decimal or a thousands mark; say which is decimal with --decimal")
+            raise ValueError(
+                f"{quote(text)} may have a decimal or a thousands mark; say which is decimal with --decimal"
+            )
         return exact(text.replace(",", ".") if mark in (either[1], "point only") else text.replace(either[1], ""))
     plain = re.sub("[ '’]", "", text)
-    if grouped := re.fullmatch(r"([-+]?\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?", plain):
-        if grouped[3] or plain.count(grouped[2]) > 1:
-            plain = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+    grouped = re.fullmatch(r"([-+]?\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?", plain)
+    if grouped and (grouped[3] or plain.count(grouped[2]) > 1):
+        plain = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     return exact(plain.replace(",", ".")) if plain.count(",") + plain.count(".") < 2 else exact(f"{text} ?")
 
 

@@ -31,7 +31,9 @@ def load(text: str, source: str) -> Any:
 
     limits.check(source, text.count(",") + text.count("[") + text.count("{"), limits.CELLS, "values")
     try:
-        value = json.loads(text, parse_int=number, parse_float=number, parse_constant=str, object_pairs_hook=without_repeats)
+        value = json.loads(
+            text, parse_int=number, parse_float=number, parse_constant=str, object_pairs_hook=without_repeats
+        )
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -58,7 +60,9 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
 
     items = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
     kinds = {type(item) if isinstance(item, list | dict) else str for item in items}
-    is_wrapper = isinstance(value, dict) and any(role_of(key) in (Role.TIME, Role.ID) for key in list(value)[:50] if len(key) > 2)
+    is_wrapper = isinstance(value, dict) and any(
+        role_of(key) in (Role.TIME, Role.ID) for key in list(value)[:50] if len(key) > 2
+    )
     if isinstance(value, dict) and kinds == {list} and len(items) > 1 and _are_columns(value):
         yield table(list(value), zip(*items, strict=True))
     elif kinds == {dict} and (isinstance(value, list) or not (is_wrapper or _holds_tables(items))):
@@ -66,7 +70,11 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
         limits.check(source, len(keys) * len(items), limits.CELLS, "values")
         rows = [[item.get(key) for key in keys] for item in items]
         keyed = isinstance(value, dict)
-        yield table(["id", *keys], ([key, *row] for key, row in zip(value, rows, strict=True))) if keyed else table(keys, rows)
+        yield (
+            table(["id", *keys], ([key, *row] for key, row in zip(value, rows, strict=True)))
+            if keyed
+            else table(keys, rows)
+        )
     elif isinstance(value, list) and kinds == {list}:
         yield Sheet(name, [[], *([to_cell(cell) for cell in row] for row in value)], "json")
     elif kinds and role_of(name) in (Role.TIME, Role.PREDECESSORS, Role.SUCCESSORS, Role.ID) and dict not in kinds:
@@ -82,10 +90,16 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
 
 def _are_columns(value: dict[str, list[Any]]) -> bool:
     """Lists of one length, as a data frame writes them; but not a list of arcs that is as long as the times."""
-    links = [items for key, items in value.items() if role_of(key) is not Role.TIME and items and isinstance(items[0], list | dict)]
+    links = [
+        items
+        for key, items in value.items()
+        if role_of(key) is not Role.TIME and items and isinstance(items[0], list | dict)
+    ]
     pairs = any(all(isinstance(item, dict) or len(item or ()) == 2 for item in items) for items in links)
     return len({len(items) for items in value.values()}) == 1 and not pairs and Role.TIME in map(role_of, value)
 
 
 def _holds_tables(items: list[dict[str, Any]]) -> bool:
-    return any(isinstance(inner, list) and inner and isinstance(inner[0], dict) for item in items for inner in item.values())
+    return any(
+        isinstance(inner, list) and inner and isinstance(inner[0], dict) for item in items for inner in item.values()
+    )

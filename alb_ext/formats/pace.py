@@ -18,7 +18,10 @@ def set_cycle_time(draft: Draft, given: Time | None, options: ReadOptions) -> No
     if options.demand is not None:
         if given is not None:
             raise InputError("give --cycle-time, or --demand with --available, but not both")
-        (demand, not_a_count), (available, unit) = _amount("--demand", options.demand), _amount("--available", options.available)
+        (demand, not_a_count), (available, unit) = (
+            _amount("--demand", options.demand),
+            _amount("--available", options.available),
+        )
         if not_a_count:
             raise InputError(f"--demand is a number of units, not {quote(options.demand)}")
         if isinstance(options.available, str) and options.available.count(":") == 1:
@@ -53,8 +56,8 @@ def in_line_unit(draft: Draft, value: Fraction, unit: str) -> Fraction:
         longest = draft.longest_time()
         if longest * 60 <= seconds and not draft.problems:
             raise InputError(
-                f"{draft.at('')}the file does not say whether its times (up to {show(longest)}) are seconds or minutes, "
-                f"and both fit a cycle of {show(seconds)} s; say which with --time-unit s, min or h"
+                f"{draft.at('')}the file does not say whether its times (up to {show(longest)}) are seconds or "
+                f"minutes, and both fit a cycle of {show(seconds)} s; say which with --time-unit s, min or h"
             )
         draft.time_unit = "s"
         draft.notes.append("The file names no unit. Times are taken as seconds, since as minutes they would not fit.")

@@ -46,13 +46,25 @@ def frame_sheet(frame: Any, source: str) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{source}: expected a pandas DataFrame, not {type(frame).__name__}")
     for amount, limit, noun in zip(
-        (*frame.shape, frame.size), (limits.ROWS, limits.COLUMNS, limits.CELLS), ("rows", "columns", "cells"), strict=True
+        (*frame.shape, frame.size),
+        (limits.ROWS, limits.COLUMNS, limits.CELLS),
+        ("rows", "columns", "cells"),
+        strict=True,
     ):
         limits.check(source, amount, limit, noun)
     if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.rename_axis(frame.index.name or "id").reset_index(allow_duplicates=True) if frame.index.nlevels == 1 else frame.reset_index()
-    header = [name.strip() if isinstance(name, str) and not name.startswith("Unnamed:") else "" for name in frame.columns]
+        frame = (
+            frame.rename_axis(str(frame.index.name or "id")).reset_index(allow_duplicates=True)
+            if frame.index.nlevels == 1
+            else frame.reset_index()
+        )
+    header = [
+        name.strip() if isinstance(name, str) and not name.startswith("Unnamed:") else "" for name in frame.columns
+    ]
     columns = [frame.iloc[:, at].array for at in range(frame.shape[1])]  # one at a time, so that each keeps its type
-    rows = [["" if value is pd.NA or value is pd.NaT else to_cell(value) for value in row] for row in zip(*columns, strict=True)]
+    rows = [
+        ["" if value is pd.NA or value is pd.NaT else to_cell(value) for value in row]
+        for row in zip(*columns, strict=True)
+    ]
     # A frame read from a sheet with a title has its true header further down.
     return Sheet("", [header, *rows], "frame", has_header=True if all(header) else None)

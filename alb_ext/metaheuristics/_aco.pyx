@@ -26,7 +26,8 @@ cdef class Comsoal(Search):
     cdef double[::1] running
 
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
-        self.mirror, self.population, self.direction = self.graph.mirror(), parameters.population, parameters.direction_code
+        self.mirror = self.graph.mirror()
+        self.population, self.direction = parameters.population, parameters.direction_code
         self.stages, self.desire = 1, np.ones((2, 1, self.task_count), np.float32)
         self.waiting, self.ready, self.sequence = np.zeros((3, self.task_count), np.intc)
         self.running = np.zeros(self.task_count)

@@ -1,6 +1,7 @@
 """Balances as the solvers hold them: an array with the station of each task, counted from 0."""
 
 import heapq
+import itertools
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,7 @@ def spread(graph: Graph, assignment: Assignment, stations: int) -> Assignment:
     running = np.concatenate([[0], np.cumsum(graph.time_array()[order])])
     opens = np.concatenate([[True], np.diff(assignment[order]) > 0])
     starts = [*np.flatnonzero(opens).tolist(), len(order)]
-    heap = [(running[a] - running[b], a, b) for a, b in zip(starts, starts[1:], strict=False) if b - a > 1]
+    heap = [(running[a] - running[b], a, b) for a, b in itertools.pairwise(starts) if b - a > 1]
     heapq.heapify(heap)
     for _ in range(min(stations, len(order)) - len(starts) + 1):
         _, start, end = heapq.heappop(heap)

@@ -37,7 +37,9 @@ def run(request: Request, parameters: SearchParameters) -> Result:
     lower = station_bound(request.line)
     wanted = request.stations[0] if request.stations else len(request.line)
     if lower > wanted:
-        return Result(problem="SALBP-F", lower_bound=lower, optimal=False, stopped_by="proof", _balance=None, _infeasible=True)
+        return Result(
+            problem="SALBP-F", lower_bound=lower, optimal=False, stopped_by="proof", _balance=None, _infeasible=True
+        )
     found = _search(request, parameters, None, lower, request.time_limit)
     count = found.balance.station_count
     return _result(request, found, lower, count == lower, **({"_balance": None} if count > wanted else {}))
@@ -45,7 +47,7 @@ def run(request: Request, parameters: SearchParameters) -> Result:
 
 def _result(request: Request, found: _Found, bound: float, optimal: bool, **changes: Any) -> Result:
     search = found.search
-    values = {
+    values: dict[str, Any] = {
         "_balance": found.balance, "_fitness": search.best_fitness, "stopped_by": found.stopped_by,
         "iterations": search.iteration, "evaluations": search.evaluations, "found_at": search.found_at,
         "improvements": tuple(found.improvements),
@@ -65,7 +67,9 @@ def _search(
     goal, target = parameters.objective if stations is None else "cycle-time", 0
     if request.problem == "SALBP-F":  # equation 7 can prefer a line with a station too many
         goal, target = "packing" if goal == "equation7" else goal, request.stations[0]
-    objective = Objective(line._graph, goal, ticks.cycle, float(ticks.unit), parameters.profile == "authors", stations or 1)
+    objective = Objective(
+        line._graph, goal, ticks.cycle, float(ticks.unit), parameters.profile == "authors", stations or 1
+    )
     seed = (request.seed + (stations or 0) * 0x9E3779B97F4A7C15) % 2**64
     search = parameters.search_class()(objective, parameters, seed)
     start, start_fitness = request.warm_start, None
@@ -77,15 +81,18 @@ def _search(
 
     def report() -> bool:
         nonlocal stopped
+        best = search.best_size if stations is None else plain(search.best_size * ticks.unit)
         progress = Progress(
-            seconds=request.seconds(), best=search.best_size if stations is None else plain(search.best_size * ticks.unit),
+            seconds=request.seconds(), best=best,
             lower_bound=bound, iteration=search.iteration, evaluations=search.evaluations, fitness=search.best_fitness,
         )  # fmt: skip
         stopped = request.progress is not None and request.progress(progress) is True
         return stopped
 
     limit = parameters.iteration_limit(seconds is not None, len(request.stations) or 1)
-    budget = Budget(seconds and max(seconds - request.seconds(), 0), None, request.cancelled if request.cancel else None)
+    budget = Budget(
+        seconds and max(seconds - request.seconds(), 0), None, request.cancelled if request.cancel else None
+    )
     sequence, improvements = search.run(budget, limit, target, report if request.progress else None)
     if start is not None and search.best_fitness == start_fitness and start.station_count >= (stations or 0):
         balance = start
@@ -118,7 +125,9 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
         if not winner or stations * _cycle(last.balance) < winner * _cycle(found[winner].balance):
             winner, found_at = stations, evaluations + last.search.found_at
         iterations, evaluations = iterations + last.search.iteration, evaluations + last.search.evaluations
-        if last.stopped_by == "cancelled" or (request.time_limit is not None and request.seconds() > request.time_limit):
+        if last.stopped_by == "cancelled" or (
+            request.time_limit is not None and request.seconds() > request.time_limit
+        ):
             break
     table = tuple(
         TradeOff(
@@ -130,7 +139,8 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
     )  # fmt: skip
     bound = min(stations * bounds[stations] for stations in counts)
     return _result(
-        request, found[winner], plain(bound), winner * _cycle(found[winner].balance) == bound, stopped_by=last.stopped_by,
+        request, found[winner], plain(bound), winner * _cycle(found[winner].balance) == bound,
+        stopped_by=last.stopped_by,
         iterations=iterations, evaluations=evaluations, found_at=found_at, improvements=tuple(improvements),
         trade_off=table, _fitness=improvements[-1][1],
     )  # fmt: skip

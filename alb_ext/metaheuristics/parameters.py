@@ -1,4 +1,4 @@
-"""The parameters of each search method, and the compiled class that each sets up. The swarms' defaults are the paper's."""
+"""Each search method's parameters, and the compiled class that they set up. The swarms' defaults are the paper's."""
 
 from dataclasses import dataclass
 

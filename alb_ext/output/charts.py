@@ -43,7 +43,9 @@ def fitted(text: str, characters: float, lines: int) -> str:
 
 
 @styled()
-def yamazumi(line: Line, arrangement: Arrangement, cycle: float, title: str = "", figure: Figure | None = None) -> Figure:
+def yamazumi(
+    line: Line, arrangement: Arrangement, cycle: float, title: str = "", figure: Figure | None = None
+) -> Figure:
     """Each station's tasks, stacked, under the cycle time. A long line is folded into rows."""
     count, labelled = len(arrangement.stations), len(line) <= _MOST_LABELLED
     rows = math.ceil(count / _STATIONS_A_ROW) if labelled and count <= 600 else 1
@@ -55,14 +57,24 @@ def yamazumi(line: Line, arrangement: Arrangement, cycle: float, title: str = ""
     top = max(cycle, *arrangement.loads(line)) * 1.1 or 1
     height = figure.get_figheight()
     for row in range(rows):
-        axes = figure.add_axes((0.075, ((rows - 1 - row) * row_height + 0.5) / height, 0.83, (row_height - 0.55) / height))
+        axes = figure.add_axes(
+            (0.075, ((rows - 1 - row) * row_height + 0.5) / height, 0.83, (row_height - 0.55) / height)
+        )
         chosen = range(row * per_row, min((row + 1) * per_row, count))
-        _stacks(axes, line, arrangement, chosen, cycle, labelled and per_row <= _STATIONS_A_ROW, (per_row, top, row_height))
+        _stacks(
+            axes, line, arrangement, chosen, cycle, labelled and per_row <= _STATIONS_A_ROW, (per_row, top, row_height)
+        )
         axes.axhline(cycle, color=_RED, linestyle="--", linewidth=1.2)
         label = f" Cycle time\n {with_unit(cycle, line.time_unit)}"
         axes.text(1, cycle, label, transform=axes.get_yaxis_transform(), color=_RED, va="center", fontsize=8.5)
-        axes.set(xlim=(chosen[0] - 0.55, chosen[0] + per_row - 0.45), ylim=(0, top), xlabel="Station" if row == rows - 1 else "")
-        axes.set(ylabel=f"Time ({line.time_unit})" if line.time_unit else "Time", title="" if row else printable(title, 110))
+        axes.set(
+            xlim=(chosen[0] - 0.55, chosen[0] + per_row - 0.45),
+            ylim=(0, top),
+            xlabel="Station" if row == rows - 1 else "",
+        )
+        axes.set(
+            ylabel=f"Time ({line.time_unit})" if line.time_unit else "Time", title="" if row else printable(title, 110)
+        )
     return figure
 
 
@@ -92,8 +104,20 @@ def _stacks(
             over = low > cycle * (1 + 1e-12)
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
             total = with_unit(float(f"{low:.4g}"), "")
-            axes.text(x, low + top / 80, total, ha="center", va="bottom", fontsize=size, weight="bold", color=_RED if over else "black", bbox=box)
-    axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="white" if labelled else "none", linewidths=0.8))
+            axes.text(
+                x,
+                low + top / 80,
+                total,
+                ha="center",
+                va="bottom",
+                fontsize=size,
+                weight="bold",
+                color=_RED if over else "black",
+                bbox=box,
+            )
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors="white" if labelled else "none", linewidths=0.8)
+    )
     ticks = chosen[:: math.ceil(len(chosen) / _STATIONS_A_ROW)]
     axes.set_xticks(ticks, [fitted(arrangement.labels[x], max(characters, 5), 1) for x in ticks])
 
@@ -110,8 +134,17 @@ def trade_off(rows: Sequence[TradeOff], chosen: int, unit: str, figure: Figure |
     for axes, (label, values) in zip(figure.subplots(1, 2), curves.items(), strict=True):
         axes.plot(stations, values, color=colour(0), zorder=1)
         for proven, name in ((True, "proven"), (False, "best found")):
-            if points := [(row.stations, value) for row, value in zip(rows, values, strict=True) if row.optimal == proven]:
-                axes.plot(*zip(*points, strict=True), "o", color=colour(0), markerfacecolor=None if proven else "white", markersize=5, label=name)
+            if points := [
+                (row.stations, value) for row, value in zip(rows, values, strict=True) if row.optimal == proven
+            ]:
+                axes.plot(
+                    *zip(*points, strict=True),
+                    "o",
+                    color=colour(0),
+                    markerfacecolor=None if proven else "white",
+                    markersize=5,
+                    label=name,
+                )
         best = values[stations.index(chosen)]
         axes.plot(chosen, best, "o", markersize=12, markerfacecolor="none", color=_RED, label="most efficient")
         axes.set(xlabel="Stations", ylabel=label)

@@ -43,7 +43,7 @@ class Arrangement:
         return broken_rules(line, self.stations, self.labels)
 
     def moves_to(self, balance: Balance) -> list[tuple[str, str, int]]:
-        """(task, its station's label here, its station's number there) for each task whose place in the line changes."""
+        """(task, its station's label here, its station's number there) for each task that changes place."""
         place = {task: at for at, tasks in enumerate(self.stations) for task in tasks}
         return [
             (task, self.labels[place[task]] if task in place else "none", at + 1)

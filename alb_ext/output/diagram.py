@@ -52,7 +52,10 @@ def _arrange(line: Line) -> tuple[list[int], list[float], list[list[int]]]:
     for sweep in range(9):
         side = neighbours[sweep % 2]
         for column in columns[:: -1 if sweep % 2 else 1]:
-            wanted = {node: sum(height[n] for n in side[node]) / len(side[node]) if side[node] else height[node] for node in column}
+            wanted = {
+                node: sum(height[n] for n in side[node]) / len(side[node]) if side[node] else height[node]
+                for node in column
+            }
             column.sort(key=wanted.__getitem__)
             sizes = [1.0 if node < len(line) else 0.3 for node in column]
             level = -sum(sizes) / 2
@@ -78,18 +81,36 @@ def precedence(balance: Balance, figure: Figure | None = None) -> Figure:
     axes.set_axis_off()
     half, tall = box_width / 2, box_height / 2
     arcs = [
-        [(x[path[0]] + half, y[path[0]]), *((x[bend] + side, y[bend]) for bend in path[1:-1] for side in (-half, half)), (x[path[-1]] - half - 0.06, y[path[-1]])]
+        [
+            (x[path[0]] + half, y[path[0]]),
+            *((x[bend] + side, y[bend]) for bend in path[1:-1] for side in (-half, half)),
+            (x[path[-1]] - half - 0.06, y[path[-1]]),
+        ]
         for path in paths
     ]
-    axes.add_collection(LineCollection(arcs, colors="#6b7686", linewidths=0.8, alpha=1 if len(arcs) < 300 else 0.45, zorder=1))
-    heads = [[(x[t] - half, y[t]), (x[t] - half - 0.08, y[t] + 0.035), (x[t] - half - 0.08, y[t] - 0.035)] for t in sorted({path[-1] for path in paths})]
+    axes.add_collection(
+        LineCollection(arcs, colors="#6b7686", linewidths=0.8, alpha=1 if len(arcs) < 300 else 0.45, zorder=1)
+    )
+    heads = [
+        [(x[t] - half, y[t]), (x[t] - half - 0.08, y[t] + 0.035), (x[t] - half - 0.08, y[t] - 0.035)]
+        for t in sorted({path[-1] for path in paths})
+    ]
     axes.add_collection(PolyCollection(heads, facecolors="#6b7686", zorder=2))
     station_of = {task: number for number, tasks in enumerate(balance.stations) for task in tasks}
-    boxes = [[(x[t] + dx, y[t] + dy) for dx, dy in ((-half, -tall), (half, -tall), (half, tall), (-half, tall))] for t in range(len(line))]
+    boxes = [
+        [(x[t] + dx, y[t] + dy) for dx, dy in ((-half, -tall), (half, -tall), (half, tall), (-half, tall))]
+        for t in range(len(line))
+    ]
     colours = [tint(station_of[task]) for task in line.tasks]
     axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="#566070", linewidths=0.6, zorder=3))
     for at, task in enumerate(line.tasks):
-        name = fitted(f"{task} {line.descriptions.get(task, '')}", box_width * 72 / 4.6, 2) if described else printable(task, 22)
+        name = (
+            fitted(f"{task} {line.descriptions.get(task, '')}", box_width * 72 / 4.6, 2)
+            if described
+            else printable(task, 22)
+        )
         time = with_unit(float(f"{line.times[task]:.3g}"), line.time_unit if described else "")
-        axes.text(x[at], y[at], f"{name}\nS{station_of[task] + 1} · {time}", ha="center", va="center", fontsize=7.5, zorder=4)
+        axes.text(
+            x[at], y[at], f"{name}\nS{station_of[task] + 1} · {time}", ha="center", va="center", fontsize=7.5, zorder=4
+        )
     return figure

@@ -55,7 +55,8 @@ def proof(result: Result) -> str:
     elif result.problem == "SALBP-2":
         claim = f"no balance of {stations} has a cycle time below {with_unit(result.lower_bound, unit)}"
     else:
-        claim = f"no station count in the range is more than {result.balance.line.total_time / result.lower_bound:.2%} efficient"
+        most = result.balance.line.total_time / result.lower_bound
+        claim = f"no station count in the range is more than {most:.2%} efficient"
     if result.optimal:
         return f"Proven optimal: {claim}."
     return f"Not proven optimal: {stopped[0].lower()}{stopped[1:]}, and all that is certain is that {claim}."

@@ -37,7 +37,9 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
     if kind == "convergence" and result is not None:
         return charts.convergence(result.convergence, figure)
     if kind == "current" and (current := Arrangement.current(line)):
-        return charts.yamazumi(line, current, balance.cycle_time, f"Today: {stations_text(len(current.stations))}", figure)
+        return charts.yamazumi(
+            line, current, balance.cycle_time, f"Today: {stations_text(len(current.stations))}", figure
+        )
     title = f"{line.name or 'Line'}: {stations_text(balance.station_count)}, {balance.efficiency:.1%} efficient"
     return charts.yamazumi(line, Arrangement.of(balance), balance.cycle_time, title, figure)
 

@@ -47,4 +47,6 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
 
 def notebook_html(balance: Balance, result: Result | None) -> str:
     chart = to_svg(figures.draw("yamazumi", balance, result)) if balance.station_count <= _MOST_IN_A_NOTEBOOK else ""
-    return render("alb_ext.output", "notebook.html", **_values(balance, result), chart=b64encode(chart.encode()).decode())
+    return render(
+        "alb_ext.output", "notebook.html", **_values(balance, result), chart=b64encode(chart.encode()).decode()
+    )

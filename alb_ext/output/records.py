@@ -40,12 +40,28 @@ def task_table(balance: Balance) -> tuple[list[str], list[list[Any]]]:
     for first, second in line.precedence:
         before[second].append(first)
     rows = [
-        [number, task, line.descriptions.get(task, ""), line.times[task], "; ".join(before[task]), balance.cycle_time, FORMAT_VERSION]
+        [
+            number,
+            task,
+            line.descriptions.get(task, ""),
+            line.times[task],
+            "; ".join(before[task]),
+            balance.cycle_time,
+            FORMAT_VERSION,
+        ]
         for number, tasks in enumerate(balance.stations, 1)
         for task in tasks
     ]
     unit = f" ({line.time_unit})" if line.time_unit else ""
-    return ["station", "task", "description", f"time{unit}", "predecessors", f"cycle time{unit}", "format version"], rows
+    return [
+        "station",
+        "task",
+        "description",
+        f"time{unit}",
+        "predecessors",
+        f"cycle time{unit}",
+        "format version",
+    ], rows
 
 
 def write_csv(path: Path, balance: Balance, _: Result | None) -> None:

@@ -45,4 +45,6 @@ def save(path: str | os.PathLike[str], balance: Balance, result: Result | None) 
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None
     if any("Glyph" in str(warning.message) for warning in caught):
-        warnings.warn(f"{target}: no installed font has some of the letters; HTML and SVG do not need one", stacklevel=3)
+        warnings.warn(
+            f"{target}: no installed font has some of the letters; HTML and SVG do not need one", stacklevel=3
+        )

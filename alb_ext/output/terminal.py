@@ -40,7 +40,9 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
     lines = [*station_lines(balance.line, Arrangement.of(balance), width, blocks), ""]
     lines += [f"{label}: {value}" for label, value in measures(balance)]
     if result.iterations:
-        lines.append(f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations")
+        lines.append(
+            f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
+        )
     if current := Arrangement.current(balance.line):
         broken, moves = len(current.broken_rules(balance.line)), len(current.moves_to(balance))
         lines.append(f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.")

@@ -25,7 +25,10 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
             _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, 14, 14)).freeze_panes(1, 0)
             summary.insert_chart(len(facts) + 2, 0, _chart(book, balance))
             if result and result.trade_off:
-                table = [[row.stations, row.cycle_time, row.efficiency, "yes" if row.optimal else "no"] for row in result.trade_off]
+                table = [
+                    [row.stations, row.cycle_time, row.efficiency, "yes" if row.optimal else "no"]
+                    for row in result.trade_off
+                ]
                 _sheet(book, "Trade-off", [["stations", "shortest", "efficiency", "proven"], *table], (12,) * 4)
     except FileCreateError as error:
         raise error.args[0] from None
@@ -55,8 +58,10 @@ def _chart(book: Any, balance: Balance) -> Any:
     for number, tasks in enumerate(stations, 1):
         times = [line.times[task] for task in tasks]
         stack = [*times[: layers - 1], sum(times[layers - 1 :])] if len(times) > layers else times
-        rows.append([number, balance.cycle_time, *stack, *[""] * (layers - len(stack)), *(tasks[:layers] if labelled else [])])
-    _sheet(book, "Chart data", rows, ())
+        rows.append(
+            [number, balance.cycle_time, *stack, *[""] * (layers - len(stack)), *(tasks[:layers] if labelled else [])]
+        )
+    _sheet(book, "Chart data", rows, ()).hide()
 
     def column(at: int) -> list[Any]:
         return ["Chart data", 1, at, count, at]
@@ -64,18 +69,29 @@ def _chart(book: Any, balance: Balance) -> Any:
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
     for layer in range(layers):
         names = [
-            {"value": f"='Chart data'!{xl_rowcol_to_cell(row, 2 + layers + layer, True, True)}"} if layer < len(tasks) else {"delete": True}
+            {"value": f"='Chart data'!{xl_rowcol_to_cell(row, 2 + layers + layer, True, True)}"}
+            if layer < len(tasks)
+            else {"delete": True}
             for row, tasks in enumerate(stations, 1)
         ]
         style = {"fill": {"color": ("#9DBBDD", "#CFDEEE")[layer % 2]}, "border": {"color": "white"}, "gap": 30}
         labels = {"data_labels": {"value": True, "custom": names}} if labelled else {}
         chart.add_series({"categories": column(0), "values": column(2 + layer), **style, **labels})
     limit = book.add_chart({"type": "line"})
-    limit.add_series({"name": "Cycle time", "categories": column(0), "values": column(1), "line": {"color": "#B3261E", "dash_type": "dash"}})
+    limit.add_series(
+        {
+            "name": "Cycle time",
+            "categories": column(0),
+            "values": column(1),
+            "line": {"color": "#B3261E", "dash_type": "dash"},
+        }
+    )
     chart.combine(limit)
     chart.set_title({"name": "Yamazumi chart"})
     chart.set_legend({"position": "bottom", "delete_series": list(range(layers))})
     chart.set_x_axis({"name": "Station"})
-    chart.set_y_axis({"name": f"Time ({line.time_unit})" if line.time_unit else "Time", "major_gridlines": {"visible": False}})
+    chart.set_y_axis(
+        {"name": f"Time ({line.time_unit})" if line.time_unit else "Time", "major_gridlines": {"visible": False}}
+    )
     chart.set_size({"width": min(max(760, 24 * count), 4000), "height": 440})
     return chart

@@ -1,6 +1,5 @@
 """alb data"""
 
-
 import click
 
 from alb_ext._arguments import choice

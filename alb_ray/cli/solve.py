@@ -26,7 +26,9 @@ _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limi
     metavar="M|LOW..HIGH",
     help="M: the shortest cycle. A range: the most efficient line. M with a cycle time: is that feasible?",
 )
-@click.option("--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable.")
+@click.option(
+    "--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--method", default="auto", help=f"One of {', '.join(METHODS)}.")
 @click.option("--time-limit", type=float, help="In seconds; by default 10 for auto and exact.")
@@ -45,7 +47,9 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
 
     FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or the word "example".
     """
-    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None} | options.settings(given["parameters"])
+    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None} | options.settings(
+        given["parameters"]
+    )
     method_parameters(method, chosen)
     line, cycle = options.read_line(file, given, keep_cycle_time=stations is None)
     for path in out:

@@ -11,7 +11,12 @@ from alb_ext.output.style import colour, styled
 from alb_ray.report.figures import MOST_ALGORITHMS, Looks, line_style
 from alb_ray.report.tables import for_people
 
-_MEASURES = {"SALBP-1": "stations", "SALBP-2": "cycle time", "SALBP-E": "stations × cycle time", "SALBP-F": "feasibility"}
+_MEASURES = {
+    "SALBP-1": "stations",
+    "SALBP-2": "cycle time",
+    "SALBP-E": "stations × cycle time",
+    "SALBP-F": "feasibility",
+}
 
 
 def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str, Figure], str]) -> list[dict[str, Any]]:
@@ -24,7 +29,9 @@ def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str,
         )
         drawn = []
         if len(looks) <= MOST_ALGORITHMS and test["critical_difference"] > 0:
-            drawn.append(show(f"{problem}-critical-difference", critical_difference(ranks, test["critical_difference"], looks)))
+            drawn.append(
+                show(f"{problem}-critical-difference", critical_difference(ranks, test["critical_difference"], looks))
+            )
         if len(looks) <= MOST_ALGORITHMS and len(times):
             drawn.append(show(f"{problem}-run-times", run_times(times, looks)))
         found.append(
@@ -49,7 +56,9 @@ def critical_difference(ranks: pd.DataFrame, difference: float, looks: Looks) ->
     """Demšar's diagram: a bar joins algorithms whose mean ranks are within Nemenyi's critical difference."""
     names, values, count = list(ranks["algorithm"]), list(ranks["mean_rank"]), len(ranks)
     reach = [max(last for last in range(count) if values[last] - value <= difference) for value in values]
-    groups = [(first, last) for first, last in enumerate(reach) if last > first and (not first or last > reach[first - 1])]
+    groups = [
+        (first, last) for first, last in enumerate(reach) if last > first and (not first or last > reach[first - 1])
+    ]
     half, start = (count + 1) // 2, 0.9 + 0.45 * len(groups)
     figure = Figure(figsize=(9, 1.1 + 0.24 * (start + half)))
     axes = figure.subplots()
@@ -61,7 +70,9 @@ def critical_difference(ranks: pd.DataFrame, difference: float, looks: Looks) ->
     for at, (first, last) in enumerate(groups):
         axes.plot([values[first] - 0.03, values[last] + 0.03], [0.5 + 0.45 * at] * 2, color="black", linewidth=3)
     axes.set(xlim=(1, count), ylim=(start + half - 0.5, 0), yticks=[], xticks=range(1, count + 1, 1 + count // 20))
-    axes.set_title(f"Mean rank, best on the left. Bars join those within the critical difference, {difference:.2f}", loc="center")
+    axes.set_title(
+        f"Mean rank, best on the left. Bars join those within the critical difference, {difference:.2f}", loc="center"
+    )
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)

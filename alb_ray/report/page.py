@@ -11,12 +11,12 @@ from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
 from alb_ray.report import across, figures
 from alb_ray.report.summary import (
-    optimum_sentence,
     COMPARED_INSTANCES,
     DETAILED_INSTANCES,
     budget_sentence,
     constant_stations,
     notices,
+    optimum_sentence,
 )
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import words
@@ -87,9 +87,7 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
         "verdicts": own("anova").to_dict("records"),
         "stations": constant_stations(study, instance.instance),
         "figures": drawn,
-        **{
-            name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")
-        },
+        **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")},
         "gaps": for_people(own("gaps").drop(columns=["problem", "tasks"]).dropna(subset="hit_rate")),
         "optimum": optimum_sentence(study, instance.instance),
         "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),

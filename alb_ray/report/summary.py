@@ -29,7 +29,9 @@ def optimum_sentence(study: Study, instance: str) -> str:
     for problem, best, lower, proven in rows[rows["instance"] == instance].iloc[:, 1:5].itertuples(index=False):
         what = {"SALBP-1": "number of stations", "SALBP-2": "cycle time", "SALBP-E": "stations × cycle time"}[problem]
         bound = f", and the lower bound is {lower:.10g}" if lower == lower else ""
-        return f"The optimal {what} is {best:.10g}, proven." if proven else f"The best known {what} is {best:.10g}{bound}."
+        return (
+            f"The optimal {what} is {best:.10g}, proven." if proven else f"The best known {what} is {best:.10g}{bound}."
+        )
     return ""
 
 
@@ -39,13 +41,20 @@ def budget_sentence(study: Study) -> str:
         units = {
             "iterations": "iterations",
             "evaluations": "evaluations",
-            "time_limit": "seconds", "seconds": "seconds",
+            "time_limit": "seconds",
+            "seconds": "seconds",
             "work_limit": "million steps of work",
         }
         limits = " or ".join(f"{settings[key]:,.12g} {unit}" for key, unit in units.items() if settings.get(key))
         if not limits:
             iterates = isinstance(method, str) and "iterations" in settings
-            limits = f"{DEFAULT_ITERATIONS} iterations" if iterates else "a single pass" if isinstance(method, str) else "no set limit"
+            limits = (
+                f"{DEFAULT_ITERATIONS} iterations"
+                if iterates
+                else "a single pass"
+                if isinstance(method, str)
+                else "no set limit"
+            )
         budgets.setdefault(limits, []).append(name)
     if len(budgets) == 1:
         sentence = f"The budget of each run is {next(iter(budgets))}."
@@ -77,7 +86,11 @@ def terminal_summary(study: Study) -> str:
                 *study.anova[study.anova["instance"] == instance]["verdict"],
                 constant_stations(study, instance),
             ]
-            lines += ["", f"{label}. {optimum_sentence(study, instance)}".strip(), *(f"  {verdict}" for verdict in verdicts if verdict)]
+            lines += [
+                "",
+                f"{label}. {optimum_sentence(study, instance)}".strip(),
+                *(f"  {verdict}" for verdict in verdicts if verdict),
+            ]
     for test in study.tables["friedman"].itertuples() if len(study.instances) >= COMPARED_INSTANCES else ():
         ranks = study.tables["ranks"]
         table = for_people(ranks[ranks["problem"] == test.problem].drop(columns="problem"), 20)

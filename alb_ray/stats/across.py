@@ -59,7 +59,12 @@ def _ranked(gaps: pd.DataFrame, order: list[str]) -> dict[str, Rows]:
     mean_rank = dict(zip(names, stats.rankdata(matrix, axis=1).mean(axis=0), strict=True))
     means = gaps[gaps["instance"].isin(wide.index)].groupby("algorithm")[["gap", "hit_rate"]].mean()
     ranks = [
-        {"algorithm": name, "mean_rank": mean_rank[name], "gap": means["gap"][name], "hit_rate": means["hit_rate"][name]}
+        {
+            "algorithm": name,
+            "mean_rank": mean_rank[name],
+            "gap": means["gap"][name],
+            "hit_rate": means["hit_rate"][name],
+        }
         for name in sorted(names, key=mean_rank.__getitem__)
     ]
     if (matrix == 1).all():
@@ -87,7 +92,8 @@ def _wilcoxon(matrix: np.ndarray, names: list[str]) -> Rows:
         rows.append(
             {
                 "first": names[first], "second": names[second], "wins": int((unequal < 0).sum()),
-                "ties": len(difference) - len(unequal), "losses": int((unequal > 0).sum()), "statistic": statistic, "p": p,
+                "ties": len(difference) - len(unequal), "losses": int((unequal > 0).sum()),
+                "statistic": statistic, "p": p,
             }
         )  # fmt: skip
     adjusted = holm(np.array([row["p"] for row in rows]))
@@ -130,5 +136,8 @@ def _run_times(scores: pd.DataFrame, order: list[str]) -> Rows:
         for name in order:
             if len(own := rows_of.get(name, ())) and not np.isnan(spent[own]).all():
                 reached = 100 * np.searchsorted(np.sort(spent[own][hit[own]]), grid, "right") / len(own)
-                rows += [{"algorithm": name, "measure": measure, "spent": x, "reached": y} for x, y in zip(grid, reached, strict=True)]
+                rows += [
+                    {"algorithm": name, "measure": measure, "spent": x, "reached": y}
+                    for x, y in zip(grid, reached, strict=True)
+                ]
     return rows

@@ -7,13 +7,18 @@ import pandas as pd
 def _value(frame: pd.DataFrame) -> np.ndarray:
     """What each row's problem minimises: stations, the cycle time, or their product."""
     stations, cycle = (frame[column].to_numpy(float, na_value=np.nan) for column in ("stations", "cycle_time"))
-    return np.select([frame["problem"] == "SALBP-2", frame["problem"] == "SALBP-E"], [cycle, stations * cycle], stations)
+    return np.select(
+        [frame["problem"] == "SALBP-2", frame["problem"] == "SALBP-E"], [cycle, stations * cycle], stations
+    )
 
 
 def optima(instances: pd.DataFrame, bounds: pd.DataFrame) -> pd.DataFrame:
     """The better of the validation run and the table, at each end."""
     frame = bounds.assign(problem=instances["problem"])
-    best, lower = np.fmin(_value(frame), frame["upper"]), np.fmax(frame["lower_bound"], frame["lower"].replace(0, np.nan))
+    best, lower = (
+        np.fmin(_value(frame), frame["upper"]),
+        np.fmax(frame["lower_bound"], frame["lower"].replace(0, np.nan)),
+    )
     # Where the table contradicts the solver, one of them is wrong, and nothing counts as proven.
     contradiction = lower > best * (1 + 1e-12)
     table = frame[["instance", "problem"]].assign(

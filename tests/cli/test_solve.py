@@ -5,7 +5,10 @@ import pytest
 from tests.commands import alb
 from tests.tables import rows, write_csv
 
-KEYS = "stations station_count cycle_time task_count arc_count total_time smoothness efficiency lower_bound optimal seconds"
+KEYS = (
+    "stations station_count cycle_time task_count arc_count total_time smoothness efficiency lower_bound "
+    "optimal seconds"
+)
 
 
 @pytest.fixture
@@ -42,7 +45,7 @@ def test_json_for_each_version(tmp_path):
     [
         ([], "--demand with --available; or --stations"),
         (["--cycle-time", "soon"], "'soon' is not a number"),
-        (["--cycle-time", 90, "--method", "fish"], "did you mean 'fss'"),
+        (["--cycle-time", 90, "--method", "fsss"], "did you mean 'fss'"),
         (["--cycle-time", 90, "--set", "seed=1"], "a parameter of auto"),
         (["--cycle-time", 90, "--out", "a.docx"], ".html"),
         (["--cycle-time", 90, "--time-limit", "nan"], "time_limit"),

@@ -22,7 +22,7 @@ from tests.strategies import lines
 
 both_methods = pytest.mark.parametrize("method", ["auto", "exact"])
 small_lines = lines(cycles=(1, 2, 6, 10, 12, 30, 100, 1000, 5000, 10**9))
-HARD = generate(400, 0.5, "middle", seed=1)
+HARD = generate(400, 0.8, "middle", seed=1)
 
 
 def prepared(line):
@@ -83,7 +83,9 @@ def test_feasibility(method, line, stations, share):
 def test_raised_times_and_weightings_allow_every_load(line):
     model, weights, capacities = prepared(line)
     sets = reference.closed_sets(line)
-    for load in {more - done for done in sets for more in sets if more > done and sets[more] - sets[done] <= model.cycle}:
+    for load in {
+        more - done for done in sets for more in sets if more > done and sets[more] - sets[done] <= model.cycle
+    }:
         assert model.time_array()[indices(line, load)].sum() <= model.cycle
         assert (weights[indices(line, load)].sum(axis=0) <= capacities).all()
 
@@ -100,7 +102,9 @@ def test_no_bound_or_dominance_rule_cuts_off_every_best_way_on(line, end):
         assert model.tail_array()[end, indices(line, left)].max() <= stations
         assert bounds.allows(bits(line, left), end, stations, stations)
         slack = stations * model.cycle - model.time_array()[indices(line, left)].sum()
-        ways = [done | {line.tasks[task] for task in load} for load in loads.all_loads(bits(line, left), stations, slack)]
+        ways = [
+            done | {line.tasks[task] for task in load} for load in loads.all_loads(bits(line, left), stations, slack)
+        ]
         assert min(map(fewest, ways)) == stations - 1
 
 
@@ -146,14 +150,22 @@ def test_rounded_times_prove_nothing_about_the_real_ones():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_work_limit_repeats(method, stations, threads):
     first, second = (solve(HARD, method, stations=stations, work_limit=8, threads=threads, smooth=0.005) for _ in "ab")
-    assert (first.stations, first.lower_bound, first.trade_off) == (second.stations, second.lower_bound, second.trade_off)
+    assert (first.stations, first.lower_bound, first.trade_off) == (
+        second.stations,
+        second.lower_bound,
+        second.trade_off,
+    )
     assert (first.stopped_by, first.optimal) == ("work limit", False)
 
 
 def test_limits_give_the_best_so_far():
     seen = []
     timed = solve(HARD, time_limit=0.3, progress=seen.append)
-    assert (timed.stopped_by, seen[-1].best, seen[-1].lower_bound) == ("time limit", timed.station_count, timed.lower_bound)
+    assert (timed.stopped_by, seen[-1].best, seen[-1].lower_bound) == (
+        "time limit",
+        timed.station_count,
+        timed.lower_bound,
+    )
     assert solve(HARD, "exact", memory_limit=1, time_limit=100).stopped_by == "memory limit"
     assert solve(HARD, progress=lambda _: True).stopped_by == "cancelled"
     assert solve(HARD, time_limit=0, warm_start=timed).station_count == timed.station_count
@@ -186,7 +198,9 @@ def test_bad_arguments_are_named(kettle, options):
         solve(kettle, **options)
 
 
-@pytest.mark.parametrize(("name", "stations", "smoothness"), [("20_26", 12, 728.5), ("50_25", 6, 37.8), ("100_34", 15, 133)])
+@pytest.mark.parametrize(
+    ("name", "stations", "smoothness"), [("20_26", 12, 728.5), ("50_25", 6, 37.8), ("100_34", 15, 133)]
+)
 def test_the_papers_instances(otto, name, stations, smoothness):
     result = solve(otto(f"instance_n={name}"))
     assert (result.station_count, result.optimal) == (stations, True)

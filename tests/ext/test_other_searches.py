@@ -26,8 +26,14 @@ def filled(line, order, tops_up):
         station = stations[-1]
         if ready := fitting(station, done):
             station.append(ready[0])
-        elif tops_up and len(station) > 1 and (
-            longer := [t for t in fitting(station[:-1], done - {station[-1]}) if line.times[t] > line.times[station[-1]]]
+        elif (
+            tops_up
+            and len(station) > 1
+            and (
+                longer := [
+                    t for t in fitting(station[:-1], done - {station[-1]}) if line.times[t] > line.times[station[-1]]
+                ]
+            )
         ):
             station[-1] = max(longer, key=line.times.get)
         else:
@@ -54,7 +60,9 @@ def test_a_sequence_is_cut_at_its_shortest_cycle(line, stations):
 
 @pytest.mark.parametrize(("method", "options"), CASES)
 @settings(max_examples=25)
-@given(line=lines(7).filter(lambda line: line.total_time), profile=st.sampled_from(["printed", "authors"]), data=st.data())
+@given(
+    line=lines(7).filter(lambda line: line.total_time), profile=st.sampled_from(["printed", "authors"]), data=st.data()
+)
 def test_every_version_gives_a_feasible_balance_and_a_true_bound(method, options, line, profile, data):
     count = data.draw(st.integers(1, len(line)))
     fewest = reference.fewest_stations(line, line.cycle_time)
@@ -106,7 +114,10 @@ def test_the_classic_rules(kettle):
     for _ in kettle.tasks:
         for a, b in kettle.precedence:
             after[a] |= after[b]
-    for rule, weight in (("rpw", lambda t: sum(map(kettle.times.get, after[t]))), ("largest-candidate", kettle.times.get)):
+    for rule, weight in (
+        ("rpw", lambda t: sum(map(kettle.times.get, after[t]))),
+        ("largest-candidate", kettle.times.get),
+    ):
         assert solve(kettle, rule).stations == filled(kettle, sorted(kettle.tasks, key=weight, reverse=True), False)
 
 

@@ -12,7 +12,16 @@ from alb_ext import InfeasibleError, InputError, Line, example, generate, read, 
 from tests.strategies import lines
 from tests.tables import rows, write_csv
 
-NASTY = ["=1+1", "<script>window.hacked=1</script>", "$5^ or $6", "-O-ring", "[red]뚜껑 조립[/red]", "Işık\x1b[2J ığş", "<r><t>x</t></r>", "http://x.example"]
+NASTY = [
+    "=1+1",
+    "<script>window.hacked=1</script>",
+    "$5^ or $6",
+    "-O-ring",
+    "[red]뚜껑 조립[/red]",
+    "Işık\x1b[2J ığş",
+    "<r><t>x</t></r>",
+    "http://x.example",
+]
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +100,11 @@ def test_names_stay_text_in_files(nasty, tmp_path):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_write_then_read(tmp_path, suffix):
     @settings(max_examples=60 if suffix == "csv" else 8)
-    @given(lines(15), st.sampled_from([1, 3, 60, 1000]), st.sampled_from(["{}", "0{}", "작업 {}", "={}", "a,{}", "{}.5", "'{}"]))
+    @given(
+        lines(15),
+        st.sampled_from([1, 3, 60, 1000]),
+        st.sampled_from(["{}", "0{}", "작업 {}", "={}", "a,{}", "{}.5", "'{}"]),
+    )
     def check(base, divisor, pattern):
         name = {task: pattern.format(task[1:]) for task in base.tasks}
         times = {name[task]: time / divisor for task, time in base.times.items()}
@@ -99,7 +112,11 @@ def test_write_then_read(tmp_path, suffix):
         balance = solve(line, "rpw").balance
         balance.save(tmp_path / f"a.{suffix}")
         again = read(tmp_path / f"a.{suffix}")
-        assert (again.times, set(again.precedence), again.cycle_time) == (line.times, set(line.precedence), line.cycle_time)
+        assert (again.times, set(again.precedence), again.cycle_time) == (
+            line.times,
+            set(line.precedence),
+            line.cycle_time,
+        )
         assert read_balance(tmp_path / f"a.{suffix}", line) == balance
 
     check()

@@ -55,7 +55,14 @@ LAYOUTS = {
     "foreign successors": successors(["Tehtävä", "Kesto", "Seuraajat"]),
     "lists turned into numbers": rows(join=".".join),
     "lists over columns": [rows()[0], *([*row[:3], *row[3].split(",")] for row in rows(None))],
-    "title, gaps and notes": [["Kettle"], ["Shift", 450], *[[]] * 40, *(["", *r] for r in rows()), [], ["Note: timed in May"]],
+    "title, gaps and notes": [
+        ["Kettle"],
+        ["Shift", 450],
+        *[[]] * 40,
+        *(["", *r] for r in rows()),
+        [],
+        ["Note: timed in May"],
+    ],
     "headings and subtotals": [*rows()[:4], ["", "Subtotal", 91], ["", "BODY"], *rows()[4:], ["", "", TOTAL]],
     "repeated header": [*rows()[:7], *rows()[:1], *rows()[7:]],
     "mm:ss": rows(time=lambda t: f"00:{t}"),
@@ -111,8 +118,15 @@ def test_spaces_as_separators(tmp_path):
         (with_column(rows(), "time model Y", TIMES.values()), "'time' .C. or 'time model Y' .D.*--time-column"),
         (with_column(rows(FOREIGN), "Hinta", range(40, 5, -3)), "--time-column"),
         (with_column(rows(), "successors", ["5"] + [""] * 11), "disagree"),
-        ([rows(FOREIGN, name=lambda t: f"do {t.lower() * 3}")[at] for at in (0, 8, 1, 10, 3, 6, 2, 12, 5, 4, 11, 7, 9)], "--successor-column"),
-        (text_of(rows()).replace("Fit plate", "Fit, plate"), "row 3.*more cells"),
+        (
+            [
+                rows(FOREIGN, name=lambda t: f"do {t.lower() * 3}")[at]
+                for at in (0, 8, 1, 10, 3, 6, 2, 12, 5, 4, 11, 7, 9)
+            ],
+            "--successor-column",
+        ),
+        (text_of(rows()).replace("Fit plate", "Fit, plate"), "row 3.*'plate' is not a number"),
+        (text_of(rows()).replace("44,1", "44,1,,x"), "row 3.*more cells"),
         (text_of(rows(join=";".join)).replace("Fit plate", '"Fit plate'), "row 3.*quotation"),
         ("just some words\nand more", "no table"),
     ],
@@ -161,7 +175,10 @@ def test_xls_and_ods(tmp_path):
     assert_is_kettle(read(tmp_path / "line.ods"))
 
 
-@pytest.mark.parametrize(("header", "turned"), [(["From", "To"], False), (["task", "predecessor"], True), (["Ennen", "Jälkeen"], False), (None, False)])
+@pytest.mark.parametrize(
+    ("header", "turned"),
+    [(["From", "To"], False), (["task", "predecessor"], True), (["Ennen", "Jälkeen"], False), (None, False)],
+)
 @pytest.mark.parametrize("name", [str, NUMBER.get])
 def test_arcs_on_a_second_sheet_or_in_a_second_file(tmp_path, header, turned, name):
     times, arcs = without(rows(name=name), 3), [list(map(name, arc[::-1] if turned else arc)) for arc in ARCS]
@@ -177,7 +194,12 @@ BEFORE = {task: [a for a, b in ARCS if b == task] for task in TIMES}
     "value",
     [
         {"title": "x", "tasks": [{"name": t, "time": TIMES[t], "predecessors": BEFORE[t]} for t in TIMES]},
-        {"line": {"tasks": [{"id": t, "duration": TIMES[t]} for t in TIMES], "edges": [{"from": a, "to": b} for a, b in ARCS]}},
+        {
+            "line": {
+                "tasks": [{"id": t, "duration": TIMES[t]} for t in TIMES],
+                "edges": [{"from": a, "to": b} for a, b in ARCS],
+            }
+        },
         {"times": TIMES, "precedence": ARCS, "cycle_time": 90},
         {"times": TIMES, "predecessors": BEFORE},
         {"times": list(TIMES.values()), "arcs": [[NUMBER[a], NUMBER[b]] for a, b in ARCS]},
@@ -201,10 +223,17 @@ def test_data_frames(tmp_path):
 
 
 def test_the_cycle_time(tmp_path):
-    unnamed, minutes = write_csv(tmp_path, rows(), name="a.csv"), rows(("id", "name", "min", "pred"), time=lambda t: t / 60)
+    unnamed, minutes = (
+        write_csv(tmp_path, rows(), name="a.csv"),
+        rows(("id", "name", "min", "pred"), time=lambda t: t / 60),
+    )
     assert read(unnamed, demand=400, available="7.5h").cycle_time == 67.5
     assert read(write_csv(tmp_path, minutes), demand="400", available="7h 30min").cycle_time == 1.125
-    assert read(write_csv(tmp_path, [["Takt time (s)", 90], *minutes])).cycle_time == read(tmp_path / "line.csv", "1:30").cycle_time == 1.5
+    assert (
+        read(write_csv(tmp_path, [["Takt time (s)", 90], *minutes])).cycle_time
+        == read(tmp_path / "line.csv", "1:30").cycle_time
+        == 1.5
+    )
     assert read(unnamed, "1h", time_unit="min").cycle_time == 60
     with pytest.raises(InputError, match="--time-unit"):
         read(unnamed, demand=2, available="8h")

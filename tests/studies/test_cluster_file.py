@@ -25,4 +25,6 @@ def test_it_is_cheap_when_idle_and_closed_to_the_world():
 
 
 def test_it_pins_the_locked_ray():
-    assert re.search(r"(?m)^ray==\S+", (ROOT / "requirements.lock").read_text())[0] in " ".join(CONFIG["setup_commands"])
+    assert re.search(r"(?m)^ray==\S+", (ROOT / "requirements.lock").read_text())[0] in " ".join(
+        CONFIG["setup_commands"]
+    )

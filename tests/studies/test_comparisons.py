@@ -44,7 +44,11 @@ def test_each_version_has_its_own_criteria(tmp_path):
     ]
     searches = Algorithm(grid={"method": ["random", "ga"]}, parameters={"iterations": 6})
     study = threads(tmp_path, instances=instances, algorithms=[searches, "auto"], runs=3, group_size=1)
-    assert study.anova.groupby("instance").criterion.first().to_dict() == {"two": "cycle_time", "e": "efficiency", "f": "feasible"}
+    assert study.anova.groupby("instance").criterion.first().to_dict() == {
+        "two": "cycle_time",
+        "e": "efficiency",
+        "f": "feasible",
+    }
     assert study.tables["gaps"].query("algorithm == 'auto'").hit_rate.eq(100).all()
     assert study.balance("two", "auto", 1).cycle_time == solve(line, stations=9).cycle_time
 
@@ -61,7 +65,9 @@ def test_a_table_of_best_known_values(tmp_path):
         threads(tmp_path, best_known=table, **keys)
 
 
-@pytest.mark.parametrize(("design", "table", "matched"), [("versions", "scholl-2.csv", 28), ("comparison", "otto.csv", 212)])
+@pytest.mark.parametrize(
+    ("design", "table", "matched"), [("versions", "scholl-2.csv", 28), ("comparison", "otto.csv", 212)]
+)
 def test_the_built_in_designs_match_the_published_tables(shared, design, table, matched):
     plan = make_plan(load_design(design, best_known=str(shared / "best-known" / table)), shared / "instances")
     assert (len(plan.known), len(plan.algorithms)) == (matched, 10)

@@ -82,7 +82,9 @@ def test_on_a_cluster_that_the_user_has_joined(tmp_path, monkeypatch):
         cluster.add_node(num_cpus=2, **SMALL_NODE)
         lines = [Line([1, 2], [], 3, name=name) for name in ("crashes", "hangs", "fine")]
         with pytest.warns(RuntimeWarning, match="2 runs failed"):
-            study = run_study(Design(instances=lines, algorithms=[awkward, "fss"], runs=1, run_timeout=2), tmp_path / "a")
+            study = run_study(
+                Design(instances=lines, algorithms=[awkward, "fss"], runs=1, run_timeout=2), tmp_path / "a"
+            )
         assert len(study.runs) == 4
         assert "worker died" in study.failures.cause[0]
         assert "timed out" in study.failures.cause[1]
@@ -112,7 +114,9 @@ def test_the_autoscaler_scales_a_study_up_from_zero_and_down(tmp_path):
 
 def test_addresses_where_no_ray_answers(tmp_path):
     def study(address, code):
-        return alb("study", write_design(tmp_path, 1), "--out", tmp_path / "out", "--address", address, code=code).stderr
+        return alb(
+            "study", write_design(tmp_path, 1), "--out", tmp_path / "out", "--address", address, code=code
+        ).stderr
 
     assert "cannot reach" in study(f"127.0.0.1:{clusters.free_port()}", 1)
     assert "HOST:PORT" in study("127.0.0.1", 2)

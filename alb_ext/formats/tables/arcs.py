@@ -1,5 +1,6 @@
 """Precedence in a table of its own: two columns of tasks."""
 
+from alb_ext._validation import MAX_ARCS
 from alb_ext.errors import InputError
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
@@ -24,7 +25,11 @@ def arc_columns(table: Table, index: Index) -> list[int]:
         cells = [cell for cell in table.cells(column, table.sample) if not index.is_none(cell)]
         is_end = any(fold(table.headers[column]) in words for words in ARC_ENDS)
         known = sum(_names_tasks(index, cell) for cell in cells)
-        if cells and (is_end or role in (None, Role.ID, Role.DESCRIPTION, Role.PREDECESSORS, Role.SUCCESSORS)) and 2 * known >= len(cells):
+        if (
+            cells
+            and (is_end or role in (None, Role.ID, Role.DESCRIPTION, Role.PREDECESSORS, Role.SUCCESSORS))
+            and 2 * known >= len(cells)
+        ):
             found.append((not is_end and role not in (Role.PREDECESSORS, Role.SUCCESSORS), column))
     ends = sorted(column for _, column in sorted(found)[:2])
     clear = len(found) == 2 or (len(found) > 2 and not sorted(found)[1][0])
@@ -37,7 +42,7 @@ def add_arcs(table: Table, index: Index, draft: Draft, options: ReadOptions, fil
     if table.header_row is None and not any(_names_tasks(index, table.cell(rows[0], column)) for column in columns):
         header, rows = [table.cell(rows[0], column) for column in range(table.width)], rows[1:]
         table = Table(table.sheet, table.rows[0], rows)
-    pairs = []
+    pairs: list[tuple[str, str, str]] = []
     for row in rows:
         place, cells = f"{file}{table.sheet.place(row)}", [table.cell(row, column) for column in columns]
         if cells == ["-1", "-1"]:
@@ -47,10 +52,12 @@ def add_arcs(table: Table, index: Index, draft: Draft, options: ReadOptions, fil
         except ValueError as error:
             draft.complain(place, str(error))
             continue
-        if len(first) * len(second) + len(pairs) > 1_000_000:
-            raise InputError(f"{draft.at(place)}more than 1,000,000 precedence relations, which is the limit")
+        if len(first) * len(second) + len(pairs) > MAX_ARCS:
+            raise InputError(f"{draft.at(place)}more than {MAX_ARCS:,} precedence relations, which is the limit")
         pairs += [(str(a), str(b), place) for a in first for b in second]
-    turned = _is_turned(table, [header[column] for column in columns], columns, [pair[:2] for pair in pairs], index, options)
+    turned = _is_turned(
+        table, [header[column] for column in columns], columns, [pair[:2] for pair in pairs], index, options
+    )
     for a, b, place in pairs:
         draft.add_arc(*((b, a) if turned else (a, b)), place)
     before, after = (table.name(column) for column in (columns[::-1] if turned else columns))
@@ -59,7 +66,12 @@ def add_arcs(table: Table, index: Index, draft: Draft, options: ReadOptions, fil
 
 
 def _is_turned(
-    table: Table, headers: list[str], columns: list[int], pairs: list[tuple[str, str]], index: Index, options: ReadOptions
+    table: Table,
+    headers: list[str],
+    columns: list[int],
+    pairs: list[tuple[str, str]],
+    index: Index,
+    options: ReadOptions,
 ) -> bool:
     """Whether the second column comes before the first."""
     for option, side in (("predecessor_column", 1), ("successor_column", 0)):

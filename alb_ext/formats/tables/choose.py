@@ -37,7 +37,9 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     if len(top) > 1 and top[0].rank:
         names = [quote(name) for name in dict.fromkeys(candidate.table.sheet.name for candidate in top)]
         if len(names) > 1:
-            raise InputError(f"{draft.at('')}there are task tables in {' and '.join(names[:20])}; choose one with --sheet")
+            raise InputError(
+                f"{draft.at('')}there are task tables in {' and '.join(names[:20])}; choose one with --sheet"
+            )
         places = " and ".join(candidate.table.sheet.place(candidate.table.rows[0]) for candidate in top[:20])
         raise InputError(f"{draft.at('')}there are several task tables, from {places}; give each its own sheet or file")
     table, layout = top[0].table, top[0].layout
@@ -108,7 +110,9 @@ def _judge(table: Table, options: ReadOptions) -> _Candidate:
     try:
         layout = find_layout(table, options)
     except Ambiguous as error:
-        linked = has_links or "may list" in str(error) or ("task times" in str(error) and table.width > 3 and not has_time)
+        linked = (
+            has_links or "may list" in str(error) or ("task times" in str(error) and table.width > 3 and not has_time)
+        )
         return _Candidate(table, error, 3 if linked else 1 + has_time)
     except InputError as error:
         return _Candidate(table, error, 0)
@@ -135,12 +139,18 @@ def _add_other_arcs(
         return
     found = [table for table in others[:200] if arc_columns(table, index)]
     if len(found) > 1:
-        raise Ambiguous(f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; give one with --arcs")
+        raise Ambiguous(
+            f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; give one with --arcs"
+        )
     if found:
         add_arcs(found[0], index, draft, options)
     elif not layout.links:
         unread = [layout.table.name(column) for column in layout.unexplained[:20]]
-        unread += [f"the table in {t.sheet.place(t.rows[0])}" for t in others[:5] if t.width > 1 and (len(t.rows) > 1 or t.header_row is not None)]
+        unread += [
+            f"the table in {t.sheet.place(t.rows[0])}"
+            for t in others[:5]
+            if t.width > 1 and (len(t.rows) > 1 or t.header_row is not None)
+        ]
         if layout.description is not None and layout.table.roles[layout.description] is None:
             unread.append(layout.table.name(layout.description))
         if unread or layout.table.roles[layout.time] is None:

@@ -35,7 +35,9 @@ def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = Non
 def _value(sheet: Sheet, row: int, column: int, label: str, after_label: str) -> tuple[Fraction, str]:
     beside = [text for text in sheet.rows[row][column + 1 : column + 4] if text]
     below = {cells[column] for cells in sheet.rows[row + 1 :] if column < len(cells)} - {""}
-    text = after_label or (beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else "")
+    text = after_label or (
+        beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else ""
+    )
     amount, unit = durations.parse(text, "point only")
     if not amount:
         raise ValueError("not filled in")

@@ -52,7 +52,9 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     free = [column for column in range(table.width) if column != ids.column and column not in links]
     station = given.get("station_column")
     if options.station_column is None:
-        stations = [column for column in free if table.roles[column] is Role.STATION and any(table.cells(column, table.sample))]
+        stations = [
+            column for column in free if table.roles[column] is Role.STATION and any(table.cells(column, table.sample))
+        ]
         station = next((column for column in stations if column not in taken), None)
     free = [column for column in free if column != station]
     time = given["time_column"] if "time_column" in given else _time_column(table, free, numeric)
@@ -63,7 +65,8 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         for column in free
         if column not in (time, *numeric)
         and table.roles[column] in (Role.DESCRIPTION, Role.ID, None)
-        and sum(any(map(str.isalpha, cell)) for cell in table.cells(column, table.sample)) >= (0.7 * len(table.sample) if table.roles[column] is None else 1)
+        and sum(any(map(str.isalpha, cell)) for cell in table.cells(column, table.sample))
+        >= (0.7 * len(table.sample) if table.roles[column] is None else 1)
     ]
     description = min(texts, key=lambda column: table.roles[column] is not Role.DESCRIPTION, default=None)
     return Layout(table, ids, time, links, description, station)
@@ -79,10 +82,20 @@ def _time_column(table: Table, free: list[int], numeric: list[int]) -> int:
 
     headed = [column for column in free if table.roles[column] is Role.TIME]
     # "Cycle time" over a column of different numbers is a common name for the task time.
-    headed += [column for column in free if table.roles[column] is Role.CYCLE_TIME and len(values(column)) > 1 and column in numeric]
-    found = [column for column in headed if column in numeric] or [column for column in headed if _numeric_share(table, column)] or headed
+    headed += [
+        column
+        for column in free
+        if table.roles[column] is Role.CYCLE_TIME and len(values(column)) > 1 and column in numeric
+    ]
+    found = (
+        [column for column in headed if column in numeric]
+        or [column for column in headed if _numeric_share(table, column)]
+        or headed
+    )
     if not found:
-        found = [column for column in free if column in numeric and table.roles[column] in (None, Role.ID, Role.DESCRIPTION)]
+        found = [
+            column for column in free if column in numeric and table.roles[column] in (None, Role.ID, Role.DESCRIPTION)
+        ]
         found = [column for column in found if not _is_serial(table, column)] or found
         found = [column for column in found if not _is_grade(table, column)] or found
     if not found:

@@ -105,7 +105,9 @@ def find_links(table: Table, options: ReadOptions, not_these: set[int]) -> tuple
     none = options.predecessor_column == "none" or options.arcs is not None
     known = given or ({} if none and options.arcs is None else by_header)
     if options.id_column is not None:
-        candidates = [Ids(table, ROW_ORDER if options.id_column == "none" else table.named("id_column", options.id_column))]
+        candidates = [
+            Ids(table, ROW_ORDER if options.id_column == "none" else table.named("id_column", options.id_column))
+        ]
     else:
         candidates = id_candidates(table, not_these | set(known))
     if known:
@@ -128,7 +130,12 @@ def id_candidates(table: Table, not_these: set[int]) -> list[Ids]:
     for column, role in enumerate(table.roles):
         cells = [cell for cell in table.cells(column, table.sample) if cell]
         distinct = len(set(cells)) >= 0.7 * len(cells) and len(cells) >= 0.6 * len(table.sample)
-        if column not in not_these and cells and role not in (Role.TIME, Role.CYCLE_TIME) and (distinct or role is Role.ID):
+        if (
+            column not in not_these
+            and cells
+            and role not in (Role.TIME, Role.CYCLE_TIME)
+            and (distinct or role is Role.ID)
+        ):
             columns.append((not distinct, {Role.ID: 0, None: 1, Role.DESCRIPTION: 1}.get(role, 2), column))
     return [*(Ids(table, column) for *_, column in sorted(columns)[:_MOST_CANDIDATES]), Ids(table, ROW_ORDER)]
 
@@ -139,7 +146,11 @@ def _best_ids(table: Table, candidates: list[Ids], columns: list[int]) -> Ids:
     if len(candidates) > 1 and max(shares[:-1]) >= 0.5 * shares[-1]:
         shares[-1] = -1
     best = max(shares)
-    good = [ids for ids, share in zip(candidates, shares, strict=True) if share >= best - (0.3 if table.roles[ids.column] is Role.ID and ids.column >= 0 else 0)]
+    good = [
+        ids
+        for ids, share in zip(candidates, shares, strict=True)
+        if share >= best - (0.3 if table.roles[ids.column] is Role.ID and ids.column >= 0 else 0)
+    ]
     rivals = [ids for ids in good[1:] if table.roles[ids.column] is table.roles[good[0].column] and best > 0]
     for rival in rivals:
         if any(_rows(rival, column) != _rows(good[0], column) for column in columns):
@@ -153,7 +164,11 @@ def _rows(ids: Ids, column: int) -> list[int]:
 
 
 def _by_header(table: Table, ids: Ids, known: dict[int, Role]) -> dict[int, Role]:
-    sound = {column: role for column, role in known.items() if ids.evidence(column).share >= 0.5 or not ids.evidence(column).unknown}
+    sound = {
+        column: role
+        for column, role in known.items()
+        if ids.evidence(column).share >= 0.5 or not ids.evidence(column).unknown
+    }
     links = sound if any(ids.evidence(column).pairs for column in sound) else known
     for role, option in zip(LINK_ROLES, ("--predecessor-column", "--successor-column"), strict=True):
         columns = [column for column in links if links[column] is role and ids.evidence(column).pairs]
@@ -163,7 +178,11 @@ def _by_header(table: Table, ids: Ids, known: dict[int, Role]) -> dict[int, Role
 
 
 def _by_content(table: Table, candidates: list[Ids], not_these: set[int]) -> tuple[Ids, dict[int, Role]]:
-    open_columns = [column for column, role in enumerate(table.roles) if role in (None, Role.ID, Role.DESCRIPTION) and column not in not_these]
+    open_columns = [
+        column
+        for column, role in enumerate(table.roles)
+        if role in (None, Role.ID, Role.DESCRIPTION) and column not in not_these
+    ]
     found = [
         column
         for column in open_columns[:100]
@@ -190,7 +209,11 @@ def _stem(header: str) -> str:
 
 def _continues(table: Table, ids: Ids, column: int, following: int) -> bool:
     """Whether a list runs on into the next column: one under no header, or under the same with another number."""
-    if following >= table.width or following == ids.column or _stem(table.headers[following]) not in ("", _stem(table.headers[column])):
+    if (
+        following >= table.width
+        or following == ids.column
+        or _stem(table.headers[following]) not in ("", _stem(table.headers[column]))
+    ):
         return False
     rows = [row for row in table.rows if not ids.index.is_none(table.cell(row, following))]
     named = [ids.index.find(table.cell(row, following)) for row in rows if table.cell(row, column)]

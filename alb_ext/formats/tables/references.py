@@ -56,8 +56,12 @@ class Index:
         if not cell or cell in self.position:
             return [cell] if cell else []
         if isinstance(cell, Date | Duration | Unreadable):
-            cause = "an error, or a formula with no stored value" if isinstance(cell, Unreadable) else "a date or a time"
+            cause = (
+                "an error, or a formula with no stored value" if isinstance(cell, Unreadable) else "a date or a time"
+            )
             raise ValueError(f"the cell holds {cause} ({quote(cell)}); type its tasks again, as text")
+        if all(part in self.position for part in cell.split("; ")):  # as alb writes lists
+            return cell.split("; ")
         text = cell.strip(_QUOTES)
         if self.find(text) is None and text[:1] in "[({" and text[-1:] in "])}":
             text = text[1:-1].strip(_QUOTES)
@@ -70,7 +74,9 @@ class Index:
             if all(map(self.find, parts)):
                 return [self.find(part) or part for part in parts]
         parts = [piece.strip(_QUOTES) for piece in _SPLITS[3].split(text)]
-        return [task for part in parts if not self.is_none(part) for task in self._joined(part, isinstance(cell, Number))]
+        return [
+            task for part in parts if not self.is_none(part) for task in self._joined(part, isinstance(cell, Number))
+        ]
 
     def _joined(self, text: str, is_number: bool) -> list[str]:
         """4.6 is what a spreadsheet makes of the list 4,6; and 3-5 may be a list or a range."""

@@ -19,7 +19,10 @@ def _shape(task: str) -> str:
 def task_rows(layout: Layout) -> tuple[list[int], list[int]]:
     """The rows that are tasks, and those passed over. A row in doubt counts as a task, so that its fault is shown."""
     table, ids = layout.table, layout.ids
-    links = {row: [cell for column in layout.links if not ids.index.is_none(cell := table.cell(row, column))] for row in table.rows}
+    links = {
+        row: [cell for column in layout.links if not ids.index.is_none(cell := table.cell(row, column))]
+        for row in table.rows
+    }
     named: set[str] = set()
     for cell in (cell for cells in links.values() for cell in cells):
         with suppress(ValueError):
@@ -38,18 +41,44 @@ def task_rows(layout: Layout) -> tuple[list[int], list[int]]:
         is_code = fits and usual[0][0] != "words"
         after_gap = row > last_sure and bool(tasks) and not any(table.sheet.rows[row - 1])
         value = _value(time)
-        if (links[row] and (time or fits)) or (ids.of_row.get(row) in named and (task or time)) or (is_code and not any(map(is_total, [task]))):
-            is_task = not (is_code and not links[row] and task not in named and _is_sum(value, total, tasks) and any(map(is_total, words)))
+        if (
+            (links[row] and (time or fits))
+            or (ids.of_row.get(row) in named and (task or time))
+            or (is_code and not any(map(is_total, [task])))
+        ):
+            is_task = not (
+                is_code
+                and not links[row]
+                and task not in named
+                and _is_sum(value, total, tasks)
+                and any(map(is_total, words))
+            )
         elif not durations.is_time(time):
             # Among ids that are words, a lone word may be a heading or a task without its time.
             is_note = len(task.split()) > 4 or task.endswith((":", ".")) or is_total(task) or after_gap or ended
-            is_task = bool(tasks) and not is_note and (fits or (ids.column == ROW_ORDER and row < last_sure and bool(time)))
+            is_task = (
+                bool(tasks) and not is_note and (fits or (ids.column == ROW_ORDER and row < last_sure and bool(time)))
+            )
         else:
-            is_sum = _is_sum(value, total, tasks) and row > last_sure and (not fits or len(tasks) >= 5) and (bool(words) or not task)
-            is_label = any(is_total(word) and (not fits or len(word.split()) == 1 or row > last_sure) for word in words[:2])
+            is_sum = (
+                _is_sum(value, total, tasks)
+                and row > last_sure
+                and (not fits or len(tasks) >= 5)
+                and (bool(words) or not task)
+            )
+            is_label = any(
+                is_total(word) and (not fits or len(word.split()) == 1 or row > last_sure) for word in words[:2]
+            )
             is_fact = any(role_of(word) is Role.CYCLE_TIME for word in words[:1]) and (not fits or after_gap)
             is_above = not tasks and table.header_row is None and not fits and ids.column != ROW_ORDER
-            is_task = not (is_sum or is_label or is_fact or is_above or ((ended or after_gap) and not fits and ids.column != ROW_ORDER) or ended)
+            is_task = not (
+                is_sum
+                or is_label
+                or is_fact
+                or is_above
+                or ((ended or after_gap) and not fits and ids.column != ROW_ORDER)
+                or ended
+            )
             ended = ended or (row > last_sure and (is_sum or is_label) and not is_task)
         (tasks if is_task else skipped).append(row)
         total += value if is_task and value is not None else 0

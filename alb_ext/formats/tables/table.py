@@ -13,10 +13,8 @@ from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 SAMPLE = 300  # rows on which a column's content is judged
 _HEADER_DEPTH = 2000
-ARC_ENDS = (
-    frozenset(map(fold, "from before source first i u von de desde da önce от".split())),
-    frozenset(map(fold, "to after target second j v nach zu bis à a hasta sonra до".split())),
-)
+_ARC_ENDS = ("from before source first i u von de desde da önce от", "to after target second j v nach zu bis a до")
+ARC_ENDS = [frozenset(fold(words).split()) for words in _ARC_ENDS]
 
 
 @dataclass
@@ -31,7 +29,9 @@ class Table:
 
     @cached_property
     def headers(self) -> list[str]:
-        return [self.cell(self.header_row, column) if self.header_row is not None else "" for column in range(self.width)]
+        return [
+            self.cell(self.header_row, column) if self.header_row is not None else "" for column in range(self.width)
+        ]
 
     @cached_property
     def roles(self) -> list[Role | None]:
@@ -61,7 +61,11 @@ class Table:
         text, columns = str(given).strip(), range(self.width)
         for matches in (
             [column for column in columns if self.headers[column] == text and not isinstance(given, int)],
-            [column for column in columns if fold(self.headers[column]) == fold(text) != "" and not isinstance(given, int)],
+            [
+                column
+                for column in columns
+                if fold(self.headers[column]) == fold(text) != "" and not isinstance(given, int)
+            ],
             [column for column in columns if text.upper() in (letter(column), str(column + 1))],
         ):
             if len(matches) == 1:
@@ -98,7 +102,13 @@ def _known_words(cells: list[str]) -> int:
     short = [cell for cell in cells if cell and len(cell) < 60]
     ends = sum(any(fold(cell) in words for cell in short if len(cell) > 1) for words in ARC_ENDS)
     roles = {role_of(cell) for cell in short} - {None}
-    return 2 if ends == 2 else len(roles) if roles & {Role.TIME, Role.CYCLE_TIME, Role.PREDECESSORS, Role.SUCCESSORS} else 0
+    return (
+        2
+        if ends == 2
+        else len(roles)
+        if roles & {Role.TIME, Role.CYCLE_TIME, Role.PREDECESSORS, Role.SUCCESSORS}
+        else 0
+    )
 
 
 def _find_header(sheet: Sheet, used: list[int]) -> int | None:
@@ -117,8 +127,15 @@ def _find_header(sheet: Sheet, used: list[int]) -> int | None:
         below = Counter(column for found in numbers[at + 1 : at + 20] for column in found)
         numeric = {column for column, count in below.items() if 2 * count >= len(numbers[at + 1 : at + 20])}
         over = {column for column in numeric if column < len(cells) and cells[column] and column not in numbers[at]}
-        like_data = sum(bool(numbers[above] & over) and widths[above] >= widths[at] - 1 for above in range(max(at - 3, 0), at))
-        stands_out = over and len(over) >= len(numeric & numbers[at]) + 1 and like_data < 2 and not (numbers[at] & numeric and known < 2)
+        like_data = sum(
+            bool(numbers[above] & over) and widths[above] >= widths[at] - 1 for above in range(max(at - 3, 0), at)
+        )
+        stands_out = (
+            over
+            and len(over) >= len(numeric & numbers[at]) + 1
+            and like_data < 2
+            and not (numbers[at] & numeric and known < 2)
+        )
         if (known >= 2 and (over or not numbers[at])) or stands_out:
             score = (known >= 2, widths[at], len(over), bool(numbers[at + 1]), -at)
             best = max(best or (score, row), (score, row))

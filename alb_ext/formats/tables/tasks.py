@@ -20,16 +20,22 @@ def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
     rows, skipped = task_rows(layout)
     by_order = layout.ids.column == ROW_ORDER
     ids = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
-    header = "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
+    header = (
+        "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
+    )
     where = f"Sheet {quote(sheet.name)}" if sheet.kind == "workbook" else "The table"
     draft.notes.append(f"Columns: {layout}." if sheet.has_header else f"{where}, with {header}: {layout}.")
     if skipped:
-        shown = [f"{sheet.place(row).split(', ')[-1]} {quote(next(filter(None, sheet.rows[row])))}" for row in skipped[:6]]
+        shown = [
+            f"{sheet.place(row).split(', ')[-1]} {quote(next(filter(None, sheet.rows[row])))}" for row in skipped[:6]
+        ]
         draft.notes.append(f"Not tasks: {', '.join(shown)}{', and more' if len(skipped) > 6 else ''}.")
     for row, task, time in zip(rows, ids, _times(layout, rows, ids, draft, options), strict=True):
         place = sheet.place(row, None if by_order else layout.ids.column)
         if isinstance(task, Unreadable | Date):
-            draft.complain(place, f"the id is {'a date' if isinstance(task, Date) else 'an error'}; type it again, as text")
+            draft.complain(
+                place, f"the id is {'a date' if isinstance(task, Date) else 'an error'}; type it again, as text"
+            )
         draft.add_task(str(task), time, place, sheet.place(row, layout.time))
         for column, values in ((layout.description, draft.descriptions), (layout.station, draft.current_stations)):
             if column is not None and table.cell(row, column) and task:
@@ -59,12 +65,20 @@ def _times(layout: Layout, rows: list[int], ids: list[str], draft: Draft, option
     has_clocks = any(":" in cell for cell in cells)
     for row, task, cell, (value, unit) in zip(rows, ids, cells, parsed, strict=True):
         if own_units and value and not unit and (not bare_unit or (has_clocks and not header_unit and value < 1)):
-            draft.complain(table.sheet.place(row, layout.time), f"task {quote(task)}: the time {quote(cell)} has no unit, though others do")
+            draft.complain(
+                table.sheet.place(row, layout.time),
+                f"task {quote(task)}: the time {quote(cell)} has no unit, though others do",
+            )
     if all(isinstance(cell, Duration) and cell.endswith(":00") for cell in cells):
-        draft.notes.append("The time cells are all whole minutes. If 0:18 was meant as 18 seconds, enter it as 0:00:18.")
+        draft.notes.append(
+            "The time cells are all whole minutes. If 0:18 was meant as 18 seconds, enter it as 0:00:18."
+        )
     if not own_units:
         return [value for value, _ in parsed]
-    return [value * durations.SECONDS[unit or bare_unit or "s"] / durations.SECONDS[draft.time_unit] for value, unit in parsed]
+    return [
+        value * durations.SECONDS[unit or bare_unit or "s"] / durations.SECONDS[draft.time_unit]
+        for value, unit in parsed
+    ]
 
 
 def _check_widths(layout: Layout, rows: list[int], draft: Draft) -> None:
@@ -76,7 +90,10 @@ def _check_widths(layout: Layout, rows: list[int], draft: Draft) -> None:
     for row in rows:
         extra = [column for column in range(width, len(table.sheet.rows[row])) if table.cell(row, column)]
         if any(column not in layout.links for column in extra):
-            draft.complain(table.sheet.place(row), "the row has more cells than the header; put quotes round a value that holds the separator")
+            draft.complain(
+                table.sheet.place(row),
+                "the row has more cells than the header; put quotes round a value that holds the separator",
+            )
 
 
 def _add_links(layout: Layout, rows: list[int], ids: list[str], index: Index, draft: Draft) -> None:

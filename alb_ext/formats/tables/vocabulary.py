@@ -1,4 +1,4 @@
-"""Words that headers, totals and empty lists are known by. They are hints: the content of a column has the last word."""
+"""Words that headers, totals and empty lists are known by. They are hints: a column's content decides."""
 
 import re
 import unicodedata
@@ -27,28 +27,46 @@ def fold(text: str) -> str:
 
 # In order of precedence. A word matches whole; with * it may go on, or be part of a longer word.
 _WORDS = {
-    Role.PREDECESSORS: "pred preds predec* predes* preced* préced* prereq* depend* deps requires required prior "
-    "previous prev after follows parent parents vorgäng* vorgaeng* vorrang* voorgang* öncül* öncel* önceki anteced* "
-    "antecess* antérior* anterior* poprzed* předch* föregå* pendahulu* предшеств* попередн* *선행* *先行* *紧前* *緊前* "
-    "*前置* *前工程* *前序* *前提*",
-    Role.SUCCESSORS: "succ succs success* suces* follower* following followed next precedes before children nachfolg* "
-    "opvolg* ardıl* sonraki suivant* siguiente* następ* последующ* *후행* *후속* *後続* *紧后* *后续*",
-    Role.CYCLE_TIME: "takt* tact cycle cycletime ct zykluszeit ciclo çevrim такт* *택트* *사이클* *タクト* *サイクル* *节拍*",
-    Role.OTHER: "crew skill* level* cost* price* qty quantity count worker* operators manpower sequence seq priority "
-    "weight rank deviation stdev std_dev sd sigma variance cumul* start end finish date percent* rating allowance* "
-    "frequency idle load shift* demand version remark* note notes comment* tool* machine* zone kosten menge anzahl abweichung "
-    "bemerkung* maliyet adet costo coût cantidad *비고* *인원* *수량* *备注* *備考* *人数*",
-    Role.STATION: "station* workstation* ws arbeitsstation* arbeitsplatz istasyon* estación estação poste stazione "
-    "postazione stanowisko stasiun станци* *작업장* *스테이션* *工位* *工作站* *ステーション*",
-    Role.TIME: "time times t ti duration* dur sec secs second* minute* min mins hours sam smv mtm tmu *zeit *zeiten *dauer "
-    "sekund* süre* zaman* tiempo* duración tempo* duração durata durée temps czas* čas tijd* duur tid aika waktu врем* "
-    "длительн* тривал* *시간* *時間* *时间* *工时* *工時* *工数*",
-    Role.DESCRIPTION: "desc descri* name names label title beschreibung bezeichnung tätigkeit açıklama* tanım* adı nombre "
-    "nom nome désignation libellé opis nazwa описание название наименование *설명* *내용* *작업명* *名称* *内容* *作業名*",
-    Role.ID: "id ids no nr num number code key task* op ops operation* element* activity activities job* step* node* "
-    "process item nummer aufgabe* vorgang arbeitsgang iş işlem* görev* eleman* operasyon* tarea* tarefa* tâche* opération* "
-    "operación operação attività actividad zadanie taak номер операц* задач* *작업* *번호* *공정* *作業* *番号* *工程* "
-    "*任务* *工序* *编号* *序号*",
+    Role.PREDECESSORS: (
+        "pred preds predec* predes* preced* préced* prereq* depend* deps requires required prior previous prev "
+        "after follows parent parents vorgäng* vorgaeng* vorrang* voorgang* öncül* öncel* önceki anteced* "
+        "antecess* antérior* anterior* poprzed* předch* föregå* pendahulu* предшеств* попередн* *선행* *先行* "
+        "*紧前* *緊前* *前置* *前工程* *前序* *前提*"
+    ),
+    Role.SUCCESSORS: (
+        "succ succs success* suces* follower* following followed next precedes before children nachfolg* "
+        "opvolg* ardıl* sonraki suivant* siguiente* następ* последующ* *후행* *후속* *後続* *紧后* *后续*"
+    ),
+    Role.CYCLE_TIME: (
+        "takt* tact cycle cycletime ct zykluszeit ciclo çevrim такт* *택트* *사이클* *タクト* *サイクル* *节拍*"
+    ),
+    Role.OTHER: (
+        "crew skill* level* cost* price* qty quantity count worker* operators manpower sequence seq priority "
+        "weight rank deviation stdev std_dev sd sigma variance cumul* start end finish date percent* rating "
+        "allowance* frequency idle load shift* demand version remark* note notes comment* tool* machine* zone "
+        "kosten menge anzahl abweichung bemerkung* maliyet adet costo coût cantidad *비고* *인원* *수량* *备注* "
+        "*備考* *人数*"
+    ),
+    Role.STATION: (
+        "station* workstation* ws arbeitsstation* arbeitsplatz istasyon* estación estação poste stazione "
+        "postazione stanowisko stasiun станци* *작업장* *스테이션* *工位* *工作站* *ステーション*"
+    ),
+    Role.TIME: (
+        "time times t ti duration* dur sec secs second* minute* min mins hours sam smv mtm tmu *zeit *zeiten "
+        "*dauer sekund* süre* zaman* tiempo* duración tempo* duração durata durée temps czas* čas tijd* duur "
+        "tid aika waktu врем* длительн* тривал* *시간* *時間* *时间* *工时* *工時* *工数*"
+    ),
+    Role.DESCRIPTION: (
+        "desc descri* name names label title beschreibung bezeichnung tätigkeit açıklama* tanım* adı nombre nom "
+        "nome désignation libellé opis nazwa описание название наименование *설명* *내용* *작업명* *名称* "
+        "*内容* *作業名*"
+    ),
+    Role.ID: (
+        "id ids no nr num number code key task* op ops operation* element* activity activities job* step* node* "
+        "process item nummer aufgabe* vorgang arbeitsgang iş işlem* görev* eleman* operasyon* tarea* tarefa* "
+        "tâche* opération* operación operação attività actividad zadanie taak номер операц* задач* *작업* "
+        "*번호* *공정* *作業* *番号* *工程* *任务* *工序* *编号* *序号*"
+    ),
 }
 _UNIT_WORDS = {
     "ms": "ms msec millisecond milliseconds",
@@ -57,19 +75,16 @@ _UNIT_WORDS = {
     "h": "h hr hrs hour hours stunde stunden saat horas heures ore ч 小时",
 }
 UNITS = {fold(word): unit for unit, words in _UNIT_WORDS.items() for word in words.split()} | {"'": "min", '"': "s"}
-NONE_WORDS = frozenset(
-    map(
-        fold,
-        "none no n/a na n.a. nil null nan nothing start begin end x keine kein keiner ohne yok aucun aucune ninguno "
-        "ninguna nenhum nenhuma nessuno nessuna geen brak ingen нет 없음 無 无 なし 無し".split(),
-    )
+_NONE = (
+    "none no n/a na n.a. nil null nan nothing start begin end x keine kein keiner ohne yok aucun aucune ninguno "
+    "ninguna nenhum nenhuma nessuno nessuna geen brak ingen нет 없음 無 无 なし 無し"
 )
-_TOTALS = re.compile(
-    fold(
-        "total totals totale totaal subtotal sum summe gesamt gesamtzeit toplam suma soma somme somma summa razem celkem "
-        "jumlah average mean итого всего сумма 합계 총계 계 合計 合计 总计 計"
-    ).replace(" ", "|")
+_TOTAL = (
+    "total totals totale totaal subtotal sum summe gesamt gesamtzeit toplam suma soma somme somma summa razem "
+    "celkem jumlah average mean итого всего сумма 합계 총계 계 合計 合计 总计 計"
 )
+NONE_WORDS = frozenset(map(fold, _NONE.split()))
+_TOTAL_WORDS = frozenset(map(fold, _TOTAL.split()))
 
 
 @cache
@@ -103,7 +118,9 @@ def unit_of(header: str) -> str:
     """A single letter counts only in brackets or at the end, as in "time (s)" or "time_s"."""
     bracketed = [fold(text) for text in re.findall(r"[(\[（]([^()\[\]（）]*)[)\]）]", header[:200])]
     words = _words(header).split()
-    if re.search(r"1/100|cmin|centi|tmu", header[:200].lower()) or (words[:1] == ["min"] and len(words) > 1 and not bracketed):
+    if re.search(r"1/100|cmin|centi|tmu", header[:200].lower()) or (
+        words[:1] == ["min"] and len(words) > 1 and not bracketed
+    ):
         return ""
     loose = [word for at, word in enumerate(words) if len(word) > 1 or (word == "s" and 0 < at == len(words) - 1)]
     return next((UNITS[word] for word in [*bracketed, *reversed(loose)] if word in UNITS), "")
@@ -111,4 +128,4 @@ def unit_of(header: str) -> str:
 
 def is_total(cell: str) -> bool:
     words = fold(cell[:100]).split()
-    return len(words) <= 4 and any(map(_TOTALS.fullmatch, words))
+    return len(words) <= 4 and not _TOTAL_WORDS.isdisjoint(words)

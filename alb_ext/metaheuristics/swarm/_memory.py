@@ -11,5 +11,5 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a 64-byte boundary."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
-    start = -raw.__array_interface__["data"][0] % 64
+    start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)

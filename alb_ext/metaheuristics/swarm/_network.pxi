@@ -73,14 +73,31 @@ cdef inline void sort_8(Words* tile) noexcept nogil:
     merge_8(tile, 1)
 
 
-cdef inline void sort_16(Words* tile) noexcept nogil:
+cdef inline void merge_16(Words* tile) noexcept nogil:
     cdef int row
-    sort_8(tile)
-    sort_8(tile + 8)
     merge_8(tile, 2)
     merge_8(tile + 1, 2)
     for row in range(7):
         order_pair(tile + 2 * row + 1, tile + 2 * row + 2)
+
+
+cdef inline void sort_16(Words* tile) noexcept nogil:
+    sort_8(tile)
+    sort_8(tile + 8)
+    merge_16(tile)
+
+
+cdef inline void merge_32(Words* rows) noexcept nogil:
+    cdef Words tile[16]
+    cdef int row
+    copy_rows(tile, 1, rows, 2, 16)
+    merge_16(tile)
+    copy_rows(rows, 2, tile, 1, 16)
+    copy_rows(tile, 1, rows + 1, 2, 16)
+    merge_16(tile)
+    for row in range(15):
+        order_pair(tile + row, rows + 2 * row + 2)
+    copy_rows(rows + 1, 2, tile, 1, 16)
 
 
 cdef inline void butterfly_pass(Words* rows, int count, int size) noexcept nogil:
@@ -140,8 +157,8 @@ cdef void clean(Words* rows, int count) noexcept nogil:
     elif count == 16:
         butterfly_pass(rows, 16, 16)
     elif count == 32:
-        butterfly_pass(rows, 32, 4)
-        clean_parts(rows, 32, 4)
+        butterfly_pass(rows, 32, 2)
+        clean_parts(rows, 32, 2)
     elif count == 64 or count == 256:
         butterfly_pass(rows, count, 4)
         clean_parts(rows, count, 4)
@@ -151,11 +168,14 @@ cdef void clean(Words* rows, int count) noexcept nogil:
 
 
 cdef void sort_rows(Words* rows, int count) noexcept nogil:
+    cdef Words tile[16]
     if count == 4:
         sort_4(rows)
         return
     if count == 16:
-        sort_16(rows)
+        copy_rows(tile, 1, rows, 1, 16)
+        sort_16(tile)
+        copy_rows(rows, 1, tile, 1, 16)
         return
     cdef int half = power_of_two_below(count)
     sort_rows(rows, half)
@@ -164,9 +184,11 @@ cdef void sort_rows(Words* rows, int count) noexcept nogil:
         order_mirrored(rows + half, count - half)
         clean(rows, half)
         clean(rows + half, count - half)
-    elif count <= 64:
-        mirror_pass(rows, count, 4)
-        clean_parts(rows, count, 4)
+    elif count == 32:
+        merge_32(rows)
+    elif count == 64:
+        mirror_pass(rows, 64, 4)
+        clean_parts(rows, 64, 4)
     else:
         mirror_pass(rows, count, 8)
         clean_parts(rows, count, 8)

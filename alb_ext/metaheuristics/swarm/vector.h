@@ -32,6 +32,10 @@ typedef int32_t Signed __attribute__((vector_size(4 * LANES)));
 #define PARTS (16 / LANES)
 #define PRIMITIVE static inline __attribute__((always_inline))
 
+/* From here on, `cdef inline` is an order. A tile of the sorting network stays in registers only if it is inlined. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline))
+
 PRIMITIVE Floats floats(float value) { return value - (Floats){0}; }
 PRIMITIVE Words words(uint32_t value) { return value + (Words){0}; }
 PRIMITIVE Words shift_left(Words a, int bits) { return a << bits; }

@@ -1,0 +1,101 @@
+"""The time of each stage of an iteration, against the limit set by its vector operations."""
+
+import sys
+import tempfile
+import time
+from importlib import import_module
+from pathlib import Path
+
+from common import header, paper_line, parser, row
+from Cython.Build import cythonize
+from setuptools import Distribution, Extension
+
+from alb_ext import vector_paths
+from alb_ext._budget import Budget
+from alb_ext.metaheuristics import parameters
+from alb_ext.metaheuristics._objective import Objective
+
+FLAGS = {"avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"], "avx2": ["-mavx2"], "baseline": []}
+# Vector operations for one task of one block, counted from the source; loads and stores are not counted.
+RANDOM, KEY, CORRECT, PACK = 10, 5, 6, 9
+MOVES = {"fss": 22, "fss-sar": 22, "pso": 15}  # for an iteration, without its two random numbers
+
+
+def build(path, folder):
+    root = Path(__file__).resolve().parents[1]
+    swarm = str(root / "alb_ext/metaheuristics/swarm")
+    flags = ["-O3", "-w", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
+    source = Path(folder, "stage_loops.pyx")
+    source.write_text((root / "benchmarks/stage_loops.pyx").read_text())
+    module = Extension("stage_loops", [str(source)], include_dirs=[swarm], extra_compile_args=flags + FLAGS[path])
+    unchecked = {
+        "boundscheck": False,
+        "initializedcheck": False,
+        "wraparound": False,
+        "cdivision": True,
+        "auto_pickle": False,
+    }
+    modules = cythonize([module], include_path=[str(root), swarm], compiler_directives=unchecked, quiet=True)
+    command = Distribution({"ext_modules": modules}).get_command_obj("build_ext")
+    command.build_lib = command.build_temp = folder
+    command.ensure_finalized()
+    command.run()
+    sys.path.insert(0, folder)
+    return import_module("stage_loops")
+
+
+def fewest_comparisons(count):
+    """In Batcher's odd-even network (Knuth, 5.3.4), about the fewest known."""
+
+    def merge(a, b):
+        return a * b if a * b <= 1 else merge((a + 1) // 2, (b + 1) // 2) + merge(a // 2, b // 2) + (a + b - 1) // 2
+
+    return (
+        0
+        if count < 2
+        else fewest_comparisons(count // 2) + fewest_comparisons((count + 1) // 2) + merge(count // 2, (count + 1) // 2)
+    )
+
+
+def nanoseconds(function, *arguments):
+    def once():
+        started = time.perf_counter()
+        repeats = function(*arguments)[0]
+        return (time.perf_counter() - started) / repeats * 1e9
+
+    return min(once() for _ in range(25))
+
+
+if __name__ == "__main__":
+    options = parser(__doc__)
+    options.add_argument("--path", default=vector_paths()[0])
+    options.add_argument("--tasks", type=int, default=100)
+    arguments = options.parse_args()
+    line = paper_line(arguments.data, arguments.tasks)
+    with tempfile.TemporaryDirectory() as scratch:
+        loops = build(arguments.path, scratch)
+    operation, tasks = nanoseconds(loops.peak, 10**6), len(line)
+    print(f"{arguments.path}, {tasks} tasks: a vector operation takes {operation:.3f} ns at the peak.")
+    for method, kind, settings, evaluations in (
+        ("fss", loops.FishSchool, parameters.Fss(), 2),
+        ("fss-sar", loops.FishSchool, parameters.FssSar(), 2),
+        ("pso", loops.ParticleSwarm, parameters.Pso(), 1),
+    ):
+        swarm = kind(Objective(line._graph, "equation7", line.cycle_time, 1, False), settings, 1)
+        swarm.run(Budget(), 20, 0, None)
+        names = ("iterate", "evaluate", "random", "keys", "sort", "correct", "pack")
+        spent = {name: nanoseconds(loops.repeat, swarm, name, 10_000 // tasks) for name in names}
+        sort = 2 * fewest_comparisons(tasks)
+        stages = {
+            "Random numbers": (2 * spent["random"], 2 * RANDOM * tasks),
+            "Moves": (spent["iterate"] - evaluations * spent["evaluate"] - 2 * spent["random"], MOVES[method] * tasks),
+            "Keys and first sort": (evaluations * spent["keys"], evaluations * (KEY * tasks + sort)),
+            "Correction": (evaluations * spent["correct"], evaluations * (CORRECT * tasks + line.arc_count)),
+            "Second sort": (evaluations * spent["sort"], evaluations * sort),
+            "Packing and equation 7": (evaluations * spent["pack"], evaluations * PACK * tasks),
+        }
+        stages["Whole iteration"] = spent["iterate"], sum(operations for _, operations in stages.values())
+        header(method, "µs an iteration", "Limit (µs)", "Times the limit")
+        for name, (measured, operations) in stages.items():
+            limit = operations * loops.repeat(swarm, "sort", 0)[1] * operation
+            row(name, f"{measured / 1e3:.1f}", f"{limit / 1e3:.1f}", f"{measured / limit:.1f}")
