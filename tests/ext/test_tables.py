@@ -69,6 +69,8 @@ LAYOUTS = {
     "units in cells": rows(time=lambda t: f"{t} s"),
     "decimal commas": rows(time=lambda t: f"{t},0"),
     "cycle time as the task time": rows(("Step", "Element", "Cycle time (s)", "After")),
+    "facts above, and no header": [["Product", "Kettle"], ["Demand", 400], [], *rows(None)],
+    "a count of predecessors": with_column(rows(), "Number of predecessors", [0, 1, 1, 0, 1, 2, 1, 2, 0, 2, 1, 1]),
     "arcs below": [*without(rows(name=str), 3), [], ["From", "To"], *ARCS],
 }
 

@@ -158,4 +158,5 @@ def _add_other_arcs(
                 f"no precedence was recognised{' in ' + ', '.join(unread) if unread else ''}. Name its column with "
                 "--predecessor-column or --successor-column, or its file with --arcs; or say --predecessor-column none"
             )
+    if not draft.arcs:
         draft.notes.append("The file gives no precedence, so the tasks may go in any order.")

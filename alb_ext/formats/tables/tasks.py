@@ -20,6 +20,8 @@ def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
     rows, skipped = task_rows(layout)
     by_order = layout.ids.column == ROW_ORDER
     ids = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
+    if all(re.fullmatch(r"\d+\.0", task) for task in ids):  # as a data frame writes whole numbers
+        ids = [task.removesuffix(".0") for task in ids]
     header = (
         "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
     )

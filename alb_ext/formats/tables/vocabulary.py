@@ -104,6 +104,8 @@ def role_of(header: str) -> Role | None:
     if header.strip() in ("#", "№", "N°", "Nº"):
         return Role.ID
     words = _words(header)
+    if re.search(r"\b(number|no) of\b(?! (the )?(task|operation)$)|\bcount\b|\banzahl\b", words):
+        return Role.OTHER
     roles = [role for role, pattern in _patterns().items() if pattern.search(words)]
     if roles[:2] == [Role.PREDECESSORS, Role.SUCCESSORS] and "precedes" in words:
         return Role.SUCCESSORS

@@ -10,7 +10,7 @@ cdef class Decoder:
     cdef bint packs_in_lanes  # whether a time fits beside (sweep, position) in a word, and its square in another
     cdef uint32_t[:, ::1] ranked  # (key, reversed position), sorted: row j tells the position of task j
     cdef uint32_t[:, ::1] ordered  # (sweep, position, time); the last row stands for "no predecessor"
-    cdef const int[:, ::1] steps  # for correct(), in topological order: task, two predecessors, end of the others
+    cdef const int[:, ::1] steps  # in topological order: task, two predecessors, end of the others, time
     cdef const int[::1] other_predecessors
     cdef int[::1] task_at, sequence
     cdef float[:, ::1] loaded
@@ -39,7 +39,7 @@ cdef class Decoder:
 
     cdef plan_steps(self):
         # Most tasks have two predecessors or fewer. Always reading two leaves hardly a branch to mispredict.
-        cdef int[:, ::1] steps = np.full((self.task_count, 4), self.row_count, np.intc)
+        cdef int[:, ::1] steps = np.full((self.task_count, 5), self.row_count, np.intc)
         cdef int[::1] others = np.zeros(self.graph.predecessors.shape[0] + 1, np.intc)
         cdef int at, task, arc, first, count = 0
         for at in range(self.task_count):
@@ -52,6 +52,7 @@ cdef class Decoder:
                     others[count] = self.graph.predecessors[arc]
                     count += 1
             steps[at, 0], steps[at, 3] = task, count
+            steps[at, 4] = self.graph.times[task] if self.packs_in_lanes else 0
         self.steps, self.other_predecessors = steps, others
 
     cdef void rank(self, const Floats* keys, float scale) noexcept nogil:
@@ -70,19 +71,17 @@ cdef class Decoder:
         cdef Words* ordered = <Words*>&self.ordered[0, 0]
         cdef const int* step = &self.steps[0, 0]
         cdef const int* others = &self.other_predecessors[0]
-        cdef const int64_t* times = &self.graph.times[0]
         cdef int _at, task, other = 0, count = self.task_count, bits = self.time_bits
         cdef Words latest, own, one_sweep = words((<uint32_t>1 << (self.index_bits + bits)) - 1)
-        cdef uint32_t time_mask = (1 << bits) - 1
         for _at in range(count):
             task = step[0]
             latest = higher(ordered[step[1]], ordered[step[2]])
             while other < step[3]:
                 latest = higher(latest, ordered[others[other]])
                 other += 1
-            own = shift_left(~ranked[task], bits) | words(times[task] & time_mask)
+            own = shift_left(~ranked[task], bits) | words(step[4])
             ordered[task] = latest + ((own - latest) & one_sweep)
-            step += 4
+            step += 5
 
     cdef void pack(self, double* fitness) noexcept nogil:
         """Fill each station along the sequence until the next task does not fit."""

@@ -159,7 +159,7 @@ cdef class FishSchool(Swarm):
         cdef const Floats* share = <Floats*>&self.share[0]
         cdef float* mean = &self.mean[0]
         cdef Floats sums[PARTS]
-        cdef int task, part, block, count = self.task_count, block_count = self.block_count
+        cdef Py_ssize_t task, part, block, count = self.task_count, block_count = self.block_count
         for task in range(count):
             for part in range(PARTS):
                 sums[part] = floats(0)

@@ -1,6 +1,7 @@
 # A bitonic sorting network (Batcher, 1968) that sorts every lane at once. Rows pass through it in tiles that fit the
 # registers: each tile function is inlined with a constant size, so the compiler unrolls it. The recursion goes depth
-# first, which keeps long lines in the cache. Counts are multiples of 4.
+# first, which keeps long lines in the cache. Counts are multiples of 4. Adjacent rows are worked on in place, since
+# a copy of them would be compiled to a slow memcpy.
 
 cdef inline void copy_rows(Words* target, int step, const Words* source, int stride, int size) noexcept nogil:
     cdef int row
@@ -102,7 +103,7 @@ cdef inline void merge_32(Words* rows) noexcept nogil:
 
 cdef inline void butterfly_pass(Words* rows, int count, int size) noexcept nogil:
     """The first log2(size) stages of clean(). They leave `size` parts to clean."""
-    cdef Words tile[16]
+    cdef Words tile[8]
     cdef int row, stride = count // size
     for row in range(stride):
         copy_rows(tile, 1, rows + row, stride, size)
@@ -137,7 +138,7 @@ cdef inline void clean_parts(Words* rows, int count, int parts) noexcept nogil:
     cdef int part, length = count // parts
     for part in range(parts):
         if length == 16:
-            butterfly_pass(rows + part * 16, 16, 16)
+            butterfly(rows + part * 16, 16)
         else:
             clean(rows + part * length, length)
 
@@ -151,11 +152,11 @@ cdef void clean(Words* rows, int count) noexcept nogil:
         clean(rows, half)
         clean(rows + half, count - half)
     elif count == 4:
-        butterfly_pass(rows, 4, 4)
+        butterfly(rows, 4)
     elif count == 8:
-        butterfly_pass(rows, 8, 8)
+        butterfly(rows, 8)
     elif count == 16:
-        butterfly_pass(rows, 16, 16)
+        butterfly(rows, 16)
     elif count == 32:
         butterfly_pass(rows, 32, 2)
         clean_parts(rows, 32, 2)
@@ -168,14 +169,11 @@ cdef void clean(Words* rows, int count) noexcept nogil:
 
 
 cdef void sort_rows(Words* rows, int count) noexcept nogil:
-    cdef Words tile[16]
     if count == 4:
         sort_4(rows)
         return
     if count == 16:
-        copy_rows(tile, 1, rows, 1, 16)
-        sort_16(tile)
-        copy_rows(rows, 1, tile, 1, 16)
+        sort_16(rows)
         return
     cdef int half = power_of_two_below(count)
     sort_rows(rows, half)
