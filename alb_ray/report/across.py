@@ -66,7 +66,13 @@ def critical_difference(ranks: pd.DataFrame, difference: float, looks: Looks) ->
         left = at < half
         y, x = start + (at if left else count - 1 - at), 0.85 if left else count + 0.15
         axes.plot([value, value, x], [0, y, y], color=colour(looks[name][0]), clip_on=False)
-        axes.text(x, y, f" {printable(name, 48)} ({value:.2f}) ", ha="right" if left else "left", va="center")
+        axes.text(
+            x + (-0.01 if left else 0.01) * count,
+            y,
+            f"{printable(name, 48)} ({value:.2f})",
+            ha="right" if left else "left",
+            va="center",
+        )
     for at, (first, last) in enumerate(groups):
         axes.plot([values[first] - 0.03, values[last] + 0.03], [0.5 + 0.45 * at] * 2, color="black", linewidth=3)
     axes.set(xlim=(1, count), ylim=(start + half - 0.5, 0), yticks=[], xticks=range(1, count + 1, 1 + count // 20))

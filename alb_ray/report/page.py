@@ -20,6 +20,7 @@ from alb_ray.report.summary import (
 )
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import words
+from alb_ray.stats.verdict import short_names
 from alb_ray.store import frames
 from alb_ray.store.reader import reading
 from alb_ray.study import Study
@@ -34,9 +35,8 @@ def page(study: Study, keep: KeepFigure) -> str:
         keep(name, figure)
         return to_svg(figure)
 
-    names = list(study.algorithms["algorithm"])
-    by_number = any(len(name) > 24 for name in names)
-    looks = {name: (at, f"#{at + 1}" if by_number else printable(name)) for at, name in enumerate(names)}
+    short = short_names(study.algorithms)
+    looks = {name: (at, printable(label)) for at, (name, label) in enumerate(short.items())}
     detailed = len(study.instances) <= DETAILED_INSTANCES
     labels = dict(zip(study.instances["instance"], study.instances["label"], strict=True))
     anova = study.anova.drop(
@@ -55,6 +55,7 @@ def page(study: Study, keep: KeepFigure) -> str:
         sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
         across=across.sections(study.tables, looks, show) if len(study.instances) >= COMPARED_INSTANCES else [],
         optima=for_people(study.tables["optima"].drop(columns="contradiction"), 100),
+        key=for_people(study.algorithms[["id", "algorithm"]]) if set(short) != set(short.values()) else None,
         failures=for_people(study.failures, 100),
         instances=for_people(study.instances[["instance", "problem", "tasks", "cycle_time", "stations"]], 100),
         algorithms=for_people(study.algorithms[["id", "algorithm", "method", "version"]].assign(settings=settings)),

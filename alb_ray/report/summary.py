@@ -3,7 +3,7 @@
 from alb_ext.metaheuristics.parameters import DEFAULT_ITERATIONS
 from alb_ext.output.safe import printable
 from alb_ray.report.tables import for_people
-from alb_ray.stats.verdict import listed
+from alb_ray.stats.verdict import listed, short_names
 from alb_ray.study import Study
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
@@ -81,6 +81,7 @@ def constant_stations(study: Study, instance: str) -> str:
 def terminal_summary(study: Study) -> str:
     lines = [str(study._status), *notices(study)]
     if len(study.instances) <= DETAILED_INSTANCES:
+        lines += [f"  {label:>4} {name}" for name, label in short_names(study.algorithms).items() if label != name][:40]
         for instance, label in zip(study.instances["instance"], study.instances["label"], strict=True):
             verdicts = [
                 *study.anova[study.anova["instance"] == instance]["verdict"],

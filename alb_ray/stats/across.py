@@ -132,7 +132,8 @@ def _run_times(scores: pd.DataFrame, order: list[str]) -> Rows:
     for measure, (spent, whole) in measures.items():
         if not (spent > 0).any():
             continue
-        grid = np.geomspace(spent[spent > 0].min(), max(whole.max(), np.nanmax(spent)), 60)
+        first = max(spent[spent > 0].min(), 1e-4)  # shorter times are lost in the set-up of a run
+        grid = np.geomspace(first, max(whole.max(), np.nanmax(spent), first), 60)
         for name in order:
             if len(own := rows_of.get(name, ())) and not np.isnan(spent[own]).all():
                 reached = 100 * np.searchsorted(np.sort(spent[own][hit[own]]), grid, "right") / len(own)

@@ -34,14 +34,18 @@ def per_instance(
     runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, group_size: int
 ) -> dict[str, pd.DataFrame]:
     tables: dict[str, Rows] = {name: [] for name in _COLUMNS}
+    short = verdict.short_names(algorithms)
+    in_full = {label: name for name, label in short.items()}
     for instance, criterion, found in samples(runs, instances, algorithms):
         if criterion == "stations" and is_constant(np.concatenate([values for _, values in found.values()])):
             continue
-        means = {name: oneway.group_means(*sample, group_size) for name, sample in found.items()}
+        means = {short[name]: oneway.group_means(*sample, group_size) for name, sample in found.items()}
         parts = _compare(criterion, means, group_size)
         parts["anova"][0]["published_f"] = instance.published_f.get(criterion)
         for name, rows in parts.items():
-            tables[name] += [{"instance": instance.instance, "criterion": criterion, **row} for row in rows]
+            for row in rows:
+                names = {key: in_full[row[key]] for key in ("algorithm", "first", "second") if key in row}
+                tables[name].append({"instance": instance.instance, "criterion": criterion, **row, **names})
     return {
         name: pd.DataFrame(rows, columns=["instance", "criterion", *_COLUMNS[name].split()])
         for name, rows in tables.items()

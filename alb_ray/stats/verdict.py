@@ -3,10 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from alb_ray.stats.criteria import HIGHER_IS_BETTER, words
 
 
-def listed(names: Sequence[str], most: int = 4) -> str:
+def short_names(algorithms: pd.DataFrame) -> dict[str, str]:
+    """What sentences and figures call each algorithm: its name, or its number where names are long, as in a grid."""
+    by_number = any(len(name) > 24 for name in algorithms["algorithm"])
+    rows = zip(algorithms["id"], algorithms["algorithm"], strict=True) if by_number else ()
+    return {name: name for name in algorithms["algorithm"]} | {name: f"#{number}" for number, name in rows}
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
     shown = [*names[: most - 1], f"{len(names) - most + 1} others"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 

@@ -136,7 +136,9 @@ def _find_header(sheet: Sheet, used: list[int]) -> int | None:
             and like_data < 2
             and not (numbers[at] & numeric and known < 2)
         )
-        if (known >= 2 and (over or not numbers[at])) or (stands_out and widths[at] >= median(widths[at + 1 : at + 20]) - 1):
+        if (known >= 2 and (over or not numbers[at])) or (
+            stands_out and widths[at] >= median(widths[at + 1 : at + 20]) - 1
+        ):
             score = (known >= 2, widths[at], len(over), bool(numbers[at + 1]), -at)
             best = max(best or (score, row), (score, row))
     return best[1] if best else None
