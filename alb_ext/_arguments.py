@@ -1,7 +1,6 @@
 """Checks of arguments, so that nothing out of range reaches compiled code."""
 
 from collections.abc import Collection
-from difflib import get_close_matches
 from numbers import Integral, Real
 
 from alb_ext.errors import InputError, quote
@@ -21,6 +20,8 @@ def real(name: str, value: object, low: float, high: float) -> float:
 
 def choice(name: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
+        from difflib import get_close_matches
+
         close = get_close_matches(value, list(options), n=1) if isinstance(value, str) else []
         hint = f" (did you mean {close[0]!r}?)" if close else ""
         raise InputError(f"{name} must be one of {', '.join(options)}, not {quote(value)}{hint}")

@@ -1,7 +1,6 @@
 """Writing files so that a reader, or a crash, never meets half of one."""
 
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path beside `path`, which takes its place if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")
+    scratch = path.with_name(f".{os.urandom(12).hex()}.partial{path.suffix}")
     try:
         yield scratch
         with scratch.open("rb") as written:

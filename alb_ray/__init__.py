@@ -3,15 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from alb_ext._version import VERSION
-
 if TYPE_CHECKING:
     from alb_ray.design import Algorithm, Design, Instance
     from alb_ray.errors import StudyError
     from alb_ray.run import run_study
     from alb_ray.study import Study, load
 
-__version__ = VERSION
 __all__ = ["Algorithm", "Design", "Instance", "Study", "StudyError", "load", "run_study"]
 _HOMES = {
     "Algorithm": "design",
@@ -26,6 +23,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `alb solve` and the actors load neither pandas nor pydantic."""
+    if name == "__version__":
+        return import_module("alb_ext").__version__
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -11,6 +11,7 @@ from alb_ext.exact._sums cimport LONGEST_SUMS_CYCLE, with_item
 import numpy as np
 
 cdef int MOST_TASKS_TO_RAISE = 1000
+cdef int MOST_WORK_TO_RAISE = 30000000  # some hundredths of a second, since no clock is watched here
 
 
 @cython.final
@@ -55,8 +56,10 @@ cdef class Model:
     cdef void raise_times(self, uint64_t[:, ::1] sums) noexcept nogil:
         """Give each task the part of its station that no choice of other tasks can fill."""
         cdef int task, other, words, now
-        cdef int64_t room, filled
+        cdef int64_t room, filled, work = 0
         for task in range(self.size):
+            if work > MOST_WORK_TO_RAISE:
+                return
             room, now = self.cycle - self.times[task], 0
             words = room // 64 + 1
             memset(&sums[0, 0], 0, 8 * words)
@@ -67,6 +70,7 @@ cdef class Model:
                 if other != task and self.times[other] <= room and self.can_share(task, other):
                     with_item(&sums[1 - now, 0], &sums[now, 0], words, self.times[other])
                     now = 1 - now
+                    work += words
             filled = room
             while not has(&sums[now, 0], filled):
                 filled -= 1

@@ -1,7 +1,6 @@
 """Runs the compiled jobs of one solve within its limits, on its threads."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from typing import TypeVar
 
@@ -68,6 +67,8 @@ class Clock:
         if len(group) == 1:
             results = [group[0](budgets[0])]
         else:
+            from concurrent.futures import ThreadPoolExecutor
+
             with ThreadPoolExecutor(len(group)) as pool:
                 try:
                     results = list(pool.map(perform, group, budgets))

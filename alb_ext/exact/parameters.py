@@ -8,7 +8,7 @@ from alb_ext._arguments import choice, real, whole
 DEFAULT_SECONDS = 10.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Exact:
     """Branch and bound alone. With no limit on time or work, it gets DEFAULT_SECONDS."""
 
@@ -33,7 +33,7 @@ class Exact:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Auto(Exact):
     """Bounds, beam search, improvement and branch and bound, on one incumbent."""
 

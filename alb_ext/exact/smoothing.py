@@ -12,7 +12,8 @@ from alb_ext.metaheuristics.assignments import Assignment
 
 MOVES_A_SECOND = 12_000_000  # turns a request in seconds into work, so that the result repeats
 _HEATS = (0.3, 0.1, 1.0, 0.03)
-_PATIENCE = 4  # coolings without a gain that end a brief smoothing
+# A brief smoothing ends after this many coolings without a gain. A tight line has few balances, and needs fewer.
+_PATIENCE, _PATIENCE_IF_TIGHT = 4, 2
 
 
 def brief_moves(task_count: int) -> int:
@@ -26,13 +27,15 @@ def smoother(
     best, stations, stalled = start, assignments.count(start), 0
     coolings = max(1, min(moves // (2000 * graph.size), max(8, moves // (200_000 * graph.size))))
 
+    patience = _PATIENCE_IF_TIGHT if graph.total > 0.97 * stations * cycle and graph.size < 6 * stations else _PATIENCE
+
     def squares(assignment: Assignment) -> int:
         return sum((load - graph.total // stations) ** 2 for load in assignments.loads(graph, assignment).tolist())
 
     def jobs() -> Iterator[Job[Assignment | None]]:
         for number in range(coolings):
             is_even = stations in (1, graph.size) or squares(best) == graph.total % stations
-            if is_even or (stalled >= _PATIENCE and moves <= brief_moves(graph.size)):
+            if is_even or (stalled >= patience and moves <= brief_moves(graph.size)):
                 return
             annealer = Annealer(graph, best, cycle, int(random.random() * 2**53))
             yield partial(annealer.run, moves // coolings, _HEATS[number % 4] if coolings > 1 else 0.05, False)

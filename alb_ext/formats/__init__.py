@@ -6,7 +6,7 @@ from typing import Any
 
 from alb_ext._times import Time
 from alb_ext.errors import InputError, quote
-from alb_ext.formats import alb, in2, source, workbook
+from alb_ext.formats import alb, in2, source
 from alb_ext.formats.charsets import to_text
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, read_options
@@ -41,7 +41,7 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions) -> Draft:
     draft = Draft(str(path), name=Path(path).stem)
     data = source.read_bytes(Path(path))
     draft.files = [os.path.abspath(file) for file in (path, options.arcs) if isinstance(file, str | os.PathLike)]
-    text = "" if workbook.recognises(data) else to_text(data, draft.source, options.encoding)[0]
+    text = "" if source.is_workbook(data) else to_text(data, draft.source, options.encoding)[0]
     if reader := next((reader for reader in (alb, in2) if reader.recognises(text)), None):
         options.refuse_table_options(draft.source)
         reader.parse(text, draft)

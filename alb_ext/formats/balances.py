@@ -8,7 +8,7 @@ from typing import Any
 from alb_ext._validation import check_cycle_time
 from alb_ext.balance import Balance
 from alb_ext.errors import InfeasibleError, InputError, quote
-from alb_ext.formats import json_tables, source, workbook
+from alb_ext.formats import json_tables, source
 from alb_ext.formats.charsets import to_text
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.references import Index
@@ -32,7 +32,7 @@ def read_balance(path: str | os.PathLike[str], line: Line) -> Balance:
 def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | None]:
     """The stations as the file has them, and its cycle time."""
     data, name = source.read_bytes(path), str(path)
-    text = "" if workbook.recognises(data) else to_text(data, name)[0]
+    text = "" if source.is_workbook(data) else to_text(data, name)[0]
     if json_tables.recognises(text):
         return _from_json(json_tables.load(text, name), name)
     index = Index(line.tasks)

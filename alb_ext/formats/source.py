@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from alb_ext.errors import InputError
-from alb_ext.formats import delimited, json_tables, limits, workbook
+from alb_ext.formats import delimited, json_tables, limits
 from alb_ext.formats.cells import Sheet, to_cell
 from alb_ext.formats.charsets import to_text
 
@@ -24,9 +24,15 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def readings(data: bytes, source: str, encoding: str | None) -> Iterator[Reading]:
     """Each way in which the bytes may be tables. Only text has more than one."""
-    if workbook.recognises(data):
+    if is_workbook(data):
+        from alb_ext.formats import workbook
+
         yield "a workbook", workbook.sheets(data, source)
         return
     text, encoding = to_text(data, source, encoding)

@@ -15,10 +15,6 @@ from alb_ext.formats.cells import Sheet, Unreadable, to_cell
 _SECONDS = 30
 
 
-def recognises(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def sheets(data: bytes, source: str) -> list[Sheet]:
     if data.startswith(b"PK"):
         try:

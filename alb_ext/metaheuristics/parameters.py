@@ -1,16 +1,21 @@
 """Each search method's parameters, and the compiled class that they set up. The swarms' defaults are the paper's."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from alb_ext._arguments import choice, real, whole
 from alb_ext._graph import Graph
 from alb_ext.errors import InputError
-from alb_ext.metaheuristics import _aco, _ga, _rules
-from alb_ext.metaheuristics._search import Search
 from alb_ext.metaheuristics.swarm import kernels
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from alb_ext.metaheuristics._search import Search
 
 PROFILES = ("printed", "authors")
 OBJECTIVES = ("equation7", "stations", "packing")
@@ -19,7 +24,7 @@ DEFAULT_ITERATIONS = 500
 MAX_CELLS = 50_000_000  # population x tasks
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SearchParameters:
     profile: str = "printed"
     objective: str = "equation7"
@@ -39,18 +44,20 @@ class SearchParameters:
         return 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RankedPositionalWeight(SearchParameters):
     """Helgeson and Birnie (1961): by a task's time plus that of all its followers."""
 
     def search_class(self) -> type[Search]:
-        return _rules.Rule
+        from alb_ext.metaheuristics._rules import Rule as Compiled
+
+        return Compiled
 
     def order(self, graph: Graph) -> NDArray[np.intc]:
         return np.argsort(-(graph.time_array() + graph.follower_totals()[1]), kind="stable").astype(np.intc)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LargestCandidate(RankedPositionalWeight):
     """By a task's own time."""
 
@@ -58,7 +65,7 @@ class LargestCandidate(RankedPositionalWeight):
         return np.argsort(-graph.time_array(), kind="stable").astype(np.intc)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Population(SearchParameters):
     """With no limit on iterations, evaluations or time, a search runs DEFAULT_ITERATIONS iterations."""
 
@@ -98,15 +105,17 @@ class Population(SearchParameters):
         return max(1, min(limits, default=DEFAULT_ITERATIONS // searches))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comsoal(Population):
     direction: str = "forward"
 
     def search_class(self) -> type[Search]:
-        return _aco.Comsoal
+        from alb_ext.metaheuristics._aco import Comsoal as Compiled
+
+        return Compiled
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Aco(Population):
     rule_power: int = 8
     greed: float = 0.5
@@ -121,10 +130,12 @@ class Aco(Population):
         real("trail_floor", self.trail_floor, 1e-6, 1)
 
     def search_class(self) -> type[Search]:
-        return _aco.AntColony
+        from alb_ext.metaheuristics._aco import AntColony as Compiled
+
+        return Compiled
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ga(Population):
     tournament: int = 2
     crossover: float = 0.9  # the chance of it
@@ -137,13 +148,15 @@ class Ga(Population):
         whole("mutations", self.mutations, 0, 1000)
 
     def search_class(self) -> type[Search]:
-        return _ga.Genetic
+        from alb_ext.metaheuristics._ga import Genetic as Compiled
+
+        return Compiled
 
     def costs(self) -> tuple[int, int]:
         return self.population, self.population
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RandomSearch(Population):
     """Fresh random keys in every iteration. The swarms add their own parameters to these."""
 
@@ -162,7 +175,7 @@ class RandomSearch(Population):
         return kernels(self.vector_path).RandomSearch
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fss(RandomSearch):
     step_individual: float = 2.0
     step_volitive: float = 0.2
@@ -181,7 +194,7 @@ class Fss(RandomSearch):
         return 0 if self.profile == "authors" else self.population, 2 * self.population
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FssSar(Fss):
     """A move that is no better is accepted with the chance alpha x exp(-alpha_decay x iteration)."""
 
@@ -194,7 +207,7 @@ class FssSar(Fss):
         real("alpha_decay", self.alpha_decay, 0, 50)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Pso(RandomSearch):
     c1: float = 2.1
     c2: float = 2.1

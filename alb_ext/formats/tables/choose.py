@@ -75,7 +75,7 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
             score = max((c.rank, isinstance(c.layout, Layout), sum(map(bool, c.table.roles))) for c in candidates)
             if best is None or score > best[0]:
                 best = score, description, sheets, candidates
-            if score[:2] == (_SURE, True):
+            if score[:2] == (_SURE, True) or any(len(table.rows) > MAX_TASKS + 1000 for table in tables):
                 break
     if first_error and (best is None or best[0][0] < _SURE):
         raise first_error

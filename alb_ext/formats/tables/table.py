@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import median
 
 from alb_ext.errors import InputError, quote
 from alb_ext.formats.cells import Sheet, letter
@@ -74,6 +73,10 @@ class Table:
         raise InputError(f"{flag(option)} {quote(given)} does not name one of the columns, which are {known}")
 
 
+def _median(values: list[int]) -> int:
+    return sorted(values)[(len(values) - 1) // 2]
+
+
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
@@ -122,7 +125,7 @@ def _find_header(sheet: Sheet, used: list[int]) -> int | None:
         if 2 * len(numbers[at]) >= widths[at] or (numbers[at] and at and numbers[at] & numbers[at - 1]):
             continue
         known = _known_words(cells)
-        if known >= 2 and not numbers[at] and widths[at] >= median(widths[at + 1 : at + 20]) - 1 and numbers[at + 1]:
+        if known >= 2 and not numbers[at] and widths[at] >= _median(widths[at + 1 : at + 20]) - 1 and numbers[at + 1]:
             return row
         below = Counter(column for found in numbers[at + 1 : at + 20] for column in found)
         numeric = {column for column, count in below.items() if 2 * count >= len(numbers[at + 1 : at + 20])}
@@ -137,7 +140,7 @@ def _find_header(sheet: Sheet, used: list[int]) -> int | None:
             and not (numbers[at] & numeric and known < 2)
         )
         if (known >= 2 and (over or not numbers[at])) or (
-            stands_out and widths[at] >= median(widths[at + 1 : at + 20]) - 1
+            stands_out and widths[at] >= _median(widths[at + 1 : at + 20]) - 1
         ):
             score = (known >= 2, widths[at], len(over), bool(numbers[at + 1]), -at)
             best = max(best or (score, row), (score, row))

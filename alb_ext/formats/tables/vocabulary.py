@@ -88,11 +88,13 @@ _TOTAL_WORDS = frozenset(map(fold, _TOTAL.split()))
 
 
 @cache
-def _patterns() -> dict[Role, re.Pattern[str]]:
-    def pattern(word: str) -> str:
-        return ("" if word[0] == "*" else r"\b") + fold(word) + ("" if word[-1] == "*" else r"\b")
+def _needles() -> dict[Role, list[str]]:
+    """Each word as it appears in a folded header that has a space at both ends."""
 
-    return {role: re.compile("|".join(map(pattern, words.split()))) for role, words in _WORDS.items()}
+    def needle(word: str) -> str:
+        return ("" if word[0] == "*" else " ") + fold(word) + ("" if word[-1] == "*" else " ")
+
+    return {role: list(map(needle, words.split())) for role, words in _WORDS.items()}
 
 
 def _words(header: str) -> str:
@@ -106,7 +108,7 @@ def role_of(header: str) -> Role | None:
     words = _words(header)
     if re.search(r"\b(number|no) of\b(?! (the )?(task|operation)$)|\bcount\b|\banzahl\b", words):
         return Role.OTHER
-    roles = [role for role, pattern in _patterns().items() if pattern.search(words)]
+    roles = [role for role, needles in _needles().items() if any(map(f" {words} ".__contains__, needles))]
     if roles[:2] == [Role.PREDECESSORS, Role.SUCCESSORS] and "precedes" in words:
         return Role.SUCCESSORS
     if Role.TIME in roles and roles[0] in (Role.PREDECESSORS, Role.SUCCESSORS):  # "time required", "time after"

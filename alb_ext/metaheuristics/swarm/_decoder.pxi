@@ -42,8 +42,10 @@ cdef class Decoder:
         cdef int[:, ::1] steps = np.full((self.task_count, 5), self.row_count, np.intc)
         cdef int[::1] others = np.zeros(self.graph.predecessors.shape[0] + 1, np.intc)
         cdef int at, task, arc, first, count = 0
+        arcs = self.graph.arc_array()
+        cdef bint in_order = (arcs[:, 0] < arcs[:, 1]).all()  # then rows are read one after another, as caches like
         for at in range(self.task_count):
-            task = self.graph.order[at]
+            task = at if in_order else self.graph.order[at]
             first = self.graph.first_predecessor[task]
             for arc in range(first, self.graph.first_predecessor[task + 1]):
                 if arc - first < 2:
