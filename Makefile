@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 CORE_TESTS := $(addprefix tests/ext/test_,line.py decoder.py swarms.py exact.py other_searches.py)
-PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.lock
 
 .PHONY: demo build test lint sanitize fuzz installs lock clean
 
@@ -35,10 +35,9 @@ fuzz: build .venv/.test-tools
 	$(BIN)/python -m tests.fuzzing 180
 
 installs: .venv/.test-tools
-	.ci/installs wheel sdist git
+	.ci/installs sdist sdist-wheel git
 
 lock: .venv/.test-tools
-	$(PIP) uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		--extra test --extra cluster --output-file requirements.lock pyproject.toml
 
@@ -46,18 +45,20 @@ clean:
 	rm -rf build dist *.egg-info .venv/.built
 	find alb_ext -name '*.so' -delete
 
-$(BIN)/python:
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
 
-.venv/.built: pyproject.toml setup.py requirements.lock $(COMPILED) | $(BIN)/python
+.venv/.installed: pyproject.toml requirements.lock | $(BIN)/uv
 	$(PIP) --upgrade setuptools Cython
-	$(PIP) --no-build-isolation --editable .
+	ALB_COMPILE=0 $(PIP) --no-build-isolation --editable .
+	touch $@
+
+.venv/.built: setup.py $(COMPILED) .venv/.installed
+	$(BIN)/python setup.py --quiet build_ext --inplace
 	$(BIN)/python -m compileall -q alb_ext alb_ray
 	touch $@
 
-# Installing the extras by name, rather than through the project, spares a second build.
-.venv/.test-tools: .venv/.built
-	$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
-		print(*project['optional-dependencies']['test'], sep='\n')" > .venv/test-tools.txt
-	$(PIP) --requirement .venv/test-tools.txt
+.venv/.test-tools: .venv/.installed
+	ALB_COMPILE=0 $(PIP) --no-build-isolation --editable '.[test]'
 	touch $@

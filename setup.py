@@ -1,5 +1,10 @@
-"""Compiles the Cython modules. ALB_SANITIZE=1 turns on bounds checks and the address and UB sanitizers."""
+"""Compiles the Cython modules.
 
+ALB_SANITIZE=1 turns on bounds checks and the address and undefined-behaviour sanitizers. ALB_COMPILE=0 compiles
+nothing: the Makefile installs that way, and then builds in place, which redoes only what has changed.
+"""
+
+import multiprocessing
 import os
 import sysconfig
 from pathlib import Path
@@ -35,10 +40,13 @@ def extension(source: Path) -> Extension:
 
 
 sources = [path for path in sorted(Path("alb_ext").rglob("*.pyx")) if "x86_64" in TARGET or path.stem not in X86_FLAGS]
+if os.environ.get("ALB_COMPILE") == "0":
+    sources = []
 setup(
     ext_modules=cythonize(
         [extension(source) for source in sources],
         build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others rerun this file
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,
@@ -46,6 +54,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "binding": False,
         },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
