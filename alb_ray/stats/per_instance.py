@@ -44,7 +44,9 @@ def per_instance(
         parts["anova"][0]["published_f"] = instance.published_f.get(criterion)
         for name, rows in parts.items():
             for row in rows:
-                names = {key: in_full[row[key]] for key in ("algorithm", "first", "second") if key in row}
+                names: dict[str, Any] = {
+                    key: in_full[row[key]] for key in ("algorithm", "first", "second") if key in row
+                }
                 tables[name].append({"instance": instance.instance, "criterion": criterion, **row, **names})
     return {
         name: pd.DataFrame(rows, columns=["instance", "criterion", *_COLUMNS[name].split()])
