@@ -1,6 +1,7 @@
 # `make demo` and `make test` need Python 3.11 or later, make and a C compiler. Everything goes into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 CORE_TESTS := $(addprefix tests/ext/test_,line.py decoder.py swarms.py exact.py other_searches.py)
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.lock
