@@ -97,7 +97,7 @@ def test_infeasible_balances(stations, message):
 def test_generated_lines(tasks, strength):
     line = generate(tasks, strength, seed=3)
     assert len(line) == tasks
-    assert line.order_strength == pytest.approx(strength, abs=0.03)
+    assert line.order_strength == pytest.approx(strength, abs=2 / tasks)  # one arc can order that many pairs
     assert line == generate(tasks, strength, seed=3) != generate(tasks, strength, seed=4)
 
 

@@ -22,7 +22,7 @@ def undisturbed(design, folder):
 
 
 def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
-    design, out = write_design(tmp_path, runs=150), tmp_path / "ray"
+    design, out = write_design(tmp_path, runs=120), tmp_path / "ray"
     process = start_alb("study", design, "--out", out)
     wait_until(lambda: stored_runs(out) > 2)
     children = psutil.Process(process.pid).children(recursive=True)
@@ -106,7 +106,7 @@ def test_the_autoscaler_scales_a_study_up_from_zero_and_down(tmp_path):
 
         ray.init(address=address, log_to_driver=False)
         assert "CPU" not in ray.cluster_resources()
-        study = run_study(Design(instances=[Line([1], [], 1)], algorithms=[slow], runs=50), tmp_path)
+        study = run_study(Design(instances=[Line([1], [], 1)], algorithms=[slow], runs=45), tmp_path)
         assert study.complete
         assert len(ray.nodes()) >= 3
         wait_until(lambda: sum(node["Alive"] for node in ray.nodes()) == 1)

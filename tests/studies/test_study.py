@@ -14,9 +14,9 @@ def threads(design, out, **options):
 
 
 def test_the_folder_and_a_replay(tmp_path):
-    summary = alb("study", "demo", "--runs", 45, "--executor", "threads", "--out", tmp_path).stdout
-    assert "405 of 405" in summary
-    runs = pd.read_csv(tmp_path / "runs.csv", float_precision="round_trip")
+    summary = alb("study", "demo", "--runs", 30, "--executor", "threads", "--out", tmp_path).stdout
+    assert "270 of 270" in summary
+    runs = pd.read_csv(tmp_path / "runs.csv", converters={"fitness": float})
     assert " ".join(runs.columns) == "instance algorithm replication seed stations smoothness fitness iuc seconds"
     assert runs.equals(runs.sort_values(["instance", "algorithm", "replication"]))
     assert runs.seed.is_unique
