@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 
 # Set before anything imports Ray, which reads them once.
 os.environ |= {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
+os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112  (Ray's own spelling; else other tests starve its actors)
 
 
 @pytest.fixture(autouse=True)
