@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from common import header, row
 
-from alb_ext import generate
+from alb_ext import Line
 from alb_ray import Algorithm, Design, load
 from alb_ray.plan import make_plan
 from alb_ray.run import collect
@@ -23,10 +23,16 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def split_anywhere(line, seed, parameters):
+    """About as short as a run can be, so that the driver's own costs show."""
+    cut = 1 + seed % parameters["most"]
+    return [line.tasks[:cut], line.tasks[cut:]]
+
+
 def measure(runs, batch_seconds=None):
     """In a process of its own, so that the peak of memory is this study's."""
-    short = Algorithm(method="comsoal", grid={"population": [1, 2]}, parameters={"iterations": 1})
-    plan = make_plan(Design(instances=[generate(10)], algorithms=[short], runs=runs // 2), None)
+    short = Algorithm(function=split_anywhere, grid={"most": [3, 5]})
+    plan = make_plan(Design(instances=[Line(range(1, 7), [], 21)], algorithms=[short], runs=runs // 2), None)
     batches, original = [], Driver._collect
 
     def counted(driver, worker, answer):
@@ -60,8 +66,8 @@ if __name__ == "__main__":
         batches, cpu, cells = in_new_process(runs)
         row(f"{runs:,}", *cells)
     costs = [(batches, runs, cpu)]
-    batches, cpu, _ = in_new_process(10_000, 1e-6)  # a batch for each run, to tell the two costs apart
-    costs.append((batches, 10_000, cpu))
+    batches, cpu, _ = in_new_process(4000, 1e-6)  # a batch for each run, to tell the two costs apart
+    costs.append((batches, 4000, cpu))
     each_batch, each_run = np.linalg.solve([cost[:2] for cost in costs], [cost[2] for cost in costs])
     print(f"\nThe driver spends {each_batch * 1e3:.2f} ms of CPU on a batch, and {each_run * 1e6:.1f} µs on a run.")
     header("Run time (s)", "Cores kept busy, with batches of 8 s")
