@@ -25,6 +25,7 @@ def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
     design, out = write_design(tmp_path, runs=120), tmp_path / "ray"
     process = start_alb("study", design, "--out", out)
     wait_until(lambda: stored_runs(out) > 2)
+    process.send_signal(signal.SIGSTOP)  # so that the study cannot end while it is looked at
     children = psutil.Process(process.pid).children(recursive=True)
     working = [child for child in children if "Agent" not in " ".join(child.cmdline())]  # Ray's agents linger a minute
     sockets = [link for child in children for link in child.net_connections()]
