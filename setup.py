@@ -28,9 +28,17 @@ X86_FLAGS = {
 }
 
 
+# Cython writes its memoryview support here once. In every module, it would more than double the time of a build.
+RUNTIME = Path("alb_ext/_runtime.c")
+
+
+def module_name(source: Path) -> str:
+    return ".".join(source.with_suffix("").parts)
+
+
 def extension(source: Path) -> Extension:
     return Extension(
-        ".".join(source.with_suffix("").parts),
+        module_name(source),
         [str(source)],
         include_dirs=[str(source.parent)],
         depends=[str(header) for header in source.parent.glob("*.h")],
@@ -40,12 +48,12 @@ def extension(source: Path) -> Extension:
 
 
 sources = [path for path in sorted(Path("alb_ext").rglob("*.pyx")) if "x86_64" in TARGET or path.stem not in X86_FLAGS]
-if os.environ.get("ALB_COMPILE") == "0":
-    sources = []
+sources = [] if os.environ.get("ALB_COMPILE") == "0" else [RUNTIME, *sources]
 setup(
     ext_modules=cythonize(
         [extension(source) for source in sources],
         build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        shared_utility_qualified_name=module_name(RUNTIME),
         nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others rerun this file
         compiler_directives={
             "language_level": 3,
