@@ -49,10 +49,11 @@ class Failure(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    runs: list[Run]
+    runs: list[tuple[object, ...]]  # each a Run, as a plain tuple: the driver unpickles and stores those much faster
     failures: list[Failure]
     unstarted: list[Segment]  # what the batch's time did not reach
     seconds: float
+    seconds_a_run: dict[tuple[int, int], float]  # by instance and algorithm
 
 
 def pack_balance(balance: Balance) -> bytes:

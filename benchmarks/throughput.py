@@ -6,32 +6,49 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from common import header, parser, row
+from common import header, parser, race, row
 
 from alb_ray.design import load_design
 from alb_ray.plan import make_plan
 from alb_ray.run import collect
 from alb_ray.runner.ray_start import ray_session
 
+TURNS = 3
 
-def seconds(data, executor, workers, runs):
-    """The time to collect the runs. On Ray this includes starting the actors."""
+
+def study(data, executor, workers, runs):
+    """Collect the runs. On Ray this includes starting the actors."""
     plan = make_plan(load_design("paper", runs=runs), data)
     with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
         collect(plan, Path(folder), executor, None, workers, wait=60, progress=False)
-        return time.perf_counter() - started
+    return runs
+
+
+def compare(name, seconds, against):
+    row(name, f"{seconds:.1f}", f"{against:.1f}", f"{against / seconds:.2f}")
 
 
 if __name__ == "__main__":
     data, cpus = parser(__doc__).parse_args().data, os.cpu_count()
     header("Comparison", "Seconds", "Against", "Ratio of throughput")
-    threads = seconds(data, "threads", cpus, 450)
-    with ray_session(None, cpus):
-        on_ray = seconds(data, "ray", cpus, 450)
-    row(f"Ray against threads, {cpus} workers", f"{on_ray:.1f}", f"{threads:.1f}", f"{threads / on_ray:.0%}")
-    one, two = (seconds(data, "threads", workers, 120) for workers in (1, 2))
-    row("Two threads against one", f"{two:.1f}", f"{one:.1f}", f"{one / two:.2f}")
     with ProcessPoolExecutor(2) as pool:
-        apart = max(pool.map(seconds, *zip(*[(data, "threads", 1, 60)] * 2, strict=True)))
-    row("Two processes against one thread", f"{apart:.1f}", f"{one:.1f}", f"{one / apart:.2f}")
+        found = race(
+            {
+                "one": lambda _: study(data, "threads", 1, 100),
+                "two": lambda _: study(data, "threads", 2, 100),
+                "apart": lambda _: sum(pool.map(study, [data] * 2, ["threads"] * 2, [1, 1], [50, 50])),
+            },
+            TURNS,
+        )
+    compare("Two threads against one", found["two"][0], found["one"][0])
+    compare("Two processes against one thread", found["apart"][0], found["one"][0])
+
+    def on_ray(_):
+        """Ray runs only for its own turn, since its idle processes would slow the threads."""
+        with ray_session(None, cpus):
+            started = time.perf_counter()
+            study(data, "ray", cpus, 450)
+            return time.perf_counter() - started
+
+    found = race({"threads": lambda _: study(data, "threads", cpus, 450), "ray": on_ray}, TURNS)
+    compare(f"Ray against threads, {cpus} workers", found["ray"][1], found["threads"][0])

@@ -145,9 +145,10 @@ class Driver:
         if isinstance(answer, Lost):
             self._lose(worker, answer.cause, hung=False)
             return
-        self._store.add(answer.runs, answer.failures)
         self._schedule.finish(answer)
         self._idle.append(worker)
+        self._hand_out()  # first, so that the worker does not wait for the disk
+        self._store.add(answer.runs, answer.failures)
 
     def _end_hung_runs(self) -> None:
         now = time.monotonic()

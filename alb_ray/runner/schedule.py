@@ -65,14 +65,8 @@ class Schedule:
         # Older batches fade, since a study moves on to other instances.
         self._runs_timed = 0.95 * self._runs_timed + done
         self._seconds_timed = 0.95 * self._seconds_timed + outcome.seconds
-        overhead = (outcome.seconds - sum(run.seconds for run in outcome.runs)) / done
-        by_kind: dict[tuple[int, int], list[float]] = {}
-        for run in outcome.runs:
-            by_kind.setdefault(self._kind(run.instance, run.algorithm), []).append(run.seconds)
-        for kind, times in by_kind.items():
-            self._seconds_by_kind[kind] = max(sum(times) / len(times) + overhead, 1e-6)
-        for failure in outcome.failures[:1]:
-            self._seconds_by_kind.setdefault(self._kind(failure.instance, failure.algorithm), max(overhead, 1e-6))
+        for cell, seconds in outcome.seconds_a_run.items():
+            self._seconds_by_kind[self._kind(*cell)] = max(seconds, 1e-6)
 
     def lose(self, batch: Sequence[Segment], cause: str, hung: bool) -> list[Failure]:
         """The batch's runs are tried again, one at a time, so that only the guilty one is given up."""

@@ -42,21 +42,24 @@ class Worker:
         """Start runs until `seconds` have gone, and hand back the rest; so a wrong estimate leaves no long tail."""
         self._instances |= new_instances
         self._algorithms |= new_algorithms
-        started = time.monotonic()
-        runs: list[Run] = []
+        started, elapsed = time.perf_counter(), 0.0
+        runs: list[tuple[object, ...]] = []
         failures: list[Failure] = []
+        seconds_a_run: dict[tuple[int, int], float] = {}
         for at, (instance, algorithm, first, size) in enumerate(segments):
-            for replication in range(first, first + size):
-                elapsed = time.monotonic() - started
-                if (runs or failures) and (elapsed > seconds or (self._cancel and self._cancel.is_set())):
-                    rest = Segment(instance, algorithm, replication, first + size - replication)
-                    return Outcome(runs, failures, [rest, *segments[at + 1 :]], elapsed)
-                result = self._attempt(instance, algorithm, replication)
+            before = elapsed
+            for done in range(size):
+                if seconds_a_run and (elapsed > seconds or (self._cancel and self._cancel.is_set())):
+                    rest = Segment(instance, algorithm, first + done, size - done)
+                    return Outcome(runs, failures, [rest, *segments[at + 1 :]], elapsed, seconds_a_run)
+                result = self._attempt(instance, algorithm, first + done)
                 if isinstance(result, Run):
-                    runs.append(result)
+                    runs.append(tuple(result))
                 else:
                     failures.append(result)
-        return Outcome(runs, failures, [], time.monotonic() - started)
+                elapsed = time.perf_counter() - started
+                seconds_a_run[instance, algorithm] = (elapsed - before) / (done + 1)
+        return Outcome(runs, failures, [], elapsed, seconds_a_run)
 
     def _attempt(self, *key: int) -> Run | Failure:
         instance, algorithm, replication = key

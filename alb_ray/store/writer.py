@@ -125,7 +125,7 @@ class Writer:
             if last < runs:
                 yield Segment(instance, algorithm, last + 1, runs - last)
 
-    def add(self, runs: Sequence[Run], failures: Sequence[Failure]) -> None:
+    def add(self, runs: Sequence[tuple[object, ...]], failures: Sequence[Failure]) -> None:
         with self._transaction():
             self._connection.executemany(
                 f"INSERT OR IGNORE INTO runs VALUES ({', '.join('?' * len(Run._fields))})", runs

@@ -1,6 +1,8 @@
 import os
+import random
 import signal
 import socket
+import sys
 import time
 
 import psutil
@@ -45,9 +47,22 @@ def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
     assert without_seconds(out) == undisturbed(design, tmp_path)
 
 
-def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(tmp_path):
-    design, out = write_design(tmp_path, runs=400), tmp_path / "ray"
-    with clusters.manual_cluster() as cluster:
+class TestOnSeveralNodes:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def head():
+        with clusters.manual_cluster() as cluster:
+            yield cluster
+
+    @pytest.fixture
+    def cluster(self, head):
+        yield head
+        sys.modules["ray"].shutdown()
+        for node in list(head.worker_nodes):
+            head.remove_node(node, allow_graceful=False)
+
+    def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(self, cluster, tmp_path):
+        design, out = write_design(tmp_path, runs=400), tmp_path / "ray"
         first = cluster.add_node(num_cpus=1, **SMALL_NODE)
         process = start_alb("study", design, "--out", out, "--address", cluster.address)
         wait_until(lambda: stored_runs(out) > 20)
@@ -58,21 +73,35 @@ def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(tmp_path):
         assert stored_runs(out) < 800
         cluster.add_node(num_cpus=2, **SMALL_NODE)
         assert process.wait(120) == 0, process.stderr.read()
-    assert without_seconds(out) == undisturbed(design, tmp_path)
+        assert without_seconds(out) == undisturbed(design, tmp_path)
 
+    def test_a_driver_killed_at_seeded_moments_loses_nothing_and_leaves_no_actor(self, cluster, tmp_path):
+        design, out, moments = write_design(tmp_path, runs=400), tmp_path / "ray", random.Random(3)
+        for _ in range(2):
+            cluster.add_node(num_cpus=1, **SMALL_NODE)
+        command = ("study", design, "--out", out, "--address", cluster.address)
+        for _ in range(3):
+            enough, delay = stored_runs(out) + moments.randint(1, 100), moments.uniform(0, 0.2)
+            process = start_alb(*command)
+            wait_until(lambda enough=enough: stored_runs(out) >= enough)
+            time.sleep(delay)
+            process.kill()
+            assert process.wait() == -signal.SIGKILL
+            wait_until(lambda: not clusters.actor_processes())
+        alb(*command)
+        assert without_seconds(out) == undisturbed(design, tmp_path)
 
-def test_on_a_cluster_that_the_user_has_joined(tmp_path, monkeypatch):
-    def awkward(line, seed, parameters):
-        if line.name == "crashes":
-            os.kill(os.getpid(), signal.SIGKILL)
-        time.sleep(1000 if line.name == "hangs" else 0)
-        return solve(line, "pso", seed=seed, iterations=5)
+    def test_on_a_cluster_that_the_user_has_joined(self, cluster, tmp_path, monkeypatch):
+        def awkward(line, seed, parameters):
+            if line.name == "crashes":
+                os.kill(os.getpid(), signal.SIGKILL)
+            time.sleep(1000 if line.name == "hangs" else 0)
+            return solve(line, "pso", seed=seed, iterations=5)
 
-    def leaves_nothing():
-        wait_until(lambda: {actor["State"] for actor in ray._private.state.actors().values()} == {"DEAD"})
+        def leaves_nothing():
+            wait_until(lambda: {actor["State"] for actor in ray._private.state.actors().values()} == {"DEAD"})
 
-    plain = Design(instances=[generate(10)], algorithms=["fss"], runs=3)
-    with clusters.manual_cluster() as cluster:
+        plain = Design(instances=[generate(10)], algorithms=["fss"], runs=3)
         import ray
 
         ray.init(address=cluster.address, log_to_driver=False)

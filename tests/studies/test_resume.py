@@ -111,5 +111,5 @@ def test_a_run_that_hangs_gives_exit_code_1(tmp_path):
 def test_batches_adapt_to_the_run_time(seconds, size):
     schedule = Schedule(iter([Segment(1, 1, 1, 10**9)]), 10**9, {1: 20})
     assert schedule.take(0.5) == [Segment(1, 1, 1, 1)]
-    schedule.finish(Outcome([Run(1, 1, 1, 0, seconds)], [], [], seconds))
+    schedule.finish(Outcome([Run(1, 1, 1, 0, seconds)], [], [], seconds, {(1, 1): seconds}))
     assert schedule.take(0.5) == [Segment(1, 1, 2, size)]
