@@ -1,5 +1,6 @@
 """Lower bounds that take one pass over the times. They use the exact times, so no rounding can spoil them."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
@@ -13,10 +14,17 @@ def station_bound(line: Line) -> int:
     return max(1, -(-sum(line._counts) // cycle), (halves + 1) // 2)
 
 
-def cycle_bound(line: Line, stations: int) -> Fraction:
-    """The mean load; and of the k x stations + 1 longest tasks, some station holds k + 1."""
-    running = [0, *accumulate(sorted(line._counts, reverse=True))]
-    bound = -(-running[-1] // stations)
-    for k in range((line.task_count - 1) // stations + 1):
-        bound = max(bound, running[k * stations + 1] - running[k * stations - k])
-    return Fraction(bound, line._denominator)
+def cycle_bounds(line: Line, counts: range) -> dict[int, Fraction]:
+    bounds = shortest_cycles(line._counts, counts)
+    return {stations: Fraction(bound, line._denominator) for stations, bound in bounds.items()}
+
+
+def shortest_cycles(times: Iterable[int], counts: range) -> dict[int, int]:
+    """For each station count: the mean load; and of the k x stations + 1 longest tasks, some station holds k + 1."""
+    running = [0, *accumulate(sorted(times, reverse=True))]
+
+    def bound(stations: int) -> int:
+        ends = range(1, len(running), stations)
+        return max(-(-running[-1] // stations), *(running[end] - running[end - k - 1] for k, end in enumerate(ends)))
+
+    return {stations: bound(stations) for stations in counts}

@@ -28,8 +28,8 @@ MAX_RANGE = 500
 _SEARCH = "alb_ext.metaheuristics.driver"
 _EXACT = "alb_ext.exact.driver"
 METHODS = {
-    "auto": Method(Auto, _EXACT, 1),
-    "exact": Method(Exact, _EXACT, 1),
+    "auto": Method(Auto, _EXACT, 2),
+    "exact": Method(Exact, _EXACT, 2),
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),

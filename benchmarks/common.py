@@ -1,7 +1,11 @@
 """What the benchmark scripts share."""
 
 import argparse
+import multiprocessing
+import resource
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import alb_ext
@@ -28,6 +32,16 @@ def race(runners, repeats):
             values[name].append(runner(seed))
             seconds[name].append(time.perf_counter() - started)
     return {name: (sorted(seconds[name])[repeats // 2], sum(values[name]) / repeats) for name in runners}
+
+
+def alone(function, *arguments):
+    """In a fresh process, so that the peak of memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_megabytes(who=resource.RUSAGE_SELF):
+    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def row(*cells):

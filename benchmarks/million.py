@@ -1,15 +1,11 @@
 """Very many very short runs on Ray: the driver's memory, its cost for each batch, and the time to the report."""
 
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from common import header, row
+from common import alone, header, peak_megabytes, row
 
 from alb_ext import Line
 from alb_ray import Algorithm, Design, load
@@ -19,10 +15,6 @@ from alb_ray.runner.driver import Driver
 from alb_ray.runner.ray_start import ray_session
 
 
-def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def split_anywhere(line, seed, parameters):
     """About as short as a run can be, so that the driver's own costs show."""
     cut = 1 + seed % parameters["most"]
@@ -30,7 +22,6 @@ def split_anywhere(line, seed, parameters):
 
 
 def measure(runs, batch_seconds=None):
-    """In a process of its own, so that the peak of memory is this study's."""
     short = Algorithm(function=split_anywhere, grid={"most": [3, 5]})
     plan = make_plan(Design(instances=[Line(range(1, 7), [], 21)], algorithms=[short], runs=runs // 2), None)
     batches, original = [], Driver._collect
@@ -55,18 +46,13 @@ def measure(runs, batch_seconds=None):
     return len(batches), cpu, (f"{collecting:.0f}", f"{memory:.0f}", f"{reporting:.0f}", f"{peak_megabytes():.0f}")
 
 
-def in_new_process(*arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, *arguments).result()
-
-
 if __name__ == "__main__":
     header("Runs", "Collecting (s)", "Driver's peak (MB)", "Report (s)", "Peak with the report (MB)")
     for runs in (100_000, 1_000_000):
-        batches, cpu, cells = in_new_process(runs)
+        batches, cpu, cells = alone(measure, runs)
         row(f"{runs:,}", *cells)
     costs = [(batches, runs, cpu)]
-    batches, cpu, _ = in_new_process(4000, 1e-6)  # a batch for each run, to tell the two costs apart
+    batches, cpu, _ = alone(measure, 4000, 1e-6)  # a batch for each run, to tell the two costs apart
     costs.append((batches, 4000, cpu))
     each_batch, each_run = np.linalg.solve([cost[:2] for cost in costs], [cost[2] for cost in costs])
     print(f"\nThe driver spends {each_batch * 1e3:.2f} ms of CPU on a batch, and {each_run * 1e6:.1f} µs on a run.")

@@ -1,6 +1,5 @@
-"""How time and memory grow from 1,000 to 10,000 tasks: the swarms, the default solver, and reading."""
+"""How time and memory grow from 1,000 to 10,000 tasks: the swarms, and reading."""
 
-import multiprocessing
 import resource
 import subprocess
 import sys
@@ -8,13 +7,12 @@ import tempfile
 import time
 import tracemalloc
 import zipfile
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import xlsxwriter
-from common import header, race, row
+from common import alone, header, peak_megabytes, race, row
 
 import alb_ext
 
@@ -39,16 +37,6 @@ def swarms(lines):
         row(method, *(f"{value:.1f}" for value in each), f"{each[1] / each[0]:.1f}", " and ".join(peaks))
 
 
-def solve_long_line():
-    seen = []
-    result = alb_ext.solve(alb_ext.generate(SIZES[1]), progress=seen.append)
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"\n{SIZES[1]:,} tasks: {seen[0].best} stations after {seen[0].seconds:.2f} s, and "
-        f"{result.station_count} after {result.seconds:.1f} s. Bound: {result.lower_bound}. Peak: {memory:.0f} MB."
-    )
-
-
 def reading(lines, folder):
     header("Format", *(f"Seconds to read {size:,}" for size in SIZES), "Ratio")
     for suffix in ("csv", "xlsx"):
@@ -64,8 +52,8 @@ def refuse(path):
     with suppress(alb_ext.InputError):
         alb_ext.read(path)
         raise AssertionError(f"{path} was not refused")
-    peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return f"{time.perf_counter() - started:.2f}", f"{peak / 1024:.0f}"
+    peak = peak_megabytes() + peak_megabytes(resource.RUSAGE_CHILDREN)
+    return f"{time.perf_counter() - started:.2f}", f"{peak:.0f}"
 
 
 def refusals(folder):
@@ -89,17 +77,10 @@ def refusals(folder):
         row(name, *alone(refuse, folder / name))
 
 
-def alone(function, *arguments):
-    """In a fresh process, so that the peak of memory is its own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 if __name__ == "__main__":
     alone(int)  # starts the fork server while this process is small
     generated = {size: alb_ext.generate(size) for size in SIZES}
     swarms(generated)
-    alone(solve_long_line)
     with tempfile.TemporaryDirectory() as scratch:
         reading(generated, Path(scratch))
         refusals(Path(scratch))

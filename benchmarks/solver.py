@@ -1,12 +1,15 @@
-"""The default solver on the published sets, with one thread. Every balance and bound is checked here."""
+"""The default solver on the published sets and beside two peers, with one thread. Every balance is checked here."""
 
 import csv
+import math
+import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from common import header, parser, row
+from common import alone, header, paper_line, parser, peak_megabytes, row
+from solver_peers import cp_sat, didp
 
 import alb_ext
 
@@ -84,23 +87,75 @@ def run_set(name, arguments):
     row(name, len(found), *counts, better, worse, contradictions, f"{sum(seconds):.0f}", f"{max(seconds):.2f}")
 
 
-def arguments_of(description):
-    options = parser(description)
-    options.add_argument("--best-known", type=Path, required=True, help="the folder of otto.csv and scholl-*.csv")
-    options.add_argument("--time-limit", type=float, default=10)
-    return options
+def paper(arguments):
+    header("The paper's instance", "Stations", "Proven", "Smoothness", "Seconds")
+    for tasks in (20, 50, 100):
+        line = paper_line(arguments.data, tasks)
+        result = alb_ext.solve(line, arguments.method, time_limit=arguments.time_limit)
+        idle = [line.cycle_time - load for load in checked_loads(line, result.stations)]
+        assert min(idle) >= 0
+        row(line.name, len(idle), result.optimal, f"{math.hypot(*idle):.2f}", f"{result.seconds:.2f}")
+
+
+def solve_long_line(method, seconds):
+    line, seen = alb_ext.generate(10_000), []
+    result = alb_ext.solve(line, method, time_limit=seconds, progress=seen.append)
+    assert max(checked_loads(line, result.stations)) <= line.cycle_time
+    return (
+        f"{seen[0].best} after {seen[0].seconds:.2f} s", f"{result.station_count} after {result.seconds:.1f} s",
+        result.lower_bound, f"{peak_megabytes():.0f}",
+    )  # fmt: skip
+
+
+def long_line(arguments):
+    header("10,000 tasks: first stations", "Last", "Bound", "Peak memory (MB)")
+    row(*alone(solve_long_line, arguments.method, arguments.time_limit))
+
+
+def ours(line, seconds):
+    result = alb_ext.solve(line, time_limit=seconds)
+    return result.stations, result.optimal
+
+
+def measure_peer(solver, seconds, file):
+    line = alb_ext.read(file)
+    stations, proven = solver(line, seconds)
+    assert stations is None or max(checked_loads(line, stations)) <= line.cycle_time
+    return stations and len(stations), proven
+
+
+def peers(arguments):
+    header("Sample", "Solver", "Solved", "Proven", "Stations on those solved", "Ours on the same")
+    for name, every in (("otto-100", 55), ("otto-1000", 14)):
+        files = [case[0] for case in cases(name, arguments.data, arguments.best_known)][3::every]
+        own = []
+        for solver in (ours, cp_sat, didp):
+            with ProcessPoolExecutor(arguments.jobs, multiprocessing.get_context("spawn")) as pool:
+                found = list(pool.map(partial(measure_peer, solver, arguments.time_limit), files))
+            own = own or found
+            solved = [at for at, (count, _) in enumerate(found) if count]
+            totals = [sum(results[at][0] for at in solved) for results in (found, own)]
+            proofs = sum(proven for _, proven in found)
+            row(f"{name}, {len(files)} cases", solver.__name__, len(solved), proofs, *totals)
 
 
 if __name__ == "__main__":
-    options = arguments_of(__doc__)
-    options.add_argument("sets", nargs="*", default=SETS)
+    others = {"paper": paper, "long-line": long_line, "peers": peers}
+    options = parser(__doc__)
+    options.add_argument("parts", nargs="*", default=[*SETS, *others], help="by default, all of %(default)s")
+    options.add_argument("--best-known", type=Path, required=True, help="the folder of otto.csv and scholl-*.csv")
+    options.add_argument("--time-limit", type=float, default=10)
     options.add_argument("--method", default="auto")
     options.add_argument("--every", type=int, default=1, help="take every n-th case")
     options.add_argument("--jobs", type=int, default=1, help="cases to solve side by side")
     options.add_argument("--verbose", action="store_true", help="list the cases that take over a second")
     arguments = options.parse_args()
-    header(
-        "Set", "Cases", "Proven", "Total", "Table's total", "Better", "Worse", "Contradictions", "Seconds", "Longest"
-    )
-    for name in arguments.sets:
+    if unknown := set(arguments.parts) - {*SETS, *others}:
+        options.error(f"no such part: {', '.join(unknown)}")
+    if sets := [name for name in arguments.parts if name in SETS]:
+        header("Set", "Cases", "Proven", "Total", "Table's", "Better", "Worse", "Contradictions", "Seconds", "Longest")
+    for name in sets:
         run_set(name, arguments)
+    for name, part in others.items():
+        if name in arguments.parts:
+            part(arguments)

@@ -1,18 +1,6 @@
-"""The default solver beside CP-SAT and didppy on a sample of Otto's instances, each with one thread."""
-
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-
-from common import header, row
-from solver import arguments_of, cases, checked_loads
+"""Models of SALBP-1 for other solvers, each on one thread. They return the stations, and whether those are proven."""
 
 import alb_ext
-
-
-def ours(line, seconds):
-    result = alb_ext.solve(line, time_limit=seconds)
-    return result.stations, result.optimal
 
 
 def cp_sat(line, seconds):
@@ -69,29 +57,3 @@ def didp(line, seconds):
         else:
             stations[-1].append(line.tasks[int(step.name)])
     return stations or None, solution.is_optimal
-
-
-def measure(solver, seconds, file):
-    line = alb_ext.read(file)
-    stations, proven = solver(line, seconds)
-    assert stations is None or max(checked_loads(line, stations)) <= line.cycle_time
-    return stations and len(stations), proven
-
-
-if __name__ == "__main__":
-    options = arguments_of(__doc__)
-    options.add_argument("--jobs", type=int, default=1, help="cases to solve side by side")
-    arguments = options.parse_args()
-    header("Sample", "Solver", "Solved", "Proven", "Stations on those solved", "Ours on the same")
-    for name, every in (("otto-100", 55), ("otto-1000", 14)):
-        files = [case[0] for case in cases(name, arguments.data, arguments.best_known)][3::every]
-        own = []
-        for solver in (ours, cp_sat, didp):
-            with ProcessPoolExecutor(arguments.jobs, multiprocessing.get_context("spawn")) as pool:
-                found = list(pool.map(partial(measure, solver, arguments.time_limit), files))
-            own = own or found
-            solved = [at for at, (count, _) in enumerate(found) if count]
-            totals = [sum(results[at][0] for at in solved) for results in (found, own)]
-            row(
-                f"{name}, {len(files)} cases", solver.__name__, len(solved), sum(proven for _, proven in found), *totals
-            )

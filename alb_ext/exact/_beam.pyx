@@ -8,6 +8,7 @@ from libc.string cimport memcpy, memset
 from alb_ext._bits cimport add, lowest_bit, remove
 from alb_ext._budget cimport Budget
 from alb_ext._random cimport scramble
+from alb_ext.exact._bounds cimport Bounds
 from alb_ext.exact._heap cimport Entry, heap_pop, heap_push
 from alb_ext.exact._loads cimport Loads, Taker
 from alb_ext.exact._memory cimport Buffer, reserve
@@ -32,6 +33,7 @@ def bytes_a_state(Model model not None):
 cdef class Beam(Taker):
     cdef Model model
     cdef Loads loads
+    cdef Bounds bounds  # if given, states that cannot meet the target leave their places to those that may
     cdef int end, width, words
     cdef int64_t[:, :, ::1] state_memory
     cdef int64_t[:, ::1] heap_memory
@@ -41,14 +43,14 @@ cdef class Beam(Taker):
     cdef Entry* heap  # of the children, with the lightest on top
     cdef int[::1] order  # of the parents, heaviest first
     cdef uint64_t[::1] seen
-    cdef int parity, parent, child_count, finisher
+    cdef int parity, parent, child_count, finisher, stations_left
     cdef Buffer trail  # for each station of each state: its tasks, their count, and where the station before ends
     cdef int64_t trail_length, allowance
     cdef readonly int64_t time_reached  # the most that was assigned before the last layer
 
-    def __cinit__(self, Model model not None, int end, weights, int width, int64_t allowance):
+    def __cinit__(self, Model model not None, int end, weights, int width, int64_t allowance, Bounds bounds=None):
         self.model, self.end, self.width, self.words, self.allowance = model, end, width, model.words, allowance
-        self.loads = Loads(model, end, weights)
+        self.loads, self.bounds = Loads(model, end, weights), bounds
         self.state_memory = np.zeros((2, width, sizeof(State) // 8), np.int64)
         self.heap_memory = np.zeros((width, sizeof(Entry) // 8), np.int64)
         self.parents, self.children = <State*>&self.state_memory[0, 0, 0], <State*>&self.state_memory[1, 0, 0]
@@ -78,16 +80,18 @@ cdef class Beam(Taker):
             add(&self.remaining[0, 0, 0], task)
         self.loads.find_available(&self.remaining[0, 0, 0], &self.available[0, 0, 0])
         for station in range(target):
-            self.child_count = 0
+            self.child_count, self.stations_left = 0, target - station
             self.time_reached = self.parents[self.order[0]].time
             memset(&self.seen[0], 0, 8 * self.seen.shape[0])
             for at in range(count):
                 self.parent = self.order[at]
+                if self.bounds is not None and not self.is_promising(budget):
+                    continue
                 self.set_floor()
-                most_idle = (target - station) * self.model.cycle - self.model.total + self.parents[self.parent].time
+                most_idle = self.stations_left * self.model.cycle - self.model.total + self.parents[self.parent].time
                 self.loads.enumerate(
                     &self.remaining[self.parity, self.parent, 0], &self.available[self.parity, self.parent, 0],
-                    target - station, most_idle, steps, self,
+                    self.stations_left, most_idle, steps, self,
                 )
                 if self.finisher >= 0:
                     return station + 1 if self.record(self.finisher) else 0
@@ -98,6 +102,13 @@ cdef class Beam(Taker):
                 return 0
         return 0
 
+    cdef bint is_promising(self, Budget budget) noexcept nogil:
+        cdef const uint64_t* remaining = &self.remaining[self.parity, self.parent, 0]
+        budget.spend(4 * self.model.size)
+        if not self.bounds.admits(remaining, self.end, self.stations_left, self.stations_left):
+            return False
+        return not self.bounds.refutes(remaining, self.stations_left, budget.work, budget)
+
     cdef void set_floor(self) noexcept nogil:
         self.takes_dominated = self.child_count == 0  # a short enumeration may meet no other kind
         self.floor = self.heap[0].key - self.parents[self.parent].weight if self.child_count == self.width else -1
@@ -106,6 +117,8 @@ cdef class Beam(Taker):
         cdef const State* parent = self.parents + self.parent
         cdef uint64_t hash = parent.hash
         cdef int at, slot = self.child_count
+        if self.bounds is not None and not self.bounds.admits_load(tasks, count, self.stations_left - 1):
+            return
         for at in range(count):
             hash ^= scramble(tasks[at] + 1)
         self.loads.work += 30

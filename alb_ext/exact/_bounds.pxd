@@ -23,11 +23,13 @@ cdef class Bounds:
     cdef const int[:, ::1] by_tail  # for each end, the tasks with the longest tails first
     cdef const int[::1] long_tasks  # those over a third of the cycle, longest first
     cdef int64_t[::1] long_times
-    cdef PackingLP packing
-    cdef int learned
+    cdef PackingLP packing  # None where the LP was not worth solving for the whole line
+    cdef int64_t packing_work, packing_tries, packing_hits
 
     cdef bint admits(self, const uint64_t* remaining, int end, int horizon, int stations) noexcept nogil
     cdef bint totals_fit(self, int stations) noexcept nogil
     cdef int paired(self, const uint64_t* remaining) noexcept nogil
     cdef bint admits_load(self, const int* tasks, int count, int stations) noexcept nogil
+    # Every test, for a state that admits() has just passed. The LP gets a share of `work`, the search's total so far.
+    cdef bint refutes(self, const uint64_t* remaining, int stations, int64_t work, Budget budget) noexcept nogil
     cdef bint packing_refutes(self, const uint64_t* remaining, int stations, Budget budget) noexcept nogil

@@ -1,7 +1,7 @@
 """Lower bounds on the number of stations."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memset
 
 from alb_ext._bits cimport has
@@ -94,7 +94,7 @@ cdef class Bounds:
         self.by_tail = np.argsort(-model.tail_array(), kind="stable").astype(np.intc)
         self.long_tasks = np.argsort(-times, kind="stable")[:np.sum(3 * times > model.cycle)].astype(np.intc)
         self.long_times = times
-        self.packing = PackingLP(model)
+        self.packing = PackingLP(model) if weights[:, FIXED - 1].any() else None
 
     def lower_bound(self):
         """For the whole line."""
@@ -112,11 +112,9 @@ cdef class Bounds:
 
     def allows(self, const uint64_t[::1] remaining not None, int end, int horizon, int stations):
         """Every test that the search applies to a state."""
-        return (
-            self.admits(&remaining[0], end, horizon, stations)
-            and self.paired(&remaining[0]) <= stations
-            and not self.packing_refutes(&remaining[0], stations, Budget())
-        )
+        if not self.admits(&remaining[0], end, horizon, stations):
+            return False
+        return not self.refutes(&remaining[0], stations, INT64_MAX, Budget())
 
     cdef bint admits(self, const uint64_t* remaining, int end, int horizon, int stations) noexcept nogil:
         """Whether the tasks may fit in `stations`, when `horizon` stations lie between here and the other end.
@@ -173,12 +171,26 @@ cdef class Bounds:
             over |= left[k] > stations * self.capacity[k]
         return not over
 
+    cdef bint refutes(self, const uint64_t* remaining, int stations, int64_t work, Budget budget) noexcept nogil:
+        if self.paired(remaining) > stations:
+            return True
+        if self.packing is None:
+            return False
+        # The LP's share follows its rate of success.
+        if self.packing_work > work * (0.03 + 0.6 * self.packing_hits / (self.packing_tries + 1.0)):
+            return False
+        cdef int64_t before = budget.work
+        cdef bint refuted = self.packing_refutes(remaining, stations, budget)
+        self.packing_work += budget.work - before
+        self.packing_tries += 1
+        self.packing_hits += refuted
+        return refuted
+
     cdef bint packing_refutes(self, const uint64_t* remaining, int stations, Budget budget) noexcept nogil:
         """Solve the LP. Prices that refute one state are kept, since they tend to refute its neighbours too."""
         if not self.packing.exceeds(remaining, stations, budget):
             return False
-        cdef int task, k = FIXED + self.learned % (WEIGHTINGS - FIXED)
-        self.learned += 1
+        cdef int task, k = FIXED + self.packing_hits % (WEIGHTINGS - FIXED)
         self.totals[k] = 0
         for task in range(self.model.size):
             self.weights[task, k] = self.packing.prices[task]

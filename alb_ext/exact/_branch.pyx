@@ -51,7 +51,7 @@ cdef class Branch(Taker):
     cdef int level_count, level, target
     cdef readonly int64_t open_count
     cdef readonly bint broken  # a state was lost to a limit, so the search can prove nothing any more
-    cdef int64_t work, packing_work, packing_tries, packing_hits, late_penalty
+    cdef int64_t work, late_penalty
     # The node being expanded:
     cdef int number, end, finisher
     cdef Node current
@@ -131,17 +131,7 @@ cdef class Branch(Taker):
                 self.budget.spend(4 * self.model.size)
                 if not self.bounds.admits(remaining, end, self.horizon(end), left):
                     return False
-        if self.bounds.paired(remaining) > left:
-            return False
-        # The LP gets a share of the work that follows its rate of success.
-        if self.packing_work > self.work * (0.03 + 0.6 * self.packing_hits / (self.packing_tries + 1.0)):
-            return True
-        cdef int64_t before = self.budget.work
-        cdef bint refuted = self.bounds.packing_refutes(remaining, left, self.budget)
-        self.packing_work += self.budget.work - before
-        self.packing_tries += 1
-        self.packing_hits += refuted
-        return not refuted
+        return not self.bounds.refutes(remaining, left, self.work, self.budget)
 
     cdef bint loads_from(self, int end, int64_t steps, Taker taker) noexcept nogil:
         cdef int64_t most_idle = (self.target - self.current.stations) * self.model.cycle - self.bounds.total_time

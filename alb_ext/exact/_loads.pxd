@@ -56,5 +56,8 @@ cdef class Loads:
     cdef void extend(
         self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker
     ) noexcept nogil
+    cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil
+    cdef inline void place(self, int task) noexcept nogil
+    cdef inline void take_back(self, int task) noexcept nogil
     cdef bint is_dominated(self, int count, int64_t idle) noexcept nogil
     cdef bint leads(self, int task) noexcept nogil

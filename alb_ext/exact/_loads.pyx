@@ -158,9 +158,9 @@ cdef class Loads:
     ) noexcept nogil:
         """Add candidates from `start` on to a load of `count` tasks."""
         cdef const Candidate* this = self.candidates + start
-        cdef int* waiting = &self.waiting[0]
-        cdef uint64_t* ready = &self.ready[0]
-        cdef int at, task, arc, after, due = this.next_due
+        cdef const int* waiting = &self.waiting[0]
+        cdef int at, due = this.next_due
+        cdef int64_t left, heavier
         self.work += 8
         for at in range(start, min(due + 1, self.candidate_count)):
             this = self.candidates + at
@@ -169,27 +169,20 @@ cdef class Loads:
                 break
             if (this.time > room) | (waiting[this.task] != 0):
                 continue
-            if room > most_idle and (
-                this.time_onwards < room - most_idle
-                or self.sum_words and not any_between(&self.sums[at * self.sum_words], room - most_idle, room)
-            ):
+            if not self.can_fill(at, room, most_idle):
                 break
             if weight + room * this.density_onwards + 1 <= taker.floor:
                 self.steps_left -= 1
                 return
-            task = self.load[count] = this.task
-            remove(ready, task)
-            for arc in range(self.graph.first_successor[task], self.graph.first_successor[task + 1]):
-                after = self.graph.successors[arc]
-                waiting[after] -= 1
-                if waiting[after] == 0 and has(self.remaining, after):
-                    add(ready, after)
-            self.extend(at + 1, count + 1, room - this.time, most_idle, weight + this.weight, taker)
-            for arc in range(self.graph.first_successor[task], self.graph.first_successor[task + 1]):
-                after = self.graph.successors[arc]
-                waiting[after] += 1
-                remove(ready, after)
-            add(ready, task)
+            left, heavier = room - this.time, weight + this.weight
+            if self.can_fill(at + 1, left, most_idle) and heavier + left * this[1].density_onwards + 1 > taker.floor:
+                self.load[count] = this.task
+                self.place(this.task)
+                self.extend(at + 1, count + 1, left, most_idle, heavier, taker)
+                self.take_back(this.task)
+            else:
+                self.steps_left -= 1
+                self.work += 3
             most_idle = min(most_idle, this.time - 1)  # a load without this task is maximal only if it no longer fits
             if self.steps_left <= 0 or most_idle < 0:
                 return
@@ -202,6 +195,32 @@ cdef class Loads:
             self.work = 0
         if taker.satisfied or self.budget.exhausted:
             self.steps_left = 0
+
+    cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil:
+        """Whether candidates from `start` on may fill the room to within `most_idle`, if precedence is ignored."""
+        if room <= most_idle:
+            return True
+        if self.sum_words:
+            return any_between(&self.sums[start * self.sum_words], room - most_idle, room)
+        cdef const Candidate* this = self.candidates + start
+        return this.shortest_onwards <= room <= this.time_onwards + most_idle
+
+    cdef inline void place(self, int task) noexcept nogil:
+        cdef int arc, after
+        remove(&self.ready[0], task)
+        for arc in range(self.graph.first_successor[task], self.graph.first_successor[task + 1]):
+            after = self.graph.successors[arc]
+            self.waiting[after] -= 1
+            if self.waiting[after] == 0 and has(self.remaining, after):
+                add(&self.ready[0], after)
+
+    cdef inline void take_back(self, int task) noexcept nogil:
+        cdef int arc, after
+        for arc in range(self.graph.first_successor[task], self.graph.first_successor[task + 1]):
+            after = self.graph.successors[arc]
+            self.waiting[after] += 1
+            remove(&self.ready[0], after)
+        add(&self.ready[0], task)
 
     cdef bint is_dominated(self, int count, int64_t idle) noexcept nogil:
         """Jackson's rule: a ready task that is no shorter, and leads all that a loaded one leads, could replace it.

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 
-import numpy as np
-
 from alb_ext._graph import Graph
+from alb_ext._simple_bounds import shortest_cycles
 from alb_ext.exact._model import End, both_ends
 from alb_ext.exact._smooth import Annealer
 from alb_ext.exact.clock import Clock
@@ -29,8 +28,7 @@ class CycleSearch:
         self._graph, self._counts, self._clock, self._random = graph, counts, clock, random
         self._uses_heuristics = uses_heuristics
         self.on_change: Callable[[], None] = lambda: None
-        running = np.concatenate([[0], np.cumsum(np.sort(graph.time_array())[::-1])])
-        self.lower = {stations: _first_bound(running, stations) for stations in counts}
+        self.lower = shortest_cycles(graph.time_array().tolist(), counts)
         self.upper = dict.fromkeys(counts, graph.total + 1)
         self.best: dict[int, Assignment] = {}
         self._searches: dict[tuple[int, int], StationSearch] = {}
@@ -62,7 +60,7 @@ class CycleSearch:
         while self.capacity_bound < self.capacity:
             effort += 1
             for stations in sorted(self._counts, key=lambda stations: stations * self.lower[stations]):
-                self._bisect(stations, effort, lambda stations=stations: (self.capacity - 1) // stations)  # type: ignore[misc]
+                self._bisect(stations, effort, to_win=True)
             self._fill_table(effort - 2 if effort - 2 <= TABLE_EFFORT else 0)
         for effort in range(1, TABLE_EFFORT + 1):
             self._fill_table(effort)
@@ -70,11 +68,15 @@ class CycleSearch:
     def _fill_table(self, effort: int) -> None:
         for stations in self._counts:
             if effort > 0 and stations * self.lower[stations] >= self.capacity:
-                self._bisect(stations, effort, lambda: self._graph.total)
+                self._bisect(stations, effort, to_win=False)
 
-    def _bisect(self, stations: int, effort: int, longest_useful: Callable[[], int]) -> None:
+    def _longest_useful(self, stations: int, to_win: bool) -> int:
+        """The longest cycle that would improve this count's row or, `to_win`, beat every row."""
+        return (self.capacity - 1) // stations if to_win else self.upper[stations] - 1
+
+    def _bisect(self, stations: int, effort: int, to_win: bool) -> None:
         low, step = self.lower[stations], 0
-        while (low := max(low, self.lower[stations])) <= (high := min(self.upper[stations] - 1, longest_useful())):
+        while (low := max(low, self.lower[stations])) <= (high := self._longest_useful(stations, to_win)):
             # After the first passes, the incumbent is near the best, so probes start beside it and move out on success.
             cycle = (low + high) // 2 if effort <= 2 else max(high - step, (low + high) // 2)
             step = 2 * step + 1
@@ -120,9 +122,3 @@ class CycleSearch:
         start = assignments.spread(self._graph, self.best[stations], stations)
         annealer = Annealer(self._graph, start, cycle, int(self._random.random() * 2**53))
         return self._clock.one(partial(annealer.run, 8000 << min(effort, 40), 0.3, True))
-
-
-def _first_bound(running: np.ndarray, stations: int) -> int:
-    """The mean load; and of the k x stations + 1 longest tasks, some station holds k + 1."""
-    k = np.arange((len(running) - 2) // stations + 1)
-    return int(max(-(-running[-1] // stations), (running[k * stations + 1] - running[k * stations - k]).max()))

@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from random import Random
-from typing import TypeGuard
 
 import numpy as np
 
 from alb_ext._graph import Graph
 from alb_ext._request import Request
-from alb_ext._simple_bounds import cycle_bound, station_bound
+from alb_ext._simple_bounds import cycle_bounds, station_bound
 from alb_ext._times import plain
 from alb_ext.balance import Balance
 from alb_ext.exact import smoothing
@@ -60,9 +59,9 @@ class _Solve:
     def for_stations(self) -> Result:
         """SALBP-1 and -F."""
         wanted = self.request.stations[0] if self.request.stations else None
-        best = min(
-            filter(_given, [self.warm_start(), assignments.packed(self.graph, self.cycle)]), key=assignments.count
-        )
+        best, start = assignments.packed(self.graph, self.cycle), self.warm_start()
+        if start is not None and assignments.count(start) <= assignments.count(best):
+            best = start
         lower = station_bound(self.line)
 
         def search_stations() -> None:
@@ -106,8 +105,13 @@ class _Solve:
 
         def search_cycles() -> None:
             share = unit / (1 if self.request.problem == "SALBP-E" else counts[0])
-            search.on_change = lambda: self.report(plain(search.capacity * share), plain(search.capacity_bound * share))
-            search.on_change()
+
+            def update() -> None:
+                self.report(plain(search.capacity * share), plain(search.capacity_bound * share))
+
+            if self.request.progress is not None:
+                search.on_change = update
+                update()
             search.run()
 
         self.until_stopped(search_cycles)
@@ -115,10 +119,9 @@ class _Solve:
         balance = self.finish(assignments.spread(self.graph, search.best[winner], winner), search.upper[winner])
         upper = {stations: search.upper[stations] * unit for stations in counts}
         upper[winner] = Fraction(balance._cycle_count, self.line._denominator)
-        lower = {
-            stations: cycle_bound(self.line, stations) if self.line._ticks.rounded else search.lower[stations] * unit
-            for stations in counts
-        }
+        lower = {stations: search.lower[stations] * unit for stations in counts}
+        if self.line._ticks.rounded:
+            lower = cycle_bounds(self.line, counts)
         total = Fraction(sum(self.line._counts), self.line._denominator)
         table = tuple(
             TradeOff(
@@ -181,7 +184,3 @@ class _Solve:
             problem=self.request.problem, _balance=balance, lower_bound=lower, optimal=optimal,
             stopped_by="rounding" if unproven else self.stopped_by, **more,  # type: ignore[arg-type]
         )  # fmt: skip
-
-
-def _given(assignment: Assignment | None) -> TypeGuard[Assignment]:
-    return assignment is not None

@@ -14,24 +14,29 @@ FRONT, BACK = 0, 1
 class Ranking(NamedTuple):
     """With x = time / cycle time, a task weighs
 
-        x + premium * s((x - 1/2) / softness) + curve * x^2 - fee + lead * followers / tasks,
+        x + premium * s((x - 1/2) / softness) + dual * (y - x) + curve * x^2 - fee + lead * followers / tasks,
 
-    where s rises from -1 to 1. The weight acts as a price: a search that assigns the most weight spends the awkward
-    long tasks early, and saves the short ones as fillers.
+    where s rises from -1 to 1, and y is the task's price in the LP of bin packing, or x where that is not known. A
+    search that assigns the most weight spends the awkward long tasks early, and saves the short ones as fillers.
     """
 
     premium: float = 0
     softness: float = 0.1
+    dual: float = 0
     curve: float = 0
     fee: float = 0
     lead: float = 0
 
-    def weights(self, model: Model, end: int, random: Random | None = None) -> NDArray[np.int64]:
+    def weights(
+        self, model: Model, end: int, random: Random | None = None, prices: NDArray[np.float64] | None = None
+    ) -> NDArray[np.int64]:
         times = model.time_array()
         x = times / model.cycle
         z = (x - 0.5) / self.softness
         followers = (model.front if end == FRONT else model.back).follower_counts()
         price = x + self.premium * z / np.sqrt(1 + z * z) + self.curve * x * x - self.fee
+        if prices is not None:
+            price += self.dual * (prices - x)
         weight = np.maximum(price, 0.1 * x) + self.lead * followers / model.size
         if random is not None:  # breaks ties differently each time
             weight *= 1 + np.array([random.random() for _ in times]) * (2e-3 * self.lead + 1e-4)
@@ -47,5 +52,5 @@ RANKINGS = (
     Ranking(curve=0.02),
     FEW_TASKS,
     Ranking(premium=0.3, softness=0.2, lead=0.2),
-    Ranking(lead=0.01),
+    Ranking(dual=0.5, lead=0.01),
 )

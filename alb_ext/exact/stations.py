@@ -20,6 +20,8 @@ from alb_ext.metaheuristics.assignments import Assignment
 
 FIRST_WORK = 200_000  # of the branch and bound, in its first round
 LONG_LINE = 300  # tasks; beyond this, a search that is stations away from its bound will hardly prove anything
+# The steps of a beam's enumeration for one state. With a target to prune by, more states do better than more steps.
+LOOSE_STEPS, TIGHT_STEPS = 1000, 250
 Setting = tuple[Ranking, int]
 
 
@@ -40,6 +42,7 @@ class StationSearch:
         self._model = Model(*ends, cycle)
         self._graph = ends[0].graph
         self._weightings = weightings(self._model)
+        self._prices = self._model.time_array() / cycle  # until the LP has better ones
         self.lower = 1
         self._raise_bound()
         self._scores: dict[Setting, float] = {(ranking, end): 0.0 for ranking in RANKINGS for end in (FRONT, BACK)}
@@ -86,7 +89,10 @@ class StationSearch:
         """The LP is slow where most tasks are short, and there it adds nothing to the total time."""
         long_tasks = np.sum(4 * self._model.time_array() > self._model.cycle)
         if not self.settled and (self._model.size <= 120 or long_tasks > 0.4 * self._model.size):
-            self._weightings = weightings(self._model, self._clock.one(PackingLP(self._model).price_all))
+            self._weightings = weights, capacities = weightings(
+                self._model, self._clock.one(PackingLP(self._model).price_all)
+            )
+            self._prices = weights[:, -1] / capacities[-1]
             self._raise_bound()
 
     def _widen(self) -> None:
@@ -107,16 +113,18 @@ class StationSearch:
         """A loose beam has no target to prune by, and so always ends with a balance that it can be scored on."""
         memory = self._memory // (4 * self._clock.threads)
         width = max(1, min(width, memory // bytes_a_state(self._model), 1 << 22))
-        model, steps = self._model, 1000 if self.rounds else min(300, 300_000 // self._model.size)
+        model, steps = self._model, LOOSE_STEPS if loose else TIGHT_STEPS
+        if self.rounds == 0:  # a first balance should come soon, however long the line
+            steps = min(300, 300_000 // model.size)
 
         def jobs() -> Iterator[Job[Assignment | None]]:
             for setting in settings:
                 if not self.settled:
-                    weights = setting[0].weights(model, setting[1], self._random)
+                    weights = setting[0].weights(model, setting[1], self._random, self._prices)
                     yield partial(run, setting, weights, model.size if loose else self.target)
 
         def run(setting: Setting, weights: np.ndarray, target: int, budget: Budget) -> Assignment | None:
-            beam = Beam(model, setting[1], weights, width, memory)
+            beam = Beam(model, setting[1], weights, width, memory, None if loose else Bounds(model, *self._weightings))
             found = beam.run(target, steps, budget)
             left = (model.total - beam.time_reached) / model.cycle
             if found is not None:
@@ -141,7 +149,9 @@ class StationSearch:
             while (
                 current is not None and assignments.count(current) > 3 and self._clock.work < stop and not self.settled
             ):
-                yield Window(self._graph, self._model.cycle, current, ranking, width, memory, self._random.random())
+                yield Window(
+                    self._graph, self._model.cycle, current, ranking, self._prices, width, memory, self._random.random()
+                )
 
         for found in self._clock.run(jobs(), self._settles):
             self.offer(found)

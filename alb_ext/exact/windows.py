@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alb_ext._budget import Budget
 from alb_ext._graph import Graph
@@ -22,6 +23,7 @@ class Window:
     cycle: int
     assignment: Assignment
     ranking: Ranking
+    prices: NDArray[np.float64]
     width: int
     memory: int
     seed: float
@@ -36,7 +38,8 @@ class Window:
         model, end = Model(*both_ends(part), self.cycle), FRONT if random.random() < 0.5 else BACK
         ranking = self.ranking._replace(lead=self.ranking.lead * (0.25 + random.random()))
         budget.charge(1000 * part.size)
-        found = Beam(model, end, ranking.weights(model, end, random), self.width, self.memory).run(length, 1000, budget)
+        weights = ranking.weights(model, end, random, self.prices[inside])
+        found = Beam(model, end, weights, self.width, self.memory).run(length, 1000, budget)
         if found is None:
             return None
         result = self.assignment - np.where(self.assignment >= first + length, length - count(found), 0).astype(np.intc)

@@ -8,7 +8,7 @@ import numpy as np
 
 from alb_ext._budget import Budget
 from alb_ext._request import Request
-from alb_ext._simple_bounds import cycle_bound, station_bound
+from alb_ext._simple_bounds import cycle_bounds, station_bound
 from alb_ext._times import plain
 from alb_ext.balance import Balance, working_order
 from alb_ext.metaheuristics import assignments
@@ -31,7 +31,7 @@ def run(request: Request, parameters: SearchParameters) -> Result:
     if request.problem == "SALBP-E":
         return _most_efficient(request, parameters)
     if request.problem == "SALBP-2":
-        bound = cycle_bound(request.line, request.stations[0])
+        (bound,) = cycle_bounds(request.line, request.stations).values()
         found = _search(request, parameters, request.stations[0], plain(bound), request.time_limit)
         return _result(request, found, plain(bound), _cycle(found.balance) == bound)
     lower = station_bound(request.line)
@@ -112,7 +112,7 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
     They go in order of their bounds, and their curves are joined into one of stations x cycle time.
     """
     line, counts = request.line, request.stations
-    bounds = {stations: cycle_bound(line, stations) for stations in counts}
+    bounds = cycle_bounds(line, counts)
     found: dict[int, _Found] = {}
     improvements: list[tuple[int, float]] = []
     iterations = evaluations = found_at = winner = 0

@@ -12,11 +12,14 @@ from hypothesis import strategies as st
 from alb_ext import InfeasibleError, InputError, Line, generate, solve
 from alb_ext._budget import Budget
 from alb_ext.exact import _branch
+from alb_ext.exact._beam import Beam
 from alb_ext.exact._bounds import Bounds, set_tails, weightings
 from alb_ext.exact._loads import Loads
 from alb_ext.exact._model import Model, both_ends
 from alb_ext.exact._packing import PackingLP
+from alb_ext.exact._smooth import Annealer
 from alb_ext.exact.rankings import BACK, FRONT, RANKINGS
+from alb_ext.metaheuristics import assignments
 from tests import reference
 from tests.strategies import lines
 
@@ -34,6 +37,10 @@ def prepared(line):
 
 def bits(line, tasks):
     return np.array([sum(1 << line._index[task] for task in tasks)], np.uint64)
+
+
+def stations_of(line, assignment):
+    return [[line.tasks[at] for at in np.flatnonzero(assignment == k)] for k in range(assignment.max() + 1)]
 
 
 def indices(line, tasks):
@@ -117,11 +124,26 @@ def test_each_branch_and_bound_on_its_own(ends):
         branch = _branch.Branch(model, Bounds(model, *rest), ends, RANKINGS[3].weights(model, ends[0]), 10**7)
         target = len(line)
         while target and (found := branch.run(target, 10**12, Budget())) is not None:
-            stations = [[line.tasks[at] for at in np.flatnonzero(found == k)] for k in range(found.max() + 1)]
+            stations = stations_of(line, found)
             reference.assert_feasible(line, stations, line.cycle_time)
             target = len(stations) - 1
         assert target == fewest - 1
         assert branch.exhausted
+
+
+@given(line=lines(7), end=st.sampled_from([FRONT, BACK]))
+def test_a_wide_beam_that_prunes_by_the_bounds_still_reaches_the_optimum(line, end):
+    (model, *rest), fewest = prepared(line), reference.fewest_stations(line, line.cycle_time)
+    beam = Beam(model, end, RANKINGS[0].weights(model, end), 128, 10**7, Bounds(model, *rest))
+    assert beam.run(fewest, 10**6, Budget()).max() + 1 == fewest
+
+
+@given(line=lines(7), heat=st.sampled_from([0.1, 3]))
+def test_annealing_keeps_to_the_precedence_and_the_cycle_time(line, heat):
+    start = assignments.packed(line._graph, line.cycle_time)
+    found = Annealer(line._graph, start, line.cycle_time, 1).run(2000, heat, False, Budget())
+    reference.assert_feasible(line, stations_of(line, found), line.cycle_time)
+    assert set(found) == set(start)
 
 
 def test_the_lp_sees_what_no_simple_bound_does():
