@@ -7,7 +7,6 @@ from typing import Any
 from alb_ext._times import Time
 from alb_ext.errors import InputError, quote
 from alb_ext.formats import alb, in2, source
-from alb_ext.formats.charsets import to_text
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
@@ -39,14 +38,13 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions) -> Draft:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quote(path)}")
     draft = Draft(str(path), name=Path(path).stem)
-    data = source.read_bytes(Path(path))
-    draft.files = [os.path.abspath(file) for file in (path, options.arcs) if isinstance(file, str | os.PathLike)]
-    text = "" if source.is_workbook(data) else to_text(data, draft.source, options.encoding)[0]
-    if reader := next((reader for reader in (alb, in2) if reader.recognises(text)), None):
+    file = source.load(path, options.encoding)
+    draft.files = [os.path.abspath(each) for each in (path, options.arcs) if isinstance(each, str | os.PathLike)]
+    if reader := next((reader for reader in (alb, in2) if reader.recognises(file.text)), None):
         options.refuse_table_options(draft.source)
-        reader.parse(text, draft)
+        reader.parse(file.text, draft)
     else:
-        read_tables(source.readings(data, draft.source, options.encoding), _arc_readings(options), draft, options)
+        read_tables(source.readings(file), _arc_readings(options), draft, options)
     return draft
 
 
@@ -61,5 +59,5 @@ def _arc_readings(options: ReadOptions) -> list[source.Reading]:
     if options.arcs is None:
         return []
     if isinstance(options.arcs, str | os.PathLike):
-        return list(source.readings(source.read_bytes(Path(options.arcs)), str(options.arcs), options.encoding))
+        return list(source.readings(source.load(options.arcs, options.encoding)))
     return [("a data frame", [source.frame_sheet(options.arcs, "arcs")])]

@@ -11,12 +11,16 @@ import re
 import resource
 import sys
 import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
 from typing import Any
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+Place = tuple[str, int, int]  # sheet, row and column
 _MEMORY = 400_000_000
+_LINKS = "xl/_rels/workbook.xml.rels"
 # An error value, or a formula that no spreadsheet has calculated yet. The reader shows both as empty cells.
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]{0,200}t="e"[^<>]{0,200})>')
 _UNCALCULATED = re.compile(
@@ -24,23 +28,57 @@ _UNCALCULATED = re.compile(
 )
 
 
-def unreadable_cells(data: bytes) -> dict[str, list[tuple[int, int]]]:
-    """For each sheet of an XLSX file, as (row, column)."""
-    found: dict[str, list[tuple[int, int]]] = {}
+def unreadable_cells(data: bytes) -> Iterator[Place]:
+    if not data.startswith(b"PK"):
+        yield from _in_xls(data)
+        return
     with contextlib.suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        links = {
-            link.get("Id"): link.get("Target", "")
-            for link in ElementTree.XML(archive.read("xl/_rels/workbook.xml.rels"))
-        }
-        for sheet in ElementTree.XML(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
-            target = next((links[value] for key, value in sheet.items() if key.endswith("}id")), "")
-            xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-            cells = _ERROR.findall(xml) if b't="e"' in xml else []
-            cells += [cell for cell in (_UNCALCULATED.findall(xml) if b"<f" in xml else []) if b't="str"' not in cell]
-            for match in filter(None, (re.search(rb'\br="([A-Z]{1,3})(\d+)"', cell) for cell in cells)):
-                column = sum((code - 64) * 26**power for power, code in enumerate(reversed(match[1])))
-                found.setdefault(sheet.get("name", ""), []).append((int(match[2]) - 1, column - 1))
-    return found
+        yield from _in_ods(archive) if "content.xml" in archive.namelist() else _in_xlsx(archive)
+
+
+def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[Place]:
+    links = {link.get("Id"): link.get("Target", "") for link in ElementTree.XML(archive.read(_LINKS))}
+    for sheet in ElementTree.XML(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+        target = links[_attribute(sheet, "id")]
+        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        cells = _ERROR.findall(xml) if b't="e"' in xml else []
+        cells += [cell for cell in (_UNCALCULATED.findall(xml) if b"<f" in xml else []) if b't="str"' not in cell]
+        for match in filter(None, (re.search(rb'\br="([A-Z]{1,3})(\d+)"', cell) for cell in cells)):
+            column = sum((code - 64) * 26**power for power, code in enumerate(reversed(match[1])))
+            yield sheet.get("name", ""), int(match[2]) - 1, column - 1
+
+
+def _in_ods(archive: zipfile.ZipFile) -> Iterator[Place]:
+    xml = archive.read("content.xml")
+    for sheet in ElementTree.XML(xml).iterfind(".//{*}spreadsheet/{*}table") if b'-type="error"' in xml else []:
+        for rows, row in _spans(sheet.iterfind(".//{*}table-row"), "number-rows-repeated"):
+            for columns, cell in _spans(row, "number-columns-repeated"):
+                if any(key.endswith("}value-type") and value == "error" for key, value in cell.items()):
+                    yield from product([_attribute(sheet, "name")], rows, columns)
+
+
+def _spans(elements: Iterable[ElementTree.Element], repeats: str) -> Iterator[tuple[range, ElementTree.Element]]:
+    """ODS writes a run of equal rows, or cells, once."""
+    span = range(0)
+    for element in elements:
+        span = range(span.stop, span.stop + int(_attribute(element, repeats) or 1))
+        yield span, element
+
+
+def _attribute(element: ElementTree.Element, name: str) -> str:
+    """In whichever namespace."""
+    return next((value for key, value in element.items() if key.endswith("}" + name)), "")
+
+
+def _in_xls(data: bytes) -> Iterator[Place]:
+    import xlrd
+
+    for sheet in xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+    ):
+        for row in range(sheet.nrows):
+            kinds = sheet.row_types(row)
+            yield from ((sheet.name, row, column) for column, kind in enumerate(kinds) if kind == xlrd.XL_CELL_ERROR)
 
 
 def read(data: bytes, most_rows: int, most_columns: int, most_cells: int) -> Any:
@@ -57,7 +95,9 @@ def read(data: bytes, most_rows: int, most_columns: int, most_cells: int) -> Any
             sheets.append(
                 (entry.name, entry.visible != SheetVisibleEnum.Visible, sheet.to_python(skip_empty_area=False))
             )
-    unreadable = unreadable_cells(data)
+    unreadable: dict[str, list[tuple[int, int]]] = {}
+    for name, row, column in islice(unreadable_cells(data), most_cells):
+        unreadable.setdefault(name, []).append((row, column))
     return [(*sheet, unreadable.get(sheet[0], [])) for sheet in sheets]
 
 

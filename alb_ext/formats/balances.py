@@ -9,10 +9,10 @@ from alb_ext._validation import check_cycle_time
 from alb_ext.balance import Balance
 from alb_ext.errors import InfeasibleError, InputError, quote
 from alb_ext.formats import json_tables, source
-from alb_ext.formats.charsets import to_text
 from alb_ext.formats.tables.facts import stated_cycle_time
+from alb_ext.formats.tables.headers import visible_tables
 from alb_ext.formats.tables.references import Index
-from alb_ext.formats.tables.table import Table, find_tables
+from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, is_total
 from alb_ext.line import Line, require_line
 from alb_ext.output.current import Arrangement
@@ -31,18 +31,13 @@ def read_balance(path: str | os.PathLike[str], line: Line) -> Balance:
 
 def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | None]:
     """The stations as the file has them, and its cycle time."""
-    data, name = source.read_bytes(path), str(path)
-    text = "" if source.is_workbook(data) else to_text(data, name)[0]
-    if json_tables.recognises(text):
-        return _from_json(json_tables.load(text, name), name)
+    file = source.load(path)
+    if json_tables.recognises(file.text):
+        return _from_json(json_tables.load(file.text, file.name), file.name)
     index = Index(line.tasks)
-    for _, sheets in source.readings(data, name, None):
-        for table in (
-            []
-            if isinstance(sheets, InputError)
-            else [t for sheet in sheets if not sheet.hidden for t in find_tables(sheet)]
-        ):
-            if found := _from_table(table, index, name):
+    for _, sheets in source.readings(file):
+        for table in [] if isinstance(sheets, InputError) else visible_tables(sheets):
+            if found := _from_table(table, index, file.name):
                 stated = stated_cycle_time([table.sheet])
                 return found, stated[1] if stated else None
     raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")

@@ -1,8 +1,8 @@
-"""From a file or a data frame to bytes, and from bytes to sheets."""
+"""From a file or a data frame to sheets."""
 
+import os
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from alb_ext.errors import InputError
 from alb_ext.formats import delimited, json_tables, limits
@@ -10,40 +10,46 @@ from alb_ext.formats.cells import Sheet, to_cell
 from alb_ext.formats.charsets import to_text
 
 Reading = tuple[str, list[Sheet] | InputError]  # the format in words, and what it gives
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_bytes(path: Path) -> bytes:
+class Source(NamedTuple):
+    name: str  # for messages
+    workbook: bytes  # empty for a text file
+    text: str = ""  # empty for a workbook
+    encoding: str = ""  # in words
+
+
+def load(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
+    name = str(path)
     try:
-        with path.open("rb") as file:
+        with open(path, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
-    limits.check(str(path), len(data), limits.FILE_BYTES, "bytes")
+        raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    limits.check(name, len(data), limits.FILE_BYTES, "bytes")
     if not data.strip():
-        raise InputError(f"{path}: the file is empty")
-    return data
+        raise InputError(f"{name}: the file is empty")
+    if data.startswith(_WORKBOOK_MARKS):
+        return Source(name, data)
+    return Source(name, b"", *to_text(data, name, encoding))
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def readings(data: bytes, source: str, encoding: str | None) -> Iterator[Reading]:
-    """Each way in which the bytes may be tables. Only text has more than one."""
-    if is_workbook(data):
+def readings(file: Source) -> Iterator[Reading]:
+    """Each way in which the file may be tables. Only plain text has more than one."""
+    if file.workbook:
         from alb_ext.formats import workbook
 
-        yield "a workbook", workbook.sheets(data, source)
-        return
-    text, encoding = to_text(data, source, encoding)
-    if json_tables.recognises(text):
-        yield "JSON", json_tables.sheets(json_tables.load(text, source), source)
-        return
-    for found in delimited.readings(text, source):
-        if isinstance(found, InputError):
-            yield "text", found
-        else:
-            yield f"text in {encoding}, split at {delimited.SEPARATORS.get(found.separator, found.separator)}", [found]
+        yield "a workbook", workbook.sheets(file.workbook, file.name)
+    elif json_tables.recognises(file.text):
+        yield "JSON", json_tables.sheets(json_tables.load(file.text, file.name), file.name)
+    else:
+        for found in delimited.readings(file.text, file.name):
+            if isinstance(found, InputError):
+                yield "text", found
+            else:
+                separator = delimited.SEPARATORS.get(found.separator, found.separator)
+                yield f"text in {file.encoding}, split at {separator}", [found]
 
 
 def frame_sheet(frame: Any, source: str) -> Sheet:

@@ -5,9 +5,7 @@ from pathlib import Path
 
 from alb_ext import InputError
 from alb_ext.errors import quote
-from alb_ext.formats import delimited
-from alb_ext.formats.charsets import to_text
-from alb_ext.formats.source import read_bytes
+from alb_ext.formats import delimited, source
 from alb_ray.specs import InstanceSpec
 
 Key = tuple[object, ...]
@@ -15,7 +13,10 @@ Key = tuple[object, ...]
 
 def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[float, float]]:
     """(lower, upper) by instance name, on what its problem minimises. docs/studies.md lists the layouts."""
-    sheet = next(delimited.readings(to_text(read_bytes(path), str(path))[0], str(path)))
+    file = source.load(path)
+    if file.workbook:
+        raise InputError(f"{path}: best-known values must be in a CSV file, not a workbook")
+    sheet = next(delimited.readings(file.text, file.name))
     if isinstance(sheet, InputError):
         raise sheet
     header, *rows = [(at, cells) for at, cells in enumerate(sheet.rows) if any(cells)] or [(0, [])]

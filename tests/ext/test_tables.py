@@ -177,6 +177,39 @@ def test_xls_and_ods(tmp_path):
     assert_is_kettle(read(tmp_path / "line.ods"))
 
 
+def test_an_error_value_in_xls_or_ods_is_not_taken_for_an_empty_cell(tmp_path):
+    table = [[], [], ["task", "time", "", "", "predecessors"], ["A", 1], ["B", 2, "", "", "A"], ["C", 3]]
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("S")
+    for at, row in enumerate(table):
+        for column, value in enumerate(row):
+            sheet.write(at, column, value)
+    sheet.row(5).set_cell_error(4, "#REF!")
+    book.save(tmp_path / "line.xls")
+
+    def ods_row(values, more=""):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        gap = '<table:table-cell table:number-columns-repeated="2"/>'
+        cells = [*map(cell.format, values[:2]), gap, more or cell.format(values[-1])]
+        return f"<table:table-row>{''.join(cells)}</table:table-row>"
+
+    error = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error"/>'
+    spaces = " ".join(f'xmlns:{name}="{name}"' for name in ("office", "table", "text", "calcext"))
+    with zipfile.ZipFile(tmp_path / "line.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><office:spreadsheet><table:table table:name="S">'
+            '<table:table-row table:number-rows-repeated="2"><table:table-cell/></table:table-row>'
+            f"{ods_row(table[2])}{ods_row(['A', 1, ''])}{ods_row(table[4])}{ods_row(table[5], error)}"
+            "</table:table></office:spreadsheet></office:document-content>",
+        )
+    for name in ("line.xls", "line.ods"):
+        with pytest.raises(InputError, match=r"cell E6.*an error"):
+            read(tmp_path / name)
+
+
 @pytest.mark.parametrize(
     ("header", "turned"),
     [(["From", "To"], False), (["task", "predecessor"], True), (["Ennen", "Jälkeen"], False), (None, False)],

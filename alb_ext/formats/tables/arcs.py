@@ -4,9 +4,10 @@ from alb_ext._validation import MAX_ARCS
 from alb_ext.errors import InputError
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.tables.headers import ARC_ENDS
 from alb_ext.formats.tables.links import Ambiguous
 from alb_ext.formats.tables.references import Index
-from alb_ext.formats.tables.table import ARC_ENDS, Table
+from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 

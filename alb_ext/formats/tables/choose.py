@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 from alb_ext._validation import MAX_TASKS
 from alb_ext.errors import InputError, quote
@@ -11,28 +12,38 @@ from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.arcs import add_arcs, arc_columns
 from alb_ext.formats.tables.facts import stated_cycle_time
-from alb_ext.formats.tables.layout import Layout, find_layout
-from alb_ext.formats.tables.links import LINK_ROLES, Ambiguous
+from alb_ext.formats.tables.headers import find_tables, visible_tables
+from alb_ext.formats.tables.layout import AmbiguousTimes, Layout, find_layout
+from alb_ext.formats.tables.links import LINK_ROLES, Ambiguous, AmbiguousLinks
 from alb_ext.formats.tables.references import Index
-from alb_ext.formats.tables.table import Table, find_tables
+from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.tasks import add_tasks
 from alb_ext.formats.tables.vocabulary import Role
 
 Readings = Iterable[tuple[str, list[Sheet] | InputError]]
-_SURE = 3
+_TOO_MANY_ROWS = MAX_TASKS + 1000  # the rest may be notes
+
+
+class _Rank(IntEnum):
+    """How much a table looks like one of tasks."""
+
+    NONE = 0
+    NUMBERS = 1
+    TIMES = 2  # under a known header
+    SURE = 3  # times and precedence
 
 
 @dataclass(frozen=True)
 class _Candidate:
     table: Table
     layout: Layout | InputError
-    rank: int  # 3: times and precedence; 2: times under a known header; 1: some numbers; 0: not a task table
+    rank: _Rank
 
 
 def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> None:
     description, sheets, candidates = _best_reading(readings, draft, options)
     top = [candidate for candidate in candidates if candidate.rank == max(each.rank for each in candidates)]
-    if top[0].rank == 1:  # a table of arcs is also just numbers
+    if top[0].rank is _Rank.NUMBERS:  # a table of arcs is also just numbers
         top = [c for c in top if not any(other is not c and _refers_to(c, other) for other in top[:20])] or top
     if len(top) > 1 and top[0].rank:
         names = [quote(name) for name in dict.fromkeys(candidate.table.sheet.name for candidate in top)]
@@ -51,8 +62,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     draft.stated_cycle_time = stated_cycle_time(
         [sheet for sheet in sheets if sheet is table.sheet or sheet.kind == "json"], (table.sheet, layout.time)
     )
-    others = [found for sheet in sheets if not sheet.hidden for found in find_tables(sheet)]
-    others = [found for found in others if (found.sheet, found.rows[0]) != (table.sheet, table.rows[0])]
+    others = [found for found in visible_tables(sheets) if (found.sheet, found.rows[0]) != (table.sheet, table.rows[0])]
     try:
         _add_other_arcs(layout, others, list(arc_readings), index, draft, options)
     except Ambiguous as error:
@@ -68,16 +78,16 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
                 first_error = sheets
             continue
         by_spaces = any(sheet.separator.startswith(" ") for sheet in sheets)
-        if by_spaces and (first_error or (best and best[0][0] >= 2)):
+        if by_spaces and (first_error or (best and best[0][0] >= _Rank.TIMES)):
             break
         tables = [table for sheet in _chosen(sheets, draft, options) for table in find_tables(sheet)]
         if candidates := [_judge(table, options) for table in tables[:200]]:
             score = max((c.rank, isinstance(c.layout, Layout), sum(map(bool, c.table.roles))) for c in candidates)
             if best is None or score > best[0]:
                 best = score, description, sheets, candidates
-            if score[:2] == (_SURE, True) or any(len(table.rows) > MAX_TASKS + 1000 for table in tables):
+            if score[:2] == (_Rank.SURE, True) or any(len(table.rows) > _TOO_MANY_ROWS for table in tables):
                 break
-    if first_error and (best is None or best[0][0] < _SURE):
+    if first_error and (best is None or best[0][0] < _Rank.SURE):
         raise first_error
     if best is None:
         raise InputError(f"{draft.at('')}no table of tasks was found")
@@ -102,22 +112,24 @@ def _chosen(sheets: list[Sheet], draft: Draft, options: ReadOptions) -> list[She
 def _judge(table: Table, options: ReadOptions) -> _Candidate:
     has_time = Role.TIME in table.roles or (Role.CYCLE_TIME in table.roles and len(table.rows) > 1)
     has_links = any(role in LINK_ROLES for role in table.roles)
-    if len(table.rows) > MAX_TASKS + 1000:
+
+    def rank(linked: bool) -> _Rank:
+        return _Rank.SURE if linked else _Rank.TIMES if has_time else _Rank.NUMBERS
+
+    if len(table.rows) > _TOO_MANY_ROWS:
         error = InputError(f"the table has more than {MAX_TASKS:,} tasks, which is the limit")
-        return _Candidate(table, error, 2 + has_links if has_time else 0)
+        return _Candidate(table, error, rank(has_links) if has_time else _Rank.NONE)
     if not has_time and not any(is_time(cell) for row in table.sample for cell in table.sheet.rows[row]):
-        return _Candidate(table, InputError("no table of tasks was found, as no column holds times"), 0)
+        return _Candidate(table, InputError("no table of tasks was found, as no column holds times"), _Rank.NONE)
     try:
         layout = find_layout(table, options)
     except Ambiguous as error:
-        linked = (
-            has_links or "may list" in str(error) or ("task times" in str(error) and table.width > 3 and not has_time)
-        )
-        return _Candidate(table, error, 3 if linked else 1 + has_time)
+        has_room_for_links = isinstance(error, AmbiguousTimes) and table.width > 3 and not has_time
+        return _Candidate(table, error, rank(has_links or isinstance(error, AmbiguousLinks) or has_room_for_links))
     except InputError as error:
-        return _Candidate(table, error, 0)
+        return _Candidate(table, error, _Rank.NONE)
     linked = any(table.roles[column] in LINK_ROLES or layout.ids.evidence(column).pairs for column in layout.links)
-    return _Candidate(table, layout, 3 if linked else 1 + has_time)
+    return _Candidate(table, layout, rank(linked))
 
 
 def _refers_to(candidate: _Candidate, other: _Candidate) -> bool:

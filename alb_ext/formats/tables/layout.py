@@ -11,6 +11,10 @@ from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role
 
 
+class AmbiguousTimes(Ambiguous):
+    """Several columns may hold the times."""
+
+
 @dataclass(frozen=True)
 class Layout:
     table: Table
@@ -101,7 +105,9 @@ def _time_column(table: Table, free: list[int], numeric: list[int]) -> int:
     if not found:
         raise InputError("no column of task times was found; name it with --time-column")
     if len(found) > 1:
-        raise Ambiguous(f"the task times may be {' or '.join(map(table.name, found[:20]))}; choose with --time-column")
+        raise AmbiguousTimes(
+            f"the task times may be {' or '.join(map(table.name, found[:20]))}; choose with --time-column"
+        )
     return found[0]
 
 

@@ -21,6 +21,10 @@ class Ambiguous(InputError):
     """The table can be read in more than one way."""
 
 
+class AmbiguousLinks(Ambiguous):
+    """A column names tasks, which may come before or after."""
+
+
 @dataclass
 class Evidence:
     """What a column looks like when read as references."""
@@ -196,7 +200,7 @@ def _by_content(table: Table, candidates: list[Ids], not_these: set[int]) -> tup
     directions = {column: ids.direction(ids.evidence(column).pairs) for column in found}
     links = {column: role for column, role in directions.items() if role is not None}
     if len(links) < len(found) or len(set(links.values())) < len(found):
-        raise Ambiguous(
+        raise AmbiguousLinks(
             f"{' or '.join(map(table.name, found))} may list predecessors or successors; "
             "say which with --predecessor-column or --successor-column"
         )

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
 
 from alb_ext.formats import durations
 from alb_ext.formats.tables.layout import Layout
@@ -18,71 +20,100 @@ def _shape(task: str) -> str:
 
 def task_rows(layout: Layout) -> tuple[list[int], list[int]]:
     """The rows that are tasks, and those passed over. A row in doubt counts as a task, so that its fault is shown."""
-    table, ids = layout.table, layout.ids
-    links = {
-        row: [cell for column in layout.links if not ids.index.is_none(cell := table.cell(row, column))]
-        for row in table.rows
-    }
-    named: set[str] = set()
-    for cell in (cell for cells in links.values() for cell in cells):
-        with suppress(ValueError):
-            named.update(ids.index.read(cell))
-    timed = [row for row in table.rows if durations.is_time(table.cell(row, layout.time))]
-    usual = Counter(_shape(ids.of_row.get(row, "")[:100]) for row in timed[:1000]).most_common(1)
-    connected = [row for row in timed if links[row] or ids.of_row.get(row) in named]
-    last_sure = connected[-1] if connected else timed[0] if timed else -1
-    tasks: list[int] = []
-    skipped: list[int] = []
-    total, ended = Fraction(0), False
-    for row in table.rows:
-        task, time = "" if ids.column == ROW_ORDER else ids.of_row[row], table.cell(row, layout.time)
-        words = [cell for cell in table.sheet.rows[row] if cell and not durations.is_time(cell)]
-        fits = bool(task and usual and _shape(task[:100]) == usual[0][0])
-        is_code = fits and usual[0][0] != "words"
-        after_gap = row > last_sure and bool(tasks) and not any(table.sheet.rows[row - 1])
-        value = _value(time)
-        if (
-            (links[row] and (time or fits))
-            or (ids.of_row.get(row) in named and (task or time))
-            or (is_code and not any(map(is_total, [task])))
-        ):
-            is_task = not (
-                is_code
-                and not links[row]
-                and task not in named
-                and _is_sum(value, total, tasks)
-                and any(map(is_total, words))
-            )
-        elif not durations.is_time(time):
-            # Among ids that are words, a lone word may be a heading or a task without its time.
-            is_note = len(task.split()) > 4 or task.endswith((":", ".")) or is_total(task) or after_gap or ended
-            is_task = (
-                bool(tasks) and not is_note and (fits or (ids.column == ROW_ORDER and row < last_sure and bool(time)))
-            )
+    sorter = _Sorter(layout)
+    for row in layout.table.rows:
+        sorter.take(row)
+    return sorter.tasks, sorter.skipped
+
+
+class _Row(NamedTuple):
+    task: str  # empty where the order of the rows gives the ids
+    time: str
+    words: list[str]  # its cells that are not times
+    fits: bool  # its id has the usual shape
+    is_late: bool  # below the last row that has a part in the precedence
+    after_gap: bool  # late, and under an empty row
+    adds_up: bool  # its time is the total of the tasks above
+
+
+class _Sorter:
+    """Goes down the rows once."""
+
+    def __init__(self, layout: Layout) -> None:
+        table, ids = layout.table, layout.ids
+        self.tasks: list[int] = []
+        self.skipped: list[int] = []
+        self._layout, self._has_ids = layout, ids.column != ROW_ORDER
+        self._total = Fraction(0)
+        self._ended = False  # by a late row of totals
+        self._linking: set[int] = set()
+        named: set[str] = set()
+        for row, column in product(table.rows, layout.links):
+            if not ids.index.is_none(cell := table.cell(row, column)):
+                self._linking.add(row)
+                with suppress(ValueError):
+                    named.update(ids.index.read(cell))
+        self._named = {row for row, task in ids.of_row.items() if task in named}
+        timed = [row for row in table.rows if durations.is_time(table.cell(row, layout.time))]
+        shapes = Counter(_shape(ids.of_row.get(row, "")[:100]) for row in timed[:1000])
+        self._usual_shape = max(shapes, key=shapes.__getitem__, default=None)
+        connected = [row for row in timed if row in self._linking or row in self._named]
+        self._last_sure = connected[-1] if connected else timed[0] if timed else -1
+
+    def take(self, number: int) -> None:
+        table = self._layout.table
+        task, time = self._layout.ids.of_row[number] if self._has_ids else "", table.cell(number, self._layout.time)
+        value, is_late = _value(time), number > self._last_sure
+        row = _Row(
+            task=task,
+            time=time,
+            words=[cell for cell in table.sheet.rows[number] if cell and not durations.is_time(cell)],
+            fits=bool(task) and _shape(task[:100]) == self._usual_shape,
+            is_late=is_late,
+            after_gap=is_late and bool(self.tasks) and not any(table.sheet.rows[number - 1]),
+            adds_up=self._is_total(value),
+        )
+        if self._is_task(number, row):
+            self.tasks.append(number)
+            self._total += value or 0
         else:
-            is_sum = (
-                _is_sum(value, total, tasks)
-                and row > last_sure
-                and (not fits or len(tasks) >= 5)
-                and (bool(words) or not task)
-            )
-            is_label = any(
-                is_total(word) and (not fits or len(word.split()) == 1 or row > last_sure) for word in words[:2]
-            )
-            is_fact = any(role_of(word) is Role.CYCLE_TIME for word in words[:1]) and (not fits or after_gap)
-            is_above = not tasks and table.header_row is None and not fits and ids.column != ROW_ORDER
-            is_task = not (
-                is_sum
-                or is_label
-                or is_fact
-                or is_above
-                or ((ended or after_gap) and not fits and ids.column != ROW_ORDER)
-                or ended
-            )
-            ended = ended or (row > last_sure and (is_sum or is_label) and not is_task)
-        (tasks if is_task else skipped).append(row)
-        total += value if is_task and value is not None else 0
-    return tasks, skipped
+            self.skipped.append(number)
+
+    def _is_total(self, value: Fraction | None) -> bool:
+        if value is None or len(self.tasks) < 2 or self._total <= 0:
+            return False
+        return abs(value - self._total) <= self._total / 200
+
+    def _is_task(self, number: int, row: _Row) -> bool:
+        if (number in self._linking and (row.time or row.fits)) or (number in self._named and (row.task or row.time)):
+            return True
+        if row.fits and self._usual_shape != "words" and not is_total(row.task):
+            return not (row.adds_up and any(map(is_total, row.words)))
+        if not durations.is_time(row.time):
+            return self._lacks_only_its_time(number, row)
+        if self._is_row_of_totals(row):
+            self._ended = self._ended or row.is_late
+            return False
+        return not self._ended and not self._is_beside_the_table(row)
+
+    def _lacks_only_its_time(self, number: int, row: _Row) -> bool:
+        """Among ids that are words, a lone word may be a heading or a task without its time."""
+        is_note = len(row.task.split()) > 4 or row.task.endswith((":", ".")) or is_total(row.task)
+        if not self.tasks or is_note or row.after_gap or self._ended:
+            return False
+        return row.fits if self._has_ids else number < self._last_sure and bool(row.time)
+
+    def _is_row_of_totals(self, row: _Row) -> bool:
+        if row.adds_up and row.is_late and (not row.fits or len(self.tasks) >= 5) and (row.words or not row.task):
+            return True
+        return any(is_total(word) and (not row.fits or row.is_late or len(word.split()) == 1) for word in row.words[:2])
+
+    def _is_beside_the_table(self, row: _Row) -> bool:
+        """A stated cycle time, or an odd row above or below the tasks."""
+        if row.words and role_of(row.words[0]) is Role.CYCLE_TIME and (not row.fits or row.after_gap):
+            return True
+        is_above = not self.tasks and self._layout.table.header_row is None
+        return self._has_ids and not row.fits and (is_above or row.after_gap)
 
 
 def _value(cell: str) -> Fraction | None:
@@ -90,7 +121,3 @@ def _value(cell: str) -> Fraction | None:
         return durations.parse(cell, "," if "," in cell else ".")[0]
     except ValueError:
         return None
-
-
-def _is_sum(value: Fraction | None, total: Fraction, tasks: list[int]) -> bool:
-    return value is not None and len(tasks) > 1 and total > 0 and abs(value - total) <= total / 200

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from alb_ext.errors import quote
+from alb_ext.errors import InputError, quote
 from alb_ext.formats import durations
 from alb_ext.formats.cells import Date, Duration, Unreadable
 from alb_ext.formats.draft import Draft
@@ -112,9 +112,9 @@ def _add_links(layout: Layout, rows: list[int], ids: list[str], index: Index, dr
                     arc = (str(other), str(task)) if role is Role.PREDECESSORS else (str(task), str(other))
                     draft.add_arc(*arc, table.sheet.place(row, column))
                     arcs.setdefault(role, set()).add(arc)
+            except InputError:
+                raise
             except ValueError as error:
-                if hasattr(error, "problems"):
-                    raise
                 draft.complain(table.sheet.place(row, column), f"task {quote(task)}: {error}")
     if len(arcs) == 2 and (differences := sorted(arcs[Role.PREDECESSORS] ^ arcs[Role.SUCCESSORS])):
         draft.complain(

@@ -1,0 +1,97 @@
+"""Finding the tables on a sheet, by their headers."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from alb_ext.formats.cells import Sheet
+from alb_ext.formats.durations import is_time
+from alb_ext.formats.tables.table import Table, filled
+from alb_ext.formats.tables.vocabulary import Role, fold, role_of
+
+_DEPTH = 2000  # rows in which the first header is looked for
+_BELOW = 19  # rows that a header is compared with
+_ARC_ENDS = ("from before source first i u von de desde da önce от", "to after target second j v nach zu bis a до")
+ARC_ENDS = [frozenset(fold(words).split()) for words in _ARC_ENDS]
+
+
+def visible_tables(sheets: Iterable[Sheet]) -> list[Table]:
+    return [table for sheet in sheets if not sheet.hidden for table in find_tables(sheet)]
+
+
+def find_tables(sheet: Sheet) -> list[Table]:
+    used = [row for row, cells in enumerate(sheet.rows) if any(cells)]
+    if sheet.has_header or not used:
+        return [Table(sheet, 0, used[1:])] if len(used) > 1 else []
+    header = _Rows(sheet, used).header()
+    tables = [Table(sheet, header, [])]
+    for previous, row in zip([0, *used], used, strict=False):
+        if header is not None and row <= header:
+            continue
+        cells = sheet.rows[row]
+        if tables[-1].header_row is not None and cells == sheet.rows[tables[-1].header_row]:
+            continue  # repeated at a page break
+        if row > previous + 1 and _has_header_words(cells) and not any(map(is_time, cells)) and tables[-1].rows:
+            tables.append(Table(sheet, row, []))
+        else:
+            tables[-1].rows.append(row)
+    return [table for table in tables if table.rows]
+
+
+def _has_header_words(cells: list[str]) -> bool:
+    """Both ends of an arc; or two kinds of header, with a time or precedence among them. Data seldom has those."""
+    short = [cell for cell in cells if cell and len(cell) < 60]
+    if all(any(fold(cell) in words for cell in short if len(cell) > 1) for words in ARC_ENDS):
+        return True
+    roles = {role_of(cell) for cell in short} - {None}
+    return len(roles) >= 2 and bool(roles & {Role.TIME, Role.CYCLE_TIME, Role.PREDECESSORS, Role.SUCCESSORS})
+
+
+class _Rows:
+    """The first rows of a sheet that have several cells. `at` is a place among them."""
+
+    def __init__(self, sheet: Sheet, used: list[int]) -> None:
+        self.rows = [row for row in used[:_DEPTH] if filled(sheet.rows[row]) > 1]
+        self.cells = [sheet.rows[row] for row in self.rows]
+        self.widths = [filled(cells) for cells in self.cells]
+        self.numbers = [{column for column, cell in enumerate(cells[:100]) if is_time(cell)} for cells in self.cells]
+
+    def header(self) -> int | None:
+        """A row of words that is as wide as the rows below it, and stands over their numbers."""
+        scored = []
+        for at in filter(self._is_words, range(len(self.rows) - 1)):
+            known, own, next_has_numbers = (
+                _has_header_words(self.cells[at]),
+                self.numbers[at],
+                bool(self.numbers[at + 1]),
+            )
+            if known and not own and next_has_numbers and self._is_wide(at):
+                return self.rows[at]
+            numeric = self._numeric_below(at)
+            headed = {column for column in numeric - own if column < len(self.cells[at]) and self.cells[at][column]}
+            if known:
+                is_header = bool(headed) or not own
+            else:
+                is_header = (
+                    bool(headed) and not own & numeric and self._is_wide(at) and not self._is_amid_data(at, headed)
+                )
+            if is_header:
+                scored.append((known, self.widths[at], len(headed), next_has_numbers, -at))
+        return self.rows[-max(scored)[-1]] if scored else None
+
+    def _is_words(self, at: int) -> bool:
+        """Mostly, and with no number under a number."""
+        return 2 * len(self.numbers[at]) < self.widths[at] and not (at and self.numbers[at] & self.numbers[at - 1])
+
+    def _is_wide(self, at: int) -> bool:
+        below = sorted(self.widths[at + 1 : at + 1 + _BELOW])
+        return self.widths[at] >= below[(len(below) - 1) // 2] - 1
+
+    def _numeric_below(self, at: int) -> set[int]:
+        below = self.numbers[at + 1 : at + 1 + _BELOW]
+        counts = Counter(column for columns in below for column in columns)
+        return {column for column, count in counts.items() if 2 * count >= len(below)}
+
+    def _is_amid_data(self, at: int, columns: set[int]) -> bool:
+        """Whether two of the three rows above are about as wide, and have numbers in these columns."""
+        wide = [above for above in range(max(at - 3, 0), at) if self.widths[above] >= self.widths[at] - 1]
+        return sum(bool(self.numbers[above] & columns) for above in wide) >= 2
