@@ -101,20 +101,10 @@ def _stacks(
                 axes.text(x, (low + high) / 2, text, ha="center", va="center", fontsize=size)
             low = high
         if labelled:
-            over = low > cycle * (1 + 1e-12)
+            ink = _RED if low > cycle * (1 + 1e-12) else "black"
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
             total = with_unit(float(f"{low:.4g}"), "")
-            axes.text(
-                x,
-                low + top / 80,
-                total,
-                ha="center",
-                va="bottom",
-                fontsize=size,
-                weight="bold",
-                color=_RED if over else "black",
-                bbox=box,
-            )
+            axes.text(x, low + top / 80, total, ha="center", va="bottom", size=size, weight="bold", color=ink, bbox=box)
     axes.add_collection(
         PolyCollection(boxes, facecolors=colours, edgecolors="white" if labelled else "none", linewidths=0.8)
     )

@@ -22,22 +22,27 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
             facts = [*([[proof(result)]] if result else []), *map(list, measures(balance))]
             summary = _sheet(book, "Summary", [[balance.line.name or "Line balance"], *facts], (52, 14))
             header, rows = task_table(balance)
-            _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, 14, 14)).freeze_panes(1, 0)
+            _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, 16, 16)).freeze_panes(1, 0)
             summary.insert_chart(len(facts) + 2, 0, _chart(book, balance))
             if result and result.trade_off:
                 table = [
                     [row.stations, row.cycle_time, row.efficiency, "yes" if row.optimal else "no"]
                     for row in result.trade_off
                 ]
-                _sheet(book, "Trade-off", [["stations", "shortest", "efficiency", "proven"], *table], (12,) * 4)
+                header = ["stations", "shortest cycle", "efficiency", "proven"]
+                sheet = _sheet(book, "Trade-off", [header, *table], (16,) * 4)
+                sheet.set_column(2, 2, 16, book.add_format({"align": "left", "num_format": "0.0%"}))
     except FileCreateError as error:
         raise error.args[0] from None
 
 
 def _sheet(book: Any, name: str, rows: list[list[Any]], widths: tuple[int, ...]) -> Any:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    left = book.add_format({"align": "left"})  # or a station's number would run into the id beside it
     for column, width in enumerate(widths):
-        sheet.set_column(column, column, width)
+        sheet.set_column(column, column, width, left)
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             if cell != "":  # write_string never makes a formula or a link of its text

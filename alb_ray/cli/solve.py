@@ -47,9 +47,8 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
 
     FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or the word "example".
     """
-    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None} | options.settings(
-        given["parameters"]
-    )
+    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None}
+    chosen |= options.settings(given["parameters"])
     method_parameters(method, chosen)
     line, cycle = options.read_line(file, given, keep_cycle_time=stations is None)
     for path in out:
@@ -68,11 +67,13 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
         )  # fmt: skip
     finally:
         progress.clear()
-    if as_json:
-        print(records.to_json(line, result._balance, result))
-    else:
-        print(terminal.describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
-    for path in out if result._balance else ():
-        result.save(path)
-        print(f"Wrote {printable(str(path))}.", file=sys.stderr)
+    try:
+        if as_json:
+            print(records.to_json(line, result._balance, result))
+        else:
+            print(terminal.describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
+    finally:  # also when the reader of our output, such as `head`, has gone
+        for path in out if result._balance else ():
+            result.save(path)
+            print(f"Wrote {printable(str(path))}.", file=sys.stderr)
     raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if result._balance else 1)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.commands import alb
+from tests.commands import alb, start_alb
 from tests.tables import rows, write_csv
 
 KEYS = (
@@ -22,6 +22,14 @@ def test_from_demand_to_a_checked_table(file, tmp_path):
         assert words in printed
     assert "Feasible" in alb("check", file, tmp_path / "a.csv").stdout
     assert "over the cycle time" in alb("check", file, tmp_path / "a.csv", "--cycle-time", 60, code=1).stdout
+
+
+def test_files_are_written_even_if_nobody_reads_the_output(file, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    process = start_alb("solve", file, "--cycle-time", 90, "--json", "--out", tmp_path / "a.csv")
+    process.stdout.close()
+    assert "Traceback" not in process.stderr.read()
+    assert (tmp_path / "a.csv").exists()
 
 
 def test_json_for_each_version(tmp_path):
