@@ -27,6 +27,15 @@ X86_FLAGS = {
     "_avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
 }
 
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": SANITIZE,
+    "initializedcheck": SANITIZE,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
 
 # Cython writes its memoryview support here once. In every module, it would more than double the time of a build.
 RUNTIME = Path("alb_ext/_runtime.c")
@@ -47,23 +56,21 @@ def extension(source: Path) -> Extension:
     )
 
 
-sources = [path for path in sorted(Path("alb_ext").rglob("*.pyx")) if "x86_64" in TARGET or path.stem not in X86_FLAGS]
-sources = [] if os.environ.get("ALB_COMPILE") == "0" else [RUNTIME, *sources]
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sources],
-        build_dir="build/cython-checked" if SANITIZE else "build/cython",
-        shared_utility_qualified_name=module_name(RUNTIME),
-        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others rerun this file
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": SANITIZE,
-            "initializedcheck": SANITIZE,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+def sources() -> list[Path]:
+    if os.environ.get("ALB_COMPILE") == "0":
+        return []
+    found = sorted(Path("alb_ext").rglob("*.pyx"))
+    return [RUNTIME, *(path for path in found if "x86_64" in TARGET or path.stem not in X86_FLAGS)]
+
+
+if __name__ == "__main__":  # benchmarks/stages.py reads the flags from here
+    setup(
+        ext_modules=cythonize(
+            [extension(source) for source in sources()],
+            build_dir="build/cython-checked" if SANITIZE else "build/cython",
+            shared_utility_qualified_name=module_name(RUNTIME),
+            nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others rerun the caller
+            compiler_directives=DIRECTIVES,
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

@@ -23,11 +23,8 @@ def swarms(lines):
     header("Method", *(f"µs an evaluation, {size:,}" for size in SIZES), "Ratio", "Peak memory (MB)")
     for method in ("fss", "fss-sar", "pso"):
         run = partial(alb_ext.solve, method=method)
-        runners = {
-            size: lambda _, size=size, run=run: run(lines[size], iterations=400_000 // size).evaluations
-            for size in SIZES
-        }
-        each = [seconds / evaluations * 1e6 for seconds, evaluations in race(runners, 3).values()]
+        runners = {size: lambda seed, size=size, run=run: run(lines[size], seed=seed).evaluations for size in SIZES}
+        each = [seconds / evaluations * 1e6 for seconds, evaluations in race(runners, 7).values()]
         peaks = []
         for size in SIZES:
             tracemalloc.start()

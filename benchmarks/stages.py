@@ -1,21 +1,23 @@
 """The time of each stage of an iteration, against the limit set by its vector operations."""
 
+import math
+import runpy
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from common import header, paper_line, parser, row
+from common import PAPER, header, paper_line, parser, row
 from Cython.Build import cythonize
 from setuptools import Distribution, Extension
 
-from alb_ext import vector_paths
+from alb_ext import generate, vector_paths
 from alb_ext._budget import Budget
 from alb_ext.metaheuristics import parameters
 from alb_ext.metaheuristics._objective import Objective
 
-FLAGS = {"avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"], "avx2": ["-mavx2"], "baseline": []}
 # Vector operations for one task of one block, counted from the source; loads and stores are not counted.
 RANDOM, KEY, CORRECT, PACK = 10, 5, 6, 9
 MOVES = {"fss": 22, "fss-sar": 22, "pso": 15}  # for an iteration, without its two random numbers
@@ -24,18 +26,15 @@ MOVES = {"fss": 22, "fss-sar": 22, "pso": 15}  # for an iteration, without its t
 def build(path, folder):
     root = Path(__file__).resolve().parents[1]
     swarm = str(root / "alb_ext/metaheuristics/swarm")
-    flags = ["-O3", "-w", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
+    settings = runpy.run_path(str(root / "setup.py"))
+    flags = ["-w", *settings["FLAGS"], *settings["X86_FLAGS"].get(f"_{path}", [])]
     source = Path(folder, "stage_loops.pyx")
     source.write_text((root / "benchmarks/stage_loops.pyx").read_text())
-    module = Extension("stage_loops", [str(source)], include_dirs=[swarm], extra_compile_args=flags + FLAGS[path])
-    unchecked = {
-        "boundscheck": False,
-        "initializedcheck": False,
-        "wraparound": False,
-        "cdivision": True,
-        "auto_pickle": False,
-    }
-    modules = cythonize([module], include_path=[str(root), swarm], compiler_directives=unchecked, quiet=True)
+    module = Extension("stage_loops", [str(source)], include_dirs=[swarm], extra_compile_args=flags)
+    modules = cythonize(
+        [module], include_path=[str(root), swarm], compiler_directives=settings["DIRECTIVES"], quiet=True,
+        shared_utility_qualified_name=settings["module_name"](settings["RUNTIME"]),
+    )  # fmt: skip
     command = Distribution({"ext_modules": modules}).get_command_obj("build_ext")
     command.build_lib = command.build_temp = folder
     command.ensure_finalized()
@@ -57,13 +56,15 @@ def fewest_comparisons(count):
     )
 
 
-def nanoseconds(function, *arguments):
-    def once():
-        started = time.perf_counter()
-        repeats = function(*arguments)[0]
-        return (time.perf_counter() - started) / repeats * 1e9
-
-    return min(once() for _ in range(25))
+def nanoseconds(runners):
+    """Each runner's least time for one repeat. They take turns, so that each gets its share of the quiet moments."""
+    least = dict.fromkeys(runners, math.inf)
+    for _ in range(100):
+        for name, runner in runners.items():
+            started = time.perf_counter()
+            repeats = runner()[0]
+            least[name] = min(least[name], (time.perf_counter() - started) / repeats * 1e9)
+    return least
 
 
 if __name__ == "__main__":
@@ -71,10 +72,10 @@ if __name__ == "__main__":
     options.add_argument("--path", default=vector_paths()[0])
     options.add_argument("--tasks", type=int, default=100)
     arguments = options.parse_args()
-    line = paper_line(arguments.data, arguments.tasks)
+    line = paper_line(arguments.data, arguments.tasks) if arguments.tasks in PAPER else generate(arguments.tasks)
     with tempfile.TemporaryDirectory() as scratch:
         loops = build(arguments.path, scratch)
-    operation, tasks = nanoseconds(loops.peak, 10**6), len(line)
+    operation, tasks = nanoseconds({"peak": partial(loops.peak, 10**6)})["peak"], len(line)
     print(f"{arguments.path}, {tasks} tasks: a vector operation takes {operation:.3f} ns at the peak.")
     for method, kind, settings, evaluations in (
         ("fss", loops.FishSchool, parameters.Fss(), 2),
@@ -84,7 +85,7 @@ if __name__ == "__main__":
         swarm = kind(Objective(line._graph, "equation7", line.cycle_time, 1, False), settings, 1)
         swarm.run(Budget(), 20, 0, None)
         names = ("iterate", "evaluate", "random", "keys", "sort", "correct", "pack")
-        spent = {name: nanoseconds(loops.repeat, swarm, name, 10_000 // tasks) for name in names}
+        spent = nanoseconds({name: partial(loops.repeat, swarm, name, max(10_000 // tasks, 1)) for name in names})
         sort = 2 * fewest_comparisons(tasks)
         stages = {
             "Random numbers": (2 * spent["random"], 2 * RANDOM * tasks),

@@ -10,8 +10,7 @@ cdef class Decoder:
     cdef bint packs_in_lanes  # whether a time fits beside (sweep, position) in a word, and its square in another
     cdef uint32_t[:, ::1] ranked  # (key, reversed position), sorted: row j tells the position of task j
     cdef uint32_t[:, ::1] ordered  # (sweep, position, time); the last row stands for "no predecessor"
-    cdef const int[:, ::1] steps  # in topological order: task, two predecessors, end of the others, time
-    cdef const int[::1] other_predecessors
+    cdef const int[:, ::1] steps  # in topological order: a task, its time, and three rows that it must not precede
     cdef int[::1] task_at, sequence
     cdef float[:, ::1] loaded
     cdef int64_t sizes[LANES]
@@ -38,24 +37,24 @@ cdef class Decoder:
         self.plan_steps()
 
     cdef plan_steps(self):
-        # Most tasks have two predecessors or fewer. Always reading two leaves hardly a branch to mispredict.
-        cdef int[:, ::1] steps = np.full((self.task_count, 5), self.row_count, np.intc)
-        cdef int[::1] others = np.zeros(self.graph.predecessors.shape[0] + 1, np.intc)
-        cdef int at, task, arc, first, count = 0
+        """Each step reads three rows, so that no branch is mispredicted. Further steps of a task read its own row."""
+        cdef int most_steps = self.task_count + self.graph.predecessors.shape[0] // 2
+        cdef int[:, ::1] steps = np.full((most_steps, 5), self.row_count, np.intc)
+        cdef int at, task, arc, slot, time, count = 0
         arcs = self.graph.arc_array()
         cdef bint in_order = (arcs[:, 0] < arcs[:, 1]).all()  # then rows are read one after another, as caches like
         for at in range(self.task_count):
             task = at if in_order else self.graph.order[at]
-            first = self.graph.first_predecessor[task]
-            for arc in range(first, self.graph.first_predecessor[task + 1]):
-                if arc - first < 2:
-                    steps[at, 1 + arc - first] = self.graph.predecessors[arc]
-                else:
-                    others[count] = self.graph.predecessors[arc]
+            time = self.graph.times[task] if self.packs_in_lanes else 0
+            steps[count, 0], steps[count, 1], slot = task, time, 2
+            for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
+                if slot == 5:
                     count += 1
-            steps[at, 0], steps[at, 3] = task, count
-            steps[at, 4] = self.graph.times[task] if self.packs_in_lanes else 0
-        self.steps, self.other_predecessors = steps, others
+                    steps[count, 0], steps[count, 1], steps[count, 2], slot = task, time, task, 3
+                steps[count, slot] = self.graph.predecessors[arc]
+                slot += 1
+            count += 1
+        self.steps = steps[:count]
 
     cdef void rank(self, const Floats* keys, float scale) noexcept nogil:
         """The task at position i is the rank of key i. Of equal keys, the earlier ranks higher."""
@@ -72,17 +71,12 @@ cdef class Decoder:
         cdef const Words* ranked = <Words*>&self.ranked[0, 0]
         cdef Words* ordered = <Words*>&self.ordered[0, 0]
         cdef const int* step = &self.steps[0, 0]
-        cdef const int* others = &self.other_predecessors[0]
-        cdef int _at, task, other = 0, count = self.task_count, bits = self.time_bits
+        cdef int _at, count = self.steps.shape[0], bits = self.time_bits
         cdef Words latest, own, one_sweep = words((<uint32_t>1 << (self.index_bits + bits)) - 1)
         for _at in range(count):
-            task = step[0]
-            latest = higher(ordered[step[1]], ordered[step[2]])
-            while other < step[3]:
-                latest = higher(latest, ordered[others[other]])
-                other += 1
-            own = shift_left(~ranked[task], bits) | words(step[4])
-            ordered[task] = latest + ((own - latest) & one_sweep)
+            latest = higher(higher(ordered[step[3]], ordered[step[4]]), ordered[step[2]])
+            own = shift_left(~ranked[step[0]], bits) | words(step[1])
+            ordered[step[0]] = latest + ((own - latest) & one_sweep)
             step += 5
 
     cdef void pack(self, double* fitness) noexcept nogil:

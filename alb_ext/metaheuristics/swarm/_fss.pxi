@@ -38,7 +38,6 @@ cdef class FishSchool(Swarm):
         self.feed()
         self.instinctive_move()
         self.volitive_move(self.step_volitive * (1 - self.elapsed))
-        self.evaluate_school()
 
     cdef void individual_move(self, float step) noexcept nogil:
         """Equation 1."""
@@ -122,7 +121,7 @@ cdef class FishSchool(Swarm):
                     x[task] = clip(x[task] + floats(instinct[task]), -edge, edge)
 
     cdef void volitive_move(self, float step) noexcept nogil:
-        """Equations 5 and 6: towards the barycentre if the school gained weight, else away from it."""
+        """Equations 5 and 6: towards the barycentre if the school gained weight, else away from it. Then it is scored."""
         cdef Floats* x
         cdef const float* barycentre = &self.mean[0]
         cdef Floats scale, edge = floats(self.bound)
@@ -138,6 +137,7 @@ cdef class FishSchool(Swarm):
                     x[task] + random_from_zero(&streams, scale) * (x[task] - floats(barycentre[task])), -edge, edge
                 )
             self.streams_of(block)[0] = streams
+            self.evaluate_block(block, x, &self.fitness[0], True)  # now, while the block is in the cache
 
     cdef bint share_by(self, const double* amounts) noexcept nogil:
         """Give each fish its share of the positive amounts. False if there are none."""
