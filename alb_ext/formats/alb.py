@@ -29,20 +29,20 @@ def parse(text: str, draft: Draft) -> None:
             elif section not in (_COUNT, _CYCLE, _TIMES, _ARCS, "end", *_IGNORED):
                 draft.complain(place, f"the section {quote(content)} is not part of the simple balancing problem")
             seen.add(section)
-        elif section == "end":
-            continue
         elif section in (_COUNT, _CYCLE):
             if values.setdefault(section, (place, content))[0] != place:
                 draft.complain(place, f"<{section}> holds more than one value")
         elif section == _TIMES:
             _add_task(draft, place, content)
         elif section == _ARCS:
-            if arc := pair(content):
-                draft.add_arc(*arc, place)
-            else:
-                draft.complain(place, f"expected two tasks, such as 3,7, not {quote(content)}")
+            _add_arc(draft, place, content)
     if "end" not in seen:
         draft.complain("", "the <end> mark is missing, so the file may have been cut short")
+    _use_values(draft, values)
+
+
+def _use_values(draft: Draft, values: dict[str, tuple[str, str]]) -> None:
+    """Those of the sections that hold just one, each with its place."""
     if _CYCLE in values:
         place, content = values[_CYCLE]
         draft.cycle_time = decimal(draft, place, content)
@@ -59,6 +59,13 @@ def _add_task(draft: Draft, place: str, content: str) -> None:
         draft.add_task(number_id(fields[0]), decimal(draft, place, fields[1]), place)
     else:
         draft.complain(place, f"expected a task and its time, such as '3 120', not {quote(content)}")
+
+
+def _add_arc(draft: Draft, place: str, content: str) -> None:
+    if arc := pair(content):
+        draft.add_arc(*arc, place)
+    else:
+        draft.complain(place, f"expected two tasks, such as 3,7, not {quote(content)}")
 
 
 def to_text(line: Line) -> str:

@@ -10,13 +10,7 @@ from alb_ext.output.safe import printable
 from alb_ext.output.style import colour, styled
 from alb_ray.report.figures import MOST_ALGORITHMS, Looks, line_style
 from alb_ray.report.tables import for_people
-
-_MEASURES = {
-    "SALBP-1": "stations",
-    "SALBP-2": "cycle time",
-    "SALBP-E": "stations × cycle time",
-    "SALBP-F": "feasibility",
-}
+from alb_ray.stats.criteria import GOALS
 
 
 def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str, Figure], str]) -> list[dict[str, Any]]:
@@ -36,7 +30,7 @@ def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str,
             drawn.append(show(f"{problem}-run-times", run_times(times, looks)))
         found.append(
             {
-                "problem": problem, "measure": _MEASURES[problem], "verdict": test["verdict"], "figures": drawn,
+                "problem": problem, "measure": GOALS[problem], "verdict": test["verdict"], "figures": drawn,
                 "known": len(known), "proven": int(known["proven"].sum()), "ranks": for_people(ranks),
                 "pairs": for_people(pairs), "gap": for_people(_wide(sizes, "gap")),
                 "hit_rate": for_people(_wide(sizes, "hit_rate")),

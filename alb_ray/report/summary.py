@@ -1,13 +1,24 @@
 """The study in a few sentences, for the terminal and the top of the report."""
 
+import math
+from typing import Any
+
 from alb_ext.metaheuristics.parameters import DEFAULT_ITERATIONS
 from alb_ext.output.safe import printable
 from alb_ray.report.tables import for_people
+from alb_ray.stats.criteria import GOALS
 from alb_ray.stats.verdict import listed, short_names
 from alb_ray.study import Study
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
 COMPARED_INSTANCES = 4  # from this many, they are also compared as a set
+_LIMIT_UNITS = {
+    "iterations": "iterations",
+    "evaluations": "evaluations",
+    "time_limit": "seconds",
+    "seconds": "seconds",
+    "work_limit": "million steps of work",
+}
 
 
 def notices(study: Study) -> list[str]:
@@ -26,36 +37,28 @@ def notices(study: Study) -> list[str]:
 
 def optimum_sentence(study: Study, instance: str) -> str:
     rows = study.tables["optima"]
-    for problem, best, lower, proven in rows[rows["instance"] == instance].iloc[:, 1:5].itertuples(index=False):
-        what = {"SALBP-1": "number of stations", "SALBP-2": "cycle time", "SALBP-E": "stations × cycle time"}[problem]
-        bound = f", and the lower bound is {lower:.10g}" if lower == lower else ""
-        return (
-            f"The optimal {what} is {best:.10g}, proven." if proven else f"The best known {what} is {best:.10g}{bound}."
-        )
-    return ""
+    rows = rows[rows["instance"] == instance]
+    if rows.empty:
+        return ""
+    problem, best, lower, proven = rows.iloc[0, 1:5]
+    if proven:
+        return f"The optimal {GOALS[problem]} is {best:.10g}, proven."
+    bound = "" if math.isnan(lower) else f", and the lower bound is {lower:.10g}"
+    return f"The best known {GOALS[problem]} is {best:.10g}{bound}."
+
+
+def _budget(method: object, settings: dict[str, Any]) -> str:
+    if limits := [f"{settings[key]:,.12g} {unit}" for key, unit in _LIMIT_UNITS.items() if settings.get(key)]:
+        return " or ".join(limits)
+    if not isinstance(method, str):  # a user's function
+        return "no set limit"
+    return f"{DEFAULT_ITERATIONS} iterations" if "iterations" in settings else "a single pass"
 
 
 def budget_sentence(study: Study) -> str:
     budgets: dict[str, list[str]] = {}
     for name, method, settings in study.algorithms[["algorithm", "method", "settings"]].itertuples(index=False):
-        units = {
-            "iterations": "iterations",
-            "evaluations": "evaluations",
-            "time_limit": "seconds",
-            "seconds": "seconds",
-            "work_limit": "million steps of work",
-        }
-        limits = " or ".join(f"{settings[key]:,.12g} {unit}" for key, unit in units.items() if settings.get(key))
-        if not limits:
-            iterates = isinstance(method, str) and "iterations" in settings
-            limits = (
-                f"{DEFAULT_ITERATIONS} iterations"
-                if iterates
-                else "a single pass"
-                if isinstance(method, str)
-                else "no set limit"
-            )
-        budgets.setdefault(limits, []).append(name)
+        budgets.setdefault(_budget(method, settings), []).append(name)
     if len(budgets) == 1:
         sentence = f"The budget of each run is {next(iter(budgets))}."
     else:
@@ -83,15 +86,9 @@ def terminal_summary(study: Study) -> str:
     if len(study.instances) <= DETAILED_INSTANCES:
         lines += [f"  {label:>4} {name}" for name, label in short_names(study.algorithms).items() if label != name][:40]
         for instance, label in zip(study.instances["instance"], study.instances["label"], strict=True):
-            verdicts = [
-                *study.anova[study.anova["instance"] == instance]["verdict"],
-                constant_stations(study, instance),
-            ]
-            lines += [
-                "",
-                f"{label}. {optimum_sentence(study, instance)}".strip(),
-                *(f"  {verdict}" for verdict in verdicts if verdict),
-            ]
+            verdicts = study.anova[study.anova["instance"] == instance]["verdict"]
+            lines += ["", f"{label}. {optimum_sentence(study, instance)}".strip()]
+            lines += [f"  {verdict}" for verdict in (*verdicts, constant_stations(study, instance)) if verdict]
     for test in study.tables["friedman"].itertuples() if len(study.instances) >= COMPARED_INSTANCES else ():
         ranks = study.tables["ranks"]
         table = for_people(ranks[ranks["problem"] == test.problem].drop(columns="problem"), 20)

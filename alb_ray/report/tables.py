@@ -42,13 +42,9 @@ def cell(column: str, value: object) -> str:
         return "< 0.001" if number < 0.001 else f"{number:.3f}"
     if number.is_integer() and abs(number) < 1e15:
         return str(int(number))
-    return (
-        f"{number:.2f}"
-        if 10 <= abs(number) < 1e12
-        else f"{number:.3f}"
-        if 0.001 <= abs(number) < 10
-        else f"{number:.2g}"
-    )
+    if 0.001 <= abs(number) < 1e12:
+        return f"{number:.3f}" if abs(number) < 10 else f"{number:.2f}"
+    return f"{number:.2g}"
 
 
 def for_people(frame: pd.DataFrame, most: int = 400) -> Table:
@@ -68,14 +64,5 @@ def to_latex(frame: pd.DataFrame) -> str:
     table = for_people(frame.drop(columns=["verdict", "assumptions"], errors="ignore"), len(frame))
     head, *body = (" & ".join(text.translate(_LATEX) for text in row) + r" \\" for row in [table.headings, *table.rows])
     alignment = "".join("r" if number else "l" for number in table.is_number)
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            head,
-            r"\midrule",
-            *body,
-            r"\bottomrule",
-            "\\end{tabular}\n",
-        ]
-    )
+    rows = [r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *rows, r"\end{tabular}", ""])

@@ -16,6 +16,12 @@ CRITERIA = {
     "SALBP-E": ("efficiency", "smoothness", "iuc"),
     "SALBP-F": ("feasible", "iuc"),
 }
+GOALS = {
+    "SALBP-1": "number of stations",
+    "SALBP-2": "cycle time",
+    "SALBP-E": "stations × cycle time",
+    "SALBP-F": "feasibility",
+}
 HIGHER_IS_BETTER = ("efficiency", "feasible")
 WORDS = {"iuc": "IUC", "cycle_time": "cycle time", "feasible": "share of runs with a feasible balance"}
 

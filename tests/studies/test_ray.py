@@ -10,7 +10,7 @@ import pytest
 
 from alb_ext import Line, generate, solve
 from alb_ray import Design, StudyError, run_study
-from alb_ray.runner import driver
+from alb_ray.runner import driver, ray_start
 from tests import clusters
 from tests.clusters import SMALL_NODE, wait_until
 from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
@@ -142,7 +142,7 @@ def test_the_autoscaler_scales_a_study_up_from_zero_and_down(tmp_path):
         wait_until(lambda: sum(node["Alive"] for node in ray.nodes()) == 1)
 
 
-def test_addresses_where_no_ray_answers(tmp_path):
+def test_addresses_where_no_ray_answers(tmp_path, monkeypatch):
     def study(address, code):
         return alb(
             "study", write_design(tmp_path, 1), "--out", tmp_path / "out", "--address", address, code=code
@@ -150,5 +150,6 @@ def test_addresses_where_no_ray_answers(tmp_path):
 
     assert "cannot reach" in study(f"127.0.0.1:{clusters.free_port()}", 1)
     assert "HOST:PORT" in study("127.0.0.1", 2)
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        assert "cannot reach" in study(f"127.0.0.1:{silent.getsockname()[1]}", 1)
+    monkeypatch.setattr(ray_start, "CONNECT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(StudyError, match="cannot reach"):
+        run_study(write_design(tmp_path, 1), tmp_path / "out", address=f"127.0.0.1:{silent.getsockname()[1]}")
