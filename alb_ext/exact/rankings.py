@@ -43,13 +43,13 @@ class Ranking(NamedTuple):
         return np.where(times > 0, (weight * 2**24).astype(np.int64) + 1, 0)
 
 
-# The first kind wins where tasks are near half the cycle. The others win where they are short, and those without a
+# The first kind wins where tasks are near half the cycle. The others win where they are short, and those with little
 # lead where stations must be filled almost exactly.
-FEW_TASKS = Ranking(fee=0.002)
+FEW_TASKS = Ranking(fee=0.0003, lead=0.001)
 RANKINGS = (
     Ranking(premium=0.2, lead=0.2),
     Ranking(premium=0.02, lead=0.02),
-    Ranking(curve=0.02),
+    Ranking(curve=0.01),
     FEW_TASKS,
     Ranking(premium=0.3, softness=0.2, lead=0.2),
     Ranking(dual=0.5, lead=0.01),
