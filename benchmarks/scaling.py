@@ -19,16 +19,21 @@ import alb_ext
 SIZES = (1000, 10_000)
 
 
+def default_runs(line, method, seed):
+    """A shorter line gets more of them, so that each turn lasts long enough to even out a busy moment."""
+    seeds = range(100 * seed, 100 * seed + SIZES[-1] // len(line))
+    return sum(alb_ext.solve(line, method, seed=each).evaluations for each in seeds)
+
+
 def swarms(lines):
     header("Method", *(f"µs an evaluation, {size:,}" for size in SIZES), "Ratio", "Peak memory (MB)")
     for method in ("fss", "fss-sar", "pso"):
-        run = partial(alb_ext.solve, method=method)
-        runners = {size: lambda seed, size=size, run=run: run(lines[size], seed=seed).evaluations for size in SIZES}
-        each = [seconds / evaluations * 1e6 for seconds, evaluations in race(runners, 7).values()]
+        runners = {size: partial(default_runs, lines[size], method) for size in SIZES}
+        each = [seconds / evaluations * 1e6 for seconds, evaluations in race(runners, 5).values()]
         peaks = []
         for size in SIZES:
             tracemalloc.start()
-            run(lines[size], iterations=1)
+            alb_ext.solve(lines[size], method, iterations=1)
             peaks.append(f"{tracemalloc.get_traced_memory()[1] / 2**20:.1f}")
             tracemalloc.stop()
         row(method, *(f"{value:.1f}" for value in each), f"{each[1] / each[0]:.1f}", " and ".join(peaks))

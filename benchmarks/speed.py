@@ -95,7 +95,7 @@ def against_peers(data):
             ),
             "ours": partial(ours, line, method, None),
         }
-        theirs, objective, own = (seconds for seconds, _ in race(runners, 5).values())
+        theirs, objective, own = (seconds for seconds, _ in race(runners, 5 if method == "fss" else 41).values())
         ratios = f"{theirs / own:.0f}x", f"{(theirs - objective) / own:.0f}x"
         row(name, f"{theirs:.2f}", f"{objective:.2f}", f"{own * 1e3:.1f}", *ratios)
 
