@@ -13,9 +13,11 @@ import alb_ext
 PAPER = {20: "instance_n=20_26", 50: "instance_n=50_25", 100: "instance_n=100_34", 1000: "instance_n=1000_1"}
 
 
-def parser(description):
+def parser(description, with_tables=False):
     arguments = argparse.ArgumentParser(description=description)
     arguments.add_argument("--data", type=Path, required=True, help="a folder that holds the instances, at any depth")
+    if with_tables:
+        arguments.add_argument("--best-known", type=Path, required=True, help="the folder of otto.csv and scholl-*.csv")
     return arguments
 
 

@@ -2,13 +2,12 @@
 
 import tempfile
 
-from common import header, row
-from solver import arguments_of
+from common import header, parser, row
 
 from alb_ray import Algorithm, Design, run_study
 
 if __name__ == "__main__":
-    arguments = arguments_of(__doc__).parse_args()
+    arguments = parser(__doc__, with_tables=True).parse_args()
     stronger = Algorithm(
         name="fss-sar-priority", method="fss-sar", parameters={"decoder": "priority", "objective": "stations"}
     )

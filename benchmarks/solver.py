@@ -6,7 +6,6 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 from common import alone, header, paper_line, parser, peak_megabytes, row
 from solver_peers import cp_sat, didp
@@ -141,9 +140,8 @@ def peers(arguments):
 
 if __name__ == "__main__":
     others = {"paper": paper, "long-line": long_line, "peers": peers}
-    options = parser(__doc__)
+    options = parser(__doc__, with_tables=True)
     options.add_argument("parts", nargs="*", default=[*SETS, *others], help="by default, all of %(default)s")
-    options.add_argument("--best-known", type=Path, required=True, help="the folder of otto.csv and scholl-*.csv")
     options.add_argument("--time-limit", type=float, default=10)
     options.add_argument("--method", default="auto")
     options.add_argument("--every", type=int, default=1, help="take every n-th case")
