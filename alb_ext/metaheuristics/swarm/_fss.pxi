@@ -121,7 +121,7 @@ cdef class FishSchool(Swarm):
                     x[task] = clip(x[task] + floats(instinct[task]), -edge, edge)
 
     cdef void volitive_move(self, float step) noexcept nogil:
-        """Equations 5 and 6: towards the barycentre if the school gained weight, else away from it. Then it is scored."""
+        """Equations 5 and 6: towards the barycentre if the school gained weight, else away from it; then scoring."""
         cdef Floats* x
         cdef const float* barycentre = &self.mean[0]
         cdef Floats scale, edge = floats(self.bound)
