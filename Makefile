@@ -2,9 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+export UV_COMPILE_BYTECODE ?= 1
 COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 CORE_TESTS := $(addprefix tests/ext/test_,line.py decoder.py swarms.py exact.py other_searches.py)
-PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint requirements.lock
+PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
 .PHONY: demo build test lint sanitize fuzz installs lock clean
 

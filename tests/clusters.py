@@ -55,7 +55,8 @@ def manual_cluster():
         from ray.cluster_utils import Cluster
 
         cluster = Cluster(
-            initialize_head=True, head_node_args={"num_cpus": 0, "include_dashboard": False, **SMALL_NODE}
+            initialize_head=True,
+            head_node_args={"num_cpus": 0, "include_dashboard": False, "no_monitor": True, **SMALL_NODE},
         )
         try:
             yield cluster

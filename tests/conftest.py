@@ -27,6 +27,12 @@ def no_user_data(monkeypatch, tmp_path):
         monkeypatch.delenv(name, raising=False)
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For tests about runs. Figures take most of a small study's time."""
+    monkeypatch.setattr("alb_ray.report.figures.MOST_ALGORITHMS", 0)
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).parents[2] / "shared"

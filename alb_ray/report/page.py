@@ -33,6 +33,7 @@ def page(study: Study, keep: KeepFigure) -> str:
 
     def show(name: str, figure: Figure) -> str:
         keep(name, figure)
+        figure.set_layout_engine("none")  # the layout that was just found is slow to find again
         return to_svg(figure)
 
     short = short_names(study.algorithms)

@@ -53,7 +53,7 @@ def test_each_version_has_its_own_criteria(tmp_path):
     assert study.balance("two", "auto", 1).cycle_time == solve(line, stations=9).cycle_time
 
 
-def test_a_table_of_best_known_values(tmp_path):
+def test_a_table_of_best_known_values(tmp_path, no_figures):
     optimum = solve(LINES[0]).station_count
     table, keys = tmp_path / "known.csv", {"instances": LINES[:2], "algorithms": ["rpw"], "runs": 1}
     table.write_text(f"instance,lower,upper\n{LINES[0].name},1,{optimum + 1}\n{LINES[1].name},1,2\n")

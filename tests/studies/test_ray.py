@@ -15,16 +15,21 @@ from tests import clusters
 from tests.clusters import SMALL_NODE, wait_until
 from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
 
-pytestmark = pytest.mark.xdist_group("ray")
+pytestmark = [pytest.mark.xdist_group("ray"), pytest.mark.usefixtures("no_figures")]
 
 
-def undisturbed(design, folder):
-    run_study(design, folder / "threads", executor="threads", progress=False)
-    return without_seconds(folder / "threads")
+@pytest.fixture(scope="module")
+def design(tmp_path_factory):
+    return write_design(tmp_path_factory.mktemp("design"), runs=300)
 
 
-def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
-    design, out = write_design(tmp_path, runs=120), tmp_path / "ray"
+def undisturbed(design):
+    """Only the first call computes anything."""
+    return without_seconds(run_study(design, design.parent / "threads", executor="threads", progress=False).folder)
+
+
+def test_a_local_start_stays_on_loopback_and_survives_kill_9(design, tmp_path):
+    out = tmp_path / "ray"
     process = start_alb("study", design, "--out", out)
     wait_until(lambda: stored_runs(out) > 2)
     process.send_signal(signal.SIGSTOP)  # so that the study cannot end while it is looked at
@@ -44,7 +49,7 @@ def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
     run_study(design, out, progress=False)
     assert dict(os.environ) == before
     assert not ray.is_initialized()
-    assert without_seconds(out) == undisturbed(design, tmp_path)
+    assert without_seconds(out) == undisturbed(design)
 
 
 class TestOnSeveralNodes:
@@ -61,35 +66,35 @@ class TestOnSeveralNodes:
         for node in list(head.worker_nodes):
             head.remove_node(node, allow_graceful=False)
 
-    def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(self, cluster, tmp_path):
-        design, out = write_design(tmp_path, runs=400), tmp_path / "ray"
+    def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(self, cluster, design, tmp_path):
+        out = tmp_path / "ray"
         first = cluster.add_node(num_cpus=1, **SMALL_NODE)
         process = start_alb("study", design, "--out", out, "--address", cluster.address)
         wait_until(lambda: stored_runs(out) > 20)
         clusters.actor_processes()[0].kill()
         done = stored_runs(out)
-        wait_until(lambda: stored_runs(out) > done + 100)
+        wait_until(lambda: stored_runs(out) > done + 80)
         cluster.remove_node(first, allow_graceful=False)
-        assert stored_runs(out) < 800
+        assert stored_runs(out) < 600
         cluster.add_node(num_cpus=2, **SMALL_NODE)
         assert process.wait(120) == 0, process.stderr.read()
-        assert without_seconds(out) == undisturbed(design, tmp_path)
+        assert without_seconds(out) == undisturbed(design)
 
-    def test_a_driver_killed_at_seeded_moments_loses_nothing_and_leaves_no_actor(self, cluster, tmp_path):
-        design, out, moments = write_design(tmp_path, runs=400), tmp_path / "ray", random.Random(3)
+    def test_a_driver_killed_at_seeded_moments_loses_nothing_and_leaves_no_actor(self, cluster, design, tmp_path):
+        out, moments = tmp_path / "ray", random.Random(3)
         for _ in range(2):
             cluster.add_node(num_cpus=1, **SMALL_NODE)
         command = ("study", design, "--out", out, "--address", cluster.address)
         for _ in range(3):
-            enough, delay = stored_runs(out) + moments.randint(1, 100), moments.uniform(0, 0.2)
+            enough, delay = stored_runs(out) + moments.randint(1, 40), moments.uniform(0, 0.2)
             process = start_alb(*command)
             wait_until(lambda enough=enough: stored_runs(out) >= enough)
             time.sleep(delay)
             process.kill()
             assert process.wait() == -signal.SIGKILL
             wait_until(lambda: not clusters.actor_processes())
-        alb(*command)
-        assert without_seconds(out) == undisturbed(design, tmp_path)
+        run_study(design, out, address=cluster.address, progress=False)
+        assert without_seconds(out) == undisturbed(design)
 
     def test_on_a_cluster_that_the_user_has_joined(self, cluster, tmp_path, monkeypatch):
         def awkward(line, seed, parameters):

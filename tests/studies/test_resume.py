@@ -15,6 +15,8 @@ from alb_ray.runner.schedule import MAX_BATCH, Schedule
 from tests.clusters import wait_until
 from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 
 def threads(out, **keys):
     design = {"instances": [generate(12)], "algorithms": ["pso"], "runs": 2} | keys
@@ -34,7 +36,7 @@ def test_signals_at_seeded_moments_lose_nothing(tmp_path):
         assert "Traceback" not in process.stderr.read()
     assert "partial" in alb("status", out).stdout
     assert "partial" in alb("report", out).stdout
-    alb(*command[:-2])
+    run_study(design, out, executor="threads", progress=False)
     run_study(design, tmp_path / "calm", executor="threads", progress=False)
     assert without_seconds(out) == without_seconds(tmp_path / "calm")
 
@@ -56,7 +58,7 @@ def test_a_full_disk(tmp_path):
     stopped = alb(*command, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, 250_000)))
     assert "stored runs are safe" in stopped.stderr
     assert 0 < stored_runs(tmp_path) < 3000
-    alb(*command)
+    run_study(command[1], tmp_path, executor="threads", progress=False)
     assert len(without_seconds(tmp_path)) == 3001
 
 

@@ -31,7 +31,7 @@ def test_the_folder_and_a_replay(tmp_path):
     assert load(tmp_path).balance(row.instance, row.algorithm, row.replication).fitness == row.fitness
 
 
-def test_a_run_depends_on_nothing_else_in_the_design(tmp_path):
+def test_a_run_depends_on_nothing_else_in_the_design(tmp_path, no_figures):
     a, b = generate(20, seed=1), generate(25, seed=2)
     threads(Design(instances=[a, b], algorithms=["fss", "pso"], runs=5), tmp_path / "all", workers=3)
     threads(Design(instances=[b], algorithms=["pso"], runs=3), tmp_path / "part", workers=1)
@@ -52,7 +52,7 @@ def test_names_stay_text(tmp_path):
     assert r"\& \_\%" in (tmp_path / "tables/summary.tex").read_text()
 
 
-def test_users_functions_are_checked(tmp_path):
+def test_users_functions_are_checked(tmp_path, no_figures):
     def keys(line, seed, parameters):
         return Decoder(line).decode([(seed * task) % parameters["prime"] for task in range(len(line))])
 
