@@ -29,7 +29,7 @@ sanitize: .venv/.test-tools
 	tar --create --exclude='*.so' --exclude=__pycache__ alb_ext alb_ray tests setup.py pyproject.toml README.md LICENSE \
 		| tar --extract --directory build/checked
 	cd build/checked && ALB_SANITIZE=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace
-	cd build/checked && ASAN_OPTIONS=detect_leaks=0 ALB_EXAMPLES=40 \
+	cd build/checked && ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		../../$(BIN)/python -m pytest --numprocesses 2 --capture=sys $(CORE_TESTS)
 

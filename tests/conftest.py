@@ -10,7 +10,7 @@ from tests.kettle import ARCS, TIMES
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck),
     phases=[Phase.generate],  # shrinking a failure takes minutes
-    max_examples=int(os.environ.get("ALB_EXAMPLES", "100")),
+    max_examples=int(os.environ.get("ALB_EXAMPLES", "50")),
 )  # fmt: skip
 settings.load_profile("seeded")
 

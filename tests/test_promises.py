@@ -66,7 +66,7 @@ def test_imports_run_one_way():
 
 
 @pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION + 1))
-def test_a_stored_study_opens_whole_and_resumes(tmp_path, version):
+def test_a_stored_study_opens_whole_and_resumes(tmp_path, version, request):
     folder = Path(shutil.copytree(STORED / f"study-v{version}", tmp_path / "study"))
     stored = (folder / "runs.csv").read_text()
     study = alb_ray.load(folder)
@@ -74,6 +74,7 @@ def test_a_stored_study_opens_whole_and_resumes(tmp_path, version):
     assert (folder / "runs.csv").read_text() == stored
     for run in study.runs.itertuples():
         assert study.balance(run.instance, run.algorithm, run.replication).smoothness == run.smoothness
+    request.getfixturevalue("no_figures")
     more = alb_ray.run_study(folder / "design.toml", folder, runs=3, executor="threads", progress=False)
     assert set(stored.splitlines()) < set((folder / "runs.csv").read_text().splitlines())
     assert more.complete

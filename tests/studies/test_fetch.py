@@ -5,7 +5,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from alb_ray import StudyError
+from alb_ray import StudyError, run_study
 from alb_ray.data.fetch import fetch
 from alb_ray.data.sets import SETS, Part
 from tests.commands import alb
@@ -43,12 +43,12 @@ def test_nothing_unverified_reaches_the_cache(server, tmp_path, spoil, message):
     assert not list(tmp_path.glob("cache/**/*.alb"))
 
 
-def test_the_command_with_the_real_checksums(server, shared, tmp_path):
+def test_the_command_with_the_real_checksums(server, shared, tmp_path, no_figures):
     root, url = server
     for file in (file for name in ("paper", "scholl") for part in SETS[name] for file in part.files):
         (root / file).parent.mkdir(parents=True, exist_ok=True)
         (root / file).symlink_to(next((shared / "instances").rglob(file.rsplit("/")[-1])))
     assert "25 verified" in alb("data", "fetch", "scholl", "--mirror", url).stdout
     alb("data", "fetch", "paper", "--mirror", url)
-    alb("study", "paper", "--runs", 1, "--executor", "threads", "--out", tmp_path / "out")
+    run_study("paper", tmp_path / "out", runs=1, executor="threads", progress=False)
     assert "561.81" in (tmp_path / "out/report.html").read_text()

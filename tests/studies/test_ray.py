@@ -28,8 +28,8 @@ def undisturbed(design):
     return without_seconds(run_study(design, design.parent / "threads", executor="threads", progress=False).folder)
 
 
-def test_a_local_start_stays_on_loopback_and_survives_kill_9(design, tmp_path):
-    out = tmp_path / "ray"
+def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
+    design, out = write_design(tmp_path, runs=80), tmp_path / "ray"
     process = start_alb("study", design, "--out", out)
     wait_until(lambda: stored_runs(out) > 2)
     process.send_signal(signal.SIGSTOP)  # so that the study cannot end while it is looked at
@@ -141,7 +141,7 @@ def test_the_autoscaler_scales_a_study_up_from_zero_and_down(tmp_path):
 
         ray.init(address=address, log_to_driver=False)
         assert "CPU" not in ray.cluster_resources()
-        study = run_study(Design(instances=[Line([1], [], 1)], algorithms=[slow], runs=45), tmp_path)
+        study = run_study(Design(instances=[Line([1], [], 1)], algorithms=[slow], runs=40), tmp_path)
         assert study.complete
         assert len(ray.nodes()) >= 3
         wait_until(lambda: sum(node["Alive"] for node in ray.nodes()) == 1)

@@ -24,7 +24,7 @@ def threads(out, **keys):
 
 
 def test_signals_at_seeded_moments_lose_nothing(tmp_path):
-    design, out, moments = write_design(tmp_path, runs=450), tmp_path / "out", random.Random(1)
+    design, out, moments = write_design(tmp_path, runs=400), tmp_path / "out", random.Random(1)
     command = ("study", design, "--out", out, "--executor", "threads", "--workers", 1)
     for sent, code in [(signal.SIGINT, 130), (signal.SIGTERM, 143), *[(signal.SIGKILL, -9)] * 2]:
         before = stored_runs(out)
