@@ -26,9 +26,13 @@ def sequence(graph: Graph, assignment: Assignment | None = None) -> NDArray[np.i
     return order if assignment is None else order[np.argsort(assignment[order], kind="stable")]
 
 
+def longest_first(graph: Graph) -> NDArray[np.intc]:
+    return np.argsort(-graph.time_array(), kind="stable").astype(np.intc)
+
+
 def packed(graph: Graph, cycle: int) -> Assignment:
     """By the largest-candidate rule, which is quick on the longest lines."""
-    order = Filler(graph).sequence_for(np.argsort(-graph.time_array(), kind="stable").astype(np.intc), cycle)
+    order = Filler(graph).sequence_for(longest_first(graph), cycle)
     return np.array(Objective(graph, "stations", cycle, 1, False).pack(order)[1], np.intc)
 
 

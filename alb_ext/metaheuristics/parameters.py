@@ -10,6 +10,7 @@ import numpy as np
 from alb_ext._arguments import choice, real, whole
 from alb_ext._graph import Graph
 from alb_ext.errors import InputError
+from alb_ext.metaheuristics.assignments import longest_first
 from alb_ext.metaheuristics.swarm import kernels
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class LargestCandidate(RankedPositionalWeight):
     """By a task's own time."""
 
     def order(self, graph: Graph) -> NDArray[np.intc]:
-        return np.argsort(-graph.time_array(), kind="stable").astype(np.intc)
+        return longest_first(graph)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -69,11 +69,15 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
     for spec in algorithms:
         try:
             if spec.method is not None:
-                own = {key: value for key, value in spec.parameters.items() if key != "time_limit"}
-                method_parameters(spec.method, own).check_size(largest, searches)
+                _own_parameters(spec.method, spec.parameters).check_size(largest, searches)
         except InputError as error:
             problems.append(f"algorithms: {quote(spec.name)}: {error}")
     return problems
+
+
+def _own_parameters(method: str, parameters: dict[str, Any]) -> Any:
+    """The time limit is an argument of `solve`, and not the method's."""
+    return method_parameters(method, {key: value for key, value in parameters.items() if key != "time_limit"})
 
 
 def _built_in(method: str, given: dict[str, Any], design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -86,8 +90,7 @@ def _built_in(method: str, given: dict[str, Any], design: Design) -> tuple[dict[
     parameters = {key: value for key, value in shared.items() if key in takes} | given
     if issubclass(kind, Exact) and not _LIMITS & parameters.keys():
         parameters["work_limit"] = _EXACT_WORK
-    own = {key: value for key, value in parameters.items() if key != "time_limit"}
-    settings = dataclasses.asdict(method_parameters(method, own))
+    settings = dataclasses.asdict(_own_parameters(method, parameters))
     settings.pop("vector_path", None)  # every path gives the same bits
     if "time_limit" in parameters:
         settings["time_limit"] = real("time_limit", parameters["time_limit"], 0, 1e9)

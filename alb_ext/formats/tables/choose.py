@@ -62,9 +62,8 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     draft.stated_cycle_time = stated_cycle_time(
         [sheet for sheet in sheets if sheet is table.sheet or sheet.kind == "json"], (table.sheet, layout.time)
     )
-    others = [found for found in visible_tables(sheets) if (found.sheet, found.rows[0]) != (table.sheet, table.rows[0])]
     try:
-        _add_other_arcs(layout, others, list(arc_readings), index, draft, options)
+        _add_other_arcs(layout, sheets, list(arc_readings), index, draft, options)
     except Ambiguous as error:
         raise InputError([*draft.problems, draft.at(place) + str(error)]) from None
 
@@ -137,18 +136,20 @@ def _refers_to(candidate: _Candidate, other: _Candidate) -> bool:
 
 
 def _add_other_arcs(
-    layout: Layout, others: Sequence[Table], arc_readings: Readings, index: Index, draft: Draft, options: ReadOptions
+    layout: Layout, sheets: Sequence[Sheet], arc_readings: Readings, index: Index, draft: Draft, options: ReadOptions
 ) -> None:
     if options.arcs is not None:
         file = options.arcs if isinstance(options.arcs, str) or hasattr(options.arcs, "__fspath__") else "arcs"
-        for _, sheets in arc_readings:
-            tables = [] if isinstance(sheets, InputError) else [t for sheet in sheets for t in find_tables(sheet)]
+        for _, reading in arc_readings:
+            tables = [] if isinstance(reading, InputError) else [t for sheet in reading for t in find_tables(sheet)]
             if found := [table for table in tables if arc_columns(table, index)]:
                 add_arcs(found[0], index, draft, options, f"{file}, ")
                 return
         raise InputError([*draft.problems, f"{file}: no two columns in it name the tasks of {draft.source}"])
     if draft.arcs or options.predecessor_column == "none":
         return
+    own_place = layout.table.sheet, layout.table.rows[0]
+    others = [table for table in visible_tables(sheets) if (table.sheet, table.rows[0]) != own_place]
     found = [table for table in others[:200] if arc_columns(table, index)]
     if len(found) > 1:
         raise Ambiguous(
