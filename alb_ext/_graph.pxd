@@ -9,7 +9,7 @@ cdef class Graph:
     cdef readonly int depth  # the number of arcs on the longest path
     cdef readonly int64_t total, longest
     cdef const int64_t[::1] times
-    cdef const int[::1] order  # topological
+    cdef const int[::1] order  # topological, level by level
     # The predecessors of j are predecessors[first_predecessor[j]:first_predecessor[j + 1]]; likewise successors.
     cdef const int[::1] first_predecessor, predecessors, first_successor, successors
     cdef object arcs, _mirror, _follower_totals

@@ -33,7 +33,8 @@ def repeat(Swarm swarm, str stage, int repeats):
         for block in range(swarm.block_count):
             if code == 1:
                 decoder.rank(rows_of(swarm.positions, block), swarm.key_scale)
-            elif code == 2:
+            elif code == 2:  # the sort skips what is in order, so it needs fresh input each time
+                decoder.correct()
                 sort_rows(<Words*>&decoder.ordered[0, 0], decoder.row_count)
             elif code == 3:
                 decoder.correct()

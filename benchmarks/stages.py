@@ -92,7 +92,7 @@ if __name__ == "__main__":
             "Moves": (spent["iterate"] - evaluations * spent["evaluate"] - 2 * spent["random"], MOVES[method] * tasks),
             "Keys and first sort": (evaluations * spent["keys"], evaluations * (KEY * tasks + sort)),
             "Correction": (evaluations * spent["correct"], evaluations * (CORRECT * tasks + line.arc_count)),
-            "Second sort": (evaluations * spent["sort"], evaluations * sort),
+            "Second sort": (evaluations * (spent["sort"] - spent["correct"]), evaluations * sort),
             "Packing and equation 7": (evaluations * spent["pack"], evaluations * PACK * tasks),
         }
         stages["Whole iteration"] = spent["iterate"], sum(operations for _, operations in stages.values())

@@ -16,7 +16,7 @@ from alb_ext.metaheuristics.swarm import kernels
 
 
 class Decoder:
-    """The compiled decoder of one line, set up once for many calls.."""
+    """The compiled decoder of one line, set up once for many calls."""
 
     def __init__(self, line: Line, profile: str = "printed", *, vector_path: str | None = None) -> None:
         require_line(line, with_cycle_time=True)

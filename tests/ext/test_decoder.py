@@ -48,6 +48,32 @@ def test_the_network_sorts_every_length(path):
 
 
 @every_path
+@pytest.mark.parametrize(("count", "seam"), [(68, 64), (100, 64), (128, 64), (300, 256), (512, 256)])
+def test_one_key_out_of_place_in_one_lane_is_sorted(path, count, seam):
+    """Merges skip the rows that are in order in every lane."""
+    line = generate(count, 0)
+    decoder = Decoder(line, vector_path=path)
+    moves = [(seam - 1, far) for far in range(seam, count)] + [(seam, far) for far in range(seam)]
+    for lane, (near, far) in enumerate(moves):
+        keys = np.tile(np.arange(count), (16, 1))
+        keys[lane % 16] = np.insert(np.delete(keys[0], far), near, far)
+        _, sequences, out_of_order = decoder._kernel.decode(keys.astype(float), True)
+        assert (sequences == keys).all()
+        assert not out_of_order
+
+
+@every_path
+@pytest.mark.parametrize("order_strength", [0.2, 0.6, 0.9])
+def test_long_lines_against_the_reference(path, order_strength):
+    line = generate(300, order_strength)
+    keys = np.random.default_rng(2).uniform(size=(4, 300))
+    expected = [
+        reference.equation_7(line, reference.pack(line, reference.sequence_of(line, list(row)))) for row in keys
+    ]
+    assert list(Decoder(line, vector_path=path).evaluate(keys)) == pytest.approx(expected, rel=1e-12)
+
+
+@every_path
 @pytest.mark.parametrize("cycle", [1000, 30_000, 10**7])
 def test_a_matrix_gives_what_its_rows_give(path, cycle):
     decoder = Decoder(generate(300, 0.4, cycle_time=cycle), vector_path=path)

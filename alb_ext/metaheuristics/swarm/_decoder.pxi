@@ -1,5 +1,11 @@
 # The paper's decoder (section 4) on a block of fish: random keys, precedence correction, packing.
 
+cdef struct Step:  # of the correction
+    int task, time
+    int row  # the task's, in `ordered`
+    int after[3]  # rows that it must not precede
+
+
 @cython.final
 cdef class Decoder:
     cdef Graph graph
@@ -10,7 +16,7 @@ cdef class Decoder:
     cdef bint packs_in_lanes  # whether a time fits beside (sweep, position) in a word, and its square in another
     cdef uint32_t[:, ::1] ranked  # (key, reversed position), sorted: row j tells the position of task j
     cdef uint32_t[:, ::1] ordered  # (sweep, position, time); the last row stands for "no predecessor"
-    cdef const int[:, ::1] steps  # in topological order: a task, its time, and three rows that it must not precede
+    cdef const int[:, ::1] steps  # each row is a Step
     cdef int[::1] task_at, sequence
     cdef float[:, ::1] loaded
     cdef int64_t sizes[LANES]
@@ -37,24 +43,27 @@ cdef class Decoder:
         self.plan_steps()
 
     cdef plan_steps(self):
-        """Each step reads three rows, so that no branch is mispredicted. Further steps of a task read its own row."""
+        """Each step reads three rows, so that no branch is mispredicted. Further steps of a task read its own row.
+
+        Rows go level by level, as the sweeps roughly do, which leaves the second sort less to merge.
+        """
         cdef int most_steps = self.task_count + self.graph.predecessors.shape[0] // 2
-        cdef int[:, ::1] steps = np.full((most_steps, 5), self.row_count, np.intc)
-        cdef int at, task, arc, slot, time, count = 0
-        arcs = self.graph.arc_array()
-        cdef bint in_order = (arcs[:, 0] < arcs[:, 1]).all()  # then rows are read one after another, as caches like
-        for at in range(self.task_count):
-            task = at if in_order else self.graph.order[at]
+        cdef int[:, ::1] steps = np.full((most_steps, sizeof(Step) // sizeof(int)), self.row_count, np.intc)
+        cdef int[::1] row_of = np.argsort(self.graph.order).astype(np.intc)
+        cdef int row, task, arc, slot, time
+        cdef Step* step = <Step*>&steps[0, 0]
+        for row in range(self.task_count):
+            task = self.graph.order[row]
             time = self.graph.times[task] if self.packs_in_lanes else 0
-            steps[count, 0], steps[count, 1], slot = task, time, 2
+            step.task, step.time, step.row, slot = task, time, row, 0
             for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
-                if slot == 5:
-                    count += 1
-                    steps[count, 0], steps[count, 1], steps[count, 2], slot = task, time, task, 3
-                steps[count, slot] = self.graph.predecessors[arc]
+                if slot == 3:
+                    step += 1
+                    step.task, step.time, step.row, step.after[0], slot = task, time, row, row, 1
+                step.after[slot] = row_of[self.graph.predecessors[arc]]
                 slot += 1
-            count += 1
-        self.steps = steps[:count]
+            step += 1
+        self.steps = steps[:step - <Step*>&steps[0, 0]]
 
     cdef void rank(self, const Floats* keys, float scale) noexcept nogil:
         """The task at position i is the rank of key i. Of equal keys, the earlier ranks higher."""
@@ -70,14 +79,14 @@ cdef class Decoder:
         """Give each task the first (sweep, position) that comes after those of all its predecessors."""
         cdef const Words* ranked = <Words*>&self.ranked[0, 0]
         cdef Words* ordered = <Words*>&self.ordered[0, 0]
-        cdef const int* step = &self.steps[0, 0]
+        cdef const Step* step = <Step*>&self.steps[0, 0]
         cdef int _at, count = self.steps.shape[0], bits = self.time_bits
         cdef Words latest, own, one_sweep = words((<uint32_t>1 << (self.index_bits + bits)) - 1)
         for _at in range(count):
-            latest = higher(higher(ordered[step[3]], ordered[step[4]]), ordered[step[2]])
-            own = shift_left(~ranked[step[0]], bits) | words(step[1])
-            ordered[step[0]] = latest + ((own - latest) & one_sweep)
-            step += 5
+            latest = higher(higher(ordered[step.after[1]], ordered[step.after[2]]), ordered[step.after[0]])
+            own = shift_left(~ranked[step.task], bits) | words(step.time)
+            ordered[step.row] = latest + ((own - latest) & one_sweep)
+            step += 1
 
     cdef void pack(self, double* fitness) noexcept nogil:
         """Fill each station along the sequence until the next task does not fit."""

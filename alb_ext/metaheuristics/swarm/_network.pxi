@@ -168,16 +168,8 @@ cdef void clean(Words* rows, int count) noexcept nogil:
         clean_parts(rows, count, 8)
 
 
-cdef void sort_rows(Words* rows, int count) noexcept nogil:
-    if count == 4:
-        sort_4(rows)
-        return
-    if count == 16:
-        sort_16(rows)
-        return
-    cdef int half = power_of_two_below(count)
-    sort_rows(rows, half)
-    sort_rows(rows + half, count - half)
+cdef inline void merge(Words* rows, int half, int count) noexcept nogil:
+    """The first `half` rows are sorted, and so are the rest, which are no more. `half` is a power of two."""
     if count != 2 * half or count == 8:
         order_mirrored(rows + half, count - half)
         clean(rows, half)
@@ -190,3 +182,25 @@ cdef void sort_rows(Words* rows, int count) noexcept nogil:
     else:
         mirror_pass(rows, count, 8)
         clean_parts(rows, count, 8)
+
+
+cdef inline bint overlap_exceeds(const Words* rows, int half, int count, int reach) noexcept nogil:
+    """Whether merging would change a row that is more than `reach` from where the two sorted runs meet."""
+    return any_above(rows[half - 1 - reach], rows[half]) or (
+        half + reach < count and any_above(rows[half - 1], rows[half + reach])
+    )
+
+
+cdef void sort_rows(Words* rows, int count) noexcept nogil:
+    if count == 4:
+        sort_4(rows)
+        return
+    if count == 16:
+        sort_16(rows)
+        return
+    cdef int half = power_of_two_below(count), reach = half
+    sort_rows(rows, half)
+    sort_rows(rows + half, count - half)
+    while reach > 32 and not overlap_exceeds(rows, half, count, reach // 2):  # rows already in place are left alone
+        reach //= 2
+    merge(rows + half - reach, reach, reach + min(reach, count - half))

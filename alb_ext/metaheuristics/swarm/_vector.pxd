@@ -24,5 +24,6 @@ cdef extern from "vector.h" nogil:
     Words small_square(Words a)  # for 0 <= a < 2^15
     Words higher(Words a, Words b)
     Words unless_negative(Words a, Words b)  # b where a < 0, else a; for a <= b and 0 <= b
+    bint any_above(Words a, Words b)  # whether a > b in some lane
     void order_pair(Words* first, Words* second)  # the lower goes to first, in each lane
     float sum_of_16(const Floats* parts)  # of PARTS vectors, in an order that does not depend on LANES

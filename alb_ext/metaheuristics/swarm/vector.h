@@ -82,6 +82,16 @@ PRIMITIVE void order_pair(Words *first, Words *second) {
 #endif
 }
 
+PRIMITIVE int any_above(Words a, Words b) {
+#if LANES == 16
+    return _mm512_cmpgt_epi32_mask((__m512i)a, (__m512i)b) != 0;
+#elif defined(X86)
+    return X86(movemask_epi8)((native_words)((Signed)a > (Signed)b)) != 0;
+#else
+    return vmaxvq_u32((Words)((Signed)a > (Signed)b)) != 0;
+#endif
+}
+
 PRIMITIVE float sum_of_16(const Floats *parts) {
 #if LANES == 16
     __m256 eight = _mm512_castps512_ps256(parts[0]) + _mm512_extractf32x8_ps(parts[0], 1);
