@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from alb_ext.output.safe import printable
 from alb_ext.output.style import colour, styled
-from alb_ray.report.figures import MOST_ALGORITHMS, Looks, line_style
+from alb_ray.report.figures import Looks, can_draw, line_style
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import GOALS
 
@@ -22,11 +22,11 @@ def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str,
             for name in ("ranks", "rank_pairs", "by_size", "run_times", "optima")
         )
         drawn = []
-        if len(looks) <= MOST_ALGORITHMS and test["critical_difference"] > 0:
+        if can_draw(looks) and test["critical_difference"] > 0:
             drawn.append(
                 show(f"{problem}-critical-difference", critical_difference(ranks, test["critical_difference"], looks))
             )
-        if len(looks) <= MOST_ALGORITHMS and len(times):
+        if can_draw(looks) and len(times):
             drawn.append(show(f"{problem}-run-times", run_times(times, looks)))
         found.append(
             {

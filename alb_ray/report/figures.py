@@ -13,6 +13,10 @@ MOST_ALGORITHMS = 40  # in one figure
 Looks = Mapping[str, tuple[int, str]]  # an algorithm's place in the design, and its short label
 
 
+def can_draw(looks: Looks) -> bool:
+    return len(looks) <= MOST_ALGORITHMS
+
+
 def line_style(place: int) -> dict[str, Any]:
     return {"color": colour(place), "linestyle": ("-", "--", ":", "-.")[place // len(COLOURS) % 4]}
 

@@ -71,7 +71,7 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
 
     label, stem = printable(instance.label, 22), f"{instance.Index + 1}-{instance.instance}"
     drawn = []
-    if len(looks) <= figures.MOST_ALGORITHMS:
+    if figures.can_draw(looks):
         for criterion, rows in own("intervals").groupby("criterion", sort=False):
             figure = figures.intervals(rows, f"{label}: {words(str(criterion))}", looks)
             drawn.append(show(f"{stem}-{criterion}", figure))
