@@ -1,5 +1,7 @@
 """Which figures a balance has, and the image and PDF files made of them."""
 
+import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
@@ -10,6 +12,7 @@ from alb_ext.balance import Balance
 from alb_ext.output import charts, diagram
 from alb_ext.output.current import Arrangement
 from alb_ext.output.facts import measures, proof, stations_text, with_unit
+from alb_ext.output.safe import printable
 from alb_ext.output.style import styled, to_svg
 from alb_ext.result import Result
 
@@ -62,15 +65,24 @@ def write_image(path: Path, balance: Balance, result: Result | None) -> None:
         figure.savefig(path, dpi=150, format="png")
 
 
+def _listing(balance: Balance, result: Result | None) -> Iterator[str]:
+    line = balance.line
+    yield from (line.name, "", *([proof(result), ""] if result else []))
+    yield from (f"{label}: {value}" for label, value in measures(balance))
+    for number, (tasks, load) in enumerate(zip(balance.stations, balance.loads, strict=True), 1):
+        yield from ("", f"Station {number}, load {with_unit(load, line.time_unit)}")
+        names = [f"{task} {line.descriptions.get(task, '')}".strip() for task in tasks]
+        yield from names if line.descriptions else ["; ".join(names)]
+
+
 @styled()
 def write_pdf(path: Path, balance: Balance, result: Result | None) -> None:
-    line = balance.line
-    texts = [line.name, "", *([proof(result), ""] if result else []), *(f"{a}: {b}" for a, b in measures(balance))]
-    for number, (tasks, load) in enumerate(zip(balance.stations, balance.loads, strict=True), 1):
-        names = [f"{task} {line.descriptions.get(task, '')}".strip() for task in tasks]
-        texts += ["", f"Station {number}, load {with_unit(load, line.time_unit)}"]
-        texts += ["; ".join(names[at : at + 4]) for at in range(0, len(names), 4)]
-    lines = [part for text in texts for part in charts.fitted(text, 100, 4).split("\n")]
+    lines = [
+        part
+        for text in map(printable, _listing(balance, result))
+        for part in textwrap.wrap(text, charts.letters_in(text, 100), subsequent_indent="    ", break_on_hyphens=False)
+        or [""]
+    ]
     with PdfPages(path) as pages:
         for kind in kinds(balance, result):
             pages.savefig(draw(kind, balance, result))

@@ -44,6 +44,8 @@ def save(path: str | os.PathLike[str], balance: Balance, result: Result | None) 
             getattr(import_module(f"alb_ext.output.{module}"), name)(scratch, balance, result)
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{target}: {error}") from None
     if any("Glyph" in str(warning.message) for warning in caught):
         warnings.warn(
             f"{target}: no installed font has some of the letters; HTML and SVG do not need one", stacklevel=3

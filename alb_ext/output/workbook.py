@@ -5,11 +5,12 @@ from typing import Any
 
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
-from xlsxwriter.utility import xl_rowcol_to_cell
 
 from alb_ext.balance import Balance
+from alb_ext.errors import InputError
 from alb_ext.output.facts import measures, proof
 from alb_ext.output.records import task_table
+from alb_ext.output.safe import printable
 from alb_ext.result import Result
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
@@ -47,13 +48,22 @@ def _sheet(book: Any, name: str, rows: list[list[Any]], widths: tuple[int, ...])
         for column, cell in enumerate(cells):
             if cell != "":  # write_string never makes a formula or a link of its text
                 write = sheet.write_string if isinstance(cell, str) else sheet.write_number
-                write(row, column, _as_text(cell), None if row else bold)
+                if write(row, column, _as_text(cell), None if row else bold):  # it would cut the text short
+                    raise InputError(
+                        f"row {row + 1} of {name} needs {len(cell):,} characters for its {rows[0][column]}, "
+                        "which is more than a cell holds; save it as CSV or JSON"
+                    )
     return sheet
 
 
 def _as_text(cell: Any) -> Any:
     """XlsxWriter takes a string between <r> and </r> for ready-made XML. Readers trim the space that prevents it."""
     return f"{cell} " if isinstance(cell, str) and cell.startswith("<r>") else cell
+
+
+def _label(task: str) -> str:
+    """XlsxWriter takes a label like Sheet!A1 for a formula, unless an unseen space follows the mark."""
+    return printable(task, 40).replace("!", "!\u200b")
 
 
 def _chart(book: Any, balance: Balance) -> Any:
@@ -63,9 +73,7 @@ def _chart(book: Any, balance: Balance) -> Any:
     for number, tasks in enumerate(stations, 1):
         times = [line.times[task] for task in tasks]
         stack = [*times[: layers - 1], sum(times[layers - 1 :])] if len(times) > layers else times
-        rows.append(
-            [number, balance.cycle_time, *stack, *[""] * (layers - len(stack)), *(tasks[:layers] if labelled else [])]
-        )
+        rows.append([number, balance.cycle_time, *stack])
     _sheet(book, "Chart data", rows, ()).hide()
 
     def column(at: int) -> list[Any]:
@@ -73,12 +81,7 @@ def _chart(book: Any, balance: Balance) -> Any:
 
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
     for layer in range(layers):
-        names = [
-            {"value": f"='Chart data'!{xl_rowcol_to_cell(row, 2 + layers + layer, True, True)}"}
-            if layer < len(tasks)
-            else {"delete": True}
-            for row, tasks in enumerate(stations, 1)
-        ]
+        names = [{"value": _label(tasks[layer])} if layer < len(tasks) else {"delete": True} for tasks in stations]
         style = {"fill": {"color": ("#9DBBDD", "#CFDEEE")[layer % 2]}, "border": {"color": "white"}, "gap": 30}
         labels = {"data_labels": {"value": True, "custom": names}} if labelled else {}
         chart.add_series({"categories": column(0), "values": column(2 + layer), **style, **labels})

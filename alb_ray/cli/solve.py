@@ -73,7 +73,18 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
         else:
             print(terminal.describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
     finally:  # also when the reader of our output, such as `head`, has gone
-        for path in out if result._balance else ():
+        _save(result, out if result._balance else ())
+    raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if result._balance else 1)
+
+
+def _save(result: alb_ext.Result, paths: tuple[Path, ...]) -> None:
+    """One file that cannot be written does not cost the others."""
+    problems: list[str] = []
+    for path in paths:
+        try:
             result.save(path)
             print(f"Wrote {printable(str(path))}.", file=sys.stderr)
-    raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if result._balance else 1)
+        except alb_ext.InputError as error:
+            problems += error.problems
+    if problems:
+        raise alb_ext.InputError(problems)

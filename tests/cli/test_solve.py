@@ -63,3 +63,10 @@ def test_json_for_each_version(tmp_path):
 )
 def test_bad_input_exits_with_2(file, options, message):
     assert message in alb("solve", file, *options, code=2).stderr
+
+
+def test_a_file_that_cannot_be_written_does_not_cost_the_others(tmp_path):
+    table = [["task", "description", "time", "predecessors"], ["a", "word " * 7000, 3, ""], ["b", "Pack", 4, "a"]]
+    outputs = ["--out", tmp_path / "a.xlsx", "--out", tmp_path / "a.json"]
+    assert "a.xlsx: row 2" in alb("solve", write_csv(tmp_path, table), "--cycle-time", 9, *outputs, code=2).stderr
+    assert json.loads((tmp_path / "a.json").read_text())["stations"] == [["a", "b"]]

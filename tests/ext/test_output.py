@@ -1,5 +1,6 @@
 import csv
 import shutil
+import zipfile
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -7,6 +8,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.backends.backend_pdf import PdfPages
 
 from alb_ext import InfeasibleError, InputError, Line, example, generate, read, read_balance, solve
 from tests.strategies import lines
@@ -95,6 +97,33 @@ def test_names_stay_text_in_files(nasty, tmp_path):
     assert "[red]뚜껑 조립[/red]" in str(nasty)
     for suffix in ("xlsx", "csv", "json"):
         assert read_balance(tmp_path / f"a.{suffix}", nasty.balance.line) == nasty.balance
+
+
+@pytest.mark.parametrize("description", ["", "Fit the bracket, and tighten each bolt to the torque on the card. " * 4])
+def test_the_pdf_lists_every_task_in_full(tmp_path, monkeypatch, description):
+    tasks = [f"{'long-' * 12}{number:02}" for number in range(8)]
+    line = Line(dict.fromkeys(tasks, 1), [], 4, descriptions=dict.fromkeys(tasks, description) if description else None)
+    pages, savefig = [], PdfPages.savefig
+    monkeypatch.setattr(PdfPages, "savefig", lambda pdf, figure: pages.append(figure) or savefig(pdf, figure))
+    solve(line).save(tmp_path / "a.pdf")
+    listing = " ".join(word for page in pages for text in page.texts for word in text.get_text().split())
+    assert [task for task in tasks if f"{task} {description}".strip() not in listing] == []
+
+
+def test_a_workbook_is_refused_rather_than_cut_short(tmp_path):
+    tasks = [f"{'x' * 90}{number}" for number in range(400)]
+    result = solve(Line(dict.fromkeys(tasks, 1), [(task, tasks[-1]) for task in tasks[:-1]], 100), "rpw")
+    with pytest.raises(InputError, match=r"a\.xlsx: row 401 of Balance needs .* characters for its predecessors"):
+        result.save(tmp_path / "a.xlsx")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_chart_labels_are_the_tasks_as_text(tmp_path):
+    solve(Line({"=Summary!A1": 3, "<b>": 2, "0": 1}, [], 6)).save(tmp_path / "a.xlsx")
+    chart = ElementTree.fromstring(zipfile.ZipFile(tmp_path / "a.xlsx").read("xl/charts/chart1.xml"))
+    assert chart.findall(".//{*}dLbl//{*}f") == []
+    labels = {text.text.replace("\u200b", "") for text in chart.findall(".//{*}dLbl//{*}t")}
+    assert labels == {"=Summary!A1", "<b>", "0"}
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
