@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export UV_COMPILE_BYTECODE ?= 1
 COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
-CORE_TESTS := $(addprefix tests/ext/test_,line.py decoder.py swarms.py exact.py other_searches.py)
+CORE_TESTS := tests/alb_ext/model tests/alb_ext/solvers
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
 .PHONY: demo build test lint sanitize fuzz installs lock clean
@@ -21,13 +21,14 @@ lint: .venv/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
 
 # The core's tests on a copy built with bounds checks, and with the address and undefined-behaviour sanitizers (GCC).
 sanitize: .venv/.test-tools
 	mkdir -p build/checked
-	tar --create --exclude='*.so' --exclude=__pycache__ alb_ext alb_ray tests setup.py pyproject.toml README.md LICENSE \
-		| tar --extract --directory build/checked
+	tar --create --exclude='*.so' --exclude=__pycache__ alb_ext alb_ray alb_app tests setup.py pyproject.toml README.md \
+		LICENSE | tar --extract --directory build/checked
 	cd build/checked && ALB_SANITIZE=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace
 	cd build/checked && ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
@@ -58,7 +59,7 @@ $(BIN)/uv:
 
 .venv/.built: setup.py $(COMPILED) .venv/.installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
-	$(BIN)/python -m compileall -q alb_ext alb_ray
+	$(BIN)/python -m compileall -q alb_ext alb_ray alb_app
 	touch $@
 
 .venv/.test-tools: .venv/.installed

@@ -38,7 +38,7 @@ DIRECTIVES = {
 }
 
 # Cython writes its memoryview support here once. In every module, it would more than double the time of a build.
-RUNTIME = Path("alb_ext/_runtime.c")
+RUNTIME = Path("alb_ext/kernel/_runtime.c")
 
 
 def module_name(source: Path) -> str:

@@ -1,16 +1,18 @@
 """Assembly line balancing. The names in `__all__` are the public interface; every submodule is private."""
 
-from alb_ext._version import VERSION
-from alb_ext.balance import Balance
-from alb_ext.errors import InfeasibleError, InputError
+import sys
+
+from alb_ext.base.errors import InfeasibleError, InputError
+from alb_ext.base.version import VERSION
 from alb_ext.formats import example, read
 from alb_ext.formats.balances import read_balance
-from alb_ext.generate import generate
-from alb_ext.line import Line
-from alb_ext.metaheuristics.keys import Decoder, decode
-from alb_ext.metaheuristics.swarm import vector_paths
-from alb_ext.result import Progress, Result, TradeOff
-from alb_ext.solve import solve
+from alb_ext.model.balance import Balance
+from alb_ext.model.generate import generate
+from alb_ext.model.line import Line
+from alb_ext.model.result import Progress, Result, TradeOff
+from alb_ext.solvers.metaheuristics.keys import Decoder, decode
+from alb_ext.solvers.metaheuristics.swarm import vector_paths
+from alb_ext.solvers.solve import solve
 
 __version__ = VERSION
 __all__ = [
@@ -30,3 +32,16 @@ __all__ = [
     "solve",
     "vector_paths",
 ]
+
+# A pickle names the module of each class. These are the names that released pickles hold, and where they lead today.
+_RELEASED_MODULES = {
+    "balance": Balance,
+    "errors": InputError,
+    "generate": generate,
+    "line": Line,
+    "metaheuristics": Decoder,
+    "metaheuristics.keys": Decoder,
+    "result": Result,
+    "solve": solve,
+}
+sys.modules.update({f"{__name__}.{old}": sys.modules[thing.__module__] for old, thing in _RELEASED_MODULES.items()})

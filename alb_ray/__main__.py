@@ -1,17 +1,10 @@
-"""Starts the `alb` command. Imports are most of a small solve's time, so two things that slow them are put off."""
+"""`python -m alb_ray` runs the `alb` command, which lives in alb_app. Nothing imports this file."""
 
-import gc
-import os
+import runpy
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # alb makes no use of the threads that NumPy would start
-    gc.disable()
-    from alb_ray import cli
-
-    gc.freeze()
-    gc.enable()
-    cli.main()
+    runpy.run_module("alb_app", run_name="__main__")
 
 
 if __name__ == "__main__":

@@ -10,8 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
 from alb_ext import InputError, Line
-from alb_ext.errors import quote
-from alb_ext.formats.charsets import to_text
+from alb_ext.toolkit import decode_text, quote
 
 BUILT_IN = Path(__file__).with_name("designs")
 MAX_DESIGN_BYTES = 10_000_000
@@ -160,7 +159,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_DESIGN_BYTES:
             raise InputError(f"{path}: a design file may hold at most {MAX_DESIGN_BYTES:,} bytes")
-        return tomllib.loads(to_text(path.read_bytes(), str(path))[0])
+        return tomllib.loads(decode_text(path.read_bytes(), str(path))[0])
     except InputError:
         raise
     except (OSError, ValueError, RecursionError) as error:

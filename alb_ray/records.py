@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alb_ext import Balance, Line
+from alb_ext.toolkit import view
 
 _END_OF_STATION = 0xFFFF
 VALIDATION = 0  # the algorithm id of the run that finds an instance's optimum
@@ -57,9 +58,9 @@ class Outcome(NamedTuple):
 
 
 def pack_balance(balance: Balance) -> bytes:
-    index = balance.line._index
+    index = view(balance.line).index
     codes: list[int] = []
-    for station in balance._stations:
+    for station in balance.stations:
         codes += [*map(index.__getitem__, station), _END_OF_STATION]
     return np.array(codes, "<u2").tobytes()
 

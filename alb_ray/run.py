@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from alb_ext import InputError
-from alb_ext._arguments import choice, real, whole
+from alb_ext.toolkit import choice, real, whole
 from alb_ray.design import Design, load_design
 from alb_ray.plan import Plan, make_plan
 from alb_ray.runner.backend import Backend

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from alb_ext import Line
-from alb_ext.formats.record import from_record
+from alb_ext.toolkit import from_record
 
 
 @dataclass(frozen=True)

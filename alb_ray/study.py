@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from alb_ext import Balance, InputError, Line
-from alb_ext.errors import quote
-from alb_ext.formats.record import from_record
+from alb_ext.toolkit import Problem, from_record, quote
 from alb_ray.records import unpack_balance
+from alb_ray.report.contents import Contents
+from alb_ray.report.summary import terminal_summary
 from alb_ray.stats import all_tables
 from alb_ray.store import frames
 from alb_ray.store.reader import meta, reading, status
@@ -37,7 +38,7 @@ class Study:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run. `details` has the same rows, with every stored measure."""
-        varies = (self.instances["problem"] != "SALBP-1").any()
+        varies = (self.instances["problem"] != Problem.FEWEST_STATIONS).any()
         return self.details[_RUN_COLUMNS + (["cycle_time", "efficiency"] if varies else [])]
 
     @cached_property
@@ -76,10 +77,31 @@ class Study:
         """Write the report, tables and figures into the folder. Returns the path of the report."""
         from alb_ray.report.export import export
 
-        return export(self)
+        return export(_contents(self))
 
     def __repr__(self) -> str:
         return f"<{self._status}>"
+
+
+def _contents(study: Study) -> Contents:
+    return Contents(
+        folder=study.folder,
+        status=study._status,
+        design=study._design,
+        software=study._software,
+        instances=study.instances,
+        algorithms=study.algorithms,
+        runs=study.runs,
+        details=study.details,
+        failures=study.failures,
+        tables=study.tables,
+        line=study.line,
+    )
+
+
+def summary(study: Study) -> str:
+    """For the terminal."""
+    return terminal_summary(_contents(study))
 
 
 def load(folder: str | os.PathLike[str]) -> Study:

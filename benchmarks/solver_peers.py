@@ -1,6 +1,7 @@
 """Models of SALBP-1 for other solvers, each on one thread. They return the stations, and whether those are proven."""
 
 import alb_ext
+from alb_ext.model.line import view
 
 
 def cp_sat(line, seconds):
@@ -36,7 +37,7 @@ def didp(line, seconds):
     left = model.add_set_var(object_type=tasks, target=list(range(len(line))))
     idle = model.add_int_resource_var(target=0, less_is_better=False)
     before = model.add_set_table(
-        [[a for a, b in line._arcs if b == task] for task in range(len(line))], object_type=tasks
+        [[a for a, b in view(line).arcs if b == task] for task in range(len(line))], object_type=tasks
     )
     model.add_base_case([left.is_empty()])
     fits = [left.contains(task) & (idle >= time) & left.isdisjoint(before[task]) for task, time in enumerate(times)]

@@ -12,6 +12,7 @@ import numpy as np
 from common import header, paper_line, parser, race, row
 
 import alb_ext
+from alb_ext.model.line import view
 
 METHODS = ("fss", "fss-sar", "pso")
 
@@ -28,9 +29,9 @@ def scalar_baseline(folder):
 
 
 def scalar_runner(run, line, method):
-    arcs = sorted((after, before) for before, after in line._arcs)
+    arcs = sorted((after, before) for before, after in view(line).arcs)
     first = np.searchsorted([after for after, _ in arcs], np.arange(len(line) + 1))
-    columns = (list(line.times.values()), line._graph.order_array(), first, [before for _, before in arcs])
+    columns = (list(line.times.values()), view(line).graph.order_array(), first, [before for _, before in arcs])
     arrays = [np.array(column, np.intc) for column in columns]
     return lambda seed: run(METHODS.index(method), 500, seed, len(line), line.cycle_time, *arrays)
 

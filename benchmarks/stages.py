@@ -14,9 +14,10 @@ from Cython.Build import cythonize
 from setuptools import Distribution, Extension
 
 from alb_ext import generate, vector_paths
-from alb_ext._budget import Budget
-from alb_ext.metaheuristics import parameters
-from alb_ext.metaheuristics._objective import Objective
+from alb_ext.kernel._budget import Budget
+from alb_ext.kernel._objective import Objective
+from alb_ext.model.line import view
+from alb_ext.solvers.metaheuristics import parameters
 
 # Vector operations for one task of one block, counted from the source; loads and stores are not counted.
 RANDOM, KEY, CORRECT, PACK = 10, 5, 6, 9
@@ -25,7 +26,7 @@ MOVES = {"fss": 22, "fss-sar": 22, "pso": 15}  # for an iteration, without its t
 
 def build(path, folder):
     root = Path(__file__).resolve().parents[1]
-    swarm = str(root / "alb_ext/metaheuristics/swarm")
+    swarm = str(root / "alb_ext/solvers/metaheuristics/swarm")
     settings = runpy.run_path(str(root / "setup.py"))
     flags = ["-w", *settings["FLAGS"], *settings["X86_FLAGS"].get(f"_{path}", [])]
     source = Path(folder, "stage_loops.pyx")
@@ -82,7 +83,7 @@ if __name__ == "__main__":
         ("fss-sar", loops.FishSchool, parameters.FssSar(), 2),
         ("pso", loops.ParticleSwarm, parameters.Pso(), 1),
     ):
-        swarm = kind(Objective(line._graph, "equation7", line.cycle_time, 1, False), settings, 1)
+        swarm = kind(Objective(view(line).graph, "equation7", line.cycle_time, 1, False), settings, 1)
         swarm.run(Budget(), 20, 0, None)
         names = ("iterate", "evaluate", "random", "keys", "sort", "correct", "pack")
         spent = nanoseconds({name: partial(loops.repeat, swarm, name, max(10_000 // tasks, 1)) for name in names})

@@ -6,7 +6,7 @@ import sys
 from alb_ext import InputError
 from alb_ray.store.reader import reading, status
 
-ALB = [sys.executable, "-m", "alb_ray"]
+ALB = [sys.executable, "-m", "alb_app"]
 
 
 def alb(*arguments, code=0, **options):

@@ -4,9 +4,11 @@ import math
 from fractions import Fraction
 from functools import cache
 
+from alb_ext.model.line import view
+
 
 def times_of(line):
-    return dict(zip(line.tasks, line._times, strict=True))
+    return dict(zip(line.tasks, view(line).times, strict=True))
 
 
 def predecessors(line):
@@ -27,7 +29,11 @@ def sequence_of(line, keys):
 def pack(line, sequence, strict=False):
     times, stations, load = times_of(line), [], None
     for task in sequence:
-        if load is None or load + times[task] > line._cycle or (strict and load + times[task] == line._cycle):
+        if (
+            load is None
+            or load + times[task] > view(line).cycle_time
+            or (strict and load + times[task] == view(line).cycle_time)
+        ):
             stations.append([])
             load = 0
         stations[-1].append(task)
@@ -37,7 +43,9 @@ def pack(line, sequence, strict=False):
 
 def equation_7(line, stations):
     times = times_of(line)
-    return len(stations) * math.sqrt(sum((line._cycle - sum(times[t] for t in tasks)) ** 2 for tasks in stations))
+    return len(stations) * math.sqrt(
+        sum((view(line).cycle_time - sum(times[t] for t in tasks)) ** 2 for tasks in stations)
+    )
 
 
 def assert_feasible(line, stations, cycle):

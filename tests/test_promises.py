@@ -2,8 +2,12 @@
 
 import inspect
 import json
-import re
+import pickle
 import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
 
@@ -11,12 +15,13 @@ import pytest
 
 import alb_ext
 import alb_ray
+from alb_app.cli import alb
+from alb_ext.formats import balances
 from alb_ext.formats.options import ReadOptions
-from alb_ext.output import records
-from alb_ext.solve import METHODS
-from alb_ray.cli import alb
+from alb_ext.solvers.methods import METHODS
 from alb_ray.design import Budget, Generate
 from alb_ray.store import schema
+from tests.stored.make_pins import outcome
 
 STORED = Path(__file__).with_name("stored")
 
@@ -60,9 +65,54 @@ def test_the_public_surface_is_the_one_on_record():
     assert surface() == json.loads((STORED / "public-surface.json").read_text())
 
 
-def test_imports_run_one_way():
-    sources = Path(alb_ext.__file__).parent.rglob("*.p[yx]*")
-    assert not [path for path in sources if path.suffix != ".pyc" and re.search(r"\balb_ray\b", path.read_text())]
+@pytest.mark.parametrize("path", alb_ext.vector_paths())
+def test_every_method_gives_what_the_released_one_gave(monkeypatch, path):
+    """A change that alters one of these must raise the method's version."""
+    monkeypatch.setenv("ALB_VECTOR_PATH", path)
+    cases = json.loads((STORED / "seeded-methods.json").read_text())
+    assert {case["arguments"]["method"] for case in cases} == set(METHODS)
+    assert [case["arguments"] for case in cases if outcome(case["line"], case["arguments"]) != case["result"]] == []
+
+
+def test_released_pickles_load_in_a_fresh_process():
+    code = "import pickle, sys; sys.stdout.buffer.write(pickle.dumps(pickle.load(sys.stdin.buffer)))"
+    stored = (STORED / "objects-v1.pickle").read_bytes()
+    again = subprocess.run([sys.executable, "-c", code], input=stored, capture_output=True, check=True).stdout
+    line, balance, result, decoder, error = pickle.loads(again)
+    assert line == alb_ext.Line({"a": 0.4, "b": 0.25, "c": 0.3}, [("a", "b")], 0.7) == balance.line
+    assert (line.name, line.time_unit, line.descriptions, line.current_stations["c"]) == (
+        "pins",
+        "min",
+        {"a": "Cut"},
+        "2",
+    )
+    assert (sorted(balance.loads), balance.cycle_time) == ([0.4, 0.55], 0.7)
+    assert [row.cycle_time for row in result.trade_off] == [0.95, 0.55]
+    assert "Proven optimal" in str(result)
+    assert (decoder.decode([0, 1, 2]).station_count, error.problems) == (2, ("x", "y"))
+
+
+def test_the_command_still_runs_from_its_released_home():
+    done = subprocess.run([sys.executable, "-m", "alb_ray", "--version"], capture_output=True, text=True, check=True)
+    assert done.stdout == f"alb {alb_ext.__version__}\n"
+
+
+def test_an_older_study_is_read_unchanged_and_migrated_when_it_resumes(tmp_path, monkeypatch, no_figures):
+    folder = Path(shutil.copytree(STORED / "study-v1", tmp_path / "study"))
+    before, later = (folder / "study.db").read_bytes(), schema.FORMAT_VERSION + 1
+    monkeypatch.setitem(schema.MIGRATIONS, later - 1, ("UPDATE instances SET file = 'migrated'",))
+    monkeypatch.setattr(schema, "FORMAT_VERSION", later)
+    assert set(alb_ray.load(folder).instances["file"]) == {"migrated"}
+    assert (folder / "study.db").read_bytes() == before
+    alb_ray.run_study(folder / "design.toml", folder, executor="threads", progress=False)
+    with closing(sqlite3.connect(folder / "study.db")) as connection:
+        assert connection.execute("PRAGMA user_version").fetchone() == (later,)
+
+
+def test_an_older_balance_goes_through_each_migration(kettle, monkeypatch):
+    monkeypatch.setitem(balances.MIGRATIONS, balances.FORMAT_VERSION, lambda record: record | {"cycle_time": "95"})
+    monkeypatch.setattr(balances, "FORMAT_VERSION", balances.FORMAT_VERSION + 1)
+    assert alb_ext.read_balance(STORED / "balance-v1.json", kettle).cycle_time == 95
 
 
 @pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION + 1))
@@ -81,7 +131,7 @@ def test_a_stored_study_opens_whole_and_resumes(tmp_path, version, request):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
-@pytest.mark.parametrize("version", range(1, records.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, balances.FORMAT_VERSION + 1))
 def test_a_saved_balance_opens(kettle, version, suffix):
     balance = alb_ext.read_balance(STORED / f"balance-v{version}.{suffix}", kettle.with_cycle_time(None))
     assert (balance.stations, balance.cycle_time) == ([list("ABI"), list("CDE"), list("FG"), list("HJL"), ["K"]], 90)

@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from alb_ext._times import Time
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import Time
 from alb_ext.formats import alb, in2, source
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.tables.choose import read_tables
-from alb_ext.line import Line
+from alb_ext.model.line import Line
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "bicycle.csv"
 

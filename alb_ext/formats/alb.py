@@ -2,11 +2,11 @@
 
 import re
 
-from alb_ext._times import exact_text
-from alb_ext.errors import quote
+from alb_ext.base.errors import quote
+from alb_ext.base.times import exact_text
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import decimal, number_id, numbered_lines, pair
-from alb_ext.line import Line
+from alb_ext.model.line import Line, view
 
 _COUNT, _CYCLE, _TIMES, _ARCS = "number of tasks", "cycle time", "task times", "precedence relations"
 _IGNORED = ("order strength", "number of stations")
@@ -71,9 +71,9 @@ def _add_arc(draft: Draft, place: str, content: str) -> None:
 def to_text(line: Line) -> str:
     """The format numbers its tasks, so the ids become 1, 2, ... in the line's order."""
     rows = [f"<{_COUNT}>", str(line.task_count), ""]
-    if line._cycle is not None:
-        rows += [f"<{_CYCLE}>", exact_text(line._cycle), ""]
+    if (cycle := view(line).cycle_time) is not None:
+        rows += [f"<{_CYCLE}>", exact_text(cycle), ""]
     rows += ["<order strength>", f"{line.order_strength:.3f}", "", f"<{_TIMES}>"]
-    rows += [f"{number} {exact_text(time)}" for number, time in enumerate(line._times, 1)]
-    rows += ["", f"<{_ARCS}>", *(f"{before + 1},{after + 1}" for before, after in line._arcs), "", "<end>", ""]
+    rows += [f"{number} {exact_text(time)}" for number, time in enumerate(view(line).times, 1)]
+    rows += ["", f"<{_ARCS}>", *(f"{before + 1},{after + 1}" for before, after in view(line).arcs), "", "<end>", ""]
     return "\n".join(rows)

@@ -1,22 +1,28 @@
 """Reading a saved balance: the JSON or the table that alb wrote, or any table of stations and their tasks."""
 
 import os
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from alb_ext._validation import check_cycle_time
-from alb_ext.balance import Balance
-from alb_ext.errors import InfeasibleError, InputError, quote
+from alb_ext.base.errors import InfeasibleError, InputError, quote
 from alb_ext.formats import json_tables, source
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import visible_tables
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, is_total
-from alb_ext.line import Line, require_line
-from alb_ext.output.current import Arrangement
-from alb_ext.output.records import FORMAT_VERSION
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line, require_line
+from alb_ext.model.validation import check_cycle_time
+
+FORMAT_VERSION = 1
+Record = dict[str, Any]
+# Each brings the record of a saved balance from its version to the next.
+# A table's columns go by their headers, so an older one only lacks some.
+MIGRATIONS: dict[int, Callable[[Record], Record]] = {}
 
 
 def read_balance(path: str | os.PathLike[str], line: Line) -> Balance:
@@ -43,16 +49,25 @@ def read_arrangement(path: Path, line: Line) -> tuple[Arrangement, Fraction | No
     raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")
 
 
-def _check_version(version: object, name: str) -> None:
-    if version not in (None, "", str(FORMAT_VERSION)):
+def _version(stated: object, name: str) -> int:
+    """A file that someone made by hand has none."""
+    if stated in (None, ""):
+        return FORMAT_VERSION
+    if stated not in [str(version + 1) for version in range(FORMAT_VERSION)]:
         raise InputError(
-            f"{name}: its format is version {quote(version)}, and this alb reads {FORMAT_VERSION}; upgrade alb"
+            f"{name}: its format is version {quote(stated)}, and this alb reads up to {FORMAT_VERSION}; upgrade alb"
         )
+    return int(str(stated))
+
+
+def _migrated(record: Record, name: str) -> Record:
+    for version in range(_version(record.get("format_version"), name), FORMAT_VERSION):
+        record = MIGRATIONS[version](record)
+    return record
 
 
 def _from_json(value: Any, name: str) -> tuple[Arrangement, Fraction | None]:
-    record = value if isinstance(value, dict) else {"stations": value}
-    _check_version(record.get("format_version"), name)
+    record = _migrated(value if isinstance(value, dict) else {"stations": value}, name)
     stations = record.get("stations")
     if not (stations and isinstance(stations, list) and all(isinstance(tasks, list) for tasks in stations)):
         raise InputError(f'{name}: "stations" must be a list that holds a list of task ids for each station')
@@ -79,7 +94,7 @@ def _from_table(table: Table, index: Index, name: str) -> Arrangement | None:
     if Role.STATION not in table.roles or not any(map(known, columns)):
         return None
     for column in (column for column, header in enumerate(table.headers) if fold(header) == "format version"):
-        _check_version(max(table.cells(column)), name)
+        _version(max(table.cells(column)), name)
     stations, tasks = table.cells(table.roles.index(Role.STATION)), table.cells(max(columns, key=known))
     pairs = [
         (str(task), str(station))

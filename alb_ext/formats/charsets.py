@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.tables.vocabulary import role_of
 
 _MARKS = (

@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Iterator
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
+from alb_ext.base.text import unguard_formula
 from alb_ext.formats import limits
 from alb_ext.formats.cells import Sheet
-from alb_ext.output.safe import unguard_formula
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "wide gaps", " ": "spaces"}
 

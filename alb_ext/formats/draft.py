@@ -1,13 +1,14 @@
 """What a reader found, with the place of each part, before it is checked as a line."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from alb_ext._times import Time, exact, show
-from alb_ext._validation import MAX_ARCS, MAX_TASKS, Places
-from alb_ext.errors import InputError
-from alb_ext.line import Line, Origin
+from alb_ext.base.errors import InputError
+from alb_ext.base.times import Time, exact, show
+from alb_ext.model.line import Line, from_view, view
+from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places
+from alb_ext.model.view import Origin
 
 
 @dataclass
@@ -74,5 +75,4 @@ class Draft:
             raise InputError(self.problems)
         total = f"{show(line.total_time)} {line.time_unit}".strip()
         summary = f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}."
-        line._origin = Origin(tuple(self.files), (*self.notes, summary))
-        return line
+        return from_view(replace(view(line), origin=Origin(tuple(self.files), (*self.notes, summary))))

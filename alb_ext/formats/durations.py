@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 
-from alb_ext._times import exact
-from alb_ext.errors import quote
+from alb_ext.base.errors import quote
+from alb_ext.base.times import exact
 from alb_ext.formats.cells import Date, Number, Unreadable
 from alb_ext.formats.tables.vocabulary import UNITS, fold
 

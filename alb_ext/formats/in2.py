@@ -3,10 +3,10 @@
 import re
 from itertools import islice
 
-from alb_ext._validation import MAX_TASKS
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import numbered_lines, pair
+from alb_ext.model.validation import MAX_TASKS
 
 _TIME = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 

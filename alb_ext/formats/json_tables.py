@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import limits
 from alb_ext.formats.cells import Number, Sheet, to_cell
 from alb_ext.formats.tables.vocabulary import Role, role_of

@@ -1,6 +1,6 @@
 """What is refused unread. Each limit is far above a real line, which has at most 20,000 tasks."""
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 
 FILE_BYTES = 20_000_000
 UNPACKED_BYTES = 64_000_000

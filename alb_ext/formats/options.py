@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from alb_ext._arguments import choice
-from alb_ext.errors import InputError
+from alb_ext.base.arguments import choice
+from alb_ext.base.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from alb_ext._times import Time, exact, show
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import Time, exact, show
 from alb_ext.formats import durations
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 from alb_ext.formats import delimited, json_tables, limits
 from alb_ext.formats.cells import Sheet, to_cell
 from alb_ext.formats.charsets import to_text

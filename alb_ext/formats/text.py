@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from alb_ext.errors import quote
+from alb_ext.base.errors import quote
 from alb_ext.formats.draft import Draft
 
 _PAIR = re.compile(r"([^\s,;]+)\s*[\s,;]\s*([^\s,;]+)[\s,;]*")

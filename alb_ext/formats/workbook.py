@@ -8,7 +8,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 from alb_ext.formats import limits
 from alb_ext.formats.cells import Sheet, Unreadable, to_cell
 

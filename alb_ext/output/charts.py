@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from alb_ext.line import Line
-from alb_ext.output.current import Arrangement
+from alb_ext.base.text import printable
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.line import Line
+from alb_ext.model.result import TradeOff
 from alb_ext.output.facts import with_unit
-from alb_ext.output.safe import printable
 from alb_ext.output.style import colour, styled
-from alb_ext.result import TradeOff
 
 WIDTH = 10.0  # inches
 _STATIONS_A_ROW = 25

@@ -5,11 +5,11 @@ from itertools import pairwise
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from alb_ext.balance import Balance
-from alb_ext.line import Line
+from alb_ext.base.text import printable
+from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line, view
 from alb_ext.output.charts import fitted, tint
 from alb_ext.output.facts import with_unit
-from alb_ext.output.safe import printable
 from alb_ext.output.style import styled
 
 MOST_TASKS = 2000
@@ -23,11 +23,11 @@ def can_draw(line: Line) -> bool:
 
 def _layers(line: Line) -> list[int]:
     """As early as possible; but a task with no predecessor waits beside its first successor."""
-    rank = {task: at for at, task in enumerate(line._graph.order_array().tolist())}
+    rank = {task: at for at, task in enumerate(view(line).graph.order_array().tolist())}
     layer, needed = [0] * len(line), dict.fromkeys(range(len(line)), len(line))
-    for before, after in sorted(line._arcs, key=lambda arc: rank[arc[0]]):
+    for before, after in sorted(view(line).arcs, key=lambda arc: rank[arc[0]]):
         layer[after] = max(layer[after], layer[before] + 1)
-    for before, after in line._arcs:
+    for before, after in view(line).arcs:
         needed[before] = min(needed[before], layer[after])
     return [needed[task] - 1 if not at and needed[task] < len(line) else at for task, at in enumerate(layer)]
 
@@ -35,9 +35,9 @@ def _layers(line: Line) -> list[int]:
 def _arrange(line: Line) -> tuple[list[int], list[float], list[list[int]]]:
     """The layer and height of each task, and of each bend after them; and each arc as a path through these."""
     layer = _layers(line)
-    bends = sum(layer[after] - layer[before] - 1 for before, after in line._arcs) <= _MOST_BENDS
+    bends = sum(layer[after] - layer[before] - 1 for before, after in view(line).arcs) <= _MOST_BENDS
     paths = []
-    for before, after in line._arcs:
+    for before, after in view(line).arcs:
         between = range(layer[before] + 1, layer[after]) if bends else range(0)
         paths.append([before, *range(len(layer), len(layer) + len(between)), after])
         layer += between

@@ -1,14 +1,9 @@
 """What is said about a balance, in the same words in the terminal, the page and the workbook."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from alb_ext._times import show
-from alb_ext.balance import Balance
-
-if TYPE_CHECKING:
-    from alb_ext.result import Result
+from alb_ext.base.times import show
+from alb_ext.model.balance import Balance
+from alb_ext.model.problem import Problem
+from alb_ext.model.result import Result
 
 _STOPS = {
     "interrupt": "The search was interrupted",
@@ -42,7 +37,7 @@ def stations_text(count: float) -> str:
 def proof(result: Result) -> str:
     """One plain sentence on whether the result is proven."""
     stopped = _STOPS.get(result.stopped_by, f"The search reached its {result.stopped_by}")
-    if result.problem == "SALBP-F":
+    if result.problem == Problem.FEASIBILITY:
         return {
             "feasible": "Feasible: this balance meets both the station count and the cycle time.",
             "infeasible": "Infeasible: it is proven that no balance meets both the station count and the cycle time.",
@@ -50,9 +45,9 @@ def proof(result: Result) -> str:
         }[result.status]
     unit = result.balance.line.time_unit
     cycle, stations = with_unit(result.cycle_time, unit), stations_text(result.station_count)
-    if result.problem == "SALBP-1":
+    if result.problem == Problem.FEWEST_STATIONS:
         claim = f"no balance at a cycle time of {cycle} has fewer than {stations_text(result.lower_bound)}"
-    elif result.problem == "SALBP-2":
+    elif result.problem == Problem.SHORTEST_CYCLE:
         claim = f"no balance of {stations} has a cycle time below {with_unit(result.lower_bound, unit)}"
     else:
         most = result.balance.line.total_time / result.lower_bound

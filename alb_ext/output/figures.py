@@ -7,14 +7,14 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from alb_ext._arguments import choice
-from alb_ext.balance import Balance
+from alb_ext.base.arguments import choice
+from alb_ext.base.text import printable
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.result import Result
 from alb_ext.output import charts, diagram
-from alb_ext.output.current import Arrangement
 from alb_ext.output.facts import measures, proof, stations_text, with_unit
-from alb_ext.output.safe import printable
 from alb_ext.output.style import styled, to_svg
-from alb_ext.result import Result
 
 _LINES_A_PAGE = 64
 
@@ -44,7 +44,7 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
             line, current, balance.cycle_time, f"Today: {stations_text(len(current.stations))}", figure
         )
     title = f"{line.name or 'Line'}: {stations_text(balance.station_count)}, {balance.efficiency:.1%} efficient"
-    return charts.yamazumi(line, Arrangement.of(balance), balance.cycle_time, title, figure)
+    return charts.yamazumi(line, arrangement_of(balance), balance.cycle_time, title, figure)
 
 
 def plot(kind: str, balance: Balance, result: Result | None) -> Figure:

@@ -4,13 +4,13 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-from alb_ext.balance import Balance
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.result import Result
 from alb_ext.output import diagram, figures
-from alb_ext.output.current import Arrangement
 from alb_ext.output.facts import measures, proof, with_unit
 from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
-from alb_ext.result import Result
 
 _MOST_IN_A_NOTEBOOK = 50  # stations
 
@@ -40,7 +40,7 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
         current=current,
         current_cycle=current and max(current.loads(line)),
         broken=current.broken_rules(line) if current else [],
-        moves=current.moves_to(balance) if current else [],
+        moves=current.moves_to(arrangement_of(balance)) if current else [],
     )
     path.write_text(html, encoding="utf-8", errors="replace")
 

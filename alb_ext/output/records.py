@@ -6,12 +6,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from alb_ext.balance import Balance
-from alb_ext.line import Line
-from alb_ext.output.safe import guard_formula
-from alb_ext.result import Result
+from alb_ext.base.text import guard_formula
+from alb_ext.formats.balances import FORMAT_VERSION
+from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line
+from alb_ext.model.result import Result
 
-FORMAT_VERSION = 1
 _MEASURES = ("stations", "station_count", "cycle_time", "loads", "smoothness", "smoothness_index", "efficiency")
 _OUTCOME = ("problem", "method", "status", "lower_bound", "optimal", "stopped_by", "seconds")
 
@@ -62,6 +62,13 @@ def task_table(balance: Balance) -> tuple[list[str], list[list[Any]]]:
         f"cycle time{unit}",
         "format version",
     ], rows
+
+
+def to_frame(balance: Balance) -> Any:
+    from pandas import DataFrame
+
+    rows = [row[:5] for row in task_table(balance)[1]]
+    return DataFrame(rows, columns=["station", "task", "description", "time", "predecessors"])
 
 
 def write_csv(path: Path, balance: Balance, _: Result | None) -> None:

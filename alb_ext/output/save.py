@@ -1,18 +1,16 @@
 """Writing a balance to a file, in the format that its suffix names."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from alb_ext._files import replacing
-from alb_ext.errors import InputError
-
-if TYPE_CHECKING:
-    from alb_ext import Balance, Line, Result
+from alb_ext.base.errors import InputError
+from alb_ext.base.files import replacing
+from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line, view
+from alb_ext.model.result import Result
+from alb_ext.output.style import DRAWING
 
 # Imported on use, so that JSON and CSV do not wait for Matplotlib.
 _WRITERS = {
@@ -31,7 +29,9 @@ def check_target(path: Path, line: Line) -> None:
         raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
     if os.path.isdir(path) or any(os.path.isfile(parent) for parent in path.parents):
         raise InputError(f"{path}: a file cannot be written there")
-    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in line._origin.files):
+    if os.path.exists(path) and any(
+        os.path.exists(source) and path.samefile(source) for source in view(line).origin.files
+    ):
         raise InputError(f"{path}: this is the input file, which is never overwritten; choose another name")
 
 
@@ -40,7 +40,7 @@ def save(path: str | os.PathLike[str], balance: Balance, result: Result | None) 
     check_target(target, balance.line)
     module, name = _WRITERS[target.suffix.lower()]
     try:
-        with replacing(target) as scratch, warnings.catch_warnings(record=True) as caught:
+        with replacing(target) as scratch, DRAWING, warnings.catch_warnings(record=True) as caught:
             getattr(import_module(f"alb_ext.output.{module}"), name)(scratch, balance, result)
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None

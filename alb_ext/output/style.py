@@ -1,4 +1,4 @@
-"""The look of every figure. Matplotlib's global state is left as it was."""
+"""The look of every figure. Matplotlib's global state is left as it was, and it loads only once it is needed."""
 
 import io
 import warnings
@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from threading import RLock
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from alb_ext.base.files import replacing
 
-from alb_ext._files import replacing
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
+# Matplotlib's settings and Python's warning filters belong to the whole process, so one thread draws at a time.
+DRAWING = RLock()
 # Paul Tol's "muted" scheme, with one from his "bright" scheme first; both suit colour-blind readers.
 COLOURS = ("#4477AA", "#CC6677", "#117733", "#DDCC77", "#332288", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
 _WIDE_FONTS = (
@@ -28,6 +30,8 @@ def colour(number: int) -> str:
 
 @cache
 def _settings() -> dict[Any, Any]:
+    from matplotlib.font_manager import fontManager
+
     installed = {font.name for font in fontManager.ttflist}
     return {
         "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"],
@@ -49,11 +53,13 @@ def _settings() -> dict[Any, Any]:
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with mpl.rc_context(_settings()):
+    from matplotlib import rc_context
+
+    with DRAWING, rc_context(_settings()):
         yield
 
 
-def to_svg(figure: Figure) -> str:
+def to_svg(figure: "Figure") -> str:
     """Markup to put in a page. Text stays text, so the browser's own fonts draw any script."""
     buffer = io.StringIO()
     with styled(), warnings.catch_warnings():
@@ -63,6 +69,6 @@ def to_svg(figure: Figure) -> str:
     return text[text.index("<svg") :]
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: "Figure", path: Path) -> None:
     with styled(), replacing(path) as scratch:
         figure.savefig(scratch, dpi=150)

@@ -1,18 +1,14 @@
 """A balance as plain text. No markup is read in it, so task names come out as they are."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from alb_ext.line import Line
-from alb_ext.output.current import Arrangement
+from alb_ext.base.text import printable
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import arrangement_of
+from alb_ext.model.line import Line
+from alb_ext.model.result import Result, TradeOff, balance_of
 from alb_ext.output.facts import measures, proof, with_unit
-from alb_ext.output.safe import printable
-
-if TYPE_CHECKING:
-    from alb_ext.result import Result, TradeOff
 
 _BAR = 20
 
@@ -34,17 +30,17 @@ def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str 
 
 
 def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
-    if result._balance is None:
+    if balance_of(result) is None:
         return proof(result)
     balance = result.balance
-    lines = [*station_lines(balance.line, Arrangement.of(balance), width, blocks), ""]
+    lines = [*station_lines(balance.line, arrangement_of(balance), width, blocks), ""]
     lines += [f"{label}: {value}" for label, value in measures(balance)]
     if result.iterations:
         lines.append(
             f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
         )
     if current := Arrangement.current(balance.line):
-        broken, moves = len(current.broken_rules(balance.line)), len(current.moves_to(balance))
+        broken, moves = len(current.broken_rules(balance.line)), len(current.moves_to(arrangement_of(balance)))
         lines.append(f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.")
     return "\n".join([*lines, *_trade_off(result.trade_off, balance.station_count), "", proof(result)])
 

@@ -6,12 +6,12 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from alb_ext.balance import Balance
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
+from alb_ext.base.text import printable
+from alb_ext.model.balance import Balance
+from alb_ext.model.result import Result
 from alb_ext.output.facts import measures, proof
 from alb_ext.output.records import task_table
-from alb_ext.output.safe import printable
-from alb_ext.result import Result
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
 _MOST_LABELS = 200

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from alb_ext import InputError
-from alb_ext.errors import quote
+from alb_ext.toolkit import quote
 from alb_ray.data.sets import set_of
 
 _SUFFIXES = {".alb", ".in2", ".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls", ".ods"}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from alb_ext import InputError
-from alb_ext.errors import quote
+from alb_ext.toolkit import quote
 from alb_ray.design import Design
 from alb_ray.plan.algorithms import check_together, expand_algorithm
 from alb_ray.plan.best_known import best_known

@@ -13,10 +13,7 @@ from types import CodeType
 from typing import Any
 
 from alb_ext import InputError
-from alb_ext._arguments import choice, real
-from alb_ext.errors import quote
-from alb_ext.exact.parameters import Exact
-from alb_ext.solve import METHODS, classify, method_parameters
+from alb_ext.toolkit import METHODS, Exact, choice, classify, method_parameters, quote, real
 from alb_ray.design import Algorithm, Design
 from alb_ray.plan.keys import under
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
@@ -65,7 +62,7 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
     """Mistakes that lie in the pairing of an algorithm with an instance."""
     problems = []
     largest = max(spec.task_count for spec in instances)
-    searches = max(len(classify(spec.stations, None)[1]) or 1 for spec in instances)
+    searches = max(len(classify(spec.stations, False)[1]) or 1 for spec in instances)
     for spec in algorithms:
         try:
             if spec.method is not None:

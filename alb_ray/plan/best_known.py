@@ -4,8 +4,7 @@ import math
 from pathlib import Path
 
 from alb_ext import InputError
-from alb_ext.errors import quote
-from alb_ext.formats import delimited, source
+from alb_ext.toolkit import Problem, load_file, quote, text_tables
 from alb_ray.specs import InstanceSpec
 
 Key = tuple[object, ...]
@@ -13,10 +12,10 @@ Key = tuple[object, ...]
 
 def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[float, float]]:
     """(lower, upper) by instance name, on what its problem minimises. docs/studies.md lists the layouts."""
-    file = source.load(path)
+    file = load_file(path)
     if file.workbook:
         raise InputError(f"{path}: best-known values must be in a CSV file, not a workbook")
-    sheet = next(delimited.readings(file.text, file.name))
+    sheet = next(text_tables(file.text, file.name))
     if isinstance(sheet, InputError):
         raise sheet
     header, *rows = [(at, cells) for at, cells in enumerate(sheet.rows) if any(cells)] or [(0, [])]
@@ -32,13 +31,13 @@ def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[flo
         if table.setdefault(key, bounds) != bounds:
             raise InputError(f"{path}, {sheet.place(at)}: {quote(key[0])} is listed before, with other values")
     known = {}
-    for spec in (spec for spec in instances if spec.problem != "SALBP-F"):
+    for spec in (spec for spec in instances if spec.problem != Problem.FEASIBILITY):
         line = spec.line()
         own = (line.name.lower(), spec.problem, spec.stations or line.cycle_time)
         if found := table.get((spec.name.lower(),)):
             known[spec.name] = found
         elif found := table.get(own):
-            work = line.total_time if spec.problem == "SALBP-E" else 0  # these tables give idle time
+            work = line.total_time if spec.problem == Problem.MOST_EFFICIENT else 0  # these tables give idle time
             known[spec.name] = found[0] + work, found[1] + work
     if not known:
         raise InputError(f"{path}: none of its rows matches an instance of the design")
@@ -48,12 +47,12 @@ def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[flo
 def _key(row: dict[str, str]) -> Key:
     if "graph" in row:
         if "min_stations" in row:
-            return row["graph"].lower(), "SALBP-E", f"{row['min_stations']}..{row['max_stations']}"
+            return row["graph"].lower(), Problem.MOST_EFFICIENT, f"{row['min_stations']}..{row['max_stations']}"
         if "stations" in row:
-            return row["graph"].lower(), "SALBP-2", row["stations"]
-        return row["graph"].lower(), "SALBP-1", _number(row["cycle_time"])
+            return row["graph"].lower(), Problem.SHORTEST_CYCLE, row["stations"]
+        return row["graph"].lower(), Problem.FEWEST_STATIONS, _number(row["cycle_time"])
     if "instance" not in row and "number" in row:  # Otto's files, all at a cycle time of 1000
-        return f"instance_n={row['tasks']}_{row['number']}", "SALBP-1", 1000
+        return f"instance_n={row['tasks']}_{row['number']}", Problem.FEWEST_STATIONS, 1000
     return (row["instance"].lower(),)
 
 

@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from alb_ext import InputError, Line, generate, read
-from alb_ext.formats.record import to_record
-from alb_ext.line import require_line
-from alb_ext.solve import classify
+from alb_ext.toolkit import Problem, classify, require_line, to_record
 from alb_ray.data.find import find_files
 from alb_ray.design import Design, Instance
 from alb_ray.plan.keys import under
@@ -20,18 +18,30 @@ def expand_instance(entry: Instance, design: Design, data: Path | None) -> Itera
     for base, file in _lines(entry, design, data):
         for cycle_time, stations in product(_each(entry, "cycle_time"), _each(entry, "stations")):
             with under("stations"):
-                problem, counts = classify(stations, cycle_time)
+                problem, counts = classify(stations, cycle_time is not None)
             with under("cycle_time" if file is None else f"cycle_time: {file}"):
                 line = base if cycle_time is None and not counts else base.with_cycle_time(cycle_time)
                 require_line(line, with_cycle_time=not counts)
-            text = f"{counts[0]}..{counts[-1]}" if problem == "SALBP-E" else str(counts[0]) if counts else None
+            text = (
+                f"{counts[0]}..{counts[-1]}"
+                if problem == Problem.MOST_EFFICIENT
+                else str(counts[0])
+                if counts
+                else None
+            )
             suffix = f"-c{cycle_time}" if isinstance(entry.cycle_time, list) else ""
             suffix += f"-m{text}" if isinstance(entry.stations, list) else ""
             name = entry.name or base.name or "line"
             yield InstanceSpec(
-                name + suffix, (entry.label or name) + suffix, problem, len(line), json.dumps(to_record(line)), text,
-                None if file is None else str(file), entry.published_f,
-            )  # fmt: skip
+                name + suffix,
+                (entry.label or name) + suffix,
+                problem.value,
+                len(line),
+                json.dumps(to_record(line)),
+                text,
+                None if file is None else str(file),
+                entry.published_f,
+            )
 
 
 def _each(entry: Instance, key: str) -> list[Any]:

@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from alb_ext.output.safe import printable
-from alb_ext.output.style import colour, styled
+from alb_ext.toolkit import colour, printable, styled
 from alb_ray.report.figures import Looks, can_draw, line_style
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import GOALS

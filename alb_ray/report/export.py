@@ -5,19 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from alb_ext._files import replacing, write_text
-from alb_ext.formats import alb
-from alb_ext.output.safe import guard_formula
-from alb_ext.output.style import save_figure
+from alb_ext.toolkit import guard_formula, replacing, save_figure, to_alb, write_text
 from alb_ray.errors import StudyError
+from alb_ray.report.contents import Contents
 from alb_ray.report.page import page
 from alb_ray.report.tables import to_latex
-from alb_ray.study import Study
 
 _LATEX_ROWS = 2000  # longer tables are of no use in a paper
 
 
-def export(study: Study) -> Path:
+def export(study: Contents) -> Path:
     folder = study.folder
     try:
         for name, frame in {"runs": study.runs, "details": study.details, **study.tables}.items():
@@ -32,7 +29,7 @@ def export(study: Study) -> Path:
             else:
                 (folder / "tables" / f"{name}.tex").unlink(missing_ok=True)
         for name in study.instances["instance"][study.instances["file"].isna()]:  # so that `alb solve` can replay them
-            write_text(folder / "instances" / f"{_file_name(name)}.alb", alb.to_text(study.line(name)))
+            write_text(folder / "instances" / f"{_file_name(name)}.alb", to_alb(study.line(name)))
         html = page(study, lambda name, figure: save_figure(figure, folder / "figures" / f"{_file_name(name)}.pdf"))
         write_text(folder / "report.html", html)
     except OSError as error:

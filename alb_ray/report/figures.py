@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from alb_ext.output.style import COLOURS, colour, styled
+from alb_ext.toolkit import COLOURS, colour, styled
 
 MOST_ALGORITHMS = 40  # in one figure
 Looks = Mapping[str, tuple[int, str]]  # an algorithm's place in the design, and its short label

@@ -6,10 +6,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from alb_ext.output.safe import printable
-from alb_ext.output.style import to_svg
-from alb_ext.output.templates import render
+from alb_ext.toolkit import printable, render, to_svg
 from alb_ray.report import across, figures
+from alb_ray.report.contents import Contents
 from alb_ray.report.summary import (
     COMPARED_INSTANCES,
     DETAILED_INSTANCES,
@@ -23,12 +22,11 @@ from alb_ray.stats.criteria import words
 from alb_ray.stats.verdict import short_names
 from alb_ray.store import frames
 from alb_ray.store.reader import reading
-from alb_ray.study import Study
 
 KeepFigure = Callable[[str, Figure], None]
 
 
-def page(study: Study, keep: KeepFigure) -> str:
+def page(study: Contents, keep: KeepFigure) -> str:
     """`keep` is handed each figure, with a name for its file."""
 
     def show(name: str, figure: Figure) -> str:
@@ -40,16 +38,16 @@ def page(study: Study, keep: KeepFigure) -> str:
     looks = {name: (at, printable(label)) for at, (name, label) in enumerate(short.items())}
     detailed = len(study.instances) <= DETAILED_INSTANCES
     labels = dict(zip(study.instances["instance"], study.instances["label"], strict=True))
-    anova = study.anova.drop(
+    anova = study.tables["anova"].drop(
         columns=["verdict", "assumptions", "equal_variances", "normal", "significant", "statistic"]
     )
     settings = [", ".join(f"{k}={v}" for k, v in row.items() if v is not None) for row in study.algorithms["settings"]]
     return render(
         "alb_ray.report",
         "report.html",
-        design=study._design,
-        status=study._status,
-        software=study._software[-1],
+        design=study.design,
+        status=study.status,
+        software=study.software[-1],
         notices=notices(study),
         budget=budget_sentence(study),
         anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
@@ -64,7 +62,9 @@ def page(study: Study, keep: KeepFigure) -> str:
     )
 
 
-def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[str, Figure], str]) -> dict[str, Any]:
+def _section(
+    study: Contents, instance: Any, looks: figures.Looks, show: Callable[[str, Figure], str]
+) -> dict[str, Any]:
     def own(table: str) -> pd.DataFrame:
         frame = study.tables.get(table, pd.DataFrame(columns=["instance"]))
         return frame[frame["instance"] == instance.instance].drop(columns="instance")
@@ -96,7 +96,7 @@ def _section(study: Study, instance: Any, looks: figures.Looks, show: Callable[[
     }
 
 
-def _by_objective(study: Study, names: list[str]) -> dict[str, list[str]]:
+def _by_objective(study: Contents, names: list[str]) -> dict[str, list[str]]:
     """Fitness values share an axis only where they measure the same thing."""
     settings = dict(zip(study.algorithms["algorithm"], study.algorithms["settings"], strict=True))
     groups: dict[str, list[str]] = {}

@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-from alb_ext.metaheuristics.parameters import DEFAULT_ITERATIONS
-from alb_ext.output.safe import printable
+from alb_ext.toolkit import DEFAULT_ITERATIONS, printable
+from alb_ray.report.contents import Contents
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import GOALS
 from alb_ray.stats.verdict import listed, short_names
-from alb_ray.study import Study
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
 COMPARED_INSTANCES = 4  # from this many, they are also compared as a set
@@ -21,8 +20,8 @@ _LIMIT_UNITS = {
 }
 
 
-def notices(study: Study) -> list[str]:
-    status, found = study._status, []
+def notices(study: Contents) -> list[str]:
+    status, found = study.status, []
     if failed := len(study.failures):
         found.append(
             f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'][0]}"
@@ -35,7 +34,7 @@ def notices(study: Study) -> list[str]:
     return found
 
 
-def optimum_sentence(study: Study, instance: str) -> str:
+def optimum_sentence(study: Contents, instance: str) -> str:
     rows = study.tables["optima"]
     rows = rows[rows["instance"] == instance]
     if rows.empty:
@@ -55,7 +54,7 @@ def _budget(method: object, settings: dict[str, Any]) -> str:
     return f"{DEFAULT_ITERATIONS} iterations" if "iterations" in settings else "a single pass"
 
 
-def budget_sentence(study: Study) -> str:
+def budget_sentence(study: Contents) -> str:
     budgets: dict[str, list[str]] = {}
     for name, method, settings in study.algorithms[["algorithm", "method", "settings"]].itertuples(index=False):
         budgets.setdefault(_budget(method, settings), []).append(name)
@@ -74,19 +73,19 @@ def budget_sentence(study: Study) -> str:
     return sentence
 
 
-def constant_stations(study: Study, instance: str) -> str:
+def constant_stations(study: Contents, instance: str) -> str:
     rows = study.tables["summary"]
     rows = rows[(rows["instance"] == instance) & (rows["criterion"] == "stations")]
     same = len(rows) and rows["best"].min() == rows["worst"].max()
     return f"Every run has {rows['best'].min():.0f} stations." if same else ""
 
 
-def terminal_summary(study: Study) -> str:
-    lines = [str(study._status), *notices(study)]
+def terminal_summary(study: Contents) -> str:
+    lines = [str(study.status), *notices(study)]
     if len(study.instances) <= DETAILED_INSTANCES:
         lines += [f"  {label:>4} {name}" for name, label in short_names(study.algorithms).items() if label != name][:40]
         for instance, label in zip(study.instances["instance"], study.instances["label"], strict=True):
-            verdicts = study.anova[study.anova["instance"] == instance]["verdict"]
+            verdicts = study.tables["anova"][study.tables["anova"]["instance"] == instance]["verdict"]
             lines += ["", f"{label}. {optimum_sentence(study, instance)}".strip()]
             lines += [f"  {verdict}" for verdict in (*verdicts, constant_stations(study, instance)) if verdict]
     for test in study.tables["friedman"].itertuples() if len(study.instances) >= COMPARED_INSTANCES else ():

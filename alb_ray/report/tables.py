@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from alb_ext.output.safe import printable
+from alb_ext.toolkit import printable
 
 _HEADINGS = {
     "f": "F", "p": "p", "df": "df", "df1": "df1", "df2": "df2", "f_critical": "Critical F", "published_f": "Paper's F",

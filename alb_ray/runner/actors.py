@@ -15,7 +15,7 @@ import ray
 from ray import cloudpickle
 
 from alb_ext import InputError
-from alb_ext.errors import quote
+from alb_ext.toolkit import quote
 from alb_ray.runner.backend import Lost
 from alb_ray.runner.worker import Worker
 from alb_ray.specs import AlgorithmSpec

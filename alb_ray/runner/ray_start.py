@@ -21,7 +21,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from alb_ext import InputError
-from alb_ext.errors import quote
+from alb_ext.toolkit import quote
 from alb_ray.errors import StudyError
 
 CONNECT_SECONDS = 10

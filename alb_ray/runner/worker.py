@@ -8,10 +8,8 @@ from functools import lru_cache
 from threading import Event
 from typing import Any
 
-from alb_ext import Balance, InputError, Line, Result, solve
-from alb_ext._request import station_range
-from alb_ext._version import VERSION
-from alb_ext.solve import METHODS
+from alb_ext import Balance, InputError, Line, Result, __version__, solve
+from alb_ext.toolkit import METHODS, Problem, balance_of, station_range, view
 from alb_ray.records import CURVES_KEPT, Failure, Outcome, Run, Segment, pack_balance, pack_curve
 from alb_ray.specs import AlgorithmSpec, InstanceSpec, run_seed
 
@@ -19,7 +17,7 @@ ATTEMPTS = 3
 
 
 def versions() -> dict[str, str]:
-    return {"alb": VERSION} | {name: str(method.version) for name, method in METHODS.items()}
+    return {"alb": __version__} | {name: str(method.version) for name, method in METHODS.items()}
 
 
 class Worker:
@@ -82,10 +80,15 @@ class Worker:
         started = time.perf_counter()
         if algorithm.function is None:
             found: Any = solve(
-                line, str(algorithm.method), seed=seed, stations=instance.stations, cancel=self._cancel,
-                cycle_time=line._cycle if instance.problem == "SALBP-F" else None, **algorithm.parameters,
-            )  # fmt: skip
-            balance = found._balance
+                line,
+                str(algorithm.method),
+                seed=seed,
+                stations=instance.stations,
+                cancel=self._cancel,
+                cycle_time=view(line).cycle_time if instance.problem == Problem.FEASIBILITY else None,
+                **algorithm.parameters,
+            )
+            balance = balance_of(found)
         else:
             extra = {} if instance.stations is None else {"stations": instance.stations}
             found = algorithm.function(line, seed, copy.deepcopy(algorithm.parameters) | extra)
@@ -93,23 +96,30 @@ class Worker:
         run = Run(instance_id, algorithm_id, replication, seed, time.perf_counter() - started)
         if balance is not None:
             run = run._replace(
-                stations=balance.station_count, cycle_time=float(balance.cycle_time), smoothness=balance.smoothness,
-                fitness=balance.fitness if algorithm.function else found.fitness, efficiency=balance.efficiency,
+                stations=balance.station_count,
+                cycle_time=float(balance.cycle_time),
+                smoothness=balance.smoothness,
+                fitness=balance.fitness if algorithm.function else found.fitness,
+                efficiency=balance.efficiency,
                 balance=pack_balance(balance),
-            )  # fmt: skip
+            )
         if isinstance(found, Result):
             keeps_curve = replication <= CURVES_KEPT and found.improvements
             run = run._replace(
-                iuc=found.iuc, iterations=found.iterations, evaluations=found.evaluations, found_at=found.found_at,
-                lower_bound=float(found.lower_bound), curve=pack_curve(found.improvements) if keeps_curve else None,
-            )  # fmt: skip
+                iuc=found.iuc,
+                iterations=found.iterations,
+                evaluations=found.evaluations,
+                found_at=found.found_at,
+                lower_bound=float(found.lower_bound),
+                curve=pack_curve(found.improvements) if keeps_curve else None,
+            )
         return run
 
 
 def _checked(found: object, line: Line, instance: InstanceSpec) -> Balance | None:
     """A user's answer, checked afresh against the study's own line."""
-    stations: Any = found._balance if isinstance(found, Result) else found
-    if stations is None and instance.problem == "SALBP-F":
+    stations: Any = balance_of(found) if isinstance(found, Result) else found
+    if stations is None and instance.problem == Problem.FEASIBILITY:
         return None
     if stations is None:
         raise InputError("the function returned nothing; it must return a Result, a Balance or a list of stations")

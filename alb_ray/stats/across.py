@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from alb_ext.toolkit import Problem
 from alb_ray.stats.criteria import LEVEL
 from alb_ray.stats.pairwise import holm
 from alb_ray.stats.verdict import listed, p_text
@@ -47,7 +48,7 @@ def _by_size(gaps: pd.DataFrame) -> pd.DataFrame:
 
 def _ranked(gaps: pd.DataFrame, order: list[str]) -> dict[str, Rows]:
     # The mean of the objective on each instance, relative to the best mean there, so that instances weigh alike.
-    value = 200 - gaps["hit_rate"] if gaps["problem"].iloc[0] == "SALBP-F" else gaps["mean"]
+    value = 200 - gaps["hit_rate"] if gaps["problem"].iloc[0] == Problem.FEASIBILITY else gaps["mean"]
     wide = gaps.assign(value=value).pivot(index="instance", columns="algorithm", values="value").dropna()
     names = [name for name in order if name in wide]
     count = len(wide)

@@ -7,20 +7,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from alb_ext.toolkit import Problem
+
 Sample = NDArray[np.float64]
 
 LEVEL = 0.05
-CRITERIA = {
-    "SALBP-1": ("smoothness", "iuc", "stations"),
-    "SALBP-2": ("cycle_time", "smoothness", "iuc"),
-    "SALBP-E": ("efficiency", "smoothness", "iuc"),
-    "SALBP-F": ("feasible", "iuc"),
+CRITERIA: dict[str, tuple[str, ...]] = {
+    Problem.FEWEST_STATIONS: ("smoothness", "iuc", "stations"),
+    Problem.SHORTEST_CYCLE: ("cycle_time", "smoothness", "iuc"),
+    Problem.MOST_EFFICIENT: ("efficiency", "smoothness", "iuc"),
+    Problem.FEASIBILITY: ("feasible", "iuc"),
 }
-GOALS = {
-    "SALBP-1": "number of stations",
-    "SALBP-2": "cycle time",
-    "SALBP-E": "stations × cycle time",
-    "SALBP-F": "feasibility",
+GOALS: dict[str, str] = {
+    Problem.FEWEST_STATIONS: "number of stations",
+    Problem.SHORTEST_CYCLE: "cycle time",
+    Problem.MOST_EFFICIENT: "stations × cycle time",
+    Problem.FEASIBILITY: "feasibility",
 }
 HIGHER_IS_BETTER = ("efficiency", "feasible")
 WORDS = {"iuc": "IUC", "cycle_time": "cycle time", "feasible": "share of runs with a feasible balance"}

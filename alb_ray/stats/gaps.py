@@ -3,12 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from alb_ext.toolkit import Problem
+
 
 def _value(frame: pd.DataFrame) -> np.ndarray:
     """What each row's problem minimises: stations, the cycle time, or their product."""
     stations, cycle = (frame[column].to_numpy(float, na_value=np.nan) for column in ("stations", "cycle_time"))
     return np.select(
-        [frame["problem"] == "SALBP-2", frame["problem"] == "SALBP-E"], [cycle, stations * cycle], stations
+        [frame["problem"] == Problem.SHORTEST_CYCLE, frame["problem"] == Problem.MOST_EFFICIENT],
+        [cycle, stations * cycle],
+        stations,
     )
 
 
@@ -24,14 +28,14 @@ def optima(instances: pd.DataFrame, bounds: pd.DataFrame) -> pd.DataFrame:
     table = frame[["instance", "problem"]].assign(
         best_known=best, lower_bound=lower, proven=np.isclose(best, lower, rtol=1e-12), contradiction=contradiction
     )
-    return table[table["best_known"].notna() & (table["problem"] != "SALBP-F")].reset_index(drop=True)
+    return table[table["best_known"].notna() & (table["problem"] != Problem.FEASIBILITY)].reset_index(drop=True)
 
 
 def scored(runs: pd.DataFrame, instances: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     """Each run's gaps in per cent, and whether it reached the best known. In SALBP-F, any balance reaches it."""
     frame = runs[["instance", "algorithm", "stations", "cycle_time", "found_at", "evaluations", "seconds"]]
     frame = frame.merge(instances[["instance", "problem", "tasks"]]).merge(known.drop(columns="problem"), how="left")
-    value, is_f = _value(frame), frame["problem"] == "SALBP-F"
+    value, is_f = _value(frame), frame["problem"] == Problem.FEASIBILITY
     gap = (100 * (value / frame["best_known"] - 1)).round(10)
     return frame.assign(
         value=value,

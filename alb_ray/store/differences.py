@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 
-from alb_ext.errors import quote
+from alb_ext.toolkit import quote
 from alb_ray.plan import Plan
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 

@@ -15,7 +15,7 @@ from alb_ray.store import schema
 
 @contextmanager
 def reading(folder: Path) -> Iterator[sqlite3.Connection]:
-    """One consistent view."""
+    """One consistent view. An older file is migrated in a copy, since reading never changes a folder."""
     path = folder / schema.FILE_NAME
     if not path.is_file():
         raise InputError(f"{folder}: not a study folder, as it has no {schema.FILE_NAME}")
@@ -25,8 +25,13 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
             connection.execute("BEGIN")
             if schema.is_blank(connection):
                 raise InputError(f"{folder}: the study has not stored anything yet")
-            schema.check(connection, path)
-            yield connection
+            if schema.stored_version(connection, path) == schema.FORMAT_VERSION:
+                yield connection
+                return
+            with closing(sqlite3.connect("", isolation_level=None)) as copy:  # a temporary file
+                connection.backup(copy)
+                schema.migrate(copy, path)
+                yield copy
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: not a readable study: {error}") from None
 

@@ -36,6 +36,8 @@ CREATE TABLE failures (
     cause TEXT NOT NULL, PRIMARY KEY (instance, algorithm, replication)
 )
 """
+# The statements that bring a file from each version to the next.
+MIGRATIONS: dict[int, tuple[str, ...]] = {}
 
 
 def is_blank(connection: sqlite3.Connection) -> bool:
@@ -49,9 +51,20 @@ def create(connection: sqlite3.Connection) -> None:
     connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
-def check(connection: sqlite3.Connection, path: Path) -> None:
+def stored_version(connection: sqlite3.Connection, path: Path) -> int:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{path}: this is not the file of a study")
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version != FORMAT_VERSION:
-        raise InputError(f"{path}: its format is version {version}, and this alb reads {FORMAT_VERSION}; upgrade alb")
+    version = int(connection.execute("PRAGMA user_version").fetchone()[0])
+    if not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format is version {version}, and this alb reads up to {FORMAT_VERSION}; upgrade alb"
+        )
+    return version
+
+
+def migrate(connection: sqlite3.Connection, path: Path) -> None:
+    """The caller holds a transaction, so a file is migrated whole or not at all."""
+    for version in range(stored_version(connection, path), FORMAT_VERSION):
+        for statement in MIGRATIONS[version]:
+            connection.execute(statement)
+        connection.execute(f"PRAGMA user_version = {version + 1}")

@@ -11,8 +11,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from alb_ext import InputError
-from alb_ext._version import VERSION
+from alb_ext import InputError, __version__
 from alb_ray.errors import StudyError
 from alb_ray.plan import Plan
 from alb_ray.plan.algorithms import validation
@@ -28,7 +27,7 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection, path: Path, plan: Plan) -> None:
         self._connection, self._runs = connection, plan.design.runs
         if not schema.is_blank(connection):
-            schema.check(connection, path)
+            schema.stored_version(connection, path)
             if found := list(differences(connection, plan)):
                 raise InputError(
                     [f"{path.parent} holds runs that this design contradicts; use another folder:", *found]
@@ -38,6 +37,7 @@ class Writer:
         with self._transaction():
             if schema.is_blank(connection):
                 schema.create(connection)
+            schema.migrate(connection, path)
             self.instances = {self._put_instance(spec): spec for spec in plan.instances}
             self.algorithms = {self._put_algorithm(spec): spec for spec in plan.algorithms}
             self.algorithms[VALIDATION] = validation(plan.design)
@@ -93,7 +93,12 @@ class Writer:
     def _put_design(self, plan: Plan) -> None:
         row = self._connection.execute("SELECT value FROM meta WHERE key = 'software'").fetchone()
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        start = {"alb": VERSION, "python": platform.python_version(), "platform": platform.platform(), "started": now}
+        start = {
+            "alb": __version__,
+            "python": platform.python_version(),
+            "platform": platform.platform(),
+            "started": now,
+        }
         values: dict[str, Any] = {
             "design": plan.design.model_dump(exclude_none=True),
             "software": [*(json.loads(row[0]) if row else []), start],

@@ -1,7 +1,6 @@
 """Precedence in a table of its own: two columns of tasks."""
 
-from alb_ext._validation import MAX_ARCS
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.headers import ARC_ENDS
@@ -9,6 +8,7 @@ from alb_ext.formats.tables.links import Ambiguous
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
+from alb_ext.model.validation import MAX_ARCS
 
 
 def _names_tasks(index: Index, cell: str) -> bool:

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from alb_ext._validation import MAX_TASKS
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
@@ -19,6 +18,7 @@ from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.tasks import add_tasks
 from alb_ext.formats.tables.vocabulary import Role
+from alb_ext.model.validation import MAX_TASKS
 
 Readings = Iterable[tuple[str, list[Sheet] | InputError]]
 _TOO_MANY_ROWS = MAX_TASKS + 1000  # the rest may be notes

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from fractions import Fraction
 
-from alb_ext.errors import quote
+from alb_ext.base.errors import quote
 from alb_ext.formats import durations
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.tables.vocabulary import fold, unit_of

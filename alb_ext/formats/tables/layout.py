@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous, Ids, find_links

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from alb_ext.errors import InputError
+from alb_ext.base.errors import InputError
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.references import Index

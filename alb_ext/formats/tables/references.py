@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from alb_ext.errors import quote
+from alb_ext.base.errors import quote
 from alb_ext.formats.cells import Date, Duration, Items, Number, Unreadable
 from alb_ext.formats.tables.vocabulary import NONE_WORDS, fold
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Sheet, letter
 from alb_ext.formats.options import flag
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from alb_ext.errors import InputError, quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import durations
 from alb_ext.formats.cells import Date, Duration, Unreadable
 from alb_ext.formats.draft import Draft

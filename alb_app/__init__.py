@@ -1,0 +1,1 @@
+"""What people touch: the `alb` command. Nothing here is public but the command itself."""

@@ -1,0 +1,86 @@
+"""alb solve"""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import alb_ext
+from alb_app.cli import options
+from alb_app.cli.progress import ProgressLine
+from alb_ext.toolkit import METHODS, balance_of, check_target, describe, method_parameters, printable, show, to_json
+
+_SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limit", "smooth")
+
+
+@click.command()
+@click.argument("file", type=Path)
+@click.option(
+    "--stations",
+    metavar="M|LOW..HIGH",
+    help="M: the shortest cycle. A range: the most efficient line. M with a cycle time: is that feasible?",
+)
+@click.option(
+    "--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--method", default="auto", help=f"One of {', '.join(METHODS)}.")
+@click.option("--time-limit", type=float, help="In seconds; by default 10 for auto and exact.")
+@click.option("--threads", default=1, help="For auto and exact.")
+@click.option("--seed", default=0, help="Of the random numbers.")
+@click.option("--smooth", type=float, help="Seconds to spend on evening out the loads.")
+@click.option("--work-limit", type=float, help="Millions of steps: a limit that repeats exactly.")
+@click.option("--memory-limit", type=float, help="In MB; by default 2048.")
+@click.option("--profile", help="For the metaheuristics: printed or authors.")
+@click.option("--iterations", type=int, help="For the metaheuristics; by default 500.")
+@click.option("--evaluations", type=int, help="For the metaheuristics.")
+@click.option("--set", "parameters", multiple=True, metavar="NAME=VALUE", help="Any parameter of the method.")
+@options.reading
+def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool, method: str, **given: Any) -> None:
+    """Balance a line.
+
+    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or the word "example".
+    """
+    chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None}
+    chosen |= options.settings(given["parameters"])
+    method_parameters(method, chosen)
+    line, cycle = options.read_line(file, given, keep_cycle_time=stations is None)
+    for path in out:
+        check_target(path, line)
+    print(*map(printable, [f"Read {file}.", *line.notes]), "", sep="\n", file=sys.stderr if as_json else sys.stdout)
+    if stations is None and line.cycle_time is None:
+        raise alb_ext.InputError(
+            f"{file}: the cycle time is missing. Give --cycle-time (at least {show(max(line.times.values()))}, the "
+            "longest task); or --demand with --available; or --stations M, or LOW..HIGH, to find the shortest cycle"
+        )
+    progress = ProgressLine()
+    try:
+        result = alb_ext.solve(
+            line, method, cycle_time=None if stations is None else cycle, stations=stations, seed=given["seed"],
+            time_limit=given["time_limit"], threads=given["threads"], progress=progress, **chosen,
+        )  # fmt: skip
+    finally:
+        progress.clear()
+    try:
+        if as_json:
+            print(to_json(line, balance_of(result), result))
+        else:
+            print(describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
+    finally:  # also when the reader of our output, such as `head`, has gone
+        _save(result, out if balance_of(result) else ())
+    raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if balance_of(result) else 1)
+
+
+def _save(result: alb_ext.Result, paths: tuple[Path, ...]) -> None:
+    """One file that cannot be written does not cost the others."""
+    problems: list[str] = []
+    for path in paths:
+        try:
+            result.save(path)
+            print(f"Wrote {printable(str(path))}.", file=sys.stderr)
+        except alb_ext.InputError as error:
+            problems += error.problems
+    if problems:
+        raise alb_ext.InputError(problems)

@@ -1,0 +1,40 @@
+"""alb study"""
+
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+
+@click.command()
+@click.argument("design")
+@click.option("--out", type=Path, help="The study folder; by default results/NAME.")
+@click.option("--data", type=Path, help="A folder that holds the instances, at any depth.")
+@click.option("--best-known", type=Path, help="A CSV table of bounds; overrides the design.")
+@click.option("--profile", help="printed or authors; overrides the design.")
+@click.option("--runs", type=int, help="Of each algorithm on each instance; overrides the design.")
+@click.option("--seed", type=int, help="The study's seed; overrides the design.")
+@click.option("--workers", type=int, help="The most workers to use; by default one for each CPU.")
+@click.option("--executor", default="ray", help="ray, or threads to stay in this process.")
+@click.option("--address", help="A Ray cluster: HOST:PORT, or auto on one of its nodes.")
+@click.option("--wait", default=90.0, envvar="ALB_WAIT", help="Seconds to wait for a cluster to offer a CPU.")
+def study(design: str, **options: Any) -> None:
+    """Run a study, or resume it, and write its report.
+
+    DESIGN is a TOML file, or one of demo, paper, tuning, comparison and versions.
+    """
+    from alb_ray.run import run_study
+
+    warnings.filterwarnings("ignore", r"\d+ runs failed")  # the summary says so
+    try:
+        result = run_study(design, **options)
+    except KeyboardInterrupt:
+        print("Stopped. Finished runs are stored, and the same command resumes the study.", file=sys.stderr)
+        raise SystemExit(130) from None
+    from alb_ray.study import summary
+
+    print(summary(result))
+    if len(result.failures):
+        raise SystemExit(1)

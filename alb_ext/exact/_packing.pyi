@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from alb_ext._budget import Budget
-from alb_ext.exact._model import Model
-
-class PackingLP:
-    def __init__(self, model: Model) -> None: ...
-    def price_all(self, budget: Budget) -> NDArray[np.intc]: ...

@@ -1,0 +1,50 @@
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+
+from alb_ext.kernel._graph cimport Graph
+
+
+cdef enum Goal:
+    EQUATION_7  # stations x smoothness
+    STATIONS  # fewer stations, then smoother
+    PACKING  # fewer stations, then the idle time gathered in few of them
+    CYCLE_TIME  # SALBP-2: a shorter cycle, then smoother
+
+
+@cython.final
+cdef class Objective:
+    # Cuts a feasible sequence of tasks into stations, and scores it. Lower is better.
+    cdef readonly Graph graph
+    cdef Goal goal
+    cdef int64_t cycle  # for CYCLE_TIME, that of the sequence scored last
+    cdef int64_t margin  # 1 where a load must stay below the cycle time, else 0
+    cdef int station_limit  # for CYCLE_TIME
+    cdef double unit  # of a tick, in the line's own time
+    cdef int64_t size  # the station count, or the cycle time, of the sequence scored last
+    cdef int64_t[::1] running_time
+
+    cdef double score(self, const int* sequence) noexcept nogil
+    cdef int64_t shortest_cycle(self, const int* sequence) noexcept nogil
+    cdef int64_t cycle_bound(self) noexcept nogil
+    cdef double worst(self) noexcept nogil
+
+    cdef inline double value(self, double stations, double idle_squares) noexcept nogil:
+        if self.goal == EQUATION_7:
+            return stations * (sqrt(idle_squares) * self.unit)
+        cdef double spread = 0.5 * sqrt(idle_squares / stations) / max(self.cycle, 1)  # from 0 to 1/2
+        if self.goal == STATIONS:
+            return stations + spread
+        if self.goal == PACKING:
+            return stations + 0.5 - spread
+        return (self.cycle + spread) * self.unit
+
+    cdef inline void values(self, const int* stations, const double* squares, double* out, int count) noexcept nogil:
+        cdef int at
+        cdef double unit = self.unit
+        if self.goal == EQUATION_7:  # apart from the others, so that the compiler takes the roots as a vector
+            for at in range(count):
+                out[at] = stations[at] * (sqrt(squares[at]) * unit)
+        else:
+            for at in range(count):
+                out[at] = self.value(stations[at], squares[at])

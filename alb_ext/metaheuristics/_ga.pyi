@@ -1,3 +1,0 @@
-from alb_ext.metaheuristics._search import Search
-
-class Genetic(Search): ...

@@ -1,0 +1,1 @@
+"""What a line, a balance and a result are."""

@@ -1,0 +1,229 @@
+"""The problem: tasks, their times, and the order that they must keep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from numbers import Real
+from types import MappingProxyType
+from typing import Any
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import Time, plain, show
+from alb_ext.model import upward
+from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
+from alb_ext.model.view import LineView, Origin  # noqa: F401  (released pickles look for Origin here)
+
+
+class Line:
+    """An assembly line to balance. It is checked when built, and never changes.
+
+    `times` maps task ids to times; a plain list of times gets the ids "1", "2", and so on. `precedence` holds
+    (before, after) pairs, or maps each task to its predecessors. Ids are kept as text. The cycle time may be left out
+    where a station count is given to `solve`. `current_stations` says where each task is done today.
+    """
+
+    def __init__(
+        self,
+        times: Mapping[Any, Time] | Iterable[Time] | Iterable[tuple[Any, Time]],
+        precedence: Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]] = (),
+        cycle_time: Time | None = None,
+        *,
+        name: str = "",
+        time_unit: str = "",
+        descriptions: Mapping[Any, str] | None = None,
+        current_stations: Mapping[Any, Any] | None = None,
+        _places: Places | None = None,
+    ) -> None:
+        tasks = _task_pairs(times)
+        cycle = None if cycle_time is None else check_cycle_time(cycle_time)
+        exact_times, arcs = validate(tasks, _arc_pairs(precedence), cycle, _places or Places())
+        ids = tuple(task for task, _ in tasks)
+        self._view = LineView(
+            tasks=ids,
+            times=tuple(exact_times),
+            arcs=tuple(arcs),
+            cycle_time=cycle,
+            name=str(name),
+            time_unit=str(time_unit),
+            descriptions=_by_task("descriptions", descriptions, ids),
+            current_stations=_by_task("current_stations", current_stations, ids),
+        )
+        _ = self._view.exact_ticks  # refuses times that have no common unit
+
+    @classmethod
+    def from_frame(cls, frame: Any, cycle_time: Time | None = None, **options: Any) -> Line:
+        """A line from a pandas data frame. Its columns are found as in `read`, whose options this takes too."""
+        line: Line = upward.formats().read_frame(frame, cycle_time, options)
+        return line
+
+    @property
+    def name(self) -> str:
+        return self._view.name
+
+    @property
+    def tasks(self) -> tuple[str, ...]:
+        """The task ids, in the order given."""
+        return self._view.tasks
+
+    @cached_property
+    def _plain_times(self) -> dict[str, int | float]:
+        return {task: plain(time) for task, time in zip(self._view.tasks, self._view.times, strict=True)}
+
+    @property
+    def times(self) -> Mapping[str, int | float]:
+        return MappingProxyType(self._plain_times)
+
+    @property
+    def precedence(self) -> tuple[tuple[str, str], ...]:
+        """The distinct (before, after) pairs, as written."""
+        tasks = self._view.tasks
+        return tuple((tasks[before], tasks[after]) for before, after in self._view.arcs)
+
+    @property
+    def cycle_time(self) -> int | float | None:
+        return None if self._view.cycle_time is None else plain(self._view.cycle_time)
+
+    @property
+    def task_count(self) -> int:
+        return len(self._view.tasks)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self._view.arcs)
+
+    @property
+    def total_time(self) -> int | float:
+        return plain(self._view.total_time)
+
+    @property
+    def time_unit(self) -> str:
+        """ "s", "min" and so on, or "" if it is not known."""
+        return self._view.time_unit
+
+    @property
+    def descriptions(self) -> Mapping[str, str]:
+        return MappingProxyType(self._view.descriptions)
+
+    @property
+    def current_stations(self) -> Mapping[str, str]:
+        return MappingProxyType(self._view.current_stations)
+
+    @property
+    def order_strength(self) -> float:
+        """The share of all pairs of tasks whose order is fixed, directly or through other tasks."""
+        pairs = self.task_count * (self.task_count - 1) // 2
+        return int(self._view.graph.follower_totals()[0].sum()) / pairs if pairs else 0.0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the line was read from its file, and any rounding of its times."""
+        if not self._view.ticks.rounded:
+            return self._view.origin.notes
+        step = show(self._view.ticks.unit)
+        return (
+            *self._view.origin.notes,
+            f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.",
+        )
+
+    def with_cycle_time(self, cycle_time: Time | None) -> Line:
+        """The same tasks at another cycle time, or at none."""
+        cycle = None if cycle_time is None else check_cycle_time(cycle_time)
+        tasks = zip(self._view.tasks, self._view.times, strict=True)
+        if problems := [too_long(task, time, cycle) for task, time in tasks if cycle and time > cycle]:
+            raise InputError(problems)
+        return from_view(replace(self._view, cycle_time=cycle))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_view": self._view}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._view = state.get("_view") or _from_first_release(state)
+
+    def __len__(self) -> int:
+        return len(self._view.tasks)
+
+    def __eq__(self, other: object) -> bool:
+        """Lines are equal when they pose the same problem; names and descriptions do not count."""
+        if not isinstance(other, Line):
+            return NotImplemented
+        return self._view.problem_posed() == other._view.problem_posed()
+
+    def __hash__(self) -> int:
+        return hash((self._view.tasks, self._view.cycle_time))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Line {self._view.name!r}: {self.task_count} tasks, {self.arc_count} arcs, cycle time {self.cycle_time}>"
+        )
+
+
+def view(line: Line) -> LineView:
+    return line._view
+
+
+def from_view(fields: LineView) -> Line:
+    """For fields that have been checked before."""
+    line = Line.__new__(Line)
+    line._view = fields
+    return line
+
+
+def _from_first_release(state: dict[str, Any]) -> LineView:
+    described = {
+        name: state[f"_{name}"] for name in ("name", "time_unit", "descriptions", "current_stations", "origin")
+    }
+    return LineView(state["_ids"], tuple(state["_times"]), tuple(state["_arcs"]), state["_cycle"], **described)
+
+
+def _by_task(argument: str, values: Mapping[Any, Any] | None, tasks: Iterable[str]) -> dict[str, str]:
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"{argument} must map task ids to text")
+    texts, known = {task_id(task): task_id(value) for task, value in (values or {}).items()}, set(tasks)
+    if unknown := [task for task in texts if task not in known]:
+        raise InputError(f"unknown task {quote(task)} in {argument}" for task in unknown)
+    return texts
+
+
+def task_id(value: object) -> str:
+    """An id as text. Data frames and spreadsheets turn 7 into 7.0, which is the same task."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def require_line(line: object, *, with_cycle_time: bool = False) -> None:
+    if not isinstance(line, Line):
+        raise InputError(f"expected a Line, not {type(line).__name__}; make one with read() or Line()")
+    if with_cycle_time and line.cycle_time is None:
+        raise InputError("the line has no cycle time: give a cycle time, or a number of stations")
+
+
+def _items(name: str, values: Any, limit: int) -> list[Any]:
+    if isinstance(values, str | bytes | Real) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list or a mapping, not {quote(values)}")
+    return list(islice(values.items() if hasattr(values, "items") else values, limit + 1))
+
+
+def _task_pairs(times: Any) -> list[tuple[str, object]]:
+    items = _items("times", times, MAX_TASKS)
+    if all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
+        return [(task_id(task), time) for task, time in items]
+    return [(str(number), time) for number, time in enumerate(items, 1)]
+
+
+def _arc_pairs(precedence: Any) -> list[tuple[str, str]]:
+    items = _items("precedence", () if precedence is None else precedence, MAX_ARCS)
+    if isinstance(precedence, Mapping):
+        items = [
+            (before, task)
+            for task, listed in items
+            for before in ([listed] if isinstance(listed, str | Real) else _items("predecessors", listed, MAX_TASKS))
+        ]
+    pairs = []
+    for item in items:
+        pair = item if type(item) is tuple else _items("a precedence relation", item, 2)
+        if len(pair) != 2:
+            raise InputError(f"a precedence relation must be a (before, after) pair, not {quote(item)}")
+        pairs.append((task_id(pair[0]), task_id(pair[1])))
+    return pairs

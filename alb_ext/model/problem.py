@@ -1,0 +1,59 @@
+"""The question that is asked of a line."""
+
+from enum import StrEnum
+from typing import TypeVar
+
+from alb_ext.base.arguments import whole
+from alb_ext.base.errors import InputError, quote
+from alb_ext.model.validation import MAX_TASKS
+
+Stations = int | tuple[int, int] | range | str
+Number = TypeVar("Number")
+
+
+class Problem(StrEnum):
+    """The values are the literature's names. Results and stored studies hold them as plain text."""
+
+    FEWEST_STATIONS = "SALBP-1"
+    SHORTEST_CYCLE = "SALBP-2"
+    MOST_EFFICIENT = "SALBP-E"
+    FEASIBILITY = "SALBP-F"
+
+    @property
+    def has_cycle_time(self) -> bool:
+        return self in (Problem.FEWEST_STATIONS, Problem.FEASIBILITY)
+
+    def score(self, stations: Number, cycle_time: Number) -> Number:
+        """What is minimised. `Result.lower_bound` and `Progress.best` are in the same terms."""
+        if self.has_cycle_time:
+            return stations
+        return cycle_time if self is Problem.SHORTEST_CYCLE else stations * cycle_time  # type: ignore[operator]
+
+
+def classify(stations: Stations | None, has_cycle_time: bool, noun: str = "stations") -> tuple[Problem, range]:
+    """The problem that these arguments ask for, and its station counts."""
+    if stations is None:
+        return Problem.FEWEST_STATIONS, range(0)
+    counts, is_range = station_range(stations, noun)
+    if is_range and has_cycle_time:
+        raise InputError(f"a range of {noun} finds its own cycle time: give one count, or no cycle time")
+    if is_range:
+        return Problem.MOST_EFFICIENT, counts
+    return Problem.FEASIBILITY if has_cycle_time else Problem.SHORTEST_CYCLE, counts
+
+
+def station_range(stations: object, noun: str = "stations") -> tuple[range, bool]:
+    """The counts meant by 5, (4, 8), range(4, 9) or "4..8", and whether they were given as a range."""
+    ends: list[object] = [stations]
+    if isinstance(stations, str):
+        ends = [int(end) if end.strip().isdecimal() and len(end) < 12 else end for end in stations.split("..")]
+    elif isinstance(stations, range) and stations.step == 1:
+        ends = [stations.start, stations.stop - 1]
+    elif isinstance(stations, tuple | list):
+        ends = list(stations)
+    if len(ends) not in (1, 2):
+        raise InputError(f"{noun} must be a number, or a range such as 4..8, not {quote(stations)}")
+    low, high = (whole(noun, end, 1, MAX_TASKS) for end in (ends[0], ends[-1]))
+    if low > high:
+        raise InputError(f"{noun} must go from low to high, not from {low} to {high}")
+    return range(low, high + 1), len(ends) == 2

@@ -1,0 +1,155 @@
+"""What `solve` returns, and what it reports on the way."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from alb_ext.base.errors import InfeasibleError
+from alb_ext.model import upward
+from alb_ext.model.balance import Balance
+from alb_ext.model.problem import Problem
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.figure import Figure
+    from numpy.typing import NDArray
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Given to a progress callback. `best` and `lower_bound` are in the terms of `Result.lower_bound`."""
+
+    seconds: float
+    best: float
+    lower_bound: float
+    iteration: int = 0
+    evaluations: int = 0
+    fitness: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TradeOff:
+    """The shortest cycle time found for one number of stations."""
+
+    stations: int
+    cycle_time: float
+    lower_bound: float
+    efficiency: float
+    optimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best balance that a method found, and what is known about it.
+
+    `lower_bound` bounds what the problem minimises: stations (SALBP-1 and -F), the cycle time (SALBP-2), or
+    stations x cycle time (SALBP-E). `optimal` is true only with proof. `improvements` holds (iteration, best fitness)
+    for each iteration that found a better solution, and `found_at` is the evaluation that first reached the final
+    station count or cycle time.
+    """
+
+    problem: str
+    lower_bound: float
+    optimal: bool
+    stopped_by: str
+    _balance: Balance | None = field(repr=False)
+    _infeasible: bool = field(default=False, repr=False)
+    _fitness: float | None = field(default=None, repr=False)
+    method: str = ""
+    seconds: float = 0.0
+    iterations: int = 0
+    evaluations: int = 0
+    found_at: int = 0
+    improvements: tuple[tuple[int, float], ...] = field(default=(), repr=False)
+    trade_off: tuple[TradeOff, ...] = field(default=(), repr=False)
+
+    @property
+    def status(self) -> str:
+        """ "optimal" or "feasible"; for SALBP-F, "feasible", "infeasible" or "unknown"."""
+        if self._balance is None:
+            return "infeasible" if self._infeasible else "unknown"
+        return "optimal" if self.optimal and self.problem != Problem.FEASIBILITY else "feasible"
+
+    @property
+    def balance(self) -> Balance:
+        """Raises InfeasibleError when SALBP-F has no balance to give: look at `status` first."""
+        if self._balance is None:
+            raise InfeasibleError(f"there is no balance: the answer is {self.status}")
+        return self._balance
+
+    @property
+    def stations(self) -> list[list[str]]:
+        return self.balance.stations
+
+    @property
+    def station_count(self) -> int:
+        return self.balance.station_count
+
+    @property
+    def cycle_time(self) -> float:
+        return self.balance.cycle_time
+
+    @property
+    def smoothness(self) -> float:
+        return self.balance.smoothness
+
+    @property
+    def efficiency(self) -> float:
+        return self.balance.efficiency
+
+    @property
+    def fitness(self) -> float:
+        """The value of the objective that the method minimised; equation 7 by default."""
+        return self.balance.fitness if self._fitness is None else self._fitness
+
+    @property
+    def iuc(self) -> int:
+        """Iterations until convergence: the last one that improved on the previous such one by more than 1e-4."""
+        last, reference = 0, float("inf")
+        for iteration, fitness in self.improvements:
+            if reference - fitness > 1e-4:
+                last, reference = iteration, fitness
+        return last
+
+    @property
+    def convergence(self) -> NDArray[np.float64]:
+        """The best fitness at the end of each iteration."""
+        import numpy as np
+
+        starts = [iteration for iteration, _ in self.improvements]
+        values = np.array([fitness for _, fitness in self.improvements])
+        return np.repeat(values, np.diff([*starts, self.iterations + 1]))
+
+    def to_frame(self) -> DataFrame:
+        return self.balance.to_frame()
+
+    def plot(self, kind: str = "yamazumi") -> Figure:
+        """As `Balance.plot`, and also "trade-off" and "convergence" where the result has them."""
+        figure: Figure = upward.figures().plot(kind, self.balance, self)
+        return figure
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As `Balance.save`, together with the bound and the proof."""
+        upward.files().save(path, self.balance, self)
+
+    def _repr_html_(self) -> str | None:
+        return None if self._balance is None else str(upward.page().notebook_html(self._balance, self))
+
+    def __str__(self) -> str:
+        return str(upward.terminal().describe(self))
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method} on {self.problem}: {self.status}, bound {self.lower_bound}, {self._balance}>"
+
+
+def balance_of(result: Result) -> Balance | None:
+    return result._balance
+
+
+def make_result(
+    problem: Problem, balance: Balance | None, *, infeasible: bool = False, fitness: float | None = None, **fields: Any
+) -> Result:
+    return Result(problem=problem.value, _balance=balance, _infeasible=infeasible, _fitness=fitness, **fields)

@@ -1,0 +1,112 @@
+"""Everything that can be wrong with a line, found in one pass."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import exact, show
+
+MAX_TASKS = 20_000
+MAX_ARCS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where a reader found the i-th id, time and arc, as the start of a message."""
+
+    task: Callable[[int], str] = lambda _: ""
+    time: Callable[[int], str] = lambda _: ""
+    arc: Callable[[int], str] = lambda _: ""
+    file: str = ""
+
+
+def check_cycle_time(value: object) -> Fraction:
+    try:
+        cycle = exact(value)
+    except ValueError as error:
+        raise InputError(f"the cycle time {error}") from None
+    if not cycle:
+        raise InputError("the cycle time must be greater than 0")
+    return cycle
+
+
+def validate(
+    tasks: Sequence[tuple[str, object]], arcs: Sequence[tuple[str, str]], cycle: Fraction | None, places: Places
+) -> tuple[list[Fraction], list[tuple[int, int]]]:
+    """The exact times, and the distinct arcs as pairs of indices."""
+    if not tasks:
+        raise InputError(f"{places.file}the line has no tasks")
+    for things, limit, noun in ((tasks, MAX_TASKS, "tasks"), (arcs, MAX_ARCS, "precedence relations")):
+        if len(things) > limit:
+            raise InputError(f"{places.file}the line has more than {limit:,} {noun}, which is the limit")
+    problems: list[str] = []
+    index = _index_tasks(tasks, places, problems)
+    times = _check_times(tasks, cycle, places, problems)
+    pairs = _index_arcs(arcs, index, places, problems)
+    if loop := _find_loop(list(pairs)):
+        path = " -> ".join(tasks[task][0][:60] for task in loop[:200]) + (" -> ..." if len(loop) > 200 else "")
+        problems.append(f"{places.arc(pairs[loop[-2], loop[-1]])}the precedence relations form a loop: {path}")
+    if problems:
+        raise InputError(problems)
+    return times, list(pairs)
+
+
+def _index_tasks(tasks: Sequence[tuple[str, object]], places: Places, problems: list[str]) -> dict[str, int]:
+    index: dict[str, int] = {}
+    for at, (task, _) in enumerate(tasks):
+        if not task.strip():
+            problems.append(f"{places.task(at)}task number {at + 1} has no id")
+        elif index.setdefault(task, at) != at:
+            problems.append(f"{places.task(at)}task {quote(task)} is repeated")
+    return index
+
+
+def _check_times(
+    tasks: Sequence[tuple[str, object]], cycle: Fraction | None, places: Places, problems: list[str]
+) -> list[Fraction]:
+    times = []
+    for at, (task, value) in enumerate(tasks):
+        try:
+            times.append(exact(value))
+        except ValueError as error:
+            problems.append(f"{places.time(at)}task {quote(task)}: the time {error}")
+            continue
+        if cycle is not None and times[-1] > cycle:
+            problems.append(places.time(at) + too_long(task, times[-1], cycle))
+    return times
+
+
+def too_long(task: str, time: Fraction, cycle: Fraction) -> str:
+    return f"task {quote(task)} takes {show(time)}, which is longer than the cycle time of {show(cycle)}"
+
+
+def _index_arcs(
+    arcs: Sequence[tuple[str, str]], index: dict[str, int], places: Places, problems: list[str]
+) -> dict[tuple[int, int], int]:
+    pairs: dict[tuple[int, int], int] = {}
+    for at, (before, after) in enumerate(arcs):
+        if before not in index or after not in index:
+            unknown = quote(after if before in index else before)
+            problems.append(f"{places.arc(at)}unknown task {unknown} in the relation {quote(before)} -> {quote(after)}")
+        elif before == after:
+            problems.append(f"{places.arc(at)}task {quote(before)} is its own predecessor, which is a loop")
+        else:
+            pairs.setdefault((index[before], index[after]), at)
+    return pairs
+
+
+def _find_loop(pairs: list[tuple[int, int]]) -> list[int]:
+    if all(before < after for before, after in pairs):
+        return []
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for before, after in pairs:
+        sorter.add(after, before)
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        loop = error.args[1][:-1]
+        first = loop.index(min(loop))
+        return [*loop[first:], *loop[: first + 1]]
+    return []

@@ -1,0 +1,1 @@
+"""The methods. `methods.py` is their table, and `solve.py` the one entry point."""

@@ -1,0 +1,67 @@
+"""The values that steer the searches of the simple problem. None of them bears on whether a proof holds."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Tasks. A longer line that is stations away from its bound will hardly be proven, so finding gets the work.
+    long_line: int = 300
+
+    # The branch and bound's work in its first round. More settles easy lines in one round, and delays the beams.
+    first_branch_work: int = 200_000
+    # Far from the bound, it gets one part in this many. More parts leave more for finding, and less for a late proof.
+    far_branch_divisor: int = 16
+    # Thirds of a round's work for its three searches, nearest to a proof first. Even shares hedge; uneven ones commit.
+    even_shares: tuple[int, ...] = (2, 2, 2)
+    leading_shares: tuple[int, ...] = (4, 1, 1)
+    two_thread_shares: tuple[int, ...] = (4, 4, 1)
+    # Rounds of even shares. More gives a surer choice of the leader, and a slower proof.
+    even_rounds: int = 3
+    # Tasks to a station below which the branch and bound ranks by long tasks first, and not by fewest tasks.
+    few_tasks_a_station: int = 3
+
+    # Rankings tried in the first round by `auto`, and by `exact`. More find a better start, later.
+    first_beams: int = 6
+    first_beams_of_exact: int = 4
+    # Steps of enumeration for one state. With a target to prune by, more states do better than more steps.
+    loose_steps: int = 1000
+    tight_steps: int = 250
+    # The same in the first round, and for a whole line. Fewer give the first balance sooner, and a worse one.
+    first_steps: int = 300
+    first_steps_a_line: int = 300_000
+    # Rankings that stay in the race. More guard against bad luck, and narrow each beam.
+    fewest_rankings: int = 2
+    fewest_rankings_on_short_lines: int = 4
+    # The round after which a search that is far from its bound keeps one ranking alone.
+    last_shared_round: int = 4
+    widest_beam: int = 1 << 22  # bounds the memory of one layer
+    memory_parts: int = 4  # one for each of the three branch and bounds, and one for the beams
+
+    # The LP is solved on lines of up to this many tasks, or with this share of tasks over a quarter of the cycle.
+    # Elsewhere it is slow, and adds nothing to the total time.
+    lp_tasks: int = 120
+    lp_long_share: float = 0.4
+    # The work charged for heads and tails: a fixed part, and the square of the tasks up to a cap.
+    bound_work: int = 100_000
+    bound_work_tasks: int = 3000
+
+    # Windows start after this round. Earlier, the beams still gain more.
+    last_round_without_windows: int = 2
+    widest_window_beam: int = 128  # wider improves a window more, and visits fewer
+    # Tasks in a window. Larger ones can save a station outright; smaller ones are quicker.
+    window_tasks: tuple[int, int] = (60, 300)
+    window_steps: int = 1000  # as loose_steps
+
+    # Searches at other cycle times that are kept to resume. More repeat less work, and each has less memory.
+    kept_searches: int = 4
+    # Rounds for a row of the trade-off table that cannot win. More prove more rows, after the answer is known.
+    table_effort: int = 6
+    # Passes that bisect from the middle. Later ones probe beside the incumbent, which by then is near the best.
+    bisecting_passes: int = 2
+    # Annealing an incumbent into a shorter cycle: its first moves, and its heat in mean task times.
+    squeeze_moves: int = 8000
+    squeeze_heat: float = 0.3
+
+
+TUNING = Tuning()

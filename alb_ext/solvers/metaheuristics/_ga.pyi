@@ -1,0 +1,3 @@
+from alb_ext.solvers.metaheuristics._search import Search
+
+class Genetic(Search): ...

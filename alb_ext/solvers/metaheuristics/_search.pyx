@@ -1,0 +1,93 @@
+"""The base of every iterative method."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.string cimport memcpy
+
+from alb_ext.kernel._budget cimport Budget
+from alb_ext.kernel._random cimport scramble
+from alb_ext.kernel._objective cimport CYCLE_TIME, Objective
+
+import numpy as np
+
+
+cdef class Search:
+    def __cinit__(self, Objective objective not None, parameters, uint64_t seed):
+        self.objective, self.graph, self.task_count = objective, objective.graph, objective.graph.size
+        self.random_state = scramble(seed)
+        self.best_fitness, self.best_size = INFINITY, INT64_MAX
+        self.best_sequence = np.array(self.graph.order)
+        self.warm_start = np.zeros(0, np.intc)
+
+    cdef void start(self) noexcept nogil:
+        pass
+
+    cdef void iterate(self) noexcept nogil:
+        pass
+
+    cdef double evaluate(self, const int* sequence) noexcept nogil:
+        cdef double fitness = self.objective.score(sequence)
+        self.evaluations += 1
+        if fitness < self.best_fitness:
+            self.keep(sequence, fitness, self.objective.size, self.evaluations)
+        return fitness
+
+    cdef void keep(self, const int* sequence, double fitness, int64_t size, int64_t evaluation) noexcept nogil:
+        memcpy(&self.best_sequence[0], sequence, self.task_count * sizeof(int))
+        if size != self.best_size:
+            self.found_at = evaluation
+        self.best_fitness, self.best_size = fitness, size
+
+    cdef int64_t working_cycle(self) noexcept nogil:
+        if self.objective.goal != CYCLE_TIME:
+            return self.objective.cycle - self.objective.margin
+        cdef int64_t bound = self.objective.cycle_bound()
+        return bound if self.best_size == INT64_MAX else max(bound, self.best_size - 1)
+
+    cdef bint finished(self) noexcept nogil:
+        if self.iteration == 0:
+            return False
+        return self.budget.exhausted or self.iteration == self.iteration_limit or self.best_size <= self.target_size
+
+    cdef int advance(self, int64_t most, double[:, ::1] steps) noexcept nogil:
+        """Run up to `most` iterations, and note in `steps` each that ends with a new best. Returns their number."""
+        cdef int count = 0
+        cdef double before
+        while most and count < steps.shape[0] and not self.finished():
+            before = self.best_fitness if self.iteration else INFINITY
+            if self.iteration_limit:
+                self.elapsed = <double>self.iteration / self.iteration_limit
+            else:
+                self.elapsed = self.budget.time_share()
+            self.iteration += 1
+            self.iterate()
+            if self.best_fitness < before:
+                steps[count, 0], steps[count, 1] = self.iteration, self.best_fitness
+                count += 1
+            most -= 1
+        return count
+
+    def begin_with(self, sequence, double fitness, int64_t size):
+        """Start from a feasible sequence, and count only what is better than `fitness`."""
+        self.warm_start = np.array(sequence, np.intc)
+        self.keep(&self.warm_start[0], fitness, size, 0)
+
+    def run(self, Budget budget not None, int64_t iterations, int64_t target_size, after_iteration):
+        """Returns the best sequence, and (iteration, best fitness) for each iteration that improved on it."""
+        cdef double[:, ::1] steps = np.empty((256, 2))
+        cdef int64_t most = INT64_MAX if after_iteration is None else 1
+        cdef int count, at
+        self.budget, self.iteration_limit, self.target_size = budget, iterations, target_size
+        with nogil:
+            self.start()
+        curve = []
+        while not self.finished():
+            with nogil:
+                count = self.advance(most, steps)
+            for at in range(count):
+                curve.append((int(steps[at, 0]), steps[at, 1]))
+            if after_iteration is not None and budget.error is None and after_iteration():
+                break
+        if budget.error is not None:
+            raise budget.error
+        return np.asarray(self.best_sequence), curve

@@ -1,0 +1,225 @@
+"""Each search method's parameters, and the compiled class that they set up. The swarms' defaults are the paper's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from alb_ext.base.arguments import choice, real, whole
+from alb_ext.base.errors import InputError
+from alb_ext.kernel._graph import Graph
+from alb_ext.kernel.assignments import longest_first
+from alb_ext.solvers.metaheuristics.swarm import kernels
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from alb_ext.solvers.metaheuristics._search import Search
+
+PROFILES = ("printed", "authors")
+OBJECTIVES = ("equation7", "stations", "packing")
+DIRECTIONS = ("forward", "backward", "both")
+DEFAULT_ITERATIONS = 500
+MAX_CELLS = 50_000_000  # population x tasks
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SearchParameters:
+    profile: str = "printed"
+    objective: str = "equation7"
+
+    def __post_init__(self) -> None:
+        choice("profile", self.profile, PROFILES)
+        choice("objective", self.objective, OBJECTIVES)
+
+    def search_class(self) -> type[Search]:
+        raise NotImplementedError
+
+    def check_size(self, task_count: int, searches: int = 1) -> None:
+        """Refuse what cannot be done for this many tasks, with the budget shared by this many searches."""
+
+    def iteration_limit(self, has_time_limit: bool, searches: int) -> int:
+        """For each of the searches that share the budget; 0 leaves it to the clock."""
+        return 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RankedPositionalWeight(SearchParameters):
+    """Helgeson and Birnie (1961): by a task's time plus that of all its followers."""
+
+    def search_class(self) -> type[Search]:
+        from alb_ext.solvers.metaheuristics._rules import Rule as Compiled
+
+        return Compiled
+
+    def order(self, graph: Graph) -> NDArray[np.intc]:
+        return np.argsort(-(graph.time_array() + graph.follower_totals()[1]), kind="stable").astype(np.intc)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LargestCandidate(RankedPositionalWeight):
+    """By a task's own time."""
+
+    def order(self, graph: Graph) -> NDArray[np.intc]:
+        return longest_first(graph)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Population(SearchParameters):
+    """With no limit on iterations, evaluations or time, a search runs DEFAULT_ITERATIONS iterations."""
+
+    population: int = 60
+    iterations: int | None = None
+    evaluations: int | None = None
+    direction: str = "both"  # from which end stations are filled by priority
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("population", self.population, 1, 100_000)
+        choice("direction", self.direction, DIRECTIONS)
+        for name in ("iterations", "evaluations"):
+            if getattr(self, name) is not None:
+                whole(name, getattr(self, name), 1, 10**12)
+
+    @property
+    def direction_code(self) -> int:
+        return DIRECTIONS.index(self.direction)
+
+    def costs(self) -> tuple[int, int]:
+        """The evaluations before the first iteration, and in each."""
+        return 0, self.population
+
+    def check_size(self, task_count: int, searches: int = 1) -> None:
+        if max(self.population, 16) * task_count > MAX_CELLS:
+            raise InputError(f"population x tasks must be at most {MAX_CELLS:,}")
+        if self.evaluations is not None and self.evaluations < sum(self.costs()) * searches:
+            raise InputError(f"evaluations must be at least {sum(self.costs()) * searches:,}, to allow one iteration")
+
+    def iteration_limit(self, has_time_limit: bool, searches: int) -> int:
+        first, each = self.costs()
+        limits = [] if self.iterations is None else [self.iterations // searches]
+        limits += [] if self.evaluations is None else [(self.evaluations // searches - first) // each]
+        if not limits and has_time_limit:
+            return 0
+        return max(1, min(limits, default=DEFAULT_ITERATIONS // searches))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Comsoal(Population):
+    direction: str = "forward"
+
+    def search_class(self) -> type[Search]:
+        from alb_ext.solvers.metaheuristics._aco import Comsoal as Compiled
+
+        return Compiled
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Aco(Population):
+    rule_power: int = 8
+    greed: float = 0.5
+    evaporation: float = 0.1
+    trail_floor: float = 0.02
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("rule_power", self.rule_power, 0, 50)
+        real("greed", self.greed, 0, 1)
+        real("evaporation", self.evaporation, 0, 0.99)
+        real("trail_floor", self.trail_floor, 1e-6, 1)
+
+    def search_class(self) -> type[Search]:
+        from alb_ext.solvers.metaheuristics._aco import AntColony as Compiled
+
+        return Compiled
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Ga(Population):
+    tournament: int = 2
+    crossover: float = 0.9  # the chance of it
+    mutations: int = 4  # a child gets from 1 to this many
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("tournament", self.tournament, 1, 1000)
+        real("crossover", self.crossover, 0, 1)
+        whole("mutations", self.mutations, 0, 1000)
+
+    def search_class(self) -> type[Search]:
+        from alb_ext.solvers.metaheuristics._ga import Genetic as Compiled
+
+        return Compiled
+
+    def costs(self) -> tuple[int, int]:
+        return self.population, self.population
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RandomSearch(Population):
+    """Fresh random keys in every iteration. The swarms add their own parameters to these."""
+
+    decoder: str = "sequence"
+    bound: float = 100.0  # positions lie within +-bound
+    vector_path: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        choice("decoder", self.decoder, ("sequence", "priority"))
+        real("bound", self.bound, 1e-6, 1e9)
+        if self.vector_path is not None:
+            kernels(self.vector_path)
+
+    def search_class(self) -> type[Search]:
+        return kernels(self.vector_path).RandomSearch
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Fss(RandomSearch):
+    step_individual: float = 2.0
+    step_volitive: float = 0.2
+    weight_scale: float = 10_000.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        real("step_individual", self.step_individual, 0, 1e9)
+        real("step_volitive", self.step_volitive, 0, 1e9)
+        real("weight_scale", self.weight_scale, 1, 1e12)
+
+    def search_class(self) -> type[Search]:
+        return kernels(self.vector_path).FishSchool
+
+    def costs(self) -> tuple[int, int]:
+        return 0 if self.profile == "authors" else self.population, 2 * self.population
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FssSar(Fss):
+    """A move that is no better is accepted with the chance alpha x exp(-alpha_decay x iteration)."""
+
+    alpha: float = 0.8
+    alpha_decay: float = 0.007
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        real("alpha", self.alpha, 0, 1)
+        real("alpha_decay", self.alpha_decay, 0, 50)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Pso(RandomSearch):
+    c1: float = 2.1
+    c2: float = 2.1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if real("c1", self.c1, 0, 1000) + real("c2", self.c2, 0, 1000) < 4:
+            raise InputError("c1 + c2 must be at least 4, for the constriction factor to exist")
+
+    def search_class(self) -> type[Search]:
+        return kernels(self.vector_path).ParticleSwarm
+
+    def costs(self) -> tuple[int, int]:
+        return self.population, self.population

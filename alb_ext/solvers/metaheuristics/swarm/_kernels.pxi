@@ -1,0 +1,26 @@
+# One fish to a lane. A block is LANES fish, and a school is stored as [block][task][lane], so that a row (one task of
+# one block) is one vector. This source is compiled once for each vector path.
+
+cimport cython
+from libc.math cimport INFINITY, exp, fabs, sqrt
+from libc.stdint cimport INT32_MAX, int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._random cimport random_word
+from alb_ext.kernel._filler cimport Filler, starts_at_back
+from alb_ext.kernel._objective cimport CYCLE_TIME, Objective
+from alb_ext.solvers.metaheuristics._search cimport Search
+from alb_ext.solvers.metaheuristics.swarm._vector cimport *
+
+import numpy as np
+
+from alb_ext.base.errors import InputError
+from alb_ext.solvers.metaheuristics.swarm._memory import aligned
+
+include "_streams.pxi"
+include "_network.pxi"
+include "_decoder.pxi"
+include "_swarm.pxi"
+include "_fss.pxi"
+include "_pso.pxi"

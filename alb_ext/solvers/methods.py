@@ -1,0 +1,50 @@
+"""The table of methods, and what each supports."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from alb_ext.base.arguments import choice
+from alb_ext.base.errors import InputError
+from alb_ext.model.problem import Problem
+from alb_ext.solvers.exact.parameters import Auto, Exact
+from alb_ext.solvers.metaheuristics import parameters as searches
+
+
+class Method(NamedTuple):
+    parameters: type
+    driver: str  # a module with run(request, parameters), imported on first use
+    version: int  # raised by any change to what a seed gives
+    problems: frozenset[Problem] = frozenset(Problem)
+
+
+_SEARCH = "alb_ext.solvers.metaheuristics.driver"
+_EXACT = "alb_ext.solvers.exact.driver"
+METHODS = {
+    "auto": Method(Auto, _EXACT, 2),
+    "exact": Method(Exact, _EXACT, 2),
+    "fss": Method(searches.Fss, _SEARCH, 1),
+    "fss-sar": Method(searches.FssSar, _SEARCH, 1),
+    "pso": Method(searches.Pso, _SEARCH, 1),
+    "ga": Method(searches.Ga, _SEARCH, 1),
+    "aco": Method(searches.Aco, _SEARCH, 1),
+    "random": Method(searches.RandomSearch, _SEARCH, 1),
+    "comsoal": Method(searches.Comsoal, _SEARCH, 1),
+    "rpw": Method(searches.RankedPositionalWeight, _SEARCH, 1),
+    "largest-candidate": Method(searches.LargestCandidate, _SEARCH, 1),
+}
+
+
+def method_parameters(method: str, given: Mapping[str, Any]) -> Any:
+    """The method's frozen parameters, checked, with defaults filled in."""
+    kind = METHODS[choice("method", method, METHODS)].parameters
+    known = [field.name for field in dataclasses.fields(kind)]
+    for name in given:
+        choice(f"a parameter of {method}", name, known)
+    return kind(**given)
+
+
+def require_support(method: str, problem: Problem) -> None:
+    if problem not in METHODS[method].problems:
+        able = [name for name, other in METHODS.items() if problem in other.problems]
+        raise InputError(f"the method {method} does not support {problem}; use {' or '.join(able)}")

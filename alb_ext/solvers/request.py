@@ -1,0 +1,36 @@
+"""One checked call of `solve`, as the methods receive it."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+
+from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line, view
+from alb_ext.model.problem import Problem
+from alb_ext.model.result import Progress
+from alb_ext.model.view import LineView
+
+
+@dataclass(frozen=True)
+class Request:
+    line: Line  # without a cycle time, where that is to be found
+    problem: Problem
+    stations: range  # empty where the fewest are asked for
+    seed: int
+    time_limit: float | None
+    threads: int
+    warm_start: Balance | None
+    progress: Callable[[Progress], object] | None
+    cancel: Event | None
+    started: float = field(default_factory=time.monotonic)
+
+    @property
+    def view(self) -> LineView:
+        return view(self.line)
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()

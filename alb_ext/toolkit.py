@@ -1,0 +1,29 @@
+"""What alb's other packages need beyond the public names. It is their one door, and is not public."""
+
+from alb_ext.base.arguments import choice, real, whole
+from alb_ext.base.errors import quote
+from alb_ext.base.files import replacing, write_text
+from alb_ext.base.text import guard_formula, printable
+from alb_ext.base.times import Time, show
+from alb_ext.formats import EXAMPLE, read_draft
+from alb_ext.formats.alb import to_text as to_alb
+from alb_ext.formats.balances import read_arrangement
+from alb_ext.formats.charsets import to_text as decode_text
+from alb_ext.formats.delimited import readings as text_tables
+from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.pace import set_cycle_time
+from alb_ext.formats.source import load as load_file
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.line import require_line, view
+from alb_ext.model.problem import Problem, classify, station_range
+from alb_ext.model.record import from_record, to_record
+from alb_ext.model.result import balance_of
+from alb_ext.output.facts import measures
+from alb_ext.output.records import to_json
+from alb_ext.output.save import check_target
+from alb_ext.output.style import COLOURS, colour, save_figure, styled, to_svg
+from alb_ext.output.templates import render
+from alb_ext.output.terminal import describe, station_lines
+from alb_ext.solvers.exact.parameters import Exact
+from alb_ext.solvers.metaheuristics.parameters import DEFAULT_ITERATIONS
+from alb_ext.solvers.methods import METHODS, method_parameters

@@ -1,0 +1,26 @@
+"""What a report is made from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from alb_ext import Line
+from alb_ray.store.reader import Status
+
+
+@dataclass(frozen=True)
+class Contents:
+    folder: Path
+    status: Status
+    design: dict[str, Any]
+    software: list[dict[str, str]]
+    instances: pd.DataFrame
+    algorithms: pd.DataFrame
+    runs: pd.DataFrame
+    details: pd.DataFrame
+    failures: pd.DataFrame
+    tables: dict[str, pd.DataFrame]
+    line: Callable[[str], Line]  # of an instance, by its name

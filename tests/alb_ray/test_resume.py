@@ -1,0 +1,117 @@
+import random
+import resource
+import signal
+import sqlite3
+import time
+from contextlib import closing
+
+import pytest
+
+from alb_ext import InputError, generate
+from alb_ext.solvers.solve import METHODS
+from alb_ray import Algorithm, Design, Instance, load, run_study
+from alb_ray.records import Outcome, Run, Segment
+from alb_ray.runner.schedule import MAX_BATCH, Schedule
+from tests.clusters import wait_until
+from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+
+
+def threads(out, **keys):
+    design = {"instances": [generate(12)], "algorithms": ["pso"], "runs": 2} | keys
+    return run_study(Design(**design), out, executor="threads", progress=False)
+
+
+def test_signals_at_seeded_moments_lose_nothing(tmp_path):
+    design, out, moments = write_design(tmp_path, runs=400), tmp_path / "out", random.Random(1)
+    command = ("study", design, "--out", out, "--executor", "threads", "--workers", 1)
+    for sent, code in [(signal.SIGINT, 130), (signal.SIGTERM, 143), *[(signal.SIGKILL, -9)] * 2]:
+        before = stored_runs(out)
+        process = start_alb(*command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        wait_until(lambda before=before: stored_runs(out) > before)
+        time.sleep(moments.uniform(0, 0.6))
+        process.send_signal(sent)
+        assert process.wait(20) == code
+        assert "Traceback" not in process.stderr.read()
+    assert "partial" in alb("status", out).stdout
+    assert "partial" in alb("report", out).stdout
+    run_study(design, out, executor="threads", progress=False)
+    run_study(design, tmp_path / "calm", executor="threads", progress=False)
+    assert without_seconds(out) == without_seconds(tmp_path / "calm")
+
+
+def test_a_running_study_can_be_read_but_not_driven_twice(tmp_path):
+    command = ("study", write_design(tmp_path, 10**6), "--out", tmp_path, "--executor", "threads", "--workers", 1)
+    process = start_alb(*command)
+    try:
+        wait_until(lambda: stored_runs(tmp_path))
+        assert "running" in alb("status", tmp_path).stdout
+        assert "another driver" in alb(*command, code=2).stderr
+        assert len(load(tmp_path).runs)
+    finally:
+        process.kill()
+
+
+def test_a_full_disk(tmp_path):
+    command = ("study", write_design(tmp_path, 1500, iterations=2), "--out", tmp_path, "--executor", "threads")
+    stopped = alb(*command, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, 250_000)))
+    assert "stored runs are safe" in stopped.stderr
+    assert 0 < stored_runs(tmp_path) < 3000
+    run_study(command[1], tmp_path, executor="threads", progress=False)
+    assert len(without_seconds(tmp_path)) == 3001
+
+
+def test_only_what_is_new_is_computed_and_nothing_is_dropped(tmp_path):
+    first = threads(tmp_path).runs
+    larger = threads(tmp_path, runs=3, algorithms=["fss", "pso"], instances=[generate(13), generate(12)]).runs
+    assert (len(larger), len(larger.merge(first))) == (12, 2)  # the merge compares the seconds too
+    assert threads(tmp_path, runs=1).runs.equals(larger)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"seed": 5}, "the seed was 0, and is now 5"),
+        ({"profile": "authors"}, "profile was printed, and is now authors"),
+        ({"algorithms": [Algorithm(method="pso", parameters={"c1": 3})]}, "c1 was 2.1, and is now 3"),
+        ({"instances": [Instance(line=generate(12), cycle_time=2000)]}, "cycle time changed from 1000 to 2000"),
+        ({"instances": [Instance(line=generate(12, seed=1), name="generated-12-0")]}, "task times changed"),
+        ({}, "version was 1, and is now 99"),
+    ],
+)
+def test_contradictions_are_refused(tmp_path, monkeypatch, change, message):
+    threads(tmp_path)
+    before = (tmp_path / "study.db").read_bytes()
+    if not change:
+        monkeypatch.setitem(METHODS, "pso", METHODS["pso"]._replace(version=99))
+    with pytest.raises(InputError, match=message):
+        threads(tmp_path, **change)
+    assert (tmp_path / "study.db").read_bytes() == before
+
+
+def test_files_that_are_not_studies_are_left_alone(tmp_path):
+    assert "not a study folder" in alb("status", tmp_path, code=2).stderr
+    (tmp_path / "study.db").write_text("notes " * 100)
+    with pytest.raises(InputError, match="not a readable study"):
+        threads(tmp_path)
+    (tmp_path / "study.db").unlink()
+    with closing(sqlite3.connect(threads(tmp_path).folder / "study.db")) as connection:
+        connection.execute("PRAGMA user_version = 99")
+    with pytest.raises(InputError, match="version 99"):
+        load(tmp_path)
+
+
+def test_a_run_that_hangs_gives_exit_code_1(tmp_path):
+    design = write_design(tmp_path, 1, iterations=10**11)
+    design.write_text("run_timeout = 0.2\n" + design.read_text() + '[[algorithms]]\nmethod = "fss"\n')
+    assert "2 runs failed" in alb("study", design, "--out", tmp_path, "--executor", "threads", code=1).stdout
+    assert "timed out" in alb("status", tmp_path).stdout
+
+
+@pytest.mark.parametrize(("seconds", "size"), [(0.005, 100), (60, 1), (1e-6, MAX_BATCH)])
+def test_batches_adapt_to_the_run_time(seconds, size):
+    schedule = Schedule(iter([Segment(1, 1, 1, 10**9)]), 10**9, {1: 20})
+    assert schedule.take(0.5) == [Segment(1, 1, 1, 1)]
+    schedule.finish(Outcome([Run(1, 1, 1, 0, seconds)], [], [], seconds, {(1, 1): seconds}))
+    assert schedule.take(0.5) == [Segment(1, 1, 2, size)]

@@ -1,0 +1,53 @@
+"""Writes the seeded results and the pickles that later releases must reproduce and load.
+
+Run it with the released commit's own alb, never with the code under test: python make_pins.py FOLDER
+"""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import alb_ext
+
+SEARCHES = ("fss", "fss-sar", "pso", "ga", "aco", "random", "comsoal")
+LINES = ({"tasks": 24, "times": "middle", "seed": 1}, {"tasks": 90, "order_strength": 0.6, "seed": 2})
+QUESTIONS = ({}, {"stations": 7}, {"stations": "5..8"})
+
+
+def settings():
+    yield from ({"method": method, "work_limit": 20} for method in ("auto", "exact"))
+    yield from ({"method": method} for method in ("rpw", "largest-candidate"))
+    for method in SEARCHES:
+        yield {"method": method, "iterations": 24}
+        yield {"method": method, "iterations": 12, "objective": "packing", "profile": "authors", "population": 21}
+    for method in ("fss", "fss-sar", "pso", "random"):
+        yield {"method": method, "iterations": 12, "decoder": "priority"}
+
+
+def outcome(line, arguments):
+    result = alb_ext.solve(alb_ext.generate(**line), **arguments)
+    table = [[row.stations, row.cycle_time, row.lower_bound, row.optimal] for row in result.trade_off]
+    stations = "|".join(" ".join(tasks) for tasks in result.stations)
+    return [stations, result.fitness, result.iuc, result.evaluations, result.found_at, result.lower_bound, table]
+
+
+def main(folder):
+    cases = [(line, question | setting) for line in LINES for question in QUESTIONS for setting in settings()]
+    cases += [(LINES[1] | {"cycle_time": 10**6}, setting) for setting in settings()]
+    rows = [
+        json.dumps({"line": line, "arguments": given | {"seed": seed}, "result": outcome(line, given | {"seed": seed})})
+        for seed, (line, given) in enumerate(cases)
+    ]
+    (folder / "seeded-methods.json").write_text("[\n" + ",\n".join(rows) + "\n]\n")
+
+    times = {"a": 0.4, "b": 0.25, "c": 0.3}
+    line = alb_ext.Line(times, [("a", "b")], 0.7, name="pins", time_unit="min", descriptions={"a": "Cut"},
+                        current_stations={"a": "1", "b": "2", "c": "2"})  # fmt: skip
+    result = alb_ext.solve(line, stations=(1, 2))
+    things = [line, alb_ext.solve(line).balance, result, alb_ext.Decoder(line), alb_ext.InfeasibleError(["x", "y"])]
+    (folder / "objects-v1.pickle").write_bytes(pickle.dumps(things, 4))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
