@@ -9,21 +9,48 @@ from alb_ext.formats.balances import read_balance
 from alb_ext.model.balance import Balance
 from alb_ext.model.generate import generate
 from alb_ext.model.line import Line
-from alb_ext.model.result import Progress, Result, TradeOff
+from alb_ext.model.mix import Model
+from alb_ext.model.result import MoveTradeOff, Progress, Result, TradeOff
+from alb_ext.model.rules import (
+    AllowedStations,
+    Apart,
+    MaxKinds,
+    MaxOperators,
+    MaxTotal,
+    Peak,
+    Rebalance,
+    Rule,
+    Together,
+    ULine,
+    VaryingTimes,
+)
 from alb_ext.solvers.metaheuristics.keys import Decoder, decode
 from alb_ext.solvers.metaheuristics.swarm import vector_paths
 from alb_ext.solvers.solve import solve
 
 __version__ = VERSION
 __all__ = [
+    "AllowedStations",
+    "Apart",
     "Balance",
     "Decoder",
     "InfeasibleError",
     "InputError",
     "Line",
+    "MaxKinds",
+    "MaxOperators",
+    "MaxTotal",
+    "Model",
+    "MoveTradeOff",
+    "Peak",
     "Progress",
+    "Rebalance",
     "Result",
+    "Rule",
+    "Together",
     "TradeOff",
+    "ULine",
+    "VaryingTimes",
     "decode",
     "example",
     "generate",

@@ -5,15 +5,17 @@ from alb_ext.base.errors import quote
 from alb_ext.base.files import replacing, write_text
 from alb_ext.base.text import guard_formula, printable
 from alb_ext.base.times import Time, show
-from alb_ext.formats import EXAMPLE, read_draft
+from alb_ext.formats import EXAMPLES, read_draft
 from alb_ext.formats.alb import to_text as to_alb
-from alb_ext.formats.balances import read_arrangement
+from alb_ext.formats.balances import options_saved_with, read_arrangement
 from alb_ext.formats.charsets import to_text as decode_text
 from alb_ext.formats.delimited import readings as text_tables
-from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.line_table import to_csv
+from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.source import load as load_file
 from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import arrangement_of, from_arrangement
 from alb_ext.model.line import require_line, view
 from alb_ext.model.problem import Problem, classify, station_range
 from alb_ext.model.record import from_record, to_record

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from alb_ext import InputError, Line
-from alb_ext.toolkit import EXAMPLE, ReadOptions, Time, quote, read_draft, set_cycle_time
+from alb_ext.toolkit import EXAMPLES, ReadOptions, Time, quote, read_draft, set_cycle_time
 
 
 def settings(pairs: Iterable[str]) -> dict[str, Any]:
@@ -50,17 +50,37 @@ _READING = {
 }
 
 
+_RULES: dict[str, dict[str, Any]] = {
+    "--max-operators": {"metavar": "K", "help": "Let up to K operators share a station, taking units in turn."},
+    "--max-kinds": {"metavar": "COLUMN=N", "multiple": True, "help": "At most N different values at a station."},
+    "--max-total": {"metavar": "COLUMN=N", "multiple": True, "help": "The column's sum at a station is at most N."},
+    "--model": {"metavar": "COLUMN=SHARE", "multiple": True, "help": "A model's times, and its share of the mix."},
+    "--peak": {"metavar": "FACTOR", "help": "Each model's own load is at most this times the capacity."},
+    "--confidence": {"metavar": "P", "help": "Such as 0.95: keep a margin for the tasks' standard deviations."},
+    "--layout": {"metavar": "straight|u", "help": "On a U-line, a station may serve both legs."},
+    "--rebalance": {"is_flag": True, "default": None, "help": "Keep today's stations, and move few tasks."},
+    "--max-moves": {"metavar": "N", "help": "Rebalance, and move at most N tasks."},
+    "--allowed-column": {"help": "Of allowed stations, under another header. Or none."},
+    "--together-column": {"help": "Of tasks that must share the station. Or none."},
+    "--apart-column": {"help": "Of tasks that must not share the station. Or none."},
+    "--deviation-column": {"help": "Of standard deviations, for --confidence."},
+    "--variance-column": {"help": "Of variances, for --confidence."},
+}
+
+
 def reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options that say how to read a line."""
-    for flag, text in reversed(_READING.items()):
-        command = click.option(flag, help=text)(command)
+    """Adds the options that say how to read a line, and those that give it rules."""
+    for flag, details in reversed(({flag: {"help": text} for flag, text in _READING.items()} | _RULES).items()):
+        command = click.option(flag, **details)(command)
     return command
 
 
-def read_line(file: Path, given: dict[str, Any], keep_cycle_time: bool) -> tuple[Line, Time | None]:
+def read_line(
+    file: Path, given: dict[str, Any], keep_cycle_time: bool, saved: ReadOptions | None = None
+) -> tuple[Line, Time | None]:
     """The line, and the cycle time if the options set one. `given` holds a command's arguments, by name."""
     options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
-    draft = read_draft(EXAMPLE if str(file) == "example" and not file.exists() else file, options)
+    draft = read_draft(file if file.exists() else EXAMPLES.get(str(file), file), options, saved)
     is_set = given["cycle_time"] is not None or options.demand is not None
     if not keep_cycle_time:
         draft.stated_cycle_time = None

@@ -22,6 +22,7 @@ _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limi
     metavar="M|LOW..HIGH",
     help="M: the shortest cycle. A range: the most efficient line. M with a cycle time: is that feasible?",
 )
+@click.option("--operators", metavar="N|LOW..HIGH", help="As --stations, counting operators.")
 @click.option(
     "--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable."
 )
@@ -41,16 +42,18 @@ _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limi
 def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool, method: str, **given: Any) -> None:
     """Balance a line.
 
-    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or the word "example".
+    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or one of "example", "example-sewing" and
+    "example-u".
     """
     chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None}
     chosen |= options.settings(given["parameters"])
     method_parameters(method, chosen)
-    line, cycle = options.read_line(file, given, keep_cycle_time=stations is None)
+    has_count = stations is not None or given["operators"] is not None
+    line, cycle = options.read_line(file, given, keep_cycle_time=not has_count)
     for path in out:
         check_target(path, line)
     print(*map(printable, [f"Read {file}.", *line.notes]), "", sep="\n", file=sys.stderr if as_json else sys.stdout)
-    if stations is None and line.cycle_time is None:
+    if not has_count and line.cycle_time is None:
         raise alb_ext.InputError(
             f"{file}: the cycle time is missing. Give --cycle-time (at least {show(max(line.times.values()))}, the "
             "longest task); or --demand with --available; or --stations M, or LOW..HIGH, to find the shortest cycle"
@@ -58,9 +61,17 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
     progress = ProgressLine()
     try:
         result = alb_ext.solve(
-            line, method, cycle_time=None if stations is None else cycle, stations=stations, seed=given["seed"],
-            time_limit=given["time_limit"], threads=given["threads"], progress=progress, **chosen,
-        )  # fmt: skip
+            line,
+            method,
+            cycle_time=cycle if has_count else None,
+            stations=stations,
+            operators=given["operators"],
+            seed=given["seed"],
+            time_limit=given["time_limit"],
+            threads=given["threads"],
+            progress=progress,
+            **chosen,
+        )
     finally:
         progress.clear()
     try:

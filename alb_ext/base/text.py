@@ -12,6 +12,11 @@ def printable(text: str, most: int | None = None) -> str:
     return text if most is None or len(text) <= most else text[: max(most - 1, 0)] + "…"
 
 
+def task_id(value: object) -> str:
+    """An id as text. Data frames and spreadsheets turn 7 into 7.0, which is the same task."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
 def guard_formula(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running a CSV cell as a formula."""
     return "'" + text if _FORMULA.match(text) else text

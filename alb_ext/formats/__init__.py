@@ -6,19 +6,25 @@ from typing import Any
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import Time
-from alb_ext.formats import alb, in2, source
+from alb_ext.formats import alb, in2, json_tables, source
 from alb_ext.formats.draft import Draft
+from alb_ext.formats.line_rules import add_line_rules
 from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.tables.choose import read_tables
 from alb_ext.model.line import Line
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "bicycle.csv"
+_FOLDER = Path(__file__).parents[1] / "examples"
+EXAMPLES = {
+    "example": _FOLDER / "bicycle.csv",
+    "example-sewing": _FOLDER / "shirt.csv",
+    "example-u": _FOLDER / "pump.csv",
+}
 
 
 def example() -> Line:
     """An invented bicycle line of 16 tasks, at a cycle time of 90 s."""
-    return read(EXAMPLE, 90)
+    return read(EXAMPLES["example"], 90)
 
 
 def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options: Any) -> Line:
@@ -27,6 +33,9 @@ def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options
     `cycle_time`, or `demand` with `available`, overrides the file's own. The other options settle what the file leaves
     open: `sheet`, `id_column`, `time_column`, `predecessor_column`, `successor_column`, `station_column`, `decimal`,
     `encoding`, `time_unit`, and `arcs`, a second file with the precedence. See docs/formats.md.
+
+    These make rules: `max_operators`, `max_kinds`, `max_total`, `model`, `peak`, `confidence`, `layout`, `rebalance`
+    and `max_moves`. See docs/rules.md.
     """
     chosen = read_options(options)
     draft = read_draft(path, chosen)
@@ -34,23 +43,30 @@ def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options
     return draft.build()
 
 
-def read_draft(path: str | os.PathLike[str], options: ReadOptions) -> Draft:
+def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOptions | None = None) -> Draft:
+    """`saved` holds the options that a balance was saved with. They count where `options` are silent."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quote(path)}")
-    draft = Draft(str(path), name=Path(path).stem)
+    draft, saved = Draft(str(path), name=Path(path).stem), saved or ReadOptions()
     file = source.load(path, options.encoding)
     draft.files = [os.path.abspath(each) for each in (path, options.arcs) if isinstance(each, str | os.PathLike)]
     if reader := next((reader for reader in (alb, in2) if reader.recognises(file.text)), None):
         options.refuse_table_options(draft.source)
+        options = options.over(saved.without_table_options())
         reader.parse(file.text, draft)
     else:
-        read_tables(source.readings(file), _arc_readings(options), draft, options)
+        options = options.over(saved)
+        if json_tables.recognises(file.text):
+            options = options.over(json_tables.options_in(json_tables.load(file.text, file.name)))
+        options = read_tables(source.readings(file), _arc_readings(options), draft, options)
+    add_line_rules(draft, options)
     return draft
 
 
 def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:
     chosen, draft = read_options(options), Draft("the data frame")
-    read_tables([("a data frame", [source.frame_sheet(frame, draft.source)])], _arc_readings(chosen), draft, chosen)
+    readings: list[source.Reading] = [("a data frame", [source.frame_sheet(frame, draft.source)])]
+    add_line_rules(draft, read_tables(readings, _arc_readings(chosen), draft, chosen))
     set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
 

@@ -7,9 +7,12 @@ from alb_ext.base.times import exact_text
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import decimal, number_id, numbered_lines, pair
 from alb_ext.model.line import Line, view
+from alb_ext.model.rules import Apart, MaxTotal, Together
 
 _COUNT, _CYCLE, _TIMES, _ARCS = "number of tasks", "cycle time", "task times", "precedence relations"
-_IGNORED = ("order strength", "number of stations")
+_PAIRS = {"linked tasks": Together, "incompatible tasks": Apart}
+_VALUES, _BOUNDS = "task attribute values", "attribute bounds per station"
+_IGNORED = ("order strength", "number of stations", "number of task attributes")
 
 
 def recognises(text: str) -> bool:
@@ -21,13 +24,17 @@ def parse(text: str, draft: Draft) -> None:
     section = ""
     seen: set[str] = set()
     values: dict[str, tuple[str, str]] = {}
+    attributes: dict[str, list[tuple[str, str]]] = {_VALUES: [], _BOUNDS: []}
     for place, content in numbered_lines(text):
+        if section == "end":
+            draft.notes.append(f"Not used: what follows <end>, from {place}.")
+            break
         if content.startswith("<") and content.endswith(">"):
             section = " ".join(content[1:-1].lower().split())
             if section in seen:
                 draft.complain(place, f"the section {quote(content)} is repeated")
-            elif section not in (_COUNT, _CYCLE, _TIMES, _ARCS, "end", *_IGNORED):
-                draft.complain(place, f"the section {quote(content)} is not part of the simple balancing problem")
+            elif section not in (_COUNT, _CYCLE, _TIMES, _ARCS, "end", *_PAIRS, *attributes, *_IGNORED):
+                draft.complain(place, f"the section {quote(content)} is for a kind of line that alb does not solve")
             seen.add(section)
         elif section in (_COUNT, _CYCLE):
             if values.setdefault(section, (place, content))[0] != place:
@@ -36,6 +43,11 @@ def parse(text: str, draft: Draft) -> None:
             _add_task(draft, place, content)
         elif section == _ARCS:
             _add_arc(draft, place, content)
+        elif section in _PAIRS and (tasks := _pair(draft, place, content)):
+            draft.rules.append(_PAIRS[section](*tasks, source=f"{draft.source}, {place}"))
+        elif section in attributes:
+            attributes[section].append((place, content))
+    _add_totals(draft, attributes[_VALUES], attributes[_BOUNDS])
     if "end" not in seen:
         draft.complain("", "the <end> mark is missing, so the file may have been cut short")
     _use_values(draft, values)
@@ -61,11 +73,32 @@ def _add_task(draft: Draft, place: str, content: str) -> None:
         draft.complain(place, f"expected a task and its time, such as '3 120', not {quote(content)}")
 
 
-def _add_arc(draft: Draft, place: str, content: str) -> None:
-    if arc := pair(content):
-        draft.add_arc(*arc, place)
-    else:
+def _pair(draft: Draft, place: str, content: str) -> tuple[str, str] | None:
+    if (tasks := pair(content)) is None:
         draft.complain(place, f"expected two tasks, such as 3,7, not {quote(content)}")
+    return tasks
+
+
+def _add_arc(draft: Draft, place: str, content: str) -> None:
+    if arc := _pair(draft, place, content):
+        draft.add_arc(*arc, place)
+
+
+def _add_totals(draft: Draft, values: list[tuple[str, str]], bounds: list[tuple[str, str]]) -> None:
+    by_attribute: dict[str, dict[str, str]] = {}
+    for place, content in values:
+        if match := re.fullmatch(r"(\w+) *, *(\w+) *: *(\d+(?:\.\d+)?)", content):
+            by_attribute.setdefault(number_id(match[2]), {})[number_id(match[1])] = match[3]
+        else:
+            draft.complain(place, f"expected a task, an attribute and its value, such as 3,1:12, not {quote(content)}")
+    for place, content in bounds:
+        if match := re.fullmatch(r"(\w+) *: *(?:(?:0|n\.a\.) *, *)?(\d+(?:\.\d+)?)", content):
+            attribute, source = number_id(match[1]), f"{draft.source}, {place}"
+            draft.rules.append(
+                MaxTotal(f"attribute {attribute}", by_attribute.get(attribute, {}), match[2], source=source)
+            )
+        else:
+            draft.complain(place, f"expected an attribute and its upper bound, such as 1:20, not {quote(content)}")
 
 
 def to_text(line: Line) -> str:

@@ -1,5 +1,6 @@
 """What a reader found, with the place of each part, before it is checked as a line."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -7,6 +8,8 @@ from fractions import Fraction
 from alb_ext.base.errors import InputError
 from alb_ext.base.times import Time, exact, show
 from alb_ext.model.line import Line, from_view, view
+from alb_ext.model.mix import Model
+from alb_ext.model.rules import Rule
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places
 from alb_ext.model.view import Origin
 
@@ -20,6 +23,8 @@ class Draft:
     time_unit: str = ""
     descriptions: dict[str, str] = field(default_factory=dict)
     current_stations: dict[str, str] = field(default_factory=dict)
+    models: list[Model] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -65,9 +70,17 @@ class Draft:
         )
         try:
             line = Line(
-                self.tasks, self.arcs, self.cycle_time, name=self.name, time_unit=self.time_unit,
-                descriptions=self.descriptions, current_stations=self.current_stations, _places=places,
-            )  # fmt: skip
+                self.tasks,
+                self.arcs,
+                self.cycle_time,
+                name=self.name,
+                time_unit=self.time_unit,
+                descriptions=self.descriptions,
+                current_stations=self.current_stations,
+                rules=self.rules,
+                _places=places,
+                _models=self.models,
+            )
         except InputError as error:
             found = [text if text.startswith(self.source) else self.at("") + text for text in error.problems]
             raise InputError([*self.problems, *found]) from None
@@ -75,4 +88,15 @@ class Draft:
             raise InputError(self.problems)
         total = f"{show(line.total_time)} {line.time_unit}".strip()
         summary = f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}."
-        return from_view(replace(view(line), origin=Origin(tuple(self.files), (*self.notes, summary))))
+        cells = {} if not line.rules else dict(zip(reversed(self.arcs), reversed(self._arc_places), strict=True))
+        arc_cells = tuple(f"{self.source}, {cells[arc]}" for arc in line.precedence) if cells else ()
+        origin = Origin(tuple(self.files), (*self.notes, *self._rule_notes(line), summary), arc_cells)
+        return from_view(replace(view(line), origin=origin))
+
+    @staticmethod
+    def _rule_notes(line: Line) -> list[str]:
+        """The rules of the whole line in words, and a count of those that name tasks."""
+        counts = Counter(rule._noun for rule in line.rules if rule._named_tasks())
+        words = [str(rule) for rule in line.rules if not rule._named_tasks()]
+        words += [f"{count} on {noun}" for noun, count in counts.items()]
+        return [f"Rules: {'; '.join(words)}."] if words else []

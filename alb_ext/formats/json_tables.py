@@ -8,6 +8,7 @@ from typing import Any
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import limits
 from alb_ext.formats.cells import Number, Sheet, to_cell
+from alb_ext.formats.options import RULE_OPTIONS, ReadOptions
 from alb_ext.formats.tables.vocabulary import Role, role_of
 
 
@@ -45,6 +46,15 @@ def load(text: str, source: str) -> Any:
             level = [inner for item in level for inner in (item.values() if isinstance(item, dict) else item)]
     limits.check(source, depth, limits.NESTING, "levels of nesting")
     return value
+
+
+def options_in(value: Any) -> ReadOptions:
+    """Keys beside the tasks that are named like the options that make rules."""
+    given = {key.replace("-", "_"): item for key, item in value.items()} if isinstance(value, dict) else {}
+    given = {name: given[name] for name in RULE_OPTIONS if name in given}
+    if not isinstance(given.get("model"), dict | list):  # a product's name
+        given.pop("model", None)
+    return ReadOptions(**given)
 
 
 def sheets(value: Any, source: str) -> list[Sheet]:
@@ -85,7 +95,8 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
         if facts := [row for row in scalars if role_of(row[0]) is Role.CYCLE_TIME]:
             yield Sheet(name, [[], *facts], "json")
         for key, item in value.items():
-            yield from _tables(key, item, source)
+            if key.replace("-", "_") not in RULE_OPTIONS:
+                yield from _tables(key, item, source)
 
 
 def _are_columns(value: dict[str, list[Any]]) -> bool:

@@ -1,28 +1,49 @@
 """The options of `read`."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from alb_ext.base.arguments import choice
-from alb_ext.base.errors import InputError
+from alb_ext.base.errors import InputError, quote
+
+
+def _option(*, needs_table: bool = False, is_rule: bool = False) -> Any:
+    return field(default=None, metadata={"needs_table": needs_table, "is_rule": is_rule})
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """A column goes by its header, its letter, or its number from 1."""
 
-    sheet: str | int | None = None
-    id_column: str | int | None = None
-    time_column: str | int | None = None
-    predecessor_column: str | int | None = None  # "none" says that the tasks have no precedence
-    successor_column: str | int | None = None
-    station_column: str | int | None = None
-    decimal: str | None = None
-    arcs: Any = None
+    sheet: str | int | None = _option(needs_table=True)
+    id_column: str | int | None = _option(needs_table=True)
+    time_column: str | int | None = _option(needs_table=True)
+    predecessor_column: str | int | None = _option(needs_table=True)  # "none" says that there is no precedence
+    successor_column: str | int | None = _option(needs_table=True)
+    station_column: str | int | None = _option(needs_table=True)
+    decimal: str | None = _option(needs_table=True)
+    arcs: Any = _option(needs_table=True)
     encoding: str | None = None
     time_unit: str | None = None
     demand: Any = None
     available: Any = None
+    max_operators: Any = _option(is_rule=True)
+    # These three take {"Machine": 2}, "Machine=2" or a list of such texts, and are then held as mappings.
+    max_kinds: Any = _option(needs_table=True, is_rule=True)
+    max_total: Any = _option(needs_table=True, is_rule=True)
+    model: Any = _option(needs_table=True, is_rule=True)
+    peak: Any = _option(needs_table=True, is_rule=True)
+    confidence: Any = _option(needs_table=True, is_rule=True)
+    layout: str | None = _option(is_rule=True)
+    rebalance: bool | None = _option(is_rule=True)
+    max_moves: Any = _option(is_rule=True)
+    allowed_column: str | int | None = _option(needs_table=True)
+    together_column: str | int | None = _option(needs_table=True)
+    apart_column: str | int | None = _option(needs_table=True)
+    deviation_column: str | int | None = _option(needs_table=True)
+    variance_column: str | int | None = _option(needs_table=True)
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -31,18 +52,69 @@ class ReadOptions:
             choice("time_unit", self.time_unit, ("ms", "s", "min", "h"))
         if self.encoding is not None and not (isinstance(self.encoding, str) and self.encoding.isprintable()):
             raise InputError("encoding must be a name, such as cp1252")
+        if self.layout is not None:
+            object.__setattr__(self, "layout", choice("--layout", str(self.layout).lower(), ("straight", "u")))
+        for name, example in (("max_kinds", "Machine=2"), ("max_total", "Space=12"), ("model", "'Time A=5'")):
+            object.__setattr__(self, name, _by_column(name, getattr(self, name), example))
+        if self.model and self.time_column is not None:
+            raise InputError("--model names the columns of times, so leave out --time-column")
+
+    def _given(self, kind: str) -> list[str]:
+        return [each.name for each in fields(self) if each.metadata.get(kind) and getattr(self, each.name) is not None]
 
     def refuse_table_options(self, source: str) -> None:
-        for field in fields(self)[:8]:
-            if getattr(self, field.name) is not None:
-                raise InputError(f"{source}: {flag(field.name)} is for tables, and this file is not one")
+        for name in self._given("needs_table"):
+            raise InputError(f"{source}: {flag(name)} is for tables, and this file is not one")
+
+    def without_table_options(self) -> Self:
+        return replace(self, **dict.fromkeys(self._given("needs_table")))
+
+    def over(self, saved: "ReadOptions") -> Self:
+        """These options, with the rules that a file has saved wherever these are silent."""
+        silent = [name for name in saved._given("is_rule") if getattr(self, name) is None]
+        if self.time_column is not None:
+            silent = [name for name in silent if name not in ("model", "peak")]
+        return replace(self, **{name: getattr(saved, name) for name in silent})
+
+
+RULE_OPTIONS = tuple(each.name for each in fields(ReadOptions) if each.metadata.get("is_rule"))
 
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def read_options(given: dict[str, Any]) -> ReadOptions:
+def _by_column(option: str, given: Any, example: str) -> dict[Any, Any] | None:
+    if given is None or isinstance(given, Mapping):
+        return dict(given) if given else None
+    found = {}
+    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        column, equals, value = str(text).rpartition("=")
+        if not (equals and column.strip() and value.strip()):
+            raise InputError(f"{flag(option)} takes a column and a number, such as {example}, not {quote(text)}")
+        if column.strip() in found:
+            raise InputError(f"{flag(option)} names {quote(column)} twice")
+        found[column.strip()] = value.strip()
+    return found or None
+
+
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
     for name in given:
-        choice("an option of read", name, [field.name for field in fields(ReadOptions)])
+        choice("an option of read", name, [each.name for each in fields(ReadOptions)])
+    return ReadOptions(**given)
+
+
+def saved_options(text: str) -> ReadOptions:
+    """From the words of a command line, as alb saves a line's rules."""
+    try:
+        words = iter(shlex.split(text[:100_000]))
+    except ValueError as error:
+        raise InputError(f"the saved options {quote(text)} cannot be read: {error}") from None
+    given: dict[str, Any] = {}
+    for word in words:
+        name = choice("a saved option", word, list(map(flag, RULE_OPTIONS)))[2:].replace("-", "_")
+        if name in ("max_kinds", "max_total", "model"):
+            given.setdefault(name, []).append(next(words, ""))
+        else:
+            given[name] = name == "rebalance" or next(words, "")
     return ReadOptions(**given)

@@ -8,6 +8,7 @@ cdef class Budget:
     cdef readonly int64_t work
     cdef readonly bint exhausted
     cdef readonly object error  # what a signal handler or the watcher raised
+    cdef double share  # of the time or the work, whichever is more, that had gone at the last check
     cdef int64_t work_limit, next_check
     cdef double started, seconds, next_poll
     cdef object watcher

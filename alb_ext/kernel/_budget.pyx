@@ -39,6 +39,7 @@ cdef class Budget:
     cdef void check(self) noexcept nogil:
         cdef double time = now()
         self.next_check = min(self.work + WORK_BETWEEN_CHECKS, self.work_limit)
+        self.share = max((time - self.started) / self.seconds, <double>self.work / self.work_limit)
         if self.work >= self.work_limit or time - self.started >= self.seconds:
             self.exhausted = True
         if time >= self.next_poll and not self.exhausted:

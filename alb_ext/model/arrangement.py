@@ -1,19 +1,28 @@
 """An assignment that may break the rules: the line as it runs today, or a table that someone has edited."""
 
-import re
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
 from typing import Self
 
 from alb_ext.base.errors import quote
 from alb_ext.base.times import show
+from alb_ext.model.labels import in_line_order, place_numbers
 from alb_ext.model.line import Line, view
+from alb_ext.model.rules.base import Breach, Placement, capacity_words
+from alb_ext.model.view import LineView
 
 
 @dataclass(frozen=True)
 class Arrangement:
+    """What is left as None is worked out: the fewest operators that will do, and the fewest tasks on the return leg."""
+
     labels: list[str]
     stations: list[list[str]]
+    operators: list[int] | None = None
+    return_leg: frozenset[str] | None = None
 
     @classmethod
     def current(cls, line: Line) -> Self | None:
@@ -21,16 +30,12 @@ class Arrangement:
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> Self:
-        """From (task, station label). Numbers and letters give the order; other labels keep that of the table."""
-        stations: dict[str, list[str]] = {}
+        """From (task, station label)."""
+        pairs = list(pairs)
+        stations: dict[str, list[str]] = {label: [] for label in in_line_order(label for _, label in pairs)}
         for task, label in pairs:
-            stations.setdefault(label, []).append(task)
-        labels = list(stations)
-        if all(re.fullmatch(r"\d+[.,]?\d*", label) for label in labels):
-            labels.sort(key=lambda label: float(label.replace(",", ".")))
-        elif all(len(label) == 1 or re.search(r"\d|\s\w$", label) for label in labels):
-            labels.sort(key=lambda label: [part.zfill(20) for part in re.findall(r"\d+|[^\d\s]+", label.casefold())])
-        return cls(labels, [stations[label] for label in labels])
+            stations[label].append(task)
+        return cls(list(stations), list(stations.values()))
 
     def load_ticks(self, line: Line) -> list[int]:
         index, times = view(line).index, view(line).exact_ticks.times
@@ -39,41 +44,119 @@ class Arrangement:
     def loads(self, line: Line) -> list[float]:
         return [float(load * view(line).exact_ticks.unit) for load in self.load_ticks(line)]
 
+    def placement(self, line: Line) -> Placement:
+        fields = view(line)
+        index, station_of = fields.index, [-1] * len(line)
+        stations = [[index[task] for task in tasks if task in index] for tasks in self.stations]
+        for station in range(len(stations) - 1, -1, -1):
+            for task in stations[station]:
+                station_of[task] = station
+        operators = self.operators or [_fewest_operators(fields, tasks) for tasks in stations]
+        return Placement(self.labels, stations, station_of, operators)
+
+    def legs(self, line: Line) -> frozenset[str]:
+        """The tasks on the return leg."""
+        if self.return_leg is not None or not view(line).is_u:
+            return self.return_leg or frozenset()
+        return frozenset(line.tasks[task] for task in must_return(view(line), self.placement(line).station_of))
+
+    def breaches(self, line: Line) -> Iterator[Breach]:
+        fields, placement = view(line), self.placement(line)
+        yield from self._misplaced(fields, placement)
+        yield from _out_of_order(fields, placement, self.legs(line))
+        yield from _overloaded(fields, placement)
+        if fields.has_numbered_places:
+            for (one, first), (other, second) in pairwise(enumerate(place_numbers(tuple(self.labels)))):
+                if first >= second:
+                    yield Breach(f"station {first} must come after station {second}", (one, other))
+        for rule in fields.rules:
+            yield from rule._breaches(fields, placement)
+
     def broken_rules(self, line: Line) -> list[str]:
         """One sentence for each rule that is broken."""
-        problems = []
-        labels, ids, index, ticks = self.labels, line.tasks, view(line).index, view(line).exact_ticks
-        station_of = [-1] * len(ids)
-        for number, station in enumerate(self.stations):
-            for task in station:
-                at = index.get(task)
-                if at is None:
-                    problems.append(f"station {labels[number]} holds the unknown task {quote(task)}")
-                elif station_of[at] >= 0:
-                    first = labels[station_of[at]]
-                    problems.append(f"task {quote(task)} is in station {first} and in {labels[number]}")
-                else:
-                    station_of[at] = number
-        problems += [f"task {quote(ids[at])} is in no station" for at, number in enumerate(station_of) if number < 0]
-        for before, after in view(line).arcs:
-            if station_of[before] > station_of[after] >= 0:
-                problems.append(
-                    f"task {quote(ids[before])} (station {labels[station_of[before]]}) must come before "
-                    f"task {quote(ids[after])} (station {labels[station_of[after]]})"
-                )
-        return problems + [
-            f"station {labels[number]} has a load of {show(load * ticks.unit)}, "
-            f"over the cycle time of {show(ticks.cycle * ticks.unit)}"
-            for number, load in enumerate(self.load_ticks(line))
-            if load > ticks.cycle > 0
+        return [breach.text for breach in self.breaches(line)]
+
+    def _misplaced(self, line: LineView, placement: Placement) -> Iterator[Breach]:
+        labels, station_of = self.labels, placement.station_of
+        if sum(map(len, self.stations)) == len(line.tasks) and min(station_of) >= 0:
+            return
+        seen = set()
+        for station, tasks in enumerate(self.stations):
+            for task in tasks:
+                if task not in line.index:
+                    yield Breach(f"station {labels[station]} holds the unknown task {quote(task)}", (station,))
+                elif task in seen:
+                    first = labels[station_of[line.index[task]]]
+                    yield Breach(f"task {quote(task)} is in station {first} and in {labels[station]}", (), (task,))
+                seen.add(task)
+        yield from (
+            Breach(f"task {quote(task)} is in no station", (), (task,)) for task in line.tasks if task not in seen
+        )
+
+    def moves_to(self, other: Self, line: Line) -> list[tuple[str, str, str]]:
+        """(task, its station here, its station there) for each task that moves.
+
+        Stations are the same by their labels where the line's rules give those a meaning, and otherwise by their order.
+        """
+        by_label = view(line).is_rebalancing or (view(line).has_numbered_places and self.labels[0].isdecimal())
+        here = {task: at for at, tasks in enumerate(self.stations) for task in tasks}
+        return [
+            (task, self.labels[here[task]] if task in here else "none", label)
+            for at, (label, tasks) in enumerate(zip(other.labels, other.stations, strict=True))
+            for task in tasks
+            if task not in here or (self.labels[here[task]] != label if by_label else here[task] != at)
         ]
 
-    def moves_to(self, other: Self) -> list[tuple[str, str, int]]:
-        """(task, its station's label here, its station's number there) for each task that changes place."""
-        place = {task: at for at, tasks in enumerate(self.stations) for task in tasks}
-        return [
-            (task, self.labels[place[task]] if task in place else "none", at + 1)
-            for at, tasks in enumerate(other.stations)
-            for task in tasks
-            if place.get(task) != at
+
+def _fewest_operators(line: LineView, tasks: Sequence[int]) -> int:
+    if line.most_operators == 1 or line.cycle_time is None:
+        return 1
+    return min(max(math.ceil(line.need(tasks) / line.cycle_time), 1), line.most_operators)
+
+
+def must_return(line: LineView, station_of: Sequence[int]) -> set[int]:
+    """A task at an earlier station than its predecessor is on the return leg, and so is all that follows it."""
+    rank = {task: at for at, task in enumerate(line.graph.order_array().tolist())}
+    returning: set[int] = set()
+    for before, after in sorted(line.arcs, key=lambda arc: rank[arc[0]]):
+        if before in returning or station_of[before] > station_of[after] >= 0:
+            returning.add(after)
+    return returning
+
+
+def _out_of_order(line: LineView, placement: Placement, return_leg: frozenset[str]) -> Iterator[Breach]:
+    station_of = position = placement.station_of
+    if return_leg and not line.is_u:
+        yield Breach("some tasks are on a return leg, but the line is straight; a U-line needs --layout u")
+    elif return_leg:
+        last = 2 * len(placement.stations) - 1
+        position = [
+            last - at if at >= 0 and task in return_leg else at for task, at in zip(line.tasks, position, strict=True)
         ]
+
+    def where(task: int) -> str:
+        leg = "" if not line.is_u else ", return leg" if line.tasks[task] in return_leg else ", outward leg"
+        return f"task {quote(line.tasks[task])} (station {placement.labels[station_of[task]]}{leg})"
+
+    for before, after in line.arcs:
+        if position[before] > position[after] >= 0:
+            stations, tasks = (station_of[before], station_of[after]), (line.tasks[before], line.tasks[after])
+            yield Breach(f"{where(before)} must come before {where(after)}", stations, tasks)
+
+
+def _overloaded(line: LineView, placement: Placement) -> Iterator[Breach]:
+    ticks = line.exact_ticks
+    for station, (tasks, operators) in enumerate(zip(placement.stations, placement.operators, strict=True)):
+        label, load = placement.labels[station], sum([ticks.times[task] for task in tasks])
+        if operators > line.most_operators:
+            text = f"station {label} has {operators} operators, and --max-operators allows {line.most_operators}"
+            yield Breach(text, (station,))
+        if load > operators * ticks.cycle > 0:
+            text = f"station {label} has a load of {show(load * ticks.unit)}, over {capacity_words(line, operators)}"
+            yield Breach(text, (station,))
+
+
+def shortest_cycle(line: LineView, placement: Placement) -> Fraction:
+    """The shortest cycle time that these stations and operators can keep."""
+    needs = (line.need(tasks) / k for tasks, k in zip(placement.stations, placement.operators, strict=True))
+    return math.ceil(max(needs) / line.cycle_step) * line.cycle_step

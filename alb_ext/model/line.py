@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -11,10 +12,16 @@ from types import MappingProxyType
 from typing import Any
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.text import task_id
 from alb_ext.base.times import Time, plain, show
 from alb_ext.model import upward
+from alb_ext.model.mix import Model, mean_times
+from alb_ext.model.rules import MaxKinds, MaxOperators, MaxTotal, Rule
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
 from alb_ext.model.view import LineView, Origin  # noqa: F401  (released pickles look for Origin here)
+
+MAX_RULES = 200_000
+MAX_COLUMN_RULES = 20  # on kinds, and on totals
 
 
 class Line:
@@ -23,11 +30,13 @@ class Line:
     `times` maps task ids to times; a plain list of times gets the ids "1", "2", and so on. `precedence` holds
     (before, after) pairs, or maps each task to its predecessors. Ids are kept as text. The cycle time may be left out
     where a station count is given to `solve`. `current_stations` says where each task is done today.
+
+    For mixed models, `times` is a list of Model. `rules` holds values such as MaxOperators(2) or Apart("a", "b").
     """
 
     def __init__(
         self,
-        times: Mapping[Any, Time] | Iterable[Time] | Iterable[tuple[Any, Time]],
+        times: Mapping[Any, Time] | Iterable[Time] | Iterable[tuple[Any, Time]] | Iterable[Model],
         precedence: Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]] = (),
         cycle_time: Time | None = None,
         *,
@@ -35,23 +44,31 @@ class Line:
         time_unit: str = "",
         descriptions: Mapping[Any, str] | None = None,
         current_stations: Mapping[Any, Any] | None = None,
+        rules: Iterable[Rule] = (),
         _places: Places | None = None,
+        _models: Iterable[Model] = (),
     ) -> None:
-        tasks = _task_pairs(times)
+        given, rules, places = _items("times", times, MAX_TASKS), _as_rules(rules), _places or Places()
+        models = tuple(given) if given and all(isinstance(item, Model) for item in given) else ()
+        tasks: Sequence[tuple[str, object]] = mean_times(models) if models else _task_pairs(given)
+        operators = min((rule.limit for rule in rules if isinstance(rule, MaxOperators)), default=1)
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
-        exact_times, arcs = validate(tasks, _arc_pairs(precedence), cycle, _places or Places())
+        exact_times, arcs = validate(tasks, _arc_pairs(precedence), cycle, operators, places)
         ids = tuple(task for task, _ in tasks)
         self._view = LineView(
             tasks=ids,
             times=tuple(exact_times),
             arcs=tuple(arcs),
             cycle_time=cycle,
+            models=models or tuple(_models),
+            rules=rules,
             name=str(name),
             time_unit=str(time_unit),
             descriptions=_by_task("descriptions", descriptions, ids),
             current_stations=_by_task("current_stations", current_stations, ids),
         )
         _ = self._view.exact_ticks  # refuses times that have no common unit
+        _check_rules(self._view, places.file)
 
     @classmethod
     def from_frame(cls, frame: Any, cycle_time: Time | None = None, **options: Any) -> Line:
@@ -112,6 +129,15 @@ class Line:
         return MappingProxyType(self._view.current_stations)
 
     @property
+    def rules(self) -> tuple[Rule, ...]:
+        return self._view.rules
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The variants of a mixed-model line. `times` then holds their weighted means."""
+        return self._view.models
+
+    @property
     def order_strength(self) -> float:
         """The share of all pairs of tasks whose order is fixed, directly or through other tasks."""
         pairs = self.task_count * (self.task_count - 1) // 2
@@ -132,9 +158,16 @@ class Line:
         """The same tasks at another cycle time, or at none."""
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
         tasks = zip(self._view.tasks, self._view.times, strict=True)
-        if problems := [too_long(task, time, cycle) for task, time in tasks if cycle and time > cycle]:
+        most = self._view.most_operators
+        if problems := [too_long(task, time, cycle, most) for task, time in tasks if cycle and time > most * cycle]:
             raise InputError(problems)
         return from_view(replace(self._view, cycle_time=cycle))
+
+    def with_rules(self, rules: Iterable[Rule]) -> Line:
+        """The same tasks under these rules, in place of the line's own."""
+        fields = replace(self._view, rules=_as_rules(rules))
+        _check_rules(fields, "")
+        return from_view(fields).with_cycle_time(fields.cycle_time)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_view": self._view}
@@ -187,11 +220,6 @@ def _by_task(argument: str, values: Mapping[Any, Any] | None, tasks: Iterable[st
     return texts
 
 
-def task_id(value: object) -> str:
-    """An id as text. Data frames and spreadsheets turn 7 into 7.0, which is the same task."""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
 def require_line(line: object, *, with_cycle_time: bool = False) -> None:
     if not isinstance(line, Line):
         raise InputError(f"expected a Line, not {type(line).__name__}; make one with read() or Line()")
@@ -205,8 +233,29 @@ def _items(name: str, values: Any, limit: int) -> list[Any]:
     return list(islice(values.items() if hasattr(values, "items") else values, limit + 1))
 
 
-def _task_pairs(times: Any) -> list[tuple[str, object]]:
-    items = _items("times", times, MAX_TASKS)
+def _as_rules(given: Any) -> tuple[Rule, ...]:
+    rules = [given] if isinstance(given, Rule) else _items("rules", () if given is None else given, MAX_RULES)
+    if len(rules) > MAX_RULES:
+        raise InputError(f"the line has more than {MAX_RULES:,} rules, which is the limit")
+    if strangers := [rule for rule in rules if not isinstance(rule, Rule)]:
+        raise InputError(f"rules must be values such as MaxOperators(2) or Apart(1, 2), not {quote(strangers[0])}")
+    return tuple(dict.fromkeys(rules))
+
+
+def _check_rules(line: LineView, file: str) -> None:
+    problems = [
+        f"{rule.source}: {text}" if rule.source else file + text for rule in line.rules for text in rule._problems(line)
+    ]
+    for kind, count in Counter(map(type, line.rules)).items():
+        if kind._is_single and count > 1:
+            problems.append(f"a line takes only one {kind.__name__}")
+        elif kind in (MaxKinds, MaxTotal) and count > MAX_COLUMN_RULES:
+            problems.append(f"a line takes at most {MAX_COLUMN_RULES} {kind._noun}")
+    if problems:
+        raise InputError(problems)
+
+
+def _task_pairs(items: list[Any]) -> list[tuple[str, object]]:
     if all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
         return [(task_id(task), time) for task, time in items]
     return [(str(number), time) for number, time in enumerate(items, 1)]

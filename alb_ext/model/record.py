@@ -1,11 +1,13 @@
 """A line as plain JSON values, without loss. Study files hold these, so a key never changes its meaning."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from alb_ext.model.line import Line, from_view, view
+from alb_ext.model.mix import Model
+from alb_ext.model.rules import RULES
 from alb_ext.model.view import LineView, Origin
 
 
@@ -14,6 +16,28 @@ class _Codec(NamedTuple):
     read: Callable[[Any], Any]
 
 
+def _write_value(value: Any) -> dict[str, Any]:
+    """A rule or a model: its class, and its fields."""
+
+    def plain(part: Any) -> Any:
+        if isinstance(part, Mapping):
+            return {key: plain(item) for key, item in part.items()}
+        return [part.numerator, part.denominator] if isinstance(part, Fraction) else part
+
+    return {"class": type(value).__name__} | {each.name: plain(getattr(value, each.name)) for each in fields(value)}
+
+
+def _read_value(record: dict[str, Any]) -> Any:
+    def exact(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {key: exact(item) for key, item in part.items()}
+        return Fraction(*part) if isinstance(part, list) and isinstance(part[0], int) else part
+
+    values = exact(record)
+    return {**RULES, "Model": Model}[values.pop("class")](**values)
+
+
+_VALUES = _Codec(lambda values: list(map(_write_value, values)), lambda records: tuple(map(_read_value, records)))
 _TEXT, _TEXTS = _Codec(str, str), _Codec(dict, dict)
 # One for each field of LineView. A fraction is written as "18" or "9/20", and an arc as two positions in "tasks".
 _CODECS = {
@@ -21,6 +45,8 @@ _CODECS = {
     "times": _Codec(lambda times: list(map(str, times)), lambda texts: tuple(map(Fraction, texts))),
     "arcs": _Codec(lambda arcs: list(map(list, arcs)), lambda arcs: tuple(map(tuple, arcs))),
     "cycle_time": _Codec(lambda cycle: cycle and str(cycle), lambda text: text and Fraction(text)),
+    "models": _VALUES,
+    "rules": _VALUES,
     "name": _TEXT,
     "time_unit": _TEXT,
     "descriptions": _TEXTS,

@@ -32,12 +32,21 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class TradeOff:
-    """The shortest cycle time found for one number of stations."""
+    """The shortest cycle time found for one number of stations, or of operators where they work in parallel."""
 
     stations: int
     cycle_time: float
     lower_bound: float
     efficiency: float
+    optimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoveTradeOff:
+    """The fewest moves found for a rebalanced line with at most so many operators."""
+
+    operators: int
+    moves: int
     optimal: bool
 
 
@@ -49,6 +58,9 @@ class Result:
     stations x cycle time (SALBP-E). `optimal` is true only with proof. `improvements` holds (iteration, best fitness)
     for each iteration that found a better solution, and `found_at` is the evaluation that first reached the final
     station count or cycle time.
+
+    With parallel operators, operators are counted in place of stations. Where no balance exists, `conflict` lists the
+    rules that clash.
     """
 
     problem: str
@@ -65,19 +77,22 @@ class Result:
     found_at: int = 0
     improvements: tuple[tuple[int, float], ...] = field(default=(), repr=False)
     trade_off: tuple[TradeOff, ...] = field(default=(), repr=False)
+    moves_optimal: bool = False
+    move_trade_off: tuple[MoveTradeOff, ...] = field(default=(), repr=False)
+    conflict: tuple[str, ...] = ()
 
     @property
     def status(self) -> str:
-        """ "optimal" or "feasible"; for SALBP-F, "feasible", "infeasible" or "unknown"."""
+        """ "optimal" (never for SALBP-F) or "feasible"; without a balance, "infeasible" or "unknown"."""
         if self._balance is None:
             return "infeasible" if self._infeasible else "unknown"
         return "optimal" if self.optimal and self.problem != Problem.FEASIBILITY else "feasible"
 
     @property
     def balance(self) -> Balance:
-        """Raises InfeasibleError when SALBP-F has no balance to give: look at `status` first."""
+        """Raises InfeasibleError when there is no balance to give: look at `status` first."""
         if self._balance is None:
-            raise InfeasibleError(f"there is no balance: the answer is {self.status}")
+            raise InfeasibleError([f"there is no balance: the answer is {self.status}", *self.conflict])
         return self._balance
 
     @property
@@ -87,6 +102,15 @@ class Result:
     @property
     def station_count(self) -> int:
         return self.balance.station_count
+
+    @property
+    def operator_count(self) -> int:
+        return self.balance.operator_count
+
+    @property
+    def moves(self) -> int:
+        """How many tasks are not at today's station. `balance.moves` lists them."""
+        return len(self.balance.moves)
 
     @property
     def cycle_time(self) -> float:

@@ -1,5 +1,6 @@
 """Everything that can be wrong with a line, found in one pass."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -33,7 +34,11 @@ def check_cycle_time(value: object) -> Fraction:
 
 
 def validate(
-    tasks: Sequence[tuple[str, object]], arcs: Sequence[tuple[str, str]], cycle: Fraction | None, places: Places
+    tasks: Sequence[tuple[str, object]],
+    arcs: Sequence[tuple[str, str]],
+    cycle: Fraction | None,
+    operators: int,
+    places: Places,
 ) -> tuple[list[Fraction], list[tuple[int, int]]]:
     """The exact times, and the distinct arcs as pairs of indices."""
     if not tasks:
@@ -43,7 +48,7 @@ def validate(
             raise InputError(f"{places.file}the line has more than {limit:,} {noun}, which is the limit")
     problems: list[str] = []
     index = _index_tasks(tasks, places, problems)
-    times = _check_times(tasks, cycle, places, problems)
+    times = _check_times(tasks, cycle, operators, places, problems)
     pairs = _index_arcs(arcs, index, places, problems)
     if loop := _find_loop(list(pairs)):
         path = " -> ".join(tasks[task][0][:60] for task in loop[:200]) + (" -> ..." if len(loop) > 200 else "")
@@ -64,7 +69,7 @@ def _index_tasks(tasks: Sequence[tuple[str, object]], places: Places, problems: 
 
 
 def _check_times(
-    tasks: Sequence[tuple[str, object]], cycle: Fraction | None, places: Places, problems: list[str]
+    tasks: Sequence[tuple[str, object]], cycle: Fraction | None, operators: int, places: Places, problems: list[str]
 ) -> list[Fraction]:
     times = []
     for at, (task, value) in enumerate(tasks):
@@ -73,13 +78,17 @@ def _check_times(
         except ValueError as error:
             problems.append(f"{places.time(at)}task {quote(task)}: the time {error}")
             continue
-        if cycle is not None and times[-1] > cycle:
-            problems.append(places.time(at) + too_long(task, times[-1], cycle))
+        if cycle is not None and times[-1] > operators * cycle:
+            problems.append(places.time(at) + too_long(task, times[-1], cycle, operators))
     return times
 
 
-def too_long(task: str, time: Fraction, cycle: Fraction) -> str:
-    return f"task {quote(task)} takes {show(time)}, which is longer than the cycle time of {show(cycle)}"
+def too_long(task: str, time: Fraction, cycle: Fraction, operators: int) -> str:
+    capacity = ("" if operators == 1 else f"{operators} operators x ") + f"the cycle time of {show(cycle)}"
+    return (
+        f"task {quote(task)} takes {show(time)}, which is longer than {capacity}; split it, or let operators "
+        f"share a station with --max-operators {math.ceil(time / cycle)}"
+    )
 
 
 def _index_arcs(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance
 from alb_ext.model.result import Result
 from alb_ext.output import diagram, figures
 from alb_ext.output.facts import measures, proof, with_unit
@@ -40,7 +40,7 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
         current=current,
         current_cycle=current and max(current.loads(line)),
         broken=current.broken_rules(line) if current else [],
-        moves=current.moves_to(arrangement_of(balance)) if current else [],
+        moves=balance.moves,
     )
     path.write_text(html, encoding="utf-8", errors="replace")
 

@@ -1,78 +1,94 @@
 """A balance as JSON and as a table of tasks. `alb check` reads both back, so their layout is a stored format."""
 
-import csv
 import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from alb_ext.base.text import guard_formula
+from alb_ext.formats import line_table
 from alb_ext.formats.balances import FORMAT_VERSION
-from alb_ext.model.balance import Balance
-from alb_ext.model.line import Line
+from alb_ext.formats.line_table import Columns, not_below, unit_suffix
+from alb_ext.model.balance import Balance, exact_cycle_time
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
 
-_MEASURES = ("stations", "station_count", "cycle_time", "loads", "smoothness", "smoothness_index", "efficiency")
+_MEASURES = (
+    *("stations", "station_labels", "operators", "return_leg", "station_count", "operator_count", "cycle_time"),
+    *("loads", "smoothness", "smoothness_index", "efficiency"),
+)
 _OUTCOME = ("problem", "method", "status", "lower_bound", "optimal", "stopped_by", "seconds")
 
 
+def _version(line: Line) -> int:
+    return FORMAT_VERSION if line.rules or line.models else 1
+
+
 def to_json(line: Line, balance: Balance | None, result: Result | None) -> str:
-    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "name": line.name}
+    record: dict[str, Any] = {"format_version": _version(line), "name": line.name}
     record |= {name: getattr(balance, name, None) for name in _MEASURES}
     record |= {name: getattr(line, name) for name in ("task_count", "arc_count", "total_time", "time_unit", "notes")}
+    if line.rules or line.models:
+        record |= {"options": line_table.options_text(line), "rules": list(map(str, line.rules))}
+    if balance is not None:
+        record["cycle_time"] = not_below(exact_cycle_time(balance))
+    if view(line).is_rebalancing:
+        moves = [dict(zip(("task", "from", "to"), move, strict=True)) for move in balance.moves] if balance else None
+        record |= {"moves": None if moves is None else len(moves), "move_list": moves}
     if result is not None:
-        record |= {name: getattr(result, name) for name in _OUTCOME}
-        if balance is not None:
-            record |= {name: getattr(result, name) for name in ("fitness", "iuc", "evaluations")}
-        if result.trade_off:
-            record["trade_off"] = [asdict(row) for row in result.trade_off]
+        record |= _outcome(line, balance, result)
     return json.dumps(record)
+
+
+def _outcome(line: Line, balance: Balance | None, result: Result) -> dict[str, Any]:
+    record = {name: getattr(result, name) for name in _OUTCOME}
+    if balance is None:
+        record["conflict"] = result.conflict
+    else:
+        record |= {name: getattr(result, name) for name in ("fitness", "iuc", "evaluations")}
+    if view(line).is_rebalancing:
+        record["moves_optimal"] = result.moves_optimal
+    tables = {"trade_off": result.trade_off, "move_trade_off": result.move_trade_off}
+    return record | {name: [asdict(row) for row in rows] for name, rows in tables.items() if rows}
 
 
 def write_json(path: Path, balance: Balance, result: Result | None) -> None:
     path.write_text(to_json(balance.line, balance, result) + "\n", encoding="utf-8")
 
 
+def _by_station(balance: Balance, values: list[Any]) -> dict[str, Any]:
+    return {task: value for tasks, value in zip(balance.stations, values, strict=True) for task in tasks}
+
+
+def _columns(balance: Balance) -> Columns:
+    line = balance.line
+    labels = [
+        label if view(line).is_rebalancing or not label.isdecimal() else int(label) for label in balance.station_labels
+    ]
+    columns = {"station": _by_station(balance, labels), **line_table.task_columns(line)}
+    if view(line).most_operators > 1:
+        columns["station operators"] = _by_station(balance, balance.operators)
+    if view(line).is_u:
+        columns["leg"] = dict.fromkeys(line.tasks, "outward") | dict.fromkeys(balance.return_leg, "return")
+    return columns
+
+
 def task_table(balance: Balance) -> tuple[list[str], list[list[Any]]]:
     """The header, and a row for each task. It is also a line that `read` takes."""
-    line = balance.line
-    before: dict[str, list[str]] = {task: [] for task in line.tasks}
-    for first, second in line.precedence:
-        before[second].append(first)
-    rows = [
-        [
-            number,
-            task,
-            line.descriptions.get(task, ""),
-            line.times[task],
-            "; ".join(before[task]),
-            balance.cycle_time,
-            FORMAT_VERSION,
-        ]
-        for number, tasks in enumerate(balance.stations, 1)
-        for task in tasks
-    ]
-    unit = f" ({line.time_unit})" if line.time_unit else ""
-    return [
-        "station",
-        "task",
-        "description",
-        f"time{unit}",
-        "predecessors",
-        f"cycle time{unit}",
-        "format version",
-    ], rows
+    line, columns = balance.line, _columns(balance)
+    columns[f"cycle time{unit_suffix(line)}"] = dict.fromkeys(line.tasks, not_below(exact_cycle_time(balance)))
+    columns["format version"] = dict.fromkeys(line.tasks, _version(line))
+    columns |= {header: cells for header, cells in line_table.rule_columns(line).items() if header not in columns}
+    return list(columns), line_table.as_rows(columns, balance.sequence)
 
 
 def to_frame(balance: Balance) -> Any:
     from pandas import DataFrame
 
-    rows = [row[:5] for row in task_table(balance)[1]]
-    return DataFrame(rows, columns=["station", "task", "description", "time", "predecessors"])
+    columns = _columns(balance)
+    names = [header.partition(" (")[0].removeprefix("station ") for header in columns]
+    return DataFrame(line_table.as_rows(columns, balance.sequence), columns=names)
 
 
 def write_csv(path: Path, balance: Balance, _: Result | None) -> None:
-    header, rows = task_table(balance)
-    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:  # the mark tells Excel it is UTF-8
-        guarded = ([guard_formula(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-        csv.writer(file).writerows([header, *guarded])
+    text = line_table.csv_text(*task_table(balance))
+    path.write_text(text, encoding="utf-8-sig", errors="replace", newline="")  # the mark tells Excel it is UTF-8

@@ -40,7 +40,7 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
             f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
         )
     if current := Arrangement.current(balance.line):
-        broken, moves = len(current.broken_rules(balance.line)), len(current.moves_to(arrangement_of(balance)))
+        broken, moves = len(current.broken_rules(balance.line)), len(balance.moves)
         lines.append(f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.")
     return "\n".join([*lines, *_trade_off(result.trade_off, balance.station_count), "", proof(result)])
 

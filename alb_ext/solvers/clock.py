@@ -1,6 +1,7 @@
 """Runs the compiled jobs of one solve within its limits, on its threads."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from alb_ext.solvers.request import Request
 
 Found = TypeVar("Found")
 Job = Callable[[Budget], Found]
+_WORK_A_SECOND = 300_000_000
 
 
 class Stop(Exception):
@@ -32,6 +34,21 @@ class Clock:
             raise Stop("time limit")
         if self.work_limit is not None and self.work >= self.work_limit:
             raise Stop("work limit")
+
+    def work_left(self) -> int:
+        """Under a time limit, an estimate."""
+        by_time = 2**62 if self.seconds is None else int((self.seconds - self._request.seconds()) * _WORK_A_SECOND)
+        return by_time if self.work_limit is None else min(by_time, self.work_limit - self.work)
+
+    @contextmanager
+    def share(self, share: float) -> Iterator[None]:
+        """Within the block, the limits are this share of what they are."""
+        seconds, work_limit = self.seconds, self.work_limit
+        self.seconds, self.work_limit = seconds and seconds * share, work_limit and int(work_limit * share)
+        try:
+            yield
+        finally:
+            self.seconds, self.work_limit = seconds, work_limit
 
     def one(self, job: Job[Found]) -> Found:
         return next(self.run([job]))

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from alb_ext.base.arguments import choice
 from alb_ext.base.errors import InputError
 from alb_ext.model.problem import Problem
+from alb_ext.model.rules import RULES, Rule
+from alb_ext.model.view import LineView
 from alb_ext.solvers.exact.parameters import Auto, Exact
 from alb_ext.solvers.metaheuristics import parameters as searches
 
@@ -16,13 +18,20 @@ class Method(NamedTuple):
     driver: str  # a module with run(request, parameters), imported on first use
     version: int  # raised by any change to what a seed gives
     problems: frozenset[Problem] = frozenset(Problem)
+    rules: frozenset[type[Rule]] = frozenset()
+    driver_with_rules: str = ""
+
+    def driver_for(self, line: LineView) -> str:
+        return self.driver if line.is_simple else self.driver_with_rules
 
 
 _SEARCH = "alb_ext.solvers.metaheuristics.driver"
 _EXACT = "alb_ext.solvers.exact.driver"
+_GENERAL = "alb_ext.solvers.general.driver"
+_EVERY_RULE = frozenset(RULES.values())
 METHODS = {
-    "auto": Method(Auto, _EXACT, 2),
-    "exact": Method(Exact, _EXACT, 2),
+    "auto": Method(Auto, _EXACT, 2, rules=_EVERY_RULE, driver_with_rules=_GENERAL),
+    "exact": Method(Exact, _EXACT, 2, rules=_EVERY_RULE, driver_with_rules=_GENERAL),
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),
@@ -44,7 +53,14 @@ def method_parameters(method: str, given: Mapping[str, Any]) -> Any:
     return kind(**given)
 
 
-def require_support(method: str, problem: Problem) -> None:
-    if problem not in METHODS[method].problems:
-        able = [name for name, other in METHODS.items() if problem in other.problems]
-        raise InputError(f"the method {method} does not support {problem}; use {' or '.join(able)}")
+def require_support(method: str, problem: Problem, line: LineView) -> None:
+    kinds = {} if line.is_simple else dict.fromkeys(map(type, line.rules))
+
+    def lacks(other: Method) -> list[str]:
+        return [problem.value] * (problem not in other.problems) + [
+            kind._noun for kind in kinds if kind not in other.rules
+        ]
+
+    if lacking := lacks(METHODS[method]):
+        able = [name for name, other in METHODS.items() if not lacks(other)]
+        raise InputError(f"the method {method} does not support {', '.join(lacking)}; use {' or '.join(able)}")

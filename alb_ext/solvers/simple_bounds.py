@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
+from alb_ext.base.times import show
 from alb_ext.model.view import LineView
 
 
@@ -12,6 +13,18 @@ def station_bound(line: LineView) -> int:
     cycle, times = line.exact_ticks.cycle, line.exact_ticks.times
     halves = sum(2 if 2 * time > cycle else 1 for time in times if 2 * time >= cycle)
     return max(1, -(-sum(times) // cycle), (halves + 1) // 2)
+
+
+def too_few_stations(line: LineView, stations: int) -> tuple[str, ...]:
+    """The conflict of a simple line that is proven not to fit so many stations."""
+    cycle = line.cycle_time or Fraction(0)
+    conflict = (
+        f"the line may have at most {stations} station{'s' if stations > 1 else ''}",
+        f"the tasks take {show(line.total_time)} in all, and a station has only the cycle time of {show(cycle)}",
+    )
+    if station_bound(line) > stations:
+        return conflict
+    return (*conflict, "tasks cannot be split, and must keep their precedence")
 
 
 def cycle_bounds(line: LineView, counts: range) -> dict[int, Fraction]:

@@ -9,13 +9,14 @@ from typing import Any
 from alb_ext.base.arguments import real, whole
 from alb_ext.base.errors import InputError
 from alb_ext.base.times import Time
-from alb_ext.model.balance import Balance
+from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.problem import Problem, Stations, classify
 from alb_ext.model.result import Progress, Result, make_result
-from alb_ext.model.validation import check_cycle_time
+from alb_ext.model.validation import check_cycle_time, too_long
 from alb_ext.solvers.methods import METHODS, method_parameters, require_support
 from alb_ext.solvers.request import Request
+from alb_ext.solvers.simple_bounds import too_few_stations
 
 MAX_RANGE = 500
 
@@ -26,6 +27,7 @@ def solve(
     *,
     cycle_time: Time | None = None,
     stations: Stations | None = None,
+    operators: Stations | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     threads: int = 1,
@@ -38,7 +40,9 @@ def solve(
 
     By default this minimises the stations at the line's cycle time (SALBP-1). `stations=5` minimises the cycle time
     instead (SALBP-2), `stations=(4, 8)` maximises efficiency (SALBP-E), and `stations` with `cycle_time` asks whether
-    both can be met (SALBP-F). `time_limit` is in seconds. The search ends early when `progress` returns True or when
+    both can be met (SALBP-F). `operators` is the same, for a line whose stations may have several.
+
+    `time_limit` is in seconds. The search ends early when `progress` returns True or when
     another thread sets `cancel`. `parameters` belong to the method: see docs/algorithms.md.
     """
     require_line(line)
@@ -49,28 +53,51 @@ def solve(
         raise InputError("cancel must be a threading.Event")
     seed, threads = whole("seed", seed, 0, 2**64 - 1), whole("threads", threads, 1, 256)
     time_limit = None if time_limit is None else real("time_limit", time_limit, 0, 1e9)
-    problem, counts = classify(stations, cycle_time is not None)
-    require_support(method, problem)
-    if problem is Problem.FEASIBILITY and max(view(line).times) > check_cycle_time(cycle_time):
-        return make_result(
-            problem, None, infeasible=True, method=method, lower_bound=counts[0] + 1, optimal=False, stopped_by="proof"
-        )
+    problem, counts = _question(line, stations, operators, cycle_time)
+    require_support(method, problem, view(line))
+    if problem is Problem.FEASIBILITY and (refusal := _too_long(line, counts[0], cycle_time)):
+        return dataclasses.replace(refusal, method=method)
     if cycle_time is not None or (counts and line.cycle_time is not None):
         line = line.with_cycle_time(cycle_time)
     require_line(line, with_cycle_time=not counts)
     if counts and cycle_time is None and not line.total_time:
         raise InputError("every task takes no time, so there is no cycle time to minimise")
     if problem is Problem.MOST_EFFICIENT:
-        counts = _useful(counts, len(line))
+        counts = _useful(counts, len(line), view(line).most_operators)
     request = Request(line, problem, counts, seed, time_limit, threads, _start(line, warm_start), progress, cancel)
-    result: Result = import_module(METHODS[method].driver).run(request, settings)
+    result: Result = import_module(METHODS[method].driver_for(view(line))).run(request, settings)
+    if result.status == "infeasible" and view(line).is_simple:
+        result = dataclasses.replace(result, conflict=too_few_stations(view(line), counts[0]))
     return dataclasses.replace(result, method=method, seconds=request.seconds())
 
 
-def _useful(counts: range, task_count: int) -> range:
-    if counts[0] > task_count:
+def _question(
+    line: Line, stations: Stations | None, operators: Stations | None, cycle_time: Time | None
+) -> tuple[Problem, range]:
+    if stations is not None and operators is not None:
+        raise InputError("give --stations or --operators, but not both")
+    if stations is not None and view(line).most_operators > 1:
+        raise InputError("--stations is ambiguous where a station may have several operators; give --operators")
+    if operators is None:
+        return classify(stations, cycle_time is not None)
+    return classify(operators, cycle_time is not None, "operators")
+
+
+def _too_long(line: Line, count: int, cycle_time: Time | None) -> Result | None:
+    """The answer to whether a line is feasible at a cycle time that one of its tasks does not fit."""
+    cycle, fields = check_cycle_time(cycle_time), view(line)
+    time, task = max(zip(fields.times, fields.tasks, strict=True))
+    if time <= fields.most_operators * cycle:
+        return None
+    conflict = (too_long(task, time, cycle, fields.most_operators),)
+    outcome: dict[str, Any] = {"lower_bound": count + 1, "optimal": False, "stopped_by": "proof", "conflict": conflict}
+    return make_result(Problem.FEASIBILITY, None, infeasible=True, **outcome)
+
+
+def _useful(counts: range, task_count: int, most_operators: int) -> range:
+    if counts[0] > task_count * most_operators:
         raise InputError(f"the line has {task_count} tasks, so it cannot fill {counts[0]} stations or more")
-    counts = counts[: task_count - counts[0] + 1]
+    counts = counts[: task_count * most_operators - counts[0] + 1]
     if len(counts) > MAX_RANGE:
         raise InputError(f"a range of stations may hold at most {MAX_RANGE} counts")
     return counts
@@ -80,6 +107,10 @@ def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]] | None)
     if given is None:
         return None
     try:
-        return Balance(line, given.stations if isinstance(given, Balance | Result) else given)
+        if not isinstance(given, Balance | Result):
+            return Balance(line, given)
+        known = arrangement_of(given.balance if isinstance(given, Result) else given)
+        keeps_operators = line.cycle_time is None and view(line).most_operators > 1
+        return Balance(line, known.stations, operators=known.operators if keeps_operators else None)
     except InputError as error:
         raise InputError(f"warm_start: {problem}" for problem in error.problems) from None

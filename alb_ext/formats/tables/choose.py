@@ -40,7 +40,8 @@ class _Candidate:
     rank: _Rank
 
 
-def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> None:
+def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> ReadOptions:
+    """Returns the options, with those that the table has saved."""
     description, sheets, candidates = _best_reading(readings, draft, options)
     top = [candidate for candidate in candidates if candidate.rank == max(each.rank for each in candidates)]
     if top[0].rank is _Rank.NUMBERS:  # a table of arcs is also just numbers
@@ -58,7 +59,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     if isinstance(layout, InputError):
         raise InputError(draft.at(place) + problem for problem in layout.problems)
     draft.notes.append(f"Format: {description}.")
-    index = add_tasks(layout, draft, options)
+    index = add_tasks(layout, draft)
     draft.stated_cycle_time = stated_cycle_time(
         [sheet for sheet in sheets if sheet is table.sheet or sheet.kind == "json"], (table.sheet, layout.time)
     )
@@ -66,6 +67,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
         _add_other_arcs(layout, sheets, list(arc_readings), index, draft, options)
     except Ambiguous as error:
         raise InputError([*draft.problems, draft.at(place) + str(error)]) from None
+    return layout.options
 
 
 def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tuple[str, list[Sheet], list[_Candidate]]:
@@ -126,7 +128,7 @@ def _judge(table: Table, options: ReadOptions) -> _Candidate:
         has_room_for_links = isinstance(error, AmbiguousTimes) and table.width > 3 and not has_time
         return _Candidate(table, error, rank(has_links or isinstance(error, AmbiguousLinks) or has_room_for_links))
     except InputError as error:
-        return _Candidate(table, error, _Rank.NONE)
+        return _Candidate(table, error, _Rank.TIMES if has_time and has_links else _Rank.NONE)
     linked = any(table.roles[column] in LINK_ROLES or layout.ids.evidence(column).pairs for column in layout.links)
     return _Candidate(table, layout, rank(linked))
 

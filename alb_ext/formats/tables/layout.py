@@ -1,5 +1,6 @@
 """What each column of a task table is."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,8 +8,17 @@ from alb_ext.base.errors import InputError
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous, Ids, find_links
+from alb_ext.formats.tables.rule_columns import RuleColumns, find_rule_columns, with_saved_options
 from alb_ext.formats.tables.table import Table
-from alb_ext.formats.tables.vocabulary import Role
+from alb_ext.formats.tables.vocabulary import Role, fold
+
+_RULE_WORDS = {
+    Role.ALLOWED: "allowed stations",
+    Role.TOGETHER: "tasks that go together",
+    Role.APART: "tasks that stay apart",
+    Role.DEVIATION: "standard deviations",
+    Role.VARIANCE: "variances",
+}
 
 
 class AmbiguousTimes(Ambiguous):
@@ -23,31 +33,47 @@ class Layout:
     links: dict[int, Role]
     description: int | None
     station: int | None
+    rules: RuleColumns
+    options: ReadOptions
+
+    def time_cell(self, row: int) -> str:
+        """With models, the first time that the row has."""
+        cells = [self.table.cell(row, column) for column in self.rules.models or [self.time]]
+        return next(filter(is_time, cells), cells[0]) if len(cells) > 1 else cells[0]
 
     @property
     def unexplained(self) -> list[int]:
         """Columns with something in them that might yet be the precedence."""
-        used = {self.ids.column, self.time, self.description, self.station, *self.links}
+        used = {self.ids.column, self.time, self.description, self.station, *self.links, *self.rules.columns}
         open_columns = [column for column, role in enumerate(self.table.roles) if role is None and column not in used]
         return [column for column in open_columns if any(self.table.cells(column))]
 
     def __str__(self) -> str:
         name = self.table.name
         parts = [f"ids from {'the order of the rows' if self.ids.column == ROW_ORDER else name(self.ids.column)}"]
-        parts.append(f"times from {name(self.time)}")
+        parts.append(f"times from {' and '.join(map(name, self.rules.models or [self.time]))}")
         parts += [f"{role.name.lower()} from {name(column)}" for column, role in self.links.items()]
-        extras = (("descriptions", self.description), ("current stations", self.station))
+        extras = [("descriptions", self.description), ("current stations", self.station)]
+        extras += [(_RULE_WORDS[role], column) for column, role in self.rules.by_role.items()]
+        extras += [
+            *(("kinds", column) for column in self.rules.kinds),
+            *(("totals", column) for column in self.rules.totals),
+        ]
         return ", ".join(parts + [f"{what} from {name(column)}" for what, column in extras if column is not None])
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
+    options = with_saved_options(table, options)
+    rules = find_rule_columns(table, options)
     given = {
         option: table.named(option, value)
         for option in ("time_column", "station_column")
         if (value := getattr(options, option)) is not None and value != "none"
     }
     numeric = [column for column in range(table.width) if _numeric_share(table, column) >= 0.5]
-    taken = set(given.values())
+    taken = set(given.values()) | rules.columns
+    if rules.models:
+        given["time_column"] = next(iter(rules.models))
     if len(numeric) == 1 and table.roles[numeric[0]] in (None, Role.TIME):
         taken.add(numeric[0])  # nothing else can be the time
     ids, links = find_links(table, options, taken)
@@ -59,8 +85,9 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         stations = [
             column for column in free if table.roles[column] is Role.STATION and any(table.cells(column, table.sample))
         ]
+        stations.sort(key=lambda column: not re.search("current|today|present", fold(table.headers[column])))
         station = next((column for column in stations if column not in taken), None)
-    free = [column for column in free if column != station]
+    free = [column for column in free if column != station and column not in rules.columns]
     time = given["time_column"] if "time_column" in given else _time_column(table, free, numeric)
     if time in links or time == ids.column:
         raise Ambiguous(f"{table.name(time)} cannot hold the times and something else too")
@@ -73,7 +100,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         >= (0.7 * len(table.sample) if table.roles[column] is None else 1)
     ]
     description = min(texts, key=lambda column: table.roles[column] is not Role.DESCRIPTION, default=None)
-    return Layout(table, ids, time, links, description, station)
+    return Layout(table, ids, time, links, description, station, rules, options)
 
 
 def _numeric_share(table: Table, column: int) -> float:
@@ -106,7 +133,8 @@ def _time_column(table: Table, free: list[int], numeric: list[int]) -> int:
         raise InputError("no column of task times was found; name it with --time-column")
     if len(found) > 1:
         raise AmbiguousTimes(
-            f"the task times may be {' or '.join(map(table.name, found[:20]))}; choose with --time-column"
+            f"the task times may be {' or '.join(map(table.name, found[:20]))}; choose with --time-column, "
+            "or give each model's column and share with --model"
         )
     return found[0]
 

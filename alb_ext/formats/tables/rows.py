@@ -54,7 +54,7 @@ class _Sorter:
                 with suppress(ValueError):
                     named.update(ids.index.read(cell))
         self._named = {row for row, task in ids.of_row.items() if task in named}
-        timed = [row for row in table.rows if durations.is_time(table.cell(row, layout.time))]
+        timed = [row for row in table.rows if durations.is_time(layout.time_cell(row))]
         shapes = Counter(_shape(ids.of_row.get(row, "")[:100]) for row in timed[:1000])
         self._usual_shape = max(shapes, key=shapes.__getitem__, default=None)
         connected = [row for row in timed if row in self._linking or row in self._named]
@@ -62,7 +62,7 @@ class _Sorter:
 
     def take(self, number: int) -> None:
         table = self._layout.table
-        task, time = self._layout.ids.of_row[number] if self._has_ids else "", table.cell(number, self._layout.time)
+        task, time = self._layout.ids.of_row[number] if self._has_ids else "", self._layout.time_cell(number)
         value, is_late = _value(time), number > self._last_sure
         row = _Row(
             task=task,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Sheet, letter
-from alb_ext.formats.options import flag
+from alb_ext.formats.options import ReadOptions, flag
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 SAMPLE = 300  # rows on which a column's content is judged
@@ -63,6 +63,12 @@ class Table:
                 return matches[0]
         known = ", ".join(self.name(column) for column in columns[:30])
         raise InputError(f"{flag(option)} {quote(given)} does not name one of the columns, which are {known}")
+
+    def named_by(self, options: ReadOptions) -> set[int]:
+        """The columns that the options give a part in the plain table of tasks."""
+        names = ["id_column", "time_column", "station_column"]
+        names += ["predecessor_column", "successor_column"] if options.arcs is None else []
+        return {self.named(name, value) for name in names if (value := getattr(options, name)) not in (None, "none")}
 
 
 def filled(cells: list[str]) -> int:

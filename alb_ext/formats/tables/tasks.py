@@ -1,21 +1,20 @@
 """From a table whose layout is known to tasks, times and arcs."""
 
 import re
-from fractions import Fraction
 
 from alb_ext.base.errors import InputError, quote
-from alb_ext.formats import durations
-from alb_ext.formats.cells import Date, Duration, Unreadable
+from alb_ext.formats.cells import Date, Unreadable
 from alb_ext.formats.draft import Draft
-from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
-from alb_ext.formats.tables.vocabulary import Role, unit_of
+from alb_ext.formats.tables.rules import add_rules, mixed_times
+from alb_ext.formats.tables.times import TaskRows
+from alb_ext.formats.tables.vocabulary import Role
 
 
-def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
+def add_tasks(layout: Layout, draft: Draft) -> Index:
     table, sheet = layout.table, layout.table.sheet
     rows, skipped = task_rows(layout)
     by_order = layout.ids.column == ROW_ORDER
@@ -32,7 +31,9 @@ def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
             f"{sheet.place(row).split(', ')[-1]} {quote(next(filter(None, sheet.rows[row])))}" for row in skipped[:6]
         ]
         draft.notes.append(f"Not tasks: {', '.join(shown)}{', and more' if len(skipped) > 6 else ''}.")
-    for row, task, time in zip(rows, ids, _times(layout, rows, ids, draft, options), strict=True):
+    tasks = TaskRows(table, rows, list(map(str, ids)), draft, layout.options)
+    times = mixed_times(tasks, layout.rules.models) if layout.rules.models else tasks.times(layout.time)
+    for row, task, time in zip(rows, ids, times, strict=True):
         place = sheet.place(row, None if by_order else layout.ids.column)
         if isinstance(task, Unreadable | Date):
             draft.complain(
@@ -45,42 +46,8 @@ def add_tasks(layout: Layout, draft: Draft, options: ReadOptions) -> Index:
     _check_widths(layout, rows, draft)
     index = Index(ids)
     _add_links(layout, rows, ids, index, draft)
+    add_rules(tasks, layout.rules, index)
     return index
-
-
-def _times(layout: Layout, rows: list[int], ids: list[str], draft: Draft, options: ReadOptions) -> list[Fraction]:
-    table, header = layout.table, layout.table.headers[layout.time]
-    cells = table.cells(layout.time, rows)
-    marks = {"point": ".", "comma": ","}
-    mark = marks.get(options.decimal or "", options.decimal) or durations.decimal_mark(cells, table.sheet.separator)
-    clock_unit = "min" if re.search(r"\bh+:mm?\b(?!:)", header.lower()) else "s"
-    parsed = []
-    for row, task, cell in zip(rows, ids, cells, strict=True):
-        try:
-            parsed.append(durations.parse(cell, mark, clock_unit))
-        except ValueError as error:
-            draft.complain(table.sheet.place(row, layout.time), f"task {quote(task)}: the time {error}")
-            parsed.append((Fraction(0), ""))
-    own_units, header_unit = {unit for _, unit in parsed if unit}, unit_of(header)
-    draft.time_unit = header_unit if not own_units else next(iter(own_units)) if len(own_units) == 1 else "s"
-    bare_unit = header_unit or (draft.time_unit if len(own_units) == 1 else "")
-    has_clocks = any(":" in cell for cell in cells)
-    for row, task, cell, (value, unit) in zip(rows, ids, cells, parsed, strict=True):
-        if own_units and value and not unit and (not bare_unit or (has_clocks and not header_unit and value < 1)):
-            draft.complain(
-                table.sheet.place(row, layout.time),
-                f"task {quote(task)}: the time {quote(cell)} has no unit, though others do",
-            )
-    if all(isinstance(cell, Duration) and cell.endswith(":00") for cell in cells):
-        draft.notes.append(
-            "The time cells are all whole minutes. If 0:18 was meant as 18 seconds, enter it as 0:00:18."
-        )
-    if not own_units:
-        return [value for value, _ in parsed]
-    return [
-        value * durations.SECONDS[unit or bare_unit or "s"] / durations.SECONDS[draft.time_unit]
-        for value, unit in parsed
-    ]
 
 
 def _check_widths(layout: Layout, rows: list[int], draft: Draft) -> None:

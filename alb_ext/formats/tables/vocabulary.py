@@ -7,6 +7,11 @@ from functools import cache, lru_cache
 
 
 class Role(Enum):
+    ALLOWED = auto()
+    TOGETHER = auto()
+    APART = auto()
+    DEVIATION = auto()
+    VARIANCE = auto()
     PREDECESSORS = auto()
     SUCCESSORS = auto()
     CYCLE_TIME = auto()
@@ -68,6 +73,20 @@ _WORDS = {
         "*번호* *공정* *作業* *番号* *工程* *任务* *工序* *编号* *序号*"
     ),
 }
+# Phrases that name a rule, in folded text. They come before the single words.
+_PHRASES = {
+    Role.ALLOWED: (
+        r"\b(allowed|permitted|fixed|eligible|feasible|required|mandatory|locked|pinned) (at |to )?(work ?)?stations?\b"
+        r"|\bstations? (allowed|restrictions?|constraints?)\b|\b(feste|erlaubte) station|\bestacion fija\b"
+    ),
+    Role.TOGETHER: r"\btogether\b|\bsame (work ?)?station\b|\bpositive zoning\b|\bzusammen mit\b",
+    Role.APART: (
+        r"^apart\b|\bincompatib|\bnot (together )?with\b|\b(separate|different) (from|(work ?)?station)"
+        r"|\bnegative zoning\b|\bgetrennt von\b"
+    ),
+    Role.DEVIATION: r"\b(standard|std|st) ?dev(iation)?s?\b|^(time )?(sd|std|sigma|deviation|σ)\b(?! ?time)|standardabweichung",
+    Role.VARIANCE: r"\bvarian(ce|ces|z|za)\b",
+}
 _UNIT_WORDS = {
     "ms": "ms msec millisecond milliseconds",
     "s": "s sec secs second seconds sek sekunde sekunden sn saniye seg segundos secondes secondi detik с сек 초 秒",
@@ -106,7 +125,11 @@ def role_of(header: str) -> Role | None:
     if header.strip() in ("#", "№", "N°", "Nº"):
         return Role.ID
     words = _words(header)
-    if re.search(r"\b(number|no) of\b(?! (the )?(task|operation)$)|\bcount\b|\banzahl\b", words):
+    if phrases := [role for role, pattern in _PHRASES.items() if re.search(pattern, words)]:
+        return Role.APART if Role.APART in phrases else phrases[0]
+    if header == "station operators" or re.search(
+        r"\b(number|no) of\b(?! (the )?(task|operation)$)|\bcount\b|\banzahl\b", words
+    ):
         return Role.OTHER
     roles = [role for role, needles in _needles().items() if any(map(f" {words} ".__contains__, needles))]
     if roles[:2] == [Role.PREDECESSORS, Role.SUCCESSORS] and "precedes" in words:

@@ -1,8 +1,6 @@
 """The methods `auto` and `exact`: from a request to the searches, and from their outcome to a Result."""
 
 import math
-from collections.abc import Callable
-from random import Random
 from typing import Any
 
 import numpy as np
@@ -13,12 +11,12 @@ from alb_ext.kernel._graph import Graph
 from alb_ext.kernel.assignments import Assignment
 from alb_ext.model.balance import Balance, exact_cycle_time, from_sequence
 from alb_ext.model.problem import Problem
-from alb_ext.model.result import Progress, Result, make_result
-from alb_ext.solvers.clock import Clock, Stop
+from alb_ext.model.result import Result, make_result
 from alb_ext.solvers.exact import smoothing
 from alb_ext.solvers.exact._model import both_ends
 from alb_ext.solvers.exact.cycles import CycleSearch
-from alb_ext.solvers.exact.parameters import DEFAULT_SECONDS, Exact, fixed_bytes
+from alb_ext.solvers.exact.parameters import Exact, fixed_bytes
+from alb_ext.solvers.exact.session import Session
 from alb_ext.solvers.exact.stations import StationSearch
 from alb_ext.solvers.request import Request
 from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
@@ -31,11 +29,10 @@ def run(request: Request, parameters: Exact) -> Result:
     return solve.for_cycle_time() if request.line.cycle_time is None else solve.for_stations()
 
 
-class _Solve:
+class _Solve(Session):
     def __init__(self, request: Request, parameters: Exact) -> None:
-        self.request, self.line, self.parameters = request, request.view, parameters
-        self.random = Random(request.seed)
-        self.stopped_by = "proof"
+        super().__init__(request, parameters, fixed_bytes(len(request.line)))
+        self.line = request.view
         # In multiples of the times' greatest common divisor, the bounds are sharper and the tables smaller.
         ticks = self.line.ticks
         self.divisor = math.gcd(*ticks.times) or 1
@@ -43,24 +40,6 @@ class _Solve:
             self.line.graph if self.divisor == 1 else Graph(np.array(ticks.times) // self.divisor, self.line.arcs)
         )
         self.cycle = max(min(ticks.cycle // self.divisor, self.graph.total), 1)
-
-        self.seconds = request.time_limit
-        if self.seconds is None and parameters.work_limit is None:
-            self.seconds = DEFAULT_SECONDS + (parameters.smooth or 0)
-        asked = parameters.smooth
-        self.moves = (
-            smoothing.brief_moves(len(self.line.tasks)) if asked is None else int(asked * smoothing.MOVES_A_SECOND)
-        )
-        reserve = self.moves / smoothing.MOVES_A_SECOND
-        if request.time_limit is not None:
-            reserve = min(reserve, request.time_limit / 2)
-        self.clock = Clock(
-            request,
-            None if self.seconds is None else self.seconds - reserve,
-            None if parameters.work_limit is None else int(parameters.work_limit * 1e6),
-            max(int(parameters.memory_limit * 2**20) - fixed_bytes(len(self.line.tasks)), 1 << 16),
-        )
-        self.reported: tuple[float, float] | None = None
 
     def for_stations(self) -> Result:
         """The fewest stations, or whether so many will do."""
@@ -140,38 +119,11 @@ class _Solve:
         fits = self.line.cycle_time is None or assignments.loads(self.graph, assignment).max() <= self.cycle
         return assignment if fits else None  # it may not, once times are rounded
 
-    def until_stopped(self, work: Callable[[], None]) -> None:
-        try:
-            work()
-        except Stop as stop:
-            self.stopped_by = str(stop)
-        except MemoryError:
-            self.stopped_by = "memory limit"
-        except KeyboardInterrupt:
-            self.stopped_by = self.clock.reason = "interrupt"
-
-    def report(self, best: float, lower: float) -> None:
-        callback = self.request.progress
-        if callback is None or self.reported == (best, lower):
-            return
-
-        def tell() -> None:
-            if callback(Progress(seconds=self.request.seconds(), best=best, lower_bound=lower)) is True:
-                self.clock.reason = "cancelled"
-
-        self.reported, self.clock.on_tick = (best, lower), tell
-        tell()
-
     def finish(self, assignment: Assignment, cycle: int) -> Balance:
         """Smooth, with the time that was kept for it."""
-        self.clock.seconds, self.clock.work_limit = self.seconds, self.clock.work_limit and 2**62
-        before, smoothest = self.stopped_by, [assignment]
-        self.until_stopped(
-            lambda: smoothest.extend(
-                smoothing.smoother(self.graph, cycle, assignment, self.moves, self.clock, self.random)
-            )
-        )
-        self.stopped_by = self.clock.reason or (self.stopped_by if self.stopped_by == "interrupt" else before)
+        smoothest = [assignment]
+        smoother = smoothing.smoother(self.graph, cycle, assignment, self.smoothing_moves, self.clock, self.random)
+        self.with_time_kept(lambda: smoothest.extend(smoother))
         order = self.graph.order_array() if any(a > b for a, b in self.line.arcs) else np.arange(len(self.line.tasks))
         return from_sequence(self.request.line, order.tolist(), smoothest[-1].tolist())
 

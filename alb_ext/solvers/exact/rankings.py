@@ -27,17 +27,22 @@ class Ranking(NamedTuple):
     fee: float = 0
     lead: float = 0
 
+    def weigh(
+        self, x: NDArray[np.float64], followers: NDArray[np.int64], prices: NDArray[np.float64] | None
+    ) -> NDArray[np.float64]:
+        z = (x - 0.5) / self.softness
+        price = x + self.premium * z / np.sqrt(1 + z * z) + self.curve * x * x - self.fee
+        if prices is not None:
+            price += self.dual * (prices - x)
+        return np.asarray(np.maximum(price, 0.1 * x) + self.lead * followers / len(x))
+
     def weights(
         self, model: Model, end: int, random: Random | None = None, prices: NDArray[np.float64] | None = None
     ) -> NDArray[np.int64]:
         times = model.time_array()
         x = times / model.cycle
-        z = (x - 0.5) / self.softness
         followers = (model.front if end == FRONT else model.back).follower_counts()
-        price = x + self.premium * z / np.sqrt(1 + z * z) + self.curve * x * x - self.fee
-        if prices is not None:
-            price += self.dual * (prices - x)
-        weight = np.maximum(price, 0.1 * x) + self.lead * followers / model.size
+        weight = self.weigh(x, followers, prices)
         if random is not None:  # breaks ties differently each time
             weight *= 1 + np.array([random.random() for _ in times]) * (2e-3 * self.lead + 1e-4)
         return np.where(times > 0, (weight * 2**24).astype(np.int64) + 1, 0)

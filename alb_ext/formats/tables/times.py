@@ -1,0 +1,74 @@
+"""From a column's cells to exact numbers."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from alb_ext.base.errors import quote
+from alb_ext.formats import durations
+from alb_ext.formats.cells import Duration
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.tables.table import Table
+from alb_ext.formats.tables.vocabulary import unit_of
+
+_BLANKS = ("", "-", "–", "—")
+
+
+@dataclass(frozen=True)
+class TaskRows:
+    """The rows of a table that are tasks, and what is needed to read their cells."""
+
+    table: Table
+    rows: list[int]
+    ids: list[str]
+    draft: Draft
+    options: ReadOptions
+
+    def cells(self, column: int) -> list[str]:
+        return self.table.cells(column, self.rows)
+
+    def complain(self, at: int, column: int, problem: str) -> None:
+        self.draft.complain(self.table.sheet.place(self.rows[at], column), f"task {quote(self.ids[at])}: {problem}")
+
+    def numbers(self, column: int, noun: str, blank_is_zero: bool = False) -> list[tuple[Fraction, str]]:
+        """Each cell's value, and its own unit or ""."""
+        cells, decimal = self.cells(column), self.options.decimal
+        mark = {"point": ".", "comma": ","}.get(decimal or "", decimal)
+        mark = mark or durations.decimal_mark(cells, self.table.sheet.separator)
+        clock_unit = "min" if re.search(r"\bh+:mm?\b(?!:)", self.table.headers[column].lower()) else "s"
+        parsed = []
+        for at, cell in enumerate(cells):
+            try:
+                is_zero = blank_is_zero and cell in _BLANKS
+                parsed.append((Fraction(0), "") if is_zero else durations.parse(cell, mark, clock_unit))
+            except ValueError as error:
+                self.complain(at, column, f"{noun} {error}")
+                parsed.append((Fraction(0), ""))
+        return parsed
+
+    def times(self, column: int, noun: str = "the time", blank_is_zero: bool = False) -> list[Fraction]:
+        """In the line's unit. The first column that has a unit sets that."""
+        values, unit = self._in_one_unit(column, noun, blank_is_zero)
+        self.draft.time_unit = self.draft.time_unit or unit
+        if unit in ("", self.draft.time_unit):
+            return values
+        return [value * durations.SECONDS[unit] / durations.SECONDS[self.draft.time_unit] for value in values]
+
+    def _in_one_unit(self, column: int, noun: str, blank_is_zero: bool) -> tuple[list[Fraction], str]:
+        cells, parsed = self.cells(column), self.numbers(column, noun, blank_is_zero)
+        own_units, header_unit = {unit for _, unit in parsed if unit}, unit_of(self.table.headers[column])
+        if not own_units:
+            return [value for value, _ in parsed], header_unit
+        common = next(iter(own_units)) if len(own_units) == 1 else "s"
+        bare_unit = header_unit or (common if len(own_units) == 1 else "")
+        has_clocks = any(":" in cell for cell in cells)
+        for at, (value, unit) in enumerate(parsed):
+            if value and not unit and (not bare_unit or (has_clocks and not header_unit and value < 1)):
+                self.complain(at, column, f"{noun} {quote(cells[at])} has no unit, though others do")
+        if all(isinstance(cell, Duration) and cell.endswith(":00") for cell in cells):
+            self.draft.notes.append(
+                "The time cells are all whole minutes. If 0:18 was meant as 18 seconds, enter it as 0:00:18."
+            )
+        seconds = durations.SECONDS
+        return [value * seconds[unit or bare_unit or "s"] / seconds[common] for value, unit in parsed], common

@@ -1,0 +1,65 @@
+"""What one call of `auto` or `exact` has, whatever the line: its clock, its random numbers and its reports."""
+
+from collections.abc import Callable
+from random import Random
+
+from alb_ext.model.result import Progress
+from alb_ext.solvers.clock import Clock, Stop
+from alb_ext.solvers.exact import smoothing
+from alb_ext.solvers.exact.parameters import DEFAULT_SECONDS, Exact
+from alb_ext.solvers.request import Request
+
+
+class Session:
+    def __init__(self, request: Request, parameters: Exact, fixed_bytes: int) -> None:
+        self.request, self.parameters = request, parameters
+        self.random = Random(request.seed)
+        self.stopped_by = "proof"
+        self._seconds, asked = request.time_limit, parameters.smooth
+        if self._seconds is None and parameters.work_limit is None:
+            self._seconds = DEFAULT_SECONDS + (asked or 0)
+        brief = smoothing.brief_moves(len(request.line))
+        self.smoothing_moves = brief if asked is None else int(asked * smoothing.MOVES_A_SECOND)
+        reserve = self.smoothing_moves / smoothing.MOVES_A_SECOND
+        if request.time_limit is not None:
+            reserve = min(reserve, request.time_limit / 2)
+        self.clock = Clock(
+            request,
+            None if self._seconds is None else self._seconds - reserve,
+            None if parameters.work_limit is None else int(parameters.work_limit * 1e6),
+            max(int(parameters.memory_limit * 2**20) - fixed_bytes, 1 << 16),
+        )
+        self._reported: tuple[float, float] | None = None
+
+    def until_stopped(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except Stop as stop:
+            self.stopped_by = str(stop)
+        except MemoryError:
+            self.stopped_by = "memory limit"
+        except KeyboardInterrupt:
+            self.stopped_by = self.clock.reason = "interrupt"
+
+    def as_an_extra(self, work: Callable[[], None]) -> None:
+        """A limit that ends this work did not stop the search."""
+        before = self.stopped_by
+        self.until_stopped(work)
+        self.stopped_by = self.clock.reason or before
+
+    def with_time_kept(self, work: Callable[[], None]) -> None:
+        """Last of all, in the time that was kept back for smoothing."""
+        self.clock.seconds, self.clock.work_limit = self._seconds, self.clock.work_limit and 2**62
+        self.as_an_extra(work)
+
+    def report(self, best: float, lower: float) -> None:
+        callback = self.request.progress
+        if callback is None or self._reported == (best, lower):
+            return
+
+        def tell() -> None:
+            if callback(Progress(seconds=self.request.seconds(), best=best, lower_bound=lower)) is True:
+                self.clock.reason = "cancelled"
+
+        self._reported, self.clock.on_tick = (best, lower), tell
+        tell()

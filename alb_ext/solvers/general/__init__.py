@@ -1,0 +1,1 @@
+"""The solver for lines with rules. docs/algorithms.md explains how the parts fit."""

@@ -1,0 +1,70 @@
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t, uint64_t
+
+from alb_ext.kernel._graph cimport Graph
+
+
+cdef enum:
+    TIME = 0  # the first two amounts; then come the models, and then the totals
+    VARIANCE = 1
+    MOST_AMOUNTS = 66
+    NEW = -1  # the place of a station that is not one of today's
+    NEVER = 1 << 29  # a place beyond all others
+
+
+@cython.final
+cdef class Plant:
+    # A line with its rules at one cycle time, in flat arrays. plants.py builds it.
+    #
+    # A node is one task, or several that must share a station on a straight line. A unit is the nodes that must share
+    # one: a single node, except on a U-line, where they may be on different legs. A unit's nodes are consecutive,
+    # and the first, its lead, carries all its amounts and rules.
+    cdef readonly Graph graph
+    cdef readonly int size, most_operators, task_count
+    cdef readonly bint is_u, is_rebalancing
+    cdef const int[::1] lead, span  # span: a lead's number of nodes, and 0 for the others
+
+    cdef int amount_count, first_total
+    cdef const int64_t[:, ::1] amounts  # [node, amount]
+    cdef const int64_t[:, ::1] limits  # [operators, amount]
+    cdef const double[::1] share  # of one operator's capacity, for one tick of each amount
+    cdef double cycle, z  # in ticks of time; z is for the root of the variance, and 0 where times do not vary
+
+    # Lists for each node, as in Graph.
+    cdef const int[::1] first_kind, kinds  # a kind is one value of one column
+    cdef const int[::1] column_of, kind_limits  # by kind; by column
+    cdef const int[::1] first_rival, rivals  # the leads that it must be apart from
+    cdef const int[::1] first_home, homes  # today's place of each of its tasks
+
+    # Places count from 0. They are today's stations if rebalancing, and otherwise the numbered places.
+    cdef readonly int place_count  # those that anything names
+    cdef const int[::1] allowed_row  # -1 for a node that may go anywhere
+    cdef const uint64_t[:, ::1] allowed
+    cdef const int[::1] first_place, last_place  # the ends of what is allowed
+    cdef const int[::1] due  # the last place that also leaves room for the followers
+
+    cdef inline double margin(self, const int64_t* load) noexcept nogil:
+        return self.z * sqrt(<double>load[VARIANCE]) if self.z else 0
+
+    cdef inline bint fits(self, const int64_t* load, int operators) noexcept nogil:
+        cdef const int64_t* limit = &self.limits[operators, 0]
+        cdef int amount
+        if load[TIME] > limit[TIME]:
+            return False
+        for amount in range(VARIANCE + 1, self.amount_count):
+            if load[amount] > limit[amount]:
+                return False
+        return not self.z or load[VARIANCE] == 0 or self.margin(load) <= operators * self.cycle - load[TIME]
+
+    cdef inline bint allows(self, int node, int place) noexcept nogil:
+        cdef int row = self.allowed_row[node]
+        if row < 0:
+            return True
+        return 0 <= place < self.place_count and (self.allowed[row, place >> 6] >> (place & 63)) & 1
+
+    cdef inline int homes_between(self, int node, int first, int last) noexcept nogil:
+        cdef int at, count = 0
+        for at in range(self.first_home[node], self.first_home[node + 1]):
+            count += first <= self.homes[at] <= last
+        return count

@@ -1,0 +1,343 @@
+"""Builds a line with rules station by station, with a layer of partial lines for each number of operators.
+
+With a width, each layer keeps only its heaviest states, and this is a beam. Without one, it is a breadth-first branch
+and bound with a memory, which can be resumed. Either has proven its target impossible if it ends with nothing dropped.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy
+
+from alb_ext.kernel._bits cimport add, has, lowest_bit, remove
+from alb_ext.kernel._budget cimport Budget
+from alb_ext.kernel._heap cimport Entry, heap_pop, heap_push
+from alb_ext.kernel._memory cimport Buffer, reserve
+from alb_ext.kernel._random cimport scramble
+from alb_ext.solvers.general._loads cimport Loads, Station, Taker
+from alb_ext.solvers.general._plant cimport NEVER, NEW, TIME, Plant
+
+import numpy as np
+
+include "_states.pxi"
+
+cdef enum:
+    MOST_WEIGHTINGS = 32
+    PLACES_A_BEAM_TRIES = 3  # for one state, once one of them has given a load
+
+
+cdef struct Layer:
+    Buffer heap  # with the lightest state on top; once its turn comes, sorted with the heaviest first
+    int count
+
+
+@cython.final
+cdef class Sweep(Taker):
+    cdef Plant plant
+    cdef Loads loads
+    cdef States states
+    cdef Budget budget
+    cdef const int64_t[:, ::1] weightings  # [node, weighting]: no operator's share of a load weighs more than `capacity`
+    cdef const int[::1] by_due
+    cdef int64_t capacity, steps, move_weight, place_weight
+    cdef int words, width, weighting_count
+    cdef Layer* layers
+    cdef int layer_count, layer, cursor
+    cdef int target, most_moves, enough
+    cdef bint counts_moves, minimises_moves
+    cdef readonly bint has_dropped  # a state was lost to the width, the steps or the memory
+    cdef readonly bint is_out_of_memory
+    cdef int best, finds
+    # The state being expanded:
+    cdef int number, nodes_left, taken
+    cdef State current
+    cdef Station station
+    cdef int station_moves
+    cdef int64_t time_left
+    cdef int64_t totals[MOST_WEIGHTINGS]
+    cdef uint64_t[::1] remaining, child
+    cdef int[::1] homes_left, smallest
+
+    def __cinit__(self, Plant plant not None, bounds, weights, settings):
+        cdef int node
+        self.plant, self.words = plant, (plant.size + 63) // 64
+        self.loads = Loads(plant, bounds.ends, weights, bounds.tails)
+        self.weightings, self.capacity = bounds.weightings[:, :MOST_WEIGHTINGS].copy(), bounds.capacity
+        self.weighting_count = self.weightings.shape[1]
+        self.width, self.steps = settings.width or NEVER, settings.steps
+        self.move_weight, self.place_weight = settings.move_weight, settings.place_weight
+        self.counts_moves, self.minimises_moves = settings.counts_moves, settings.minimises_moves
+        self.loads.lists_home_first = self.counts_moves
+        due = np.asarray(plant.due)
+        self.by_due = np.argsort(due, kind="stable")[:np.sum(due < NEVER)].astype(np.intc)
+        self.states, self.best = States(self.words, settings.memory), -1
+        self.remaining, self.child = np.zeros((2, self.words), np.uint64)
+        self.homes_left, self.smallest = np.zeros((2, plant.place_count + 1), np.intc)
+        self.target, self.most_moves, self.cursor = plant.size * plant.most_operators, NEVER, -1
+        self.layer_count = self.target + 1
+        self.layers = <Layer*>calloc(self.layer_count, sizeof(Layer))
+        if self.layers == NULL:
+            raise MemoryError
+        for node in range(plant.size):
+            add(&self.child[0], node)
+        homeless = plant.task_count - plant.homes.shape[0] if self.counts_moves else 0
+        self.remember(State(0, -1, NEW, 0, 0, homeless, False), 0, False)
+
+    def __dealloc__(self):
+        cdef int layer
+        if self.layers != NULL:
+            for layer in range(self.layer_count):
+                free(self.layers[layer].heap.data)
+            free(self.layers)
+
+    @property
+    def has_ended(self):
+        return self.layer >= self.target or self.is_out_of_memory
+
+    @property
+    def is_exhausted(self):
+        """True only if no line meets the last target and limit on moves, other than those that it returned."""
+        return self.layer >= self.target and not self.has_dropped
+
+    def run(self, int target, int most_moves, int enough, int64_t work, Budget budget not None):
+        """Look, for about `work`, for a line of `target` operators or fewer; each find lowers the target or the moves.
+
+        Returns each node's station and each station's place, or None. The limits may fall between calls.
+        """
+        cdef int64_t stop = budget.work + min(work, INT64_MAX // 2)
+        cdef int finds = self.finds
+        self.target, self.most_moves, self.enough = min(target, self.target), min(most_moves, self.most_moves), enough
+        self.budget = self.loads.budget = budget
+        self.satisfied = False
+        with nogil:
+            while self.layer < self.target and budget.work < stop and not (budget.exhausted or self.satisfied):
+                self.step()
+        return self.trace() if self.finds > finds else None
+
+    cdef void step(self) noexcept nogil:
+        cdef Layer* layer = self.layers + self.layer
+        cdef Entry* entries = <Entry*>layer.heap.data
+        cdef int at
+        if self.cursor < 0:
+            for at in range(layer.count if self.width < NEVER else 0, 0, -1):
+                entries[at - 1] = heap_pop(entries, at)
+            self.cursor = 0
+        if self.cursor == layer.count:
+            self.states.allowance += layer.heap.size
+            free(layer.heap.data)
+            layer.heap = Buffer(NULL, 0)
+            self.layer, self.cursor = self.layer + 1, -1
+            return
+        self.number = entries[self.cursor].item
+        self.current = self.states.state(self.number)[0]
+        self.budget.spend(60)
+        if self.current.is_stale or not self.is_promising() or self.expand():
+            self.cursor += 1
+        elif self.budget.exhausted or self.satisfied:
+            pass  # it stays open, and its children so far will be found in the memory
+        elif self.width == NEVER:
+            self.steps *= 4
+        elif self.taken == 0 and self.width == 1 and self.steps < 100000:  # a lone state must have a child
+            self.steps *= 4
+        else:
+            self.has_dropped = True
+            self.cursor += 1
+
+    # Bounds
+
+    cdef bint is_promising(self) noexcept nogil:
+        cdef int word, node, k, left = self.target - self.current.operators
+        cdef uint64_t nodes
+        cdef const int64_t* weight
+        memcpy(&self.remaining[0], self.states.nodes(self.number), 8 * self.words)
+        self.time_left = self.nodes_left = 0
+        for k in range(self.weighting_count):
+            self.totals[k] = 0
+        for word in range(self.words):
+            nodes = self.remaining[word]
+            while nodes:
+                node = 64 * word + lowest_bit(nodes)
+                nodes &= nodes - 1
+                if self.loads.tails[node] > left:
+                    return False
+                self.time_left += self.plant.amounts[node, TIME]
+                self.nodes_left += 1
+                weight = &self.weightings[node, 0]
+                for k in range(self.weighting_count):
+                    self.totals[k] += weight[k]
+        self.budget.spend(self.nodes_left * (2 + self.weighting_count // 4))
+        for k in range(self.weighting_count):
+            if self.totals[k] > left * self.capacity:
+                return False
+        return not self.counts_moves or self.current.moves + self.moves_to_close(left) <= self.most_moves
+
+    cdef int moves_to_close(self, int operators) noexcept nogil:
+        """With fewer operators left than stations that have tasks today, the smallest of those must close."""
+        cdef int node, at, place, count = 0, moves = 0
+        self.homes_left[:] = 0
+        for node in range(self.plant.size):
+            if has(&self.remaining[0], node):
+                for at in range(self.plant.first_home[node], self.plant.first_home[node + 1]):
+                    self.homes_left[self.plant.homes[at]] += 1
+        for place in range(self.current.passed, self.plant.place_count):
+            if self.homes_left[place]:
+                at = count
+                while at and self.smallest[at - 1] > self.homes_left[place]:
+                    self.smallest[at] = self.smallest[at - 1]
+                    at -= 1
+                self.smallest[at] = self.homes_left[place]
+                count += 1
+        for at in range(count - operators):
+            moves += self.smallest[at]
+        self.budget.spend(2 * self.plant.size + count * count // 8)
+        return moves
+
+    cdef int last_open_place(self) noexcept nogil:
+        """The last place for the next station. Numbered places must also hold, by each one, all that is due there."""
+        cdef int at, node, last = NEVER
+        cdef double time = 0, capacity = max(self.plant.limits[self.plant.most_operators, TIME], 1)
+        for at in range(self.by_due.shape[0]):
+            node = self.by_due[at]
+            if has(&self.remaining[0], node):
+                time += 0 if self.plant.is_rebalancing else self.plant.amounts[node, TIME]
+                last = min(last, self.plant.due[node] - <int>min(time / capacity * (1 - 1e-12), NEVER))
+        self.budget.spend(2 * self.by_due.shape[0])
+        return last
+
+    # Branching
+
+    cdef bint expand(self) noexcept nogil:
+        """Whether every enumeration was complete."""
+        cdef int place = self.current.passed, last = self.last_open_place(), tried = 0
+        cdef bint is_complete = True
+        self.taken = 0
+        if last < place:
+            return True
+        self.loads.begin(&self.remaining[0])
+        self.station_moves = self.current.moves
+        if self.plant.is_rebalancing:
+            last = min(last, self.plant.place_count - 1)
+            is_complete = self.fill(NEW, self.current.passed)
+        while place <= last and self.station_moves <= self.most_moves and not self.satisfied:
+            if tried >= PLACES_A_BEAM_TRIES and self.taken and self.width < NEVER:
+                return False
+            # Where no later place is named, all are alike, and states need not differ by them.
+            is_complete &= self.fill(place, place + 1 if last < NEVER or self.counts_moves else self.plant.place_count)
+            tried += 1
+            if self.counts_moves:
+                self.station_moves += self.homes_left[place]
+                place += 1
+            elif self.loads.next_opening < NEVER:  # a later place is of use only to a node that this one refuses
+                place = self.loads.next_opening
+            else:
+                break
+        return is_complete and not self.satisfied
+
+    cdef bint fill(self, int place, int passed) noexcept nogil:
+        cdef int operators, node, opening = NEVER
+        cdef double time_after
+        cdef bint is_complete = True
+        self.station.place, self.station.passed, self.station.steps = place, passed, self.steps
+        self.station.moves_left = self.most_moves - self.station_moves if self.counts_moves else -1
+        for operators in range(1, self.plant.most_operators + 1):
+            self.station.operators = operators
+            self.station.operators_after = self.target - self.current.operators - operators
+            if self.station.operators_after < 0 or self.satisfied:
+                break
+            # Rounding may only allow more idle time.
+            time_after = self.station.operators_after * self.plant.cycle * (1 + 1e-15)
+            if self.plant.most_operators == 1:
+                time_after = self.station.operators_after * <double>self.plant.limits[1, TIME]
+            self.station.most_idle = self.plant.limits[operators, TIME]
+            if time_after < self.time_left:
+                self.station.most_idle -= self.time_left - <int64_t>time_after
+            self.loads.station, self.loads.due_count = self.station, 0
+            for node in range(self.plant.size):
+                self.loads.due_count += has(&self.remaining[0], node) and self.loads.is_due(node)
+            self.budget.spend(self.plant.size)
+            self.set_floor()
+            is_complete &= self.loads.enumerate(self.station, self)
+            opening = min(opening, self.loads.next_opening)
+        self.loads.next_opening = opening
+        return is_complete
+
+    cdef inline int64_t penalty(self, int moves) noexcept nogil:
+        return moves * self.move_weight + (self.station.passed * self.place_weight if self.by_due.shape[0] else 0)
+
+    cdef void set_floor(self) noexcept nogil:
+        cdef const Layer* layer = self.layers + self.current.operators + self.station.operators
+        self.takes_dominated = self.width < NEVER and layer.count == 0  # a short enumeration may meet no other kind
+        self.floor = -1
+        if layer.count == self.width:
+            self.floor = (<Entry*>layer.heap.data).key - self.current.weight + self.penalty(self.station_moves)
+            self.has_dropped = True
+
+    cdef void take(self, const int* nodes, int count, int64_t weight) noexcept nogil:
+        cdef int at, k, moves = self.station_moves, operators = self.current.operators + self.station.operators
+        cdef int64_t left
+        self.budget.spend(10 + count * self.weighting_count)
+        if operators > self.target:
+            return
+        for k in range(self.weighting_count):
+            left = self.totals[k]
+            for at in range(count):
+                left -= self.weightings[nodes[at], k]
+            if left > (self.target - operators) * self.capacity:
+                return
+        if self.counts_moves:
+            moves += self.homes_left[self.station.place] if self.station.place != NEW else 0
+            for at in range(count):
+                moves += self.plant.homes_between(nodes[at], self.station.passed, NEVER)
+                moves -= self.plant.homes_between(nodes[at], self.station.place, self.station.place)
+            if moves > self.most_moves:
+                return
+        memcpy(&self.child[0], &self.remaining[0], 8 * self.words)
+        for at in range(count):
+            remove(&self.child[0], nodes[at])
+        self.budget.spend(60 + 2 * self.words)
+        self.taken += 1
+        weight += self.current.weight
+        self.remember(
+            State(weight, self.number, self.station.place, self.station.passed, operators, moves, False),
+            weight - self.penalty(moves),
+            count == self.nodes_left,
+        )
+        self.set_floor()
+
+    cdef void remember(self, State state, int64_t key, bint is_finished) noexcept nogil:
+        cdef Layer* layer = self.layers + state.operators
+        if layer.count == self.width and key <= (<Entry*>layer.heap.data).key and not is_finished:
+            return
+        cdef int number = self.states.add(&state, &self.child[0])
+        if number == -1:
+            return
+        if number < 0 or not reserve(&layer.heap, (layer.count + <int64_t>1) * sizeof(Entry), &self.states.allowance):
+            self.has_dropped = self.is_out_of_memory = self.satisfied = True
+        elif is_finished:
+            self.best, self.finds = number, self.finds + 1
+            if self.minimises_moves:
+                self.most_moves = state.moves - 1
+            else:
+                self.target, self.satisfied = state.operators - 1, state.operators <= self.enough
+        else:
+            if layer.count == self.width:
+                heap_pop(<Entry*>layer.heap.data, layer.count)
+                layer.count -= 1
+            heap_push(<Entry*>layer.heap.data, layer.count, key, number)
+            layer.count += 1
+
+    cdef trace(self):
+        cdef int word, number = self.best, parent
+        cdef uint64_t nodes
+        cdef int[::1] from_the_end = np.zeros(self.plant.size, np.intc)
+        places = []
+        while self.states.state(number).parent >= 0:
+            parent = self.states.state(number).parent
+            for word in range(self.words):
+                nodes = self.states.nodes(parent)[word] & ~self.states.nodes(number)[word]
+                while nodes:
+                    from_the_end[64 * word + lowest_bit(nodes)] = len(places)
+                    nodes &= nodes - 1
+            places.append(self.states.state(number).place)
+            number = parent
+        return len(places) - 1 - np.asarray(from_the_end), np.array(places[::-1], np.intc)

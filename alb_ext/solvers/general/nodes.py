@@ -1,0 +1,179 @@
+"""A line with rules as flat arrays, whatever the cycle time. _plant.pxd explains nodes, units and places."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext.kernel._graph import Graph
+from alb_ext.model.places import NEW
+from alb_ext.model.rules import Apart, MaxKinds, Together
+from alb_ext.model.view import LineView
+from alb_ext.solvers.general.amounts import TIME, Amounts
+from alb_ext.solvers.general.groups import Pairs, groups
+
+Ints = NDArray[np.intc]
+Lists = tuple[Ints, Ints]  # where each node's list starts, and the lists end to end
+NEVER = 1 << 29
+
+
+class Places(NamedTuple):
+    count: int  # type: ignore[assignment]
+    row: Ints
+    bits: NDArray[np.uint64]
+    first: Ints
+    last: Ints
+    release: Ints  # the first place that also leaves room for the predecessors
+    due: Ints
+    masks: dict[int, int]  # the allowed places of each restricted lead, as the bits of a number
+
+
+@dataclass(frozen=True)
+class Nodes:
+    node_of: Ints  # by task
+    graph: Graph
+    lead: Ints
+    span: Ints
+    amounts: NDArray[np.int64]
+    first_total: int
+    kinds: Lists
+    column_of: Ints
+    kind_limits: Ints
+    rivals: Lists
+    homes: Lists
+    places: Places
+    is_u: bool
+    is_rebalancing: bool
+    is_impossible: bool  # the rules clash at any cycle time
+
+    @property
+    def size(self) -> int:
+        return self.graph.size
+
+
+def make_nodes(line: LineView, amounts: Amounts, *, is_u: bool, has_places: bool, counts_moves: bool) -> Nodes:
+    """Without places, allowed stations are ignored. Today's stations matter only to those, and to the moves."""
+    together = [(line.index[rule.first], line.index[rule.second]) for rule in line.rules_of(Together)]
+    allowed = line.allowed_places if has_places else {}
+    is_rebalancing = line.is_rebalancing and (counts_moves or bool(allowed))
+    nodes = _build(line, amounts, together, allowed, is_u, is_rebalancing)
+    if pinned := _pinned_pairs(nodes):
+        return _build(line, amounts, [*together, *pinned], allowed, is_u, is_rebalancing)
+    return nodes
+
+
+def _pinned_pairs(nodes: Nodes) -> Pairs:
+    """Tasks that are left with the same single place go together."""
+    places, leads = nodes.places, nodes.lead[nodes.node_of]
+    is_pinned = places.release == places.due
+    if nodes.is_rebalancing:  # any other may go to a new station
+        is_pinned &= places.row >= 0
+    first: dict[int, int] = {}
+    pairs = [
+        (first.setdefault(places.due[leads[task]], task), task) for task in np.flatnonzero(is_pinned[leads]).tolist()
+    ]
+    return [(one, other) for one, other in pairs if leads[one] != leads[other]]
+
+
+def _build(
+    line: LineView, amounts: Amounts, together: Pairs, allowed: dict[int, int], is_u: bool, is_rebalancing: bool
+) -> Nodes:
+    unit_of = np.array(groups(len(line.tasks), together, () if is_u else line.arcs), np.intc)
+    node_of, lead = unit_of, np.arange(unit_of.max() + 1, dtype=np.intc)
+    if is_u:
+        node_of = np.argsort(np.argsort(unit_of, kind="stable")).astype(np.intc)
+        lead = np.searchsorted(np.sort(unit_of), np.sort(unit_of)).astype(np.intc)
+    size, lead_of = len(lead), lead[node_of].tolist()
+    table = np.zeros((size, amounts.table.shape[1]), np.int64)
+    np.add.at(table, lead_of, amounts.table)
+    arcs = node_of[np.array(line.arcs, np.intc).reshape(-1, 2)]
+    graph = Graph(table[:, TIME], np.unique(arcs[arcs[:, 0] != arcs[:, 1]], axis=0) if together else arcs)
+
+    columns = line.rules_of(MaxKinds)
+    numbers: dict[tuple[int, str], int] = {}
+    kinds = {
+        (lead_of[at], numbers.setdefault((column, rule.values[task]), len(numbers)))
+        for column, rule in enumerate(columns)
+        for at, task in enumerate(line.tasks)
+        if task in rule.values
+    }
+    column_of = np.array([column for column, _ in numbers], np.intc)
+    kind_limits = np.array([rule.limit for rule in columns], np.intc)
+    kind_counts = np.zeros((size, len(columns)), np.intc)
+    for node, kind in kinds:
+        kind_counts[node, column_of[kind]] += 1
+
+    apart = {(lead_of[line.index[rule.first]], lead_of[line.index[rule.second]]) for rule in line.rules_of(Apart)}
+    homes = zip(lead_of, line.homes, strict=True) if is_rebalancing else ()
+    masks: dict[int, int] = {}
+    for task, bits in allowed.items():
+        masks[lead_of[task]] = masks.get(lead_of[task], -1) & bits
+    places = _places(graph, masks, len(line.today) if is_rebalancing else 0, is_u)
+    return Nodes(
+        node_of=node_of,
+        graph=graph,
+        lead=lead,
+        span=np.bincount(lead, minlength=size).astype(np.intc),
+        amounts=table,
+        first_total=len(amounts.factors),
+        kinds=lists(size, kinds),
+        column_of=column_of,
+        kind_limits=kind_limits,
+        rivals=lists(size, apart | {(other, one) for one, other in apart}),
+        homes=lists(size, [(node, home) for node, home in homes if home != NEW]),
+        places=places,
+        is_u=is_u,
+        is_rebalancing=is_rebalancing,
+        is_impossible=bool(
+            any(one == other for one, other in apart)
+            or (kind_counts > kind_limits).any()
+            or (places.release > places.due).any()
+        ),
+    )
+
+
+def lists(size: int, pairs: Iterable[tuple[int, int]]) -> Lists:
+    owners, items = np.array(sorted(pairs), np.intc).reshape(-1, 2).T
+    return np.searchsorted(owners, np.arange(size + 1)).astype(np.intc), np.ascontiguousarray(items)
+
+
+def first_from(mask: int, place: int) -> int:
+    """The first allowed place from this one on. A mask of -1 allows all."""
+    ahead = mask >> min(place, NEVER)
+    return place + (ahead & -ahead).bit_length() - 1 if ahead else NEVER + 1
+
+
+def last_up_to(mask: int, place: int) -> int:
+    if mask < 0 or place < 0:
+        return place
+    return (mask if place >= mask.bit_length() else mask & ((2 << place) - 1)).bit_length() - 1
+
+
+def unplaced(size: int) -> Places:
+    return _places(Graph(np.zeros(size), []), {}, 0, False)
+
+
+def _places(graph: Graph, masks: dict[int, int], todays_count: int, is_u: bool) -> Places:
+    count = max([todays_count, *(mask.bit_length() for mask in masks.values())])
+    rows = {mask: at for at, mask in enumerate(dict.fromkeys(masks.values()))}
+    words = count // 64 + 1
+    bits = np.frombuffer(b"".join(mask.to_bytes(8 * words, "little") for mask in rows), "<u8").reshape(-1, words)
+    row, first, last = (np.full(graph.size, value, np.intc) for value in (-1, 0, NEVER))
+    for node, mask in masks.items():
+        row[node], first[node], last[node] = rows[mask], first_from(mask, 0), mask.bit_length() - 1
+    release, due = first.tolist(), last.tolist()
+    if masks and not is_u:  # on a U-line, a predecessor may be at any station
+        arcs = arcs_in_order(graph)
+        for before, after in arcs:
+            release[after] = max(release[after], first_from(masks.get(after, -1), release[before]))
+        for before, after in reversed(arcs):
+            due[before] = min(due[before], last_up_to(masks.get(before, -1), due[after]))
+    return Places(count, row, bits, first, last, np.array(release, np.intc), np.array(due, np.intc), masks)
+
+
+def arcs_in_order(graph: Graph) -> Sequence[list[int]]:
+    """Each comes after all that lead to its first node."""
+    arcs, rank = graph.arc_array(), np.argsort(graph.order_array())
+    return list(arcs[np.argsort(rank[arcs[:, 0]], kind="stable")].tolist())

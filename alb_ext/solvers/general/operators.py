@@ -1,0 +1,261 @@
+"""The search for few operators at one cycle time: annealing, beams and a branch and bound, on one incumbent."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+import numpy as np
+
+from alb_ext.kernel._budget import Budget
+from alb_ext.solvers.clock import Clock, Job, Stop
+from alb_ext.solvers.general import coolings, tuning
+from alb_ext.solvers.general.bounds import Bounds, first_bounds, stronger_bounds, with_tails
+from alb_ext.solvers.general.coolings import Cooling
+from alb_ext.solvers.general.covering import Covering
+from alb_ext.solvers.general.nodes import NEVER
+from alb_ext.solvers.general.relaxation import Relaxation
+from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.sweeps import RANKINGS, Outcome, Settings, SweepJob, sweep_job
+from alb_ext.solvers.general.tuning import TUNING, Recipe
+
+_MOST_WORK = 1 << 56
+
+
+class OperatorSearch:
+    """Looks for the fewest operators or, if some are `wanted`, for any line with no more than those."""
+
+    def __init__(
+        self, shop: Shop, clock: Clock, random: Random, *, wanted: int | None = None, anneals: bool = True
+    ) -> None:
+        self.shop, self.wanted = shop, wanted
+        self.best: Solution | None = None  # feasible, but perhaps with more operators than are wanted
+        self.hint: Solution | None = None  # a balance for a longer cycle, to be squeezed into this one
+        self.on_change: Callable[[], None] = lambda: None
+        self.rounds = 0
+        self._clock, self._random, self._anneals = clock, random, anneals
+        self._most_moves = shop.forms.most_moves
+        self._is_long = shop.nodes.size > TUNING.long_line
+        self._shops = [shop, shop.mirrored()] if shop.has_two_ends else [shop]
+        self._bounds: list[Bounds] = [] if shop.is_impossible else [first_bounds(shop)] * len(self._shops)
+        self.lower = self._bounds[0].lower if self._bounds else NEVER
+        self._relaxation: Relaxation | None = None
+        self._covering: Covering | None = None
+        self._branches: list[SweepJob] = []
+        self._loose: Solution | None = None
+        self._beams_run = 0
+        self._work_a_width = 0
+        clock.work += 200_000 + 1000 * shop.nodes.size
+
+    @property
+    def target(self) -> int:
+        most = self.shop.nodes.size * self.shop.forms.amounts.most_operators
+        return min(most, self.wanted or NEVER, self.best.operators - 1 if self.best else NEVER)
+
+    @property
+    def is_met(self) -> bool:
+        return self.best is not None and self.best.operators <= (self.wanted or self.lower)
+
+    @property
+    def settled(self) -> bool:
+        return self.is_met or self.lower > self.target
+
+    @property
+    def _enough(self) -> int:
+        return self.wanted or self.lower
+
+    def offer(self, found: Solution | None) -> None:
+        if found and found.operators < NEVER and found.operators <= (self.best.operators if self.best else NEVER):
+            self.best = found
+            self.on_change()
+
+    def advance(self) -> None:
+        """One round. Each costs a few times the one before."""
+        growth = TUNING.long_growth if self._is_long else TUNING.growth
+        work = min(TUNING.first_work * self.shop.nodes.size * growth ** max(self.rounds - 1, 0), _MOST_WORK)
+        if self.rounds == 0:
+            self._start()
+        elif self.best is None:
+            self._find_any(work)
+        else:
+            self._improve(work)
+        self.rounds += 1
+
+    def _run(self, jobs: Iterator[Job[Outcome]]) -> None:
+        def unsettled() -> Iterator[Job[Outcome]]:
+            while not self.settled and (job := next(jobs, None)):
+                yield job
+
+        for found, too_few in self._clock.run(unsettled(), self._settles):
+            self.offer(found)
+            self._raise_bound(0 if too_few is None else too_few + 1)
+
+    def _settles(self, outcome: Outcome) -> bool:
+        is_found = outcome.found is not None and outcome.found.operators <= self._enough
+        return is_found or (outcome.too_few is not None and outcome.too_few >= self.target)
+
+    def _raise_bound(self, lower: int) -> None:
+        if lower > self.lower:
+            self.lower = lower
+            self.on_change()
+
+    # A first balance
+
+    def _start(self) -> None:
+        self._clock.check()
+        shop = self.shop.of(self.shop.forms.straight)
+        if self.shop.nodes.is_u and not shop.is_impossible:
+            self._run(iter([lambda budget: Outcome(self._greedy(shop, budget))]))
+        self._run(lambda budget, shop=shop: Outcome(self._greedy(shop, budget)) for shop in self._shops)  # type: ignore[misc]
+        if self._anneals and self.best is None:
+            self._run(self._repairs(TUNING.first_work * self.shop.nodes.size))
+
+    def _greedy(self, shop: Shop, budget: Budget) -> Solution | None:
+        most_moves = self._most_moves if shop.nodes.is_rebalancing else NEVER
+        settings = self._settings(1, TUNING.first_steps)._replace(counts_moves=most_moves < NEVER)
+        return sweep_job(shop, first_bounds(shop), RANKINGS[0], settings, shop.nodes.size * 100, most_moves, Random(0))(
+            budget
+        ).found
+
+    def _find_any(self, work: int) -> None:
+        if self.rounds == 1:
+            self._strengthen()
+        if self._anneals:
+            self._run(self._repairs(4 * work))
+        self._run(self._beams(work // 4 if self._is_long else work))
+        self._branch(work // 4 if self._is_long else work)
+
+    def _repairs(self, work: int) -> Iterator[Job[Outcome]]:
+        shop = self.shop
+        if shop.nodes.is_rebalancing:
+            start = coolings.from_today(shop, NEVER, self._random)
+            yield self._cooling(shop, start, replace(tuning.REPAIR, move_price=0.02), work, enough=NEVER)
+        if self.hint is not None:
+            yield self._cooling(shop, self.hint, tuning.REPAIR, work, enough=NEVER)
+        if self.best is None and shop.nodes.places.masks and self._most_moves == NEVER:
+            if self._loose is None and not (unplaced := shop.of(shop.forms.unplaced)).is_impossible:
+                self._loose = self._clock.one(partial(self._greedy, unplaced))
+            if not shop.forms.unplaced.is_u and not shop.of(shop.forms.straight).is_impossible:
+                shop = shop.of(shop.forms.straight)
+            if self._loose is not None:
+                start = coolings.within_windows(shop, self._loose)
+                yield self._cooling(self.shop, start, tuning.REPAIR, work, enough=NEVER)
+
+    # Fewer operators
+
+    def _improve(self, work: int) -> None:
+        if self.rounds == 1 or self._bounds[0].ends is None:
+            self._strengthen()
+        self._relax()
+        if self._relaxation and self._relaxation.is_whole_problem and self._relaxation.can_help(self.target):
+            return
+        left = self._clock.work_left()
+        is_last = self._is_long and self._anneals and left < TUNING.stretch * work
+        self._run(self._beams(work // 2))
+        if self._anneals:
+            self._run(self._coolings(_MOST_WORK if is_last else work))
+        self._cover(work // 2)
+        self._branch(work // 16 if self._is_long and self._anneals else work)
+
+    def _strengthen(self) -> None:
+        for at, shop in enumerate(self._shops):
+            if not self.settled and self._bounds[at].ends is None and shop.nodes.size <= TUNING.matrix_nodes:
+                self._bounds[at] = self._clock.one(partial(stronger_bounds, shop, self._bounds[at]))
+                self._raise_bound(self._bounds[at].lower)
+                self._branches = []
+
+    def _relax(self) -> None:
+        if self.settled:
+            return
+        if self._relaxation is None and Relaxation.applies_to(self.shop):
+            self._relaxation = Relaxation(self.shop, self._clock, self._random, self.wanted)
+        relaxation = self._relaxation
+        if relaxation is None or not relaxation.can_help(self.target):
+            return
+        try:
+            relaxation.advance()
+        finally:
+            self.offer(relaxation.best)
+            self._raise_bound(relaxation.lower)
+
+    def _cover(self, work: int) -> None:
+        if self.settled or self.shop.nodes.size > TUNING.lp_nodes or self.shop.forms.amounts.rounded:
+            return
+        covering = self._covering = self._covering or Covering(self.shop)
+        if covering.has_ended:
+            return
+        self._clock.one(partial(covering.run, self.target, work))
+        if covering.prices is not None:
+            self._raise_bound(self._bounds[0].with_weighting(covering.prices).lower)
+        if covering.prices is not None and covering.has_ended:
+            pairs = zip(self._shops, self._bounds, strict=True)
+            self._bounds = [with_tails(shop, bounds.with_weighting(covering.prices)) for shop, bounds in pairs]
+            self._branches = []
+
+    def _cooling(self, shop: Shop, start: Solution, recipe: Recipe, work: int, **goal: int) -> Cooling:
+        goal = {"enough": self._enough, "most_moves": self._most_moves} | goal
+        return Cooling(shop, start, recipe, work, self._random.random(), **goal)
+
+    def _coolings(self, work: int) -> Iterator[Job[Outcome]]:
+        assert self.best is not None
+        shop, target = self.shop, self.target
+        for _ in range(self._clock.threads):
+            if self.hint is not None and shop.forms.amounts.most_operators == 1:
+                yield self._cooling(
+                    shop, self.hint, tuning.SQUEEZE, min(work, self._clock.work_left() // 8), target=target
+                )
+            if self._most_moves < NEVER:
+                start = coolings.from_today(shop, target, self._random)
+                yield self._cooling(shop, start, tuning.KEEP, work // 2, target=target, enough=target)
+                yield self._cooling(shop, self.best, tuning.KEEP, work // 2, target=target, enough=target)
+            elif self._is_long:
+                yield self._cooling(shop, self.best, tuning.REDUCE, work)
+            else:
+                yield self._cooling(shop, self.best, tuning.REDUCE, work)
+                yield self._cooling(shop, self.best, tuning.REDUCE_SOFTLY, work)
+                if shop.forms.amounts.most_operators == 1 and self.best.operators == self.target + 1:
+                    start = coolings.one_station_fewer(shop, self.best, self._random)
+                    yield self._cooling(shop, start, tuning.SQUEEZE, work, target=self.target, enough=self.target)
+
+    def _settings(self, width: int, steps: int) -> Settings:
+        counts_moves = self._most_moves < NEVER
+        memory = self._clock.memory // (4 if width == 0 else 4 * self._clock.threads)
+        return Settings(width, steps, memory, counts_moves, move_weight=(1 << 20) * counts_moves)
+
+    def _beams(self, work: int) -> Iterator[Job[Outcome]]:
+        """Two rankings at a time, in turn, each as wide as the work allows."""
+        for _ in range(max(2, self._clock.threads)):
+            end, turn = self._beams_run % len(self._shops), self._beams_run // len(self._shops)
+            self._beams_run += 1
+            stations = min(self.target, self.shop.nodes.size)
+            each = self._work_a_width or stations * (20 * TUNING.beam_steps + 20 * self.shop.nodes.size)
+            width = int(np.clip(work // (2 * each), 1, 1 << 22))
+            settings, ranking = self._settings(width, TUNING.beam_steps), RANKINGS[turn % len(RANKINGS)]
+            job = sweep_job(
+                self._shops[end], self._bounds[end], ranking, settings, self.target, self._most_moves, self._random
+            )
+            job.enough, job.work = self._enough, 4 * max(work, each)
+            yield job
+
+    def _branch(self, work: int) -> None:
+        """It tries the lower bound itself, which is the smallest search, and whose failure raises the bound."""
+        if self.settled:
+            return
+        target = self.target if self.wanted or self.best is None else self.lower
+        if not self._branches or self._branches[0].target < target:
+            settings = self._settings(0, TUNING.branch_steps)
+            self._branches = [
+                sweep_job(shop, bounds, RANKINGS[0], settings, target, self._most_moves, self._random)
+                for shop, bounds in zip(self._shops, self._bounds, strict=True)
+            ]
+        alive = [job for job in self._branches if not job.sweep.has_ended]
+        if not alive and not any(job.sweep.is_out_of_memory for job in self._branches):
+            raise Stop("rounding")
+        if not alive and not self._anneals:
+            raise Stop("memory limit")
+        for job in alive:
+            job.target, job.enough, job.work = min(job.target, target), self._enough, work
+        lower, before = self.lower, self._clock.work
+        self._run(job for job in alive if self.lower == lower)
+        if self.lower > lower and (left := work - (self._clock.work - before)) > 0:
+            self._branch(left)

@@ -1,0 +1,93 @@
+"""Beams and branch and bounds, as jobs for the clock."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext.kernel._budget import Budget
+from alb_ext.solvers.exact.rankings import Ranking
+from alb_ext.solvers.general._sweep import Sweep
+from alb_ext.solvers.general.amounts import TIME
+from alb_ext.solvers.general.bounds import Bounds, shares
+from alb_ext.solvers.general.nodes import NEVER
+from alb_ext.solvers.general.shop import Shop, Solution
+
+WEIGHT = 1 << 24  # of one operator's time
+RANKINGS = (
+    Ranking(premium=0.02, lead=0.02),
+    Ranking(premium=0.2, lead=0.2),
+    Ranking(dual=0.7, lead=0.01),
+    Ranking(curve=0.01),
+    Ranking(fee=0.0003, lead=0.001),
+    Ranking(curve=0.2, lead=0.05),
+)
+_URGENCY = 0.05  # the most that a node gains for being due early, in operators
+
+
+class Settings(NamedTuple):
+    width: int  # 0 for a branch and bound
+    steps: int
+    memory: int
+    counts_moves: bool = False
+    minimises_moves: bool = False
+    move_weight: int = 0
+    place_weight: int = WEIGHT // 50
+
+
+class Outcome(NamedTuple):
+    found: Solution | None
+    # Set where a sweep has proven that there is no line of so few operators, or so few moves.
+    too_few: int | None = None
+
+
+def weights_for(shop: Shop, bounds: Bounds, ranking: Ranking, random: Random) -> NDArray[np.int64]:
+    """As Ranking describes, with x the share of an operator that a node's scarcest amounts take."""
+    nodes, columns = shop.nodes, shares(shop)
+    needs = columns.sum(axis=0)
+    scarcity = (needs / (needs.max() or 1)) ** 2
+    scarcity = scarcity * scarcity * scarcity * scarcity
+    x = (columns * scarcity).sum(axis=1) / (scarcity.sum() or 1)
+    followers = nodes.graph.follower_totals()[0] if bounds.ends else nodes.size - np.argsort(nodes.graph.order_array())
+    if nodes.is_u and bounds.ends:
+        followers = np.maximum(followers, nodes.graph.mirror().follower_totals()[0])
+    if shop.forms.amounts.most_operators > 1:  # half a cycle is then no threshold
+        ranking = ranking._replace(premium=0, curve=ranking.curve / 4)
+    weight = ranking.weigh(x, followers, bounds.prices)
+    due = nodes.places.due
+    weight += np.where(due < NEVER, _URGENCY * (1 - due / max(nodes.places.count, 1)), 0)
+    weight *= 1 + np.array([random.random() for _ in x]) * (2e-3 * ranking.lead + 1e-4)
+    return np.where(nodes.amounts[:, TIME] > 0, (weight * WEIGHT).astype(np.int64) + 1, 0)
+
+
+@dataclass
+class SweepJob:
+    """Call it again to go on."""
+
+    shop: Shop
+    sweep: Sweep
+    settings: Settings
+    target: int
+    most_moves: int
+    enough: int = 0
+    work: int = 1 << 60
+
+    def __call__(self, budget: Budget) -> Outcome:
+        traced = self.sweep.run(self.target, self.most_moves, self.enough, self.work, budget)
+        found = None if traced is None else self.shop.solution(*traced)
+        if found and self.settings.minimises_moves:
+            self.most_moves = found.moves - 1
+        elif found:
+            self.target = found.operators - 1
+        if not self.sweep.is_exhausted or self.shop.forms.amounts.rounded:
+            return Outcome(found)
+        return Outcome(found, self.most_moves if self.settings.minimises_moves else self.target)
+
+
+def sweep_job(
+    shop: Shop, bounds: Bounds, ranking: Ranking, settings: Settings, target: int, most_moves: int, random: Random
+) -> SweepJob:
+    sweep = Sweep(shop.plant, bounds, weights_for(shop, bounds, ranking, random), settings)
+    return SweepJob(shop, sweep, settings, target, most_moves)
