@@ -28,4 +28,4 @@ from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.metaheuristics.parameters import DEFAULT_ITERATIONS
-from alb_ext.solvers.methods import METHODS, method_parameters
+from alb_ext.solvers.methods import METHODS, method_parameters, require_support

@@ -1,5 +1,6 @@
 """What workers send back, and how it is packed. The blobs are part of the stored format."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from alb_ext import Balance, Line
 from alb_ext.toolkit import view
 
 _END_OF_STATION = 0xFFFF
+_DETAILS = 0xFFFE  # on a line with rules, JSON follows
 VALIDATION = 0  # the algorithm id of the run that finds an instance's optimum
 CURVES_KEPT = 500  # replications whose convergence curves are stored, for each instance and algorithm
 
@@ -27,7 +29,7 @@ class Run(NamedTuple):
     replication: int
     seed: int
     seconds: float
-    stations: int | None = None  # None where SALBP-F found no balance
+    stations: int | None = None  # None where no balance was found
     cycle_time: float | None = None
     smoothness: float | None = None
     fitness: float | None = None
@@ -39,6 +41,7 @@ class Run(NamedTuple):
     found_at: int | None = None
     lower_bound: float | None = None
     curve: bytes | None = None
+    operators: int | None = None
 
 
 class Failure(NamedTuple):
@@ -62,12 +65,18 @@ def pack_balance(balance: Balance) -> bytes:
     codes: list[int] = []
     for station in balance.stations:
         codes += [*map(index.__getitem__, station), _END_OF_STATION]
-    return np.array(codes, "<u2").tobytes()
+    if view(balance.line).is_simple:
+        return np.array(codes, "<u2").tobytes()
+    details = {"labels": balance.station_labels, "operators": balance.operators, "return_leg": balance.return_leg}
+    text = json.dumps(details).encode()
+    return np.array([*codes, _DETAILS], "<u2").tobytes() + text + b" " * (len(text) % 2)
 
 
 def unpack_balance(line: Line, blob: bytes) -> Balance:
     stations: list[list[str]] = [[]]
-    for code in np.frombuffer(blob, "<u2").tolist():
+    for at, code in enumerate(np.frombuffer(blob, "<u2").tolist(), 1):
+        if code == _DETAILS:
+            return Balance(line, stations[:-1], **json.loads(blob[2 * at :]))
         if code == _END_OF_STATION:
             stations.append([])
         else:

@@ -39,7 +39,8 @@ class Study:
     def runs(self) -> pd.DataFrame:
         """A row for each run. `details` has the same rows, with every stored measure."""
         varies = (self.instances["problem"] != Problem.FEWEST_STATIONS).any()
-        return self.details[_RUN_COLUMNS + (["cycle_time", "efficiency"] if varies else [])]
+        is_shared = (self.details["operators"] != self.details["stations"]).any()
+        return self.details[_RUN_COLUMNS + ["cycle_time", "efficiency"] * int(varies) + ["operators"] * int(is_shared)]
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -7,6 +7,7 @@ import re
 import time
 from collections import Counter, defaultdict
 from pathlib import Path
+from random import Random
 
 from common import alone, header, peak_megabytes, row
 from line_check import Case
@@ -52,7 +53,17 @@ def small(arguments):
 
 def families(arguments):
     totals = defaultdict(Counter)
-    header("Line", "Operators", "Bound", "The table's", "First balance (s)", "Seconds", "Moves", "The table's", "Plain solve's")
+    header(
+        "Line",
+        "Operators",
+        "Bound",
+        "The table's",
+        "First balance (s)",
+        "Seconds",
+        "Moves",
+        "The table's",
+        "Plain solve's",
+    )
     for case in cases(arguments.lines, arguments.only):
         result, count, moves, first = solve(arguments.lines, case, arguments.seconds)
         rebalancing = ["", "", ""]
@@ -60,10 +71,23 @@ def families(arguments):
             line = result.balance.line
             plain = alb_ext.Balance(line, alb_ext.solve(line.with_rules([])).stations)
             rebalancing = [f"{moves}{' (proven)' * result.moves_optimal}", case["moves"] or "", len(plain.moves)]
-        row(case["file"][:-4], count, result.lower_bound, case["upper"], f"{first:.2f}", f"{result.seconds:.1f}", *rebalancing)
+        row(
+            case["file"][:-4],
+            count,
+            result.lower_bound,
+            case["upper"],
+            f"{first:.2f}",
+            f"{result.seconds:.1f}",
+            *rebalancing,
+        )
         for name in (case["file"].partition("-")[0], "In all"):
             totals[name].update(
-                lines=1, count=count, table=case["upper"], proven=result.optimal, better=count < case["upper"], worse=count > case["upper"]
+                lines=1,
+                count=count,
+                table=case["upper"],
+                proven=result.optimal,
+                better=count < case["upper"],
+                worse=count > case["upper"],
             )
     header("Family", "Lines", "Operators", "The table's", "Proven", "Better", "Worse")
     for name in sorted(totals, key=lambda name: name == "In all"):
@@ -86,22 +110,58 @@ def u_lines(arguments):
         above = result.station_count - int(entry["upper"])
         totals.update(proven=result.optimal, better=above < 0, worse=above > 0, seconds=result.seconds)
         if not result.optimal:
-            print(f"Open: {entry['graph']} at {entry['cycle_time']}: {result.lower_bound} to {result.station_count}", flush=True)
+            print(
+                f"Open: {entry['graph']} at {entry['cycle_time']}: {result.lower_bound} to {result.station_count}",
+                flush=True,
+            )
     print(f"\nU-lines: {len(table)} cases;", ", ".join(f"{name} {value:.0f}" for name, value in totals.items()))
 
 
-def _long_line(seconds):
-    line, started, first = alb_ext.generate(10_000, rules="all", seed=1), time.perf_counter(), []
-    result = alb_ext.solve(line, time_limit=seconds, progress=lambda _: first.append(time.perf_counter() - started))
-    return first[0], result.operator_count, result.lower_bound, result.seconds, peak_megabytes()
+def _long_line(seconds, shuffled):
+    line = alb_ext.generate(10_000, rules="all", seed=1)
+    if shuffled:  # the generator draws its rules round the order of the rows, which the solver tries
+        order = Random(0).sample(line.tasks, len(line))
+        models = [
+            alb_ext.Model(each.name, {task: each.times[task] for task in order}, each.share) for each in line.models
+        ]
+        line = alb_ext.Line(models, line.precedence, line.cycle_time, rules=line.rules)
+    first = []
+    result = alb_ext.solve(line, time_limit=seconds, progress=lambda progress: first.append(progress.seconds))
+    return (
+        f"{first[0]:.1f}",
+        result.operator_count,
+        result.lower_bound,
+        f"{result.seconds:.1f}",
+        round(peak_megabytes()),
+    )
 
 
 def long_line(arguments):
-    words = "\n10,000 tasks: a balance after {:.1f} s; {} operators, with a bound of {}, after {:.1f} s; {:.0f} MB"
-    print(words.format(*alone(_long_line, arguments.seconds)))
+    header("10,000 tasks", "First balance (s)", "Operators", "Bound", "Seconds", "Peak (MB)")
+    for shuffled in (False, True):
+        row("Rows shuffled" if shuffled else "As generated", *alone(_long_line, arguments.seconds, shuffled))
 
 
-PARTS = {"small": small, "families": families, "u": u_lines, "long": long_line}
+def peer(arguments):
+    """CP-SAT gets one worker, the same time, and our first balance as a hint."""
+    from lines_peer import cp_sat
+
+    totals = Counter()
+    for case in cases(arguments.lines, arguments.only):
+        path = arguments.lines / case["file"]
+        start = alb_ext.solve(read(path, case["options"]), smooth=0, progress=lambda _: True).balance
+        _, *ours, _ = solve(arguments.lines, case, arguments.seconds)
+        theirs = cp_sat(Case(path, case["options"]), start, arguments.seconds)
+        ours = tuple(ours[: 1 + ("--rebalance" in case["options"])])
+        theirs = theirs and theirs[: len(ours)]
+        print(case["file"], ours, theirs, flush=True)
+        totals[
+            "no balance" if theirs is None else "better" if theirs < ours else "equal" if theirs == ours else "worse"
+        ] += 1
+    print("CP-SAT against alb:", dict(totals))
+
+
+PARTS = {"peer": peer, "small": small, "families": families, "u": u_lines, "long": long_line}
 
 
 def main():

@@ -18,6 +18,7 @@ import alb_ray
 from alb_app.cli import alb
 from alb_ext.formats import balances
 from alb_ext.formats.options import ReadOptions
+from alb_ext.model.rules import RULES
 from alb_ext.solvers.methods import METHODS
 from alb_ray.design import Budget, Generate
 from alb_ray.store import schema
@@ -49,7 +50,9 @@ def surface():
         for name in package.__all__:
             value = getattr(package, name)
             found[f"{package.__name__}.{name}"] = members(value) if inspect.isclass(value) else arguments(value)
-    found |= {f"{name}()": arguments(getattr(alb_ext, name)) for name in ("Line", "Balance", "Decoder")}
+    found |= {
+        f"{name}()": arguments(getattr(alb_ext, name)) for name in ("Line", "Balance", "Decoder", "Model", *RULES)
+    }
     found |= {f"design {kind.__name__.lower()}": members(kind) for kind in (Budget, Generate)}
     found["read options"] = [field.name for field in fields(ReadOptions)]
     found |= {
@@ -63,6 +66,15 @@ def surface():
 
 def test_the_public_surface_is_the_one_on_record():
     assert surface() == json.loads((STORED / "public-surface.json").read_text())
+
+
+def test_nothing_that_was_released_has_gone_or_moved():
+    now = surface()
+    for name, released in json.loads((STORED / "released-surface.json").read_text()).items():
+        assert set(released) <= set(now[name]), name
+        if name.endswith("()") or (name.rpartition(".")[2].islower() and "." in name):
+            positional = [each for each in released if each[0] != "*" and each not in ("options", "parameters")]
+            assert now[name][: len(positional)] == positional
 
 
 @pytest.mark.parametrize("path", alb_ext.vector_paths())
@@ -131,9 +143,15 @@ def test_a_stored_study_opens_whole_and_resumes(tmp_path, version, request):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
-@pytest.mark.parametrize("version", range(1, balances.FORMAT_VERSION + 1))
-def test_a_saved_balance_opens(kettle, version, suffix):
-    balance = alb_ext.read_balance(STORED / f"balance-v{version}.{suffix}", kettle.with_cycle_time(None))
+def test_a_saved_balance_with_rules_opens(kettle, suffix):
+    line = kettle.with_rules([alb_ext.MaxOperators(2), alb_ext.ULine(), alb_ext.AllowedStations("F", 4)])
+    balance = alb_ext.read_balance(STORED / f"balance-v2.{suffix}", line)
+    assert (balance.station_labels, balance.operators, balance.return_leg) == (["1", "2", "4"], [2, 2, 2], ["K", "L"])
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_saved_balance_opens(kettle, suffix):
+    balance = alb_ext.read_balance(STORED / f"balance-v1.{suffix}", kettle.with_cycle_time(None))
     assert (balance.stations, balance.cycle_time) == ([list("ABI"), list("CDE"), list("FG"), list("HJL"), ["K"]], 90)
 
 

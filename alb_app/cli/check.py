@@ -32,7 +32,7 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
     are checked. The rules that BALANCE was saved with hold, unless an option overrides them.
     """
     line, given_cycle = options.read_line(
-        file, given, keep_cycle_time=True, saved=balance and options_saved_with(balance)
+        file, given, keep_cycle_time=True, saved=options_saved_with(balance) if balance else None
     )
     arrangement, saved_cycle = Arrangement.current(line), None
     if balance is not None:

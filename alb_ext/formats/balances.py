@@ -111,7 +111,7 @@ def _from_json(value: Any, line: Line) -> Saved:
     arrangement = Arrangement(
         listed("station_labels", True) or _fitting_labels(line, stations),
         stations,
-        operators and [whole("operators", whole_number(k), 1, MAX_TASKS) for k in operators],
+        [whole("operators", whole_number(k), 1, MAX_TASKS) for k in operators] if operators else None,
         None if legs is None else frozenset(legs),
     )
     if len(set(arrangement.labels)) < len(stations):

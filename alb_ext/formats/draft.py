@@ -98,5 +98,5 @@ class Draft:
         """The rules of the whole line in words, and a count of those that name tasks."""
         counts = Counter(rule._noun for rule in line.rules if rule._named_tasks())
         words = [str(rule) for rule in line.rules if not rule._named_tasks()]
-        words += [f"{count} on {noun}" for noun, count in counts.items()]
+        words += [f"{noun} ({count})" for noun, count in counts.items()]
         return [f"Rules: {'; '.join(words)}."] if words else []

@@ -180,7 +180,7 @@ class Balance:
         return frame
 
     def plot(self, kind: str = "yamazumi") -> Figure:
-        """A Matplotlib figure: "yamazumi", "precedence", or "current" for the line's current stations."""
+        """A Matplotlib figure: "yamazumi", "precedence", "u" for a U-line, or "current" for today's stations."""
         figure: Figure = upward.figures().plot(kind, self, None)
         return figure
 

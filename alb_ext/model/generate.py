@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from alb_ext.base.arguments import choice, real, whole
 from alb_ext.kernel._graph import Graph
+from alb_ext.model.families import FAMILIES, with_family
 from alb_ext.model.line import Line
 from alb_ext.model.validation import MAX_TASKS
 
@@ -31,9 +32,18 @@ DISTRIBUTIONS: dict[str, Callable[[Draw], float]] = {
 
 
 def generate(
-    tasks: int, order_strength: float = 0.2, times: str = "bimodal", *, cycle_time: int = 1000, seed: int = 0
+    tasks: int,
+    order_strength: float = 0.2,
+    times: str = "bimodal",
+    *,
+    cycle_time: int = 1000,
+    seed: int = 0,
+    rules: str | None = None,
 ) -> Line:
-    """A random line with whole-number times, whose order strength is close to the one asked (usually within 0.005)."""
+    """A random line with whole-number times, whose order strength is close to the one asked (usually within 0.005).
+
+    `rules` adds those of one family: rules, sewing, mixed, varying, u, rebalance or all. Such a line has a balance.
+    """
     tasks = whole("tasks", tasks, 1, MAX_TASKS)
     order_strength = real("order_strength", order_strength, 0, 1)
     cycle_time = whole("cycle_time", cycle_time, 1, 10**9)
@@ -41,7 +51,8 @@ def generate(
     draw = Random(whole("seed", seed, 0, 2**64 - 1)).random
     durations = [max(1, round(share(draw) * cycle_time)) for _ in range(tasks)]
     arcs = _without_implied(tasks, _random_arcs(tasks, order_strength, draw))
-    return Line(durations, [(a + 1, b + 1) for a, b in arcs], cycle_time, name=f"generated-{tasks}-{seed}")
+    line = Line(durations, [(a + 1, b + 1) for a, b in arcs], cycle_time, name=f"generated-{tasks}-{seed}")
+    return line if rules is None else with_family(line, choice("rules", rules, FAMILIES), draw)
 
 
 def _random_arcs(tasks: int, order_strength: float, draw: Draw) -> NDArray[np.intc]:

@@ -246,7 +246,7 @@ def _check_rules(line: LineView, file: str) -> None:
     problems = [
         f"{rule.source}: {text}" if rule.source else file + text for rule in line.rules for text in rule._problems(line)
     ]
-    for kind, count in Counter(map(type, line.rules)).items():
+    for kind, count in Counter(type(rule) for rule in line.rules).items():
         if kind._is_single and count > 1:
             problems.append(f"a line takes only one {kind.__name__}")
         elif kind in (MaxKinds, MaxTotal) and count > MAX_COLUMN_RULES:

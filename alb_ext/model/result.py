@@ -151,7 +151,7 @@ class Result:
         return self.balance.to_frame()
 
     def plot(self, kind: str = "yamazumi") -> Figure:
-        """As `Balance.plot`, and also "trade-off" and "convergence" where the result has them."""
+        """As `Balance.plot`, and also "trade-off", "moves" and "convergence" where the result has them."""
         figure: Figure = upward.figures().plot(kind, self.balance, self)
         return figure
 

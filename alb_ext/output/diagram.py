@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from alb_ext.base.text import printable
 from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, view
-from alb_ext.output.charts import fitted, tint
 from alb_ext.output.facts import with_unit
-from alb_ext.output.style import styled
+from alb_ext.output.lettering import fitted
+from alb_ext.output.style import styled, tint
 
 MOST_TASKS = 2000
 MOST_ARCS = 20_000
@@ -101,6 +101,7 @@ def precedence(balance: Balance, figure: Figure | None = None) -> Figure:
         [(x[t] + dx, y[t] + dy) for dx, dy in ((-half, -tall), (half, -tall), (half, tall), (-half, tall))]
         for t in range(len(line))
     ]
+    names = [f"S{label}" if label.isdecimal() else printable(label, 8) for label in balance.station_labels]
     colours = [tint(station_of[task]) for task in line.tasks]
     axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="#566070", linewidths=0.6, zorder=3))
     for at, task in enumerate(line.tasks):
@@ -111,6 +112,12 @@ def precedence(balance: Balance, figure: Figure | None = None) -> Figure:
         )
         time = with_unit(float(f"{line.times[task]:.3g}"), line.time_unit if described else "")
         axes.text(
-            x[at], y[at], f"{name}\nS{station_of[task] + 1} · {time}", ha="center", va="center", fontsize=7.5, zorder=4
+            x[at],
+            y[at],
+            f"{name}\n{names[station_of[task]]} · {time}",
+            ha="center",
+            va="center",
+            fontsize=7.5,
+            zorder=4,
         )
     return figure

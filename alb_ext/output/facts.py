@@ -1,28 +1,74 @@
-"""What is said about a balance, in the same words in the terminal, the page and the workbook."""
+"""What is said about a balance, in the same words in the terminal, the page, the workbook and the PDF."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from alb_ext.base.times import show
 from alb_ext.model.balance import Balance
+from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
-from alb_ext.model.result import Result
+from alb_ext.model.result import Result, balance_of
+from alb_ext.model.rules import VaryingTimes
+from alb_ext.model.stations import Station
 
 _STOPS = {
-    "interrupt": "The search was interrupted",
-    "cancelled": "The search was cancelled",
-    "rounding": "The times had to be rounded",
-    "budget": "This method does not search for a proof",
+    "interrupt": "the search was interrupted",
+    "cancelled": "the search was cancelled",
+    "rounding": "the times had to be rounded",
+    "budget": "this method does not search for a proof",
 }
 
 
-def with_unit(value: float, unit: str) -> str:
+class Column(NamedTuple):
+    header: str
+    values: list[Any]  # numbers, or text
+
+    @property
+    def is_number(self) -> bool:
+        return not isinstance(self.values[0], str)
+
+    @property
+    def texts(self) -> list[str]:
+        return [with_unit(value, "") if self.is_number else value for value in self.values]
+
+
+def with_unit(value: float, unit: str = "") -> str:
     return f"{value:.{max(6, len(str(int(value))))}g} {unit}".strip()
 
 
+def counted(count: float, noun: str) -> str:
+    return f"{show(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def count_noun(line: Line) -> str:
+    """What is minimised."""
+    return "operator" if view(line).most_operators > 1 else "station"
+
+
+def size_text(balance: Balance) -> str:
+    stations = counted(balance.station_count, "station")
+    return (
+        f"{counted(balance.operator_count, 'operator')} at {stations}"
+        if count_noun(balance.line) == "operator"
+        else stations
+    )
+
+
+def bottleneck_load(balance: Balance) -> float:
+    return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
+
+
 def measures(balance: Balance) -> list[tuple[str, str]]:
-    unit = balance.line.time_unit
+    unit, is_parallel = balance.line.time_unit, count_noun(balance.line) == "operator"
+    bottleneck = (
+        f"Bottleneck (station {balance.station_labels[balance.bottleneck - 1]}{', for each operator' * is_parallel})"
+    )
     return [
+        *([("Operators", str(balance.operator_count))] if is_parallel else []),
         ("Stations", str(balance.station_count)),
+        *([("Moves", str(len(balance.moves)))] if view(balance.line).is_rebalancing else []),
         ("Cycle time", with_unit(balance.cycle_time, unit)),
-        (f"Bottleneck (station {balance.bottleneck})", with_unit(max(balance.loads), unit)),
+        (bottleneck, with_unit(bottleneck_load(balance), unit)),
         ("Efficiency", f"{balance.efficiency:.1%}"),
         ("Balance delay", f"{balance.balance_delay:.1%}"),
         ("Smoothness (the paper's, against the cycle time)", f"{float(f'{balance.smoothness:.4g}'):g}"),
@@ -30,28 +76,103 @@ def measures(balance: Balance) -> list[tuple[str, str]]:
     ]
 
 
-def stations_text(count: float) -> str:
-    return f"{show(count)} station{'' if count == 1 else 's'}"
+def rule_columns(line: Line, stations: Sequence[Station]) -> list[Column]:
+    """What the line's rules add to a table of stations."""
+
+    def column(header: str, value: Callable[[Station], Any]) -> Column:
+        return Column(header, list(map(value, stations)))
+
+    columns = []
+    if count_noun(line) == "operator":
+        columns.append(column("Operators", lambda station: station.operators))
+        columns.append(column("Per operator", lambda station: _brief(station.operator_load)))
+    if view(line).rule(VaryingTimes):
+        columns.append(column("Margin", lambda station: _brief(station.margin)))
+    columns += [Column(name, [each.model_loads[name] for each in stations]) for name in stations[0].model_loads]
+    columns += [Column(name, [each.totals[name] for each in stations]) for name in stations[0].totals]
+    return columns + [Column(name, [", ".join(each.kinds[name]) for each in stations]) for name in stations[0].kinds]
+
+
+def _brief(value: float) -> float:
+    return float(f"{value:.4g}") if value < 1000 else round(value)
+
+
+def task_name(line: Line, task: str) -> str:
+    return f"{task} {line.descriptions.get(task, '')}".strip()
+
+
+def changes(balance: Balance) -> list[str]:
+    """How to get from today's line to a rebalanced one, in the order in which to do it."""
+    line, labels = balance.line, balance.station_labels
+    today = view(line).today
+    steps = [
+        f"Open station {label} {f'after station {labels[at - 1]}' if at else 'at the start of the line'}."
+        for at, label in enumerate(labels)
+        if label not in today
+    ]
+    for task, before, after in balance.moves:
+        name = f"task {task}" + (f" ({line.descriptions[task]})" if task in line.descriptions else "")
+        is_new = task not in line.current_stations
+        steps.append(
+            f"Add {name} to station {after}." if is_new else f"Move {name} from station {before} to station {after}."
+        )
+    staff = zip(labels, balance.operators, strict=True)
+    steps += [f"Staff station {label} with {operators} operators." for label, operators in staff if operators > 1]
+    return steps + [f"Close station {label}." for label in today if label not in set(labels)]
 
 
 def proof(result: Result) -> str:
-    """One plain sentence on whether the result is proven."""
-    stopped = _STOPS.get(result.stopped_by, f"The search reached its {result.stopped_by}")
+    """In plain sentences, whether the result is proven."""
+    stopped = _STOPS.get(result.stopped_by, f"the search reached its {result.stopped_by}")
+    if (balance := balance_of(result)) is None:
+        if result.status == "infeasible":
+            return "Infeasible: it is proven that no balance exists."
+        return f"Unknown: no balance was found, and none was ruled out; {stopped}."
     if result.problem == Problem.FEASIBILITY:
-        return {
-            "feasible": "Feasible: this balance meets both the station count and the cycle time.",
-            "infeasible": "Infeasible: it is proven that no balance meets both the station count and the cycle time.",
-            "unknown": f"Unknown: no balance was found, and none was ruled out. {stopped}.",
-        }[result.status]
-    unit = result.balance.line.time_unit
-    cycle, stations = with_unit(result.cycle_time, unit), stations_text(result.station_count)
-    if result.problem == Problem.FEWEST_STATIONS:
-        claim = f"no balance at a cycle time of {cycle} has fewer than {stations_text(result.lower_bound)}"
-    elif result.problem == Problem.SHORTEST_CYCLE:
-        claim = f"no balance of {stations} has a cycle time below {with_unit(result.lower_bound, unit)}"
+        verdict = f"Feasible: this balance meets both the {count_noun(balance.line)} count and the cycle time."
+    elif result.optimal:
+        verdict = f"Proven optimal: {_claim(result, balance)}."
     else:
-        most = result.balance.line.total_time / result.lower_bound
-        claim = f"no station count in the range is more than {most:.2%} efficient"
-    if result.optimal:
-        return f"Proven optimal: {claim}."
-    return f"Not proven optimal: {stopped[0].lower()}{stopped[1:]}, and all that is certain is that {claim}."
+        verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
+    if not view(balance.line).is_rebalancing:
+        return verdict
+    moves = "No such balance has fewer moves" if result.moves_optimal else "It is not proven that none has fewer moves"
+    return f"{verdict} {moves} than these {result.moves}." if result.moves else f"{verdict} No task has to move."
+
+
+def _claim(result: Result, balance: Balance) -> str:
+    line = balance.line
+    noun, unit, no_balance = (
+        count_noun(line),
+        line.time_unit,
+        "no balance" if view(line).is_simple else "under these rules, no balance",
+    )
+    if result.problem == Problem.FEWEST_STATIONS:
+        cycle = with_unit(result.cycle_time, unit)
+        return f"{no_balance} at a cycle time of {cycle} has fewer than {counted(result.lower_bound, noun)}"
+    if result.problem == Problem.SHORTEST_CYCLE:
+        size = counted(balance.operator_count, noun)
+        return f"{no_balance} of {size} has a cycle time below {with_unit(result.lower_bound, unit)}"
+    return f"no {noun} count in the range is more than {line.total_time / result.lower_bound:.2%} efficient"
+
+
+def trade_off_columns(result: Result) -> list[Column]:
+    """Of a range of counts, or of the moves that each count needs; or none."""
+    noun = f"{count_noun(result.balance.line).capitalize()}s"
+    if rows := result.trade_off:
+        return [
+            Column(noun, [row.stations for row in rows]),
+            Column("Cycle time", [row.cycle_time for row in rows]),
+            Column("Efficiency", [f"{row.efficiency:.1%}" for row in rows]),
+            Column(
+                "Shortest possible?",
+                ["proven" if row.optimal else f"not below {with_unit(row.lower_bound)}" for row in rows],
+            ),
+        ]
+    if len(moves := result.move_trade_off) > 1:
+        return [
+            Column(f"{noun}, at most", [row.operators for row in moves]),
+            Column("Moves", [row.moves for row in moves]),
+            Column("Fewest possible?", ["proven" if row.optimal else "best found" for row in moves]),
+        ]
+    return []

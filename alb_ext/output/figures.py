@@ -11,10 +11,24 @@ from alb_ext.base.arguments import choice
 from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.output import charts, diagram
-from alb_ext.output.facts import measures, proof, stations_text, with_unit
+from alb_ext.model.stations import stations_of
+from alb_ext.output import charts, diagram, u_plan
+from alb_ext.output.facts import (
+    changes,
+    count_noun,
+    counted,
+    measures,
+    proof,
+    rule_columns,
+    size_text,
+    task_name,
+    with_unit,
+)
+from alb_ext.output.lettering import letters_in
 from alb_ext.output.style import styled, to_svg
+from alb_ext.output.yamazumi import Yamazumi
 
 _LINES_A_PAGE = 64
 
@@ -22,9 +36,11 @@ _LINES_A_PAGE = 64
 def kinds(balance: Balance, result: Result | None) -> list[str]:
     available = {
         "yamazumi": True,
+        "u": view(balance.line).is_u and balance.station_count <= u_plan.MOST_STATIONS,
         "current": bool(balance.line.current_stations),
         "precedence": diagram.can_draw(balance.line),
         "trade-off": bool(result and result.trade_off),
+        "moves": bool(result and len(result.move_trade_off) > 1),
         "convergence": bool(result and result.improvements),
     }
     return [kind for kind, present in available.items() if present]
@@ -36,15 +52,24 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
     if kind == "precedence":
         return diagram.precedence(balance, figure)
     if kind == "trade-off" and result is not None:
-        return charts.trade_off(result.trade_off, balance.station_count, line.time_unit, figure)
+        return charts.trade_off(result.trade_off, balance.operator_count, line.time_unit, count_noun(line), figure)
+    if kind == "moves" and result is not None:
+        return charts.moves(result.move_trade_off, count_noun(line), figure)
+    if kind == "u":
+        return u_plan.u_plan(line, stations_of(line, arrangement_of(balance)), figure)
     if kind == "convergence" and result is not None:
         return charts.convergence(result.convergence, figure)
     if kind == "current" and (current := Arrangement.current(line)):
-        return charts.yamazumi(
-            line, current, balance.cycle_time, f"Today: {stations_text(len(current.stations))}", figure
-        )
-    title = f"{line.name or 'Line'}: {stations_text(balance.station_count)}, {balance.efficiency:.1%} efficient"
-    return charts.yamazumi(line, arrangement_of(balance), balance.cycle_time, title, figure)
+        title = f"Today: {counted(len(current.stations), 'station')}"
+        return Yamazumi.of(line, current, balance.cycle_time, title=title).draw(figure)
+    return yamazumi_of(balance).draw(figure)
+
+
+def yamazumi_of(balance: Balance) -> Yamazumi:
+    line = balance.line
+    title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
+    came_from = {task: before for task, before, _ in balance.moves} if view(line).is_rebalancing else {}
+    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=title, came_from=came_from)
 
 
 def plot(kind: str, balance: Balance, result: Result | None) -> Figure:
@@ -69,10 +94,14 @@ def _listing(balance: Balance, result: Result | None) -> Iterator[str]:
     line = balance.line
     yield from (line.name, "", *([proof(result), ""] if result else []))
     yield from (f"{label}: {value}" for label, value in measures(balance))
-    for number, (tasks, load) in enumerate(zip(balance.stations, balance.loads, strict=True), 1):
-        yield from ("", f"Station {number}, load {with_unit(load, line.time_unit)}")
-        names = [f"{task} {line.descriptions.get(task, '')}".strip() for task in tasks]
+    stations = stations_of(line, arrangement_of(balance))
+    columns = rule_columns(line, stations)
+    for at, station in enumerate(stations):
+        details = "".join(f"; {column.header} {column.texts[at]}" for column in columns)
+        yield from ("", f"Station {station.label}, load {with_unit(station.load, line.time_unit)}{details}")
+        names = [task_name(line, task) + " (return leg)" * (task in station.back) for task in station.tasks]
         yield from names if line.descriptions else ["; ".join(names)]
+    yield from ("", *changes(balance)) if view(line).is_rebalancing else ()
 
 
 @styled()
@@ -80,8 +109,7 @@ def write_pdf(path: Path, balance: Balance, result: Result | None) -> None:
     lines = [
         part
         for text in map(printable, _listing(balance, result))
-        for part in textwrap.wrap(text, charts.letters_in(text, 100), subsequent_indent="    ", break_on_hyphens=False)
-        or [""]
+        for part in textwrap.wrap(text, letters_in(text, 100), subsequent_indent="    ", break_on_hyphens=False) or [""]
     ]
     with PdfPages(path) as pages:
         for kind in kinds(balance, result):

@@ -5,10 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.line import view
 from alb_ext.model.result import Result
+from alb_ext.model.stations import stations_of
 from alb_ext.output import diagram, figures
-from alb_ext.output.facts import measures, proof, with_unit
+from alb_ext.output.facts import (
+    bottleneck_load,
+    changes,
+    count_noun,
+    measures,
+    proof,
+    rule_columns,
+    trade_off_columns,
+    with_unit,
+)
 from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
 
@@ -28,6 +39,7 @@ def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
 def write_page(path: Path, balance: Balance, result: Result | None) -> None:
     line, current = balance.line, Arrangement.current(balance.line)
     drawn = {kind: figures.draw(kind, balance, result) for kind in figures.kinds(balance, result)}
+    stations = stations_of(line, arrangement_of(balance))
     html = render(
         "alb_ext.output",
         "line.html",
@@ -35,10 +47,15 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
         figures={kind: to_svg(figure) for kind, figure in drawn.items()},
         wide_diagram="precedence" in drawn and drawn["precedence"].get_figwidth() > 14,
         diagram_limits=(diagram.MOST_TASKS, diagram.MOST_ARCS),
-        stations=list(zip(balance.stations, balance.loads, balance.idle_times, strict=True)),
-        trade_off=result.trade_off if result else (),
+        stations=list(zip(stations, balance.idle_times, strict=True)),
+        columns=[(column.header, column.is_number, column.texts) for column in rule_columns(line, stations)],
+        is_u=view(line).is_u,
+        noun=count_noun(line),
+        fullest=bottleneck_load(balance),
+        changes=changes(balance) if view(line).is_rebalancing else None,
+        trade_off=trade_off_columns(result) if result else [],
         current=current,
-        current_cycle=current and max(current.loads(line)),
+        current_cycle=current and max(station.operator_load for station in stations_of(line, current)),
         broken=current.broken_rules(line) if current else [],
         moves=balance.moves,
     )

@@ -47,7 +47,7 @@ def _outcome(line: Line, balance: Balance | None, result: Result) -> dict[str, A
         record |= {name: getattr(result, name) for name in ("fitness", "iuc", "evaluations")}
     if view(line).is_rebalancing:
         record["moves_optimal"] = result.moves_optimal
-    tables = {"trade_off": result.trade_off, "move_trade_off": result.move_trade_off}
+    tables: dict[str, Any] = {"trade_off": result.trade_off, "move_trade_off": result.move_trade_off}
     return record | {name: [asdict(row) for row in rows] for name, rows in tables.items() if rows}
 
 

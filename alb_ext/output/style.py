@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 DRAWING = RLock()
 # Paul Tol's "muted" scheme, with one from his "bright" scheme first; both suit colour-blind readers.
 COLOURS = ("#4477AA", "#CC6677", "#117733", "#DDCC77", "#332288", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
+RED, INK = "#b3261e", "#1c2430"
+WIDTH = 10.0  # of a chart, in inches
 _WIDE_FONTS = (
     "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Apple SD Gothic Neo", "PingFang SC", "Hiragino Sans",
     "Arial Unicode MS", "NanumGothic", "WenQuanYi Zen Hei", "Noto Sans Thai", "Noto Sans Devanagari",
@@ -26,6 +28,12 @@ _WIDE_FONTS = (
 
 def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
+
+
+def tint(number: int, strength: float = 0.42) -> tuple[float, float, float]:
+    """A station's colour, light enough for black text."""
+    red, green, blue = (1 - strength * (1 - part / 255) for part in bytes.fromhex(colour(number)[1:]))
+    return red, green, blue
 
 
 @cache
@@ -39,6 +47,7 @@ def _settings() -> dict[Any, Any]:
         "text.parse_math": False,  # a task may be called "$5 or $6"
         "text.usetex": False,
         "svg.fonttype": "none",
+        "pdf.fonttype": 42,
         "svg.hashsalt": "alb",
         "axes.spines.top": False,
         "axes.spines.right": False,

@@ -6,49 +6,89 @@ from collections.abc import Sequence
 from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import arrangement_of
-from alb_ext.model.line import Line
-from alb_ext.model.result import Result, TradeOff, balance_of
-from alb_ext.output.facts import measures, proof, with_unit
+from alb_ext.model.line import Line, view
+from alb_ext.model.result import Result, balance_of
+from alb_ext.model.stations import Station, stations_of
+from alb_ext.output.facts import Column, changes, measures, proof, rule_columns, trade_off_columns
 
 _BAR = 20
+_LEAST_FOR_TASKS = 30  # characters; with less, the tasks go under their station's row
+_MOST_CLASHES = 40
+
+
+def _table(columns: Sequence[Column]) -> list[str]:
+    cells = [[printable(text, 40) for text in (column.header, *column.texts)] for column in columns]
+    aligned = [
+        [(str.rjust if column.is_number or at == 0 else str.ljust)(text, max(map(len, texts))) for text in texts]
+        for at, (column, texts) in enumerate(zip(columns, cells, strict=True))
+    ]
+    return ["  ".join(row) for row in zip(*aligned, strict=True)]
+
+
+def _tasks(station: Station, is_u: bool) -> str:
+    legs = {"out: ": station.outward, "return: ": station.back} if is_u else {"": station.outward}
+    return printable(" | ".join(leg + ", ".join(tasks) for leg, tasks in legs.items() if tasks))
 
 
 def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str = "█░") -> list[str]:
-    loads = arrangement.loads(line)
-    cycle, fullest = line.cycle_time or max(loads) or 1, max(loads)
-    numbers = [with_unit(load, "") for load in loads]
-    label_width, load_width = max(7, *map(len, arrangement.labels)), max(4, *map(len, numbers))
-    lines = [f"{'Station':>{label_width}}  {'Load':>{load_width}}  {'':{_BAR + 7}}  Tasks"]
-    for label, tasks, load, number in zip(arrangement.labels, arrangement.stations, loads, numbers, strict=True):
+    stations = stations_of(line, arrangement)
+    fullest = max(station.operator_load for station in stations)
+    cycle = line.cycle_time or fullest or 1
+
+    def bar(load: float) -> str:
         filled = min(round(_BAR * load / cycle), _BAR)
-        bar = f"{blocks[0] * filled}{blocks[1] * (_BAR - filled)} {load / cycle:4.0%} {'*' if load == fullest else ' '}"
-        start = f"{printable(label):>{label_width}}  {number:>{load_width}}  {bar}  "
-        names = printable(", ".join(tasks))
-        wrapped = textwrap.wrap(names, max(width - len(start), 30), break_long_words=False, break_on_hyphens=False)
-        lines += [(" " * len(start) if at else start) + part for at, part in enumerate(wrapped or [""])]
+        return (
+            f"{blocks[0] * filled}{blocks[1] * (_BAR - filled)} {load / cycle:4.0%} {'*' if load == fullest else ' '}"
+        )
+
+    header, *rows = _table(
+        [
+            Column("Station", [station.label for station in stations]),
+            Column("Load", [station.load for station in stations]),
+            Column("", [bar(station.operator_load) for station in stations]),
+            *rule_columns(line, stations),
+        ]
+    )
+    is_beside = view(line).is_simple or width - len(header) - 2 >= _LEAST_FOR_TASKS
+    indent = len(header) + 2 if is_beside else 9
+    lines = [f"{header}  Tasks" if is_beside else header.rstrip()]
+    for row, station in zip(rows, stations, strict=True):
+        room = max(width - indent, _LEAST_FOR_TASKS)
+        parts = textwrap.wrap(_tasks(station, view(line).is_u), room, break_long_words=False, break_on_hyphens=False)
+        lines.append(f"{row}  {parts.pop(0)}" if is_beside and parts else row.rstrip())
+        lines += [" " * indent + part for part in parts]
     return [*lines, "(* is the bottleneck)"]
 
 
 def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
-    if balance_of(result) is None:
-        return proof(result)
-    balance = result.balance
-    lines = [*station_lines(balance.line, arrangement_of(balance), width, blocks), ""]
-    lines += [f"{label}: {value}" for label, value in measures(balance)]
+    if (balance := balance_of(result)) is None:
+        return "\n".join([proof(result), *_conflict(result.conflict)])
+    line = balance.line
+    lines = [*station_lines(line, arrangement_of(balance), width, blocks), ""]
+    lines += [printable(f"{label}: {value}") for label, value in measures(balance)]
     if result.iterations:
         lines.append(
             f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
         )
-    if current := Arrangement.current(balance.line):
-        broken, moves = len(current.broken_rules(balance.line)), len(balance.moves)
-        lines.append(f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.")
-    return "\n".join([*lines, *_trade_off(result.trade_off, balance.station_count), "", proof(result)])
+    if current := Arrangement.current(line):
+        broken, moves = len(current.broken_rules(line)), len(balance.moves)
+        hint = " --rebalance moves as few as it can." if moves and not view(line).is_rebalancing else ""
+        lines.append(
+            f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.{hint}"
+        )
+    if view(line).is_rebalancing and (steps := changes(balance)):
+        lines += ["", "To carry out:", *(printable(f"{number:>4}. {step}") for number, step in enumerate(steps, 1))]
+    if columns := trade_off_columns(result):
+        table = _table(columns)
+        if result.trade_off:
+            best = max(range(len(result.trade_off)), key=lambda at: result.trade_off[at].efficiency)
+            best = next((at for at, row in enumerate(result.trade_off) if row.stations == balance.operator_count), best)
+            table[best + 1] = table[best + 1].rstrip() + "  <- the most efficient"
+        lines += ["", *(row.rstrip() for row in table)]
+    return "\n".join([*lines, "", proof(result)])
 
 
-def _trade_off(rows: Sequence[TradeOff], chosen: int) -> list[str]:
-    lines = ["", "Stations  Cycle time  Efficiency  Shortest possible?"] if rows else []
-    for row in rows:
-        known = "proven" if row.optimal else f"not below {with_unit(row.lower_bound, '')}"
-        mark = "  <- the most efficient" if row.stations == chosen else ""
-        lines.append(f"{row.stations:>8}  {with_unit(row.cycle_time, ''):>10}  {row.efficiency:>10.1%}  {known}{mark}")
-    return lines
+def _conflict(conflict: Sequence[str]) -> list[str]:
+    lines = [f"  - {printable(rule)}" for rule in conflict[:_MOST_CLASHES]]
+    lines += [f"  ... and {len(conflict) - _MOST_CLASHES} more"] if len(conflict) > _MOST_CLASHES else []
+    return ["These cannot all hold:", *lines] if len(lines) > 1 else lines

@@ -8,9 +8,11 @@ from xlsxwriter.exceptions import FileCreateError
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.text import printable
-from alb_ext.model.balance import Balance
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.output.facts import measures, proof
+from alb_ext.model.stations import stations_of
+from alb_ext.output.facts import Column, changes, measures, proof, rule_columns, trade_off_columns
 from alb_ext.output.records import task_table
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
@@ -23,18 +25,35 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
             facts = [*([[proof(result)]] if result else []), *map(list, measures(balance))]
             summary = _sheet(book, "Summary", [[balance.line.name or "Line balance"], *facts], (52, 14))
             header, rows = task_table(balance)
-            _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, 16, 16)).freeze_panes(1, 0)
+            _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, *[16] * (len(header) - 5))).freeze_panes(1, 0)
             summary.insert_chart(len(facts) + 2, 0, _chart(book, balance))
-            if result and result.trade_off:
-                table = [
-                    [row.stations, row.cycle_time, row.efficiency, "yes" if row.optimal else "no"]
-                    for row in result.trade_off
-                ]
-                header = ["stations", "shortest cycle", "efficiency", "proven"]
-                sheet = _sheet(book, "Trade-off", [header, *table], (16,) * 4)
-                sheet.set_column(2, 2, 16, book.add_format({"align": "left", "num_format": "0.0%"}))
+            if not view(balance.line).is_simple or balance.line.models:
+                _columns(book, "Stations", _station_columns(balance))
+            if view(balance.line).is_rebalancing:
+                _sheet(book, "To carry out", [["Step"], *([step] for step in changes(balance))], (90,))
+            if result and (columns := trade_off_columns(result)):
+                _columns(book, "Trade-off", columns)
     except FileCreateError as error:
         raise error.args[0] from None
+
+
+def _station_columns(balance: Balance) -> list[Column]:
+    stations = stations_of(balance.line, arrangement_of(balance))
+    legs = {"Work": [station.tasks for station in stations]}
+    if view(balance.line).is_u:
+        legs = {"Outward leg": [each.outward for each in stations], "Return leg": [each.back for each in stations]}
+    return [
+        Column("Station", balance.station_labels),
+        Column("Load", balance.loads),
+        *rule_columns(balance.line, stations),
+        *(Column(name, [printable(", ".join(tasks), 30_000) for tasks in lists]) for name, lists in legs.items()),
+    ]
+
+
+def _columns(book: Any, name: str, columns: list[Column]) -> None:
+    rows = [list(row) for row in zip(*([column.header, *column.values] for column in columns), strict=True)]
+    widths = [min(max(map(len, [column.header, *column.texts])) + 3, 60) for column in columns]
+    _sheet(book, name, rows, tuple(widths)).freeze_panes(1, 0)
 
 
 def _sheet(book: Any, name: str, rows: list[list[Any]], widths: tuple[int, ...]) -> Any:
@@ -70,10 +89,10 @@ def _chart(book: Any, balance: Balance) -> Any:
     line, stations, count = balance.line, balance.stations, balance.station_count
     layers, labelled = min(max(map(len, stations)), _MOST_LAYERS), len(line) <= _MOST_LABELS
     rows: list[list[Any]] = [["station", "limit", *(f"layer {at + 1}" for at in range(layers))]]
-    for number, tasks in enumerate(stations, 1):
-        times = [line.times[task] for task in tasks]
+    for label, tasks, operators in zip(balance.station_labels, stations, balance.operators, strict=True):
+        times = [line.times[task] / operators for task in tasks]
         stack = [*times[: layers - 1], sum(times[layers - 1 :])] if len(times) > layers else times
-        rows.append([number, balance.cycle_time, *stack])
+        rows.append([label if operators == 1 else f"{label} (×{operators})", balance.cycle_time, *stack])
     _sheet(book, "Chart data", rows, ()).hide()
 
     def column(at: int) -> list[Any]:
@@ -98,8 +117,9 @@ def _chart(book: Any, balance: Balance) -> Any:
     chart.set_title({"name": "Yamazumi chart"})
     chart.set_legend({"position": "bottom", "delete_series": list(range(layers))})
     chart.set_x_axis({"name": "Station"})
+    time = "Time for each operator" if balance.operator_count > count else "Time"
     chart.set_y_axis(
-        {"name": f"Time ({line.time_unit})" if line.time_unit else "Time", "major_gridlines": {"visible": False}}
+        {"name": f"{time} ({line.time_unit})" if line.time_unit else time, "major_gridlines": {"visible": False}}
     )
     chart.set_size({"width": min(max(760, 24 * count), 4000), "height": 440})
     return chart

@@ -10,7 +10,7 @@ from alb_ext.solvers.request import Request
 
 Found = TypeVar("Found")
 Job = Callable[[Budget], Found]
-_WORK_A_SECOND = 300_000_000
+_WORK_A_SECOND = 250_000_000
 
 
 class Stop(Exception):

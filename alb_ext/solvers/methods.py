@@ -54,7 +54,7 @@ def method_parameters(method: str, given: Mapping[str, Any]) -> Any:
 
 
 def require_support(method: str, problem: Problem, line: LineView) -> None:
-    kinds = {} if line.is_simple else dict.fromkeys(map(type, line.rules))
+    kinds = {} if line.is_simple else {type(rule): None for rule in line.rules}
 
     def lacks(other: Method) -> list[str]:
         return [problem.value] * (problem not in other.problems) + [

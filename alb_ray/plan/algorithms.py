@@ -13,7 +13,18 @@ from types import CodeType
 from typing import Any
 
 from alb_ext import InputError
-from alb_ext.toolkit import METHODS, Exact, choice, classify, method_parameters, quote, real
+from alb_ext.toolkit import (
+    METHODS,
+    Exact,
+    Problem,
+    choice,
+    classify,
+    method_parameters,
+    quote,
+    real,
+    require_support,
+    view,
+)
 from alb_ray.design import Algorithm, Design
 from alb_ray.plan.keys import under
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
@@ -63,8 +74,11 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
     problems = []
     largest = max(spec.task_count for spec in instances)
     searches = max(len(classify(spec.stations, False)[1]) or 1 for spec in instances)
+    with_rules = [spec for spec in instances if '"rules": [{' in spec.record]
     for spec in algorithms:
         try:
+            for instance in with_rules if spec.method else ():
+                require_support(str(spec.method), Problem(instance.problem), view(instance.line()))
             if spec.method is not None:
                 _own_parameters(spec.method, spec.parameters).check_size(largest, searches)
         except InputError as error:

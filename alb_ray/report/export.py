@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from alb_ext.toolkit import guard_formula, replacing, save_figure, to_alb, write_text
+from alb_ext.toolkit import guard_formula, replacing, save_figure, to_alb, to_csv, write_text
 from alb_ray.errors import StudyError
 from alb_ray.report.contents import Contents
 from alb_ray.report.page import page
@@ -29,7 +29,9 @@ def export(study: Contents) -> Path:
             else:
                 (folder / "tables" / f"{name}.tex").unlink(missing_ok=True)
         for name in study.instances["instance"][study.instances["file"].isna()]:  # so that `alb solve` can replay them
-            write_text(folder / "instances" / f"{_file_name(name)}.alb", to_alb(study.line(name)))
+            line = study.line(name)
+            suffix, write = ("csv", to_csv) if line.rules or line.models else ("alb", to_alb)
+            write_text(folder / "instances" / f"{_file_name(name)}.{suffix}", write(line))
         html = page(study, lambda name, figure: save_figure(figure, folder / "figures" / f"{_file_name(name)}.pdf"))
         write_text(folder / "report.html", html)
     except OSError as error:

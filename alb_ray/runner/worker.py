@@ -9,7 +9,7 @@ from threading import Event
 from typing import Any
 
 from alb_ext import Balance, InputError, Line, Result, __version__, solve
-from alb_ext.toolkit import METHODS, Problem, balance_of, station_range, view
+from alb_ext.toolkit import METHODS, Problem, arrangement_of, balance_of, from_arrangement, station_range, view
 from alb_ray.records import CURVES_KEPT, Failure, Outcome, Run, Segment, pack_balance, pack_curve
 from alb_ray.specs import AlgorithmSpec, InstanceSpec, run_seed
 
@@ -83,7 +83,7 @@ class Worker:
                 line,
                 str(algorithm.method),
                 seed=seed,
-                stations=instance.stations,
+                operators=instance.stations,
                 cancel=self._cancel,
                 cycle_time=view(line).cycle_time if instance.problem == Problem.FEASIBILITY else None,
                 **algorithm.parameters,
@@ -97,6 +97,7 @@ class Worker:
         if balance is not None:
             run = run._replace(
                 stations=balance.station_count,
+                operators=balance.operator_count,
                 cycle_time=float(balance.cycle_time),
                 smoothness=balance.smoothness,
                 fitness=balance.fitness if algorithm.function else found.fitness,
@@ -119,13 +120,16 @@ class Worker:
 def _checked(found: object, line: Line, instance: InstanceSpec) -> Balance | None:
     """A user's answer, checked afresh against the study's own line."""
     stations: Any = balance_of(found) if isinstance(found, Result) else found
-    if stations is None and instance.problem == Problem.FEASIBILITY:
+    if stations is None and (instance.problem == Problem.FEASIBILITY or not view(line).is_simple):
         return None
     if stations is None:
         raise InputError("the function returned nothing; it must return a Result, a Balance or a list of stations")
-    balance = Balance(line, stations.stations if isinstance(stations, Balance) else stations)
+    balance = (
+        from_arrangement(line, arrangement_of(stations)) if isinstance(stations, Balance) else Balance(line, stations)
+    )
     if instance.stations is not None:
         counts, is_range = station_range(instance.stations)
-        if balance.station_count > counts[-1] or (is_range and balance.station_count < min(counts[0], len(line))):
-            raise InputError(f"the balance has {balance.station_count} stations, and {instance.stations} were asked")
+        is_too_few = is_range and view(line).is_simple and balance.operator_count < min(counts[0], len(line))
+        if balance.operator_count > counts[-1] or is_too_few:
+            raise InputError(f"the balance has {balance.operator_count} stations, and {instance.stations} were asked")
     return balance

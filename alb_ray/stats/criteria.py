@@ -43,7 +43,7 @@ def samples(
     """For each instance and criterion: each algorithm's replication numbers and values, in the design's order."""
     rows_of: dict[Any, Any] = runs.groupby(["instance", "algorithm"]).indices
     needed = {criterion for problem in set(instances["problem"]) for criterion in CRITERIA[problem]}
-    table = runs.assign(feasible=runs["stations"].notna())
+    table = runs.assign(feasible=runs["stations"].notna(), stations=runs["operators"])  # what is minimised
     columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in (*needed, "replication")}
     names = list(algorithms["algorithm"])
     for instance in instances.itertuples():

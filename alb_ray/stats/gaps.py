@@ -7,8 +7,8 @@ from alb_ext.toolkit import Problem
 
 
 def _value(frame: pd.DataFrame) -> np.ndarray:
-    """What each row's problem minimises: stations, the cycle time, or their product."""
-    stations, cycle = (frame[column].to_numpy(float, na_value=np.nan) for column in ("stations", "cycle_time"))
+    """What each row's problem minimises: stations (or operators), the cycle time, or their product."""
+    stations, cycle = (frame[column].to_numpy(float, na_value=np.nan) for column in ("operators", "cycle_time"))
     return np.select(
         [frame["problem"] == Problem.SHORTEST_CYCLE, frame["problem"] == Problem.MOST_EFFICIENT],
         [cycle, stations * cycle],
@@ -33,7 +33,7 @@ def optima(instances: pd.DataFrame, bounds: pd.DataFrame) -> pd.DataFrame:
 
 def scored(runs: pd.DataFrame, instances: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     """Each run's gaps in per cent, and whether it reached the best known. In SALBP-F, any balance reaches it."""
-    frame = runs[["instance", "algorithm", "stations", "cycle_time", "found_at", "evaluations", "seconds"]]
+    frame = runs[["instance", "algorithm", "operators", "cycle_time", "found_at", "evaluations", "seconds"]]
     frame = frame.merge(instances[["instance", "problem", "tasks"]]).merge(known.drop(columns="problem"), how="left")
     value, is_f = _value(frame), frame["problem"] == Problem.FEASIBILITY
     gap = (100 * (value / frame["best_known"] - 1)).round(10)

@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 
-from alb_ext.toolkit import quote
+from alb_ext.toolkit import from_record, quote, view
 from alb_ray.plan import Plan
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
@@ -43,6 +43,9 @@ def _of_instance(spec: InstanceSpec, record: str, stations: str | None) -> Itera
             if old[key] != new[key]:
                 change = f" from {old[key]} to {new[key]}" if key == "cycle_time" else ""
                 yield f"instance {quote(spec.name)}: its {words} changed{change}"
+        before, now = (view(from_record(line)).problem_posed() for line in (old, new))
+        if any(before[key] != now[key] for key in ("rules", "models", "today")):
+            yield f"instance {quote(spec.name)}: its rules changed"
 
 
 def _of_algorithm(spec: AlgorithmSpec, method: str | None, version: str, settings: str) -> Iterator[str]:

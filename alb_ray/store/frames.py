@@ -15,7 +15,7 @@ _KEY = ["instance", "algorithm", "replication"]
 _MEASURES: dict[str, Any] = {
     "seed": "int64", "stations": "Int64", "cycle_time": "float64", "smoothness": "float64", "fitness": "float64",
     "efficiency": "float64", "iuc": "Int64", "iterations": "Int64", "evaluations": "Int64", "found_at": "Int64",
-    "lower_bound": "float64", "seconds": "float64",
+    "lower_bound": "float64", "seconds": "float64", "operators": "Int64",
 }  # fmt: skip
 
 
@@ -47,10 +47,10 @@ def runs(connection: sqlite3.Connection) -> pd.DataFrame:
 def bounds(connection: sqlite3.Connection) -> pd.DataFrame:
     """For each instance, what its validation run found and what a table of best-known values says."""
     return pd.read_sql(
-        "SELECT name AS instance, runs.stations, runs.cycle_time, lower_bound, lower, upper FROM instances "
+        "SELECT name AS instance, operators, runs.cycle_time, lower_bound, lower, upper FROM instances "
         "LEFT JOIN runs ON runs.instance = id AND algorithm = 0 LEFT JOIN known ON known.instance = id ORDER BY id",
         connection,
-        dtype=dict.fromkeys(("stations", "cycle_time", "lower_bound", "lower", "upper"), "float64"),
+        dtype=dict.fromkeys(("operators", "cycle_time", "lower_bound", "lower", "upper"), "float64"),
     )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alb_ext import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = 0x616C6273  # "albs"
 FILE_NAME = "study.db"
 LOCK_NAME = ".lock"
@@ -29,7 +29,7 @@ CREATE TABLE runs (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
     seconds REAL NOT NULL, stations INTEGER, cycle_time REAL, smoothness REAL, fitness REAL, efficiency REAL,
     balance BLOB, iuc INTEGER, iterations INTEGER, evaluations INTEGER, found_at INTEGER, lower_bound REAL, curve BLOB,
-    PRIMARY KEY (instance, algorithm, replication)
+    operators INTEGER, PRIMARY KEY (instance, algorithm, replication)
 );
 CREATE TABLE failures (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, attempts INTEGER NOT NULL,
@@ -37,7 +37,9 @@ CREATE TABLE failures (
 )
 """
 # The statements that bring a file from each version to the next.
-MIGRATIONS: dict[int, tuple[str, ...]] = {}
+MIGRATIONS: dict[int, tuple[str, ...]] = {
+    1: ("ALTER TABLE runs ADD COLUMN operators INTEGER", "UPDATE runs SET operators = stations"),
+}
 
 
 def is_blank(connection: sqlite3.Connection) -> bool:

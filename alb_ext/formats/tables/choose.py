@@ -44,6 +44,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     """Returns the options, with those that the table has saved."""
     description, sheets, candidates = _best_reading(readings, draft, options)
     top = [candidate for candidate in candidates if candidate.rank == max(each.rank for each in candidates)]
+    top = [candidate for candidate in top if "format version" in candidate.table.headers] or top  # alb's own
     if top[0].rank is _Rank.NUMBERS:  # a table of arcs is also just numbers
         top = [c for c in top if not any(other is not c and _refers_to(c, other) for other in top[:20])] or top
     if len(top) > 1 and top[0].rank:

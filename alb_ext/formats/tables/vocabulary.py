@@ -84,7 +84,9 @@ _PHRASES = {
         r"^apart\b|\bincompatib|\bnot (together )?with\b|\b(separate|different) (from|(work ?)?station)"
         r"|\bnegative zoning\b|\bgetrennt von\b"
     ),
-    Role.DEVIATION: r"\b(standard|std|st) ?dev(iation)?s?\b|^(time )?(sd|std|sigma|deviation|σ)\b(?! ?time)|standardabweichung",
+    Role.DEVIATION: (
+        r"\b(standard|std|st) ?dev(iation)?s?\b|^(time )?(sd|sigma|deviation|σ)\b|^std$|standardabweichung"
+    ),
     Role.VARIANCE: r"\bvarian(ce|ces|z|za)\b",
 }
 _UNIT_WORDS = {

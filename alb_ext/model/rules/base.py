@@ -96,7 +96,7 @@ def numbers_by_task(name: str, values: Any) -> Mapping[str, Fraction]:
 
 
 def sum_over(values: Mapping[str, Fraction], line: LineView, tasks: Sequence[int]) -> Fraction:
-    return sum((values.get(line.tasks[task], 0) for task in tasks), Fraction(0))
+    return sum((values[name] for task in tasks if (name := line.tasks[task]) in values), Fraction(0))
 
 
 def capacity_words(line: LineView, operators: int) -> str:

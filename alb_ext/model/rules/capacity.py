@@ -131,7 +131,7 @@ class VaryingTimes(Rule):
             if line.cycle_time and line.load(tasks) <= operators * line.cycle_time < self._need(line, tasks):
                 yield Breach(
                     f"station {placement.labels[station]} has a load of {show(line.load(tasks))} and needs a margin "
-                    f"of {self._margin(line, tasks):.4g} for variation, which is over {capacity_words(line, operators)}",
+                    f"of {self._margin(line, tasks):.4g} for variation: over {capacity_words(line, operators)}",
                     (station,),
                 )
 

@@ -19,6 +19,7 @@ import numpy as np
 cdef int STAGES = 128  # of the temperature; a power of two
 cdef int MOVES_A_BATCH = 64
 cdef int WORK_A_MOVE = 14
+cdef int FOCUS_REACH = 6  # slots to each side of a broken one
 cdef double LEAST_OVERLOAD = 0.02  # in cycles: what even the smallest overload counts as
 cdef double CLASH = 0.25  # in cycles of overload: a kind too many, a pair not apart, or a place not allowed
 # Quantiles of the exponential distribution, rounded so that they are the same on every machine.
@@ -54,6 +55,8 @@ cdef class Annealer:
     # A position is a slot on the outward leg, or 2 x slots - 1 - slot on the return leg.
     cdef int[::1] position, best_position, next_unit, previous_unit, old_position
     cdef const int[::1] leads
+    cdef int[::1] focus  # the units near a broken station, which then get most of the proposals
+    cdef int focus_count
     cdef int64_t[::1] kind_seen
     cdef int64_t scans
     cdef int operators, stations, moves, overloaded, clashes
@@ -77,6 +80,7 @@ cdef class Annealer:
         self.position, self.best_position, self.old_position = np.array([positions] * 3, np.intc)
         self.next_unit, self.previous_unit = np.zeros((2, plant.size), np.intc)
         self.leads = np.flatnonzero(plant.span).astype(np.intc)
+        self.focus = np.zeros(plant.size, np.intc)
         self.kind_seen = np.zeros(plant.column_of.shape[0] + 1, np.int64)
         self.loads = np.zeros((self.slot_count, self.amount_count), np.int64)
         self.slot_memory = np.zeros((self.slot_count, sizeof(Slot) // 8 + 1), np.int64)
@@ -100,14 +104,17 @@ cdef class Annealer:
         cdef int64_t done = 0
         cdef int stage, _move
         cdef double share = 0
+        cdef bint focuses = recipe.focuses
         self.heat, self.overload_price = recipe.heat, recipe.overload_price
         self.operator_price, self.idle_square, self.idle_linear = recipe.operator_price, recipe.square, recipe.linear
         self.move_price, self.excess_price = recipe.move_price, recipe.excess_price
         self.shared_price, self.even_price = recipe.shared_price, recipe.even_price
-        self.target, self.most_moves, self.polishes = target, most_moves, recipe.even_price > 0
+        self.target, self.most_moves, self.polishes = target, most_moves, recipe.polishes
         with nogil:
             for stage in range(STAGES):
                 self.rate_all()
+                if focuses:
+                    self.find_focus()
                 self.keep_if_best(True)
                 while share * STAGES < stage + 1 and not self.is_done(enough, budget):
                     for _move in range(MOVES_A_BATCH):
@@ -141,6 +148,8 @@ cdef class Annealer:
         cdef uint64_t word = random_word(&self.random_state)
         cdef int unit = self.leads[((word >> 32) * <uint64_t>self.leads.shape[0]) >> 32]
         cdef double allowance = self.heat * THRESHOLDS[word & 4095]
+        if self.focus_count and (word >> 19) & 7:
+            unit = self.focus[((word >> 32) * <uint64_t>self.focus_count) >> 32]
         if (word >> 12) & 31 == 0:
             self.try_shift(self.slot_at(self.position[unit]), 1 if (word >> 17) & 1 else -1, allowance)
         else:
@@ -230,6 +239,27 @@ cdef class Annealer:
         self.clashes += clashes
         self.accepted += 1
         self.keep_if_best(False)
+
+    cdef void find_focus(self) noexcept nogil:
+        cdef int slot, near, unit, _each, covered = 0
+        self.focus_count = 0
+        for slot in range(self.slot_count):
+            if not self.is_broken(slot):
+                continue
+            for near in range(max(slot - FOCUS_REACH, covered), min(slot + FOCUS_REACH + 1, self.slot_count)):
+                unit = self.slots[near].member
+                for _each in range(self.slots[near].units):
+                    self.focus[self.focus_count], unit = unit, self.next_unit[unit]
+                    self.focus_count += 1
+            covered = slot + FOCUS_REACH + 1
+
+    cdef bint is_broken(self, int slot) noexcept nogil:
+        cdef int _each, unit = self.slots[slot].member
+        for _each in range(self.slots[slot].units if self.clashes else 0):
+            if self.clashes_of(unit, slot, unit, -1):
+                return True
+            unit = self.next_unit[unit]
+        return self.slots[slot].rating.is_overloaded
 
     # Positions
 

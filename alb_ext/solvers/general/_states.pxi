@@ -7,6 +7,7 @@ cdef struct State:
     int passed  # the places below this one are used or given up
     int operators
     int moves  # those that are certain: of assigned tasks, and of tasks whose place has been passed
+    int stays  # assigned tasks that are at today's station
     int is_stale  # a better state with the same nodes has come since
 
 
@@ -82,4 +83,4 @@ cdef class States:
 
 cdef inline bint is_no_worse(const State* one, const State* other) noexcept nogil:
     """An empty place costs nothing, so the state that has passed fewer can do all that the other can."""
-    return one.operators <= other.operators and one.passed <= other.passed and one.moves <= other.moves
+    return one.operators <= other.operators and one.passed <= other.passed and one.stays >= other.stays

@@ -81,7 +81,7 @@ cdef class Sweep(Taker):
         for node in range(plant.size):
             add(&self.child[0], node)
         homeless = plant.task_count - plant.homes.shape[0] if self.counts_moves else 0
-        self.remember(State(0, -1, NEW, 0, 0, homeless, False), 0, False)
+        self.remember(State(0, -1, NEW, 0, 0, homeless, 0, False), 0, False)
 
     def __dealloc__(self):
         cdef int layer
@@ -274,6 +274,7 @@ cdef class Sweep(Taker):
 
     cdef void take(self, const int* nodes, int count, int64_t weight) noexcept nogil:
         cdef int at, k, moves = self.station_moves, operators = self.current.operators + self.station.operators
+        cdef int stays = self.current.stays
         cdef int64_t left
         self.budget.spend(10 + count * self.weighting_count)
         if operators > self.target:
@@ -288,7 +289,8 @@ cdef class Sweep(Taker):
             moves += self.homes_left[self.station.place] if self.station.place != NEW else 0
             for at in range(count):
                 moves += self.plant.homes_between(nodes[at], self.station.passed, NEVER)
-                moves -= self.plant.homes_between(nodes[at], self.station.place, self.station.place)
+                stays += self.plant.homes_between(nodes[at], self.station.place, self.station.place)
+            moves -= stays - self.current.stays
             if moves > self.most_moves:
                 return
         memcpy(&self.child[0], &self.remaining[0], 8 * self.words)
@@ -298,7 +300,7 @@ cdef class Sweep(Taker):
         self.taken += 1
         weight += self.current.weight
         self.remember(
-            State(weight, self.number, self.station.place, self.station.passed, operators, moves, False),
+            State(weight, self.number, self.station.place, self.station.passed, operators, moves, stays, False),
             weight - self.penalty(moves),
             count == self.nodes_left,
         )

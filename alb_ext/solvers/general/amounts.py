@@ -38,7 +38,8 @@ class Amounts:
     rounded: bool  # some went up, so a search that finds nothing proves nothing
 
     def at(self, cycle: Fraction) -> Capacity:
-        sums = self.table.sum(axis=0).tolist()
+        sums = self.table.sum(axis=0).tolist()  # no limit need be higher, so all of them fit 64 bits
+        sums[TIME] += math.ceil(self.z * math.sqrt(sums[VARIANCE])) + bool(self.z)
 
         def limits(operators: int) -> list[Fraction]:
             whole = [factor * operators * cycle for factor in self.factors] + self.total_limits

@@ -87,7 +87,7 @@ def first_bounds(shop: Shop) -> Bounds:
 
 
 def stronger_bounds(shop: Shop, known: Bounds, budget: Budget) -> Bounds:
-    """Bin packing of each scarce amount, where every station has one operator; and heads and tails, if it is straight."""
+    """Bin packing of each scarce amount, if a station has one operator; and heads and tails, if it is straight."""
     nodes = shop.nodes
     if nodes.size > TUNING.matrix_nodes or shop.forms.amounts.rounded:
         return known
@@ -99,7 +99,7 @@ def stronger_bounds(shop: Shop, known: Bounds, budget: Budget) -> Bounds:
         is_worthwhile = nodes.size <= 120 or np.mean(4 * sizes > capacity) > 0.4
         weights, capacities = weightings(model, PackingLP(model).price_all(budget) if is_worthwhile else None)
         set_tails(model, weights, capacities)
-        columns = weights.astype(np.int64) * ONE // capacities
+        columns = (weights.astype(np.int64) * ONE // capacities).astype(np.int64)
         raised = (model.time_array() / capacity * _SAFE * ONE).astype(np.int64)
         bounds = replace(
             bounds,
@@ -111,9 +111,13 @@ def stronger_bounds(shop: Shop, known: Bounds, budget: Budget) -> Bounds:
             bounds = bounds.with_weighting(columns[:, -1])
     totals = bounds.weightings.sum(axis=0)
     useful = np.argsort(-totals, kind="stable")[: max(np.sum(totals >= 0.8 * totals.max()), 1)]
-    weights = np.unique(bounds.weightings[:, useful[:16]], axis=1)
     lower = max(bounds.lower, *_clash_bounds(shop, bounds.weightings))
-    return with_tails(shop, replace(bounds, weightings=weights, lower=lower))
+    return with_tails(shop, replace(bounds, weightings=bounds.weightings[:, useful[:16]], lower=lower))
+
+
+def from_the_other_end(mirrored: Shop, bounds: Bounds) -> Bounds:
+    turned = replace(bounds, tails=np.ones_like(bounds.tails), ends=bounds.ends and (bounds.ends[1], bounds.ends[0]))
+    return with_tails(mirrored, turned) if bounds.ends else turned
 
 
 def with_tails(shop: Shop, bounds: Bounds) -> Bounds:
@@ -131,7 +135,7 @@ def _scarce_sizes(shop: Shop) -> Iterator[tuple[Weights, int]]:
     """Whole-number sizes, and the capacity of a station."""
     columns, limits = shares(shop), shop.capacity.limits[1]
     needs = columns.sum(axis=0)
-    for column in np.argsort(-needs, kind="stable")[:4]:
+    for column in np.argsort(-needs, kind="stable")[: 1 if shop.nodes.size > TUNING.long_line else 4]:
         amount = column and column + 1
         if needs[column] < TUNING.scarce_share * needs.max() or not limits[amount]:
             continue

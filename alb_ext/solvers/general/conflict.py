@@ -138,7 +138,8 @@ def _words(item: Item, clash: Sequence[Item], line: LineView) -> str:
     if isinstance(item, MaxKinds | MaxTotal) and len(tasks) <= 12:
         shown = quote if isinstance(item, MaxKinds) else show
         ids = [line.tasks[task] for task in tasks if line.tasks[task] in item.values]
-        return f"{item}, and {', '.join(f'task {quote(task)} has {shown(item.values[task])}' for task in ids)}{_source(item)}"
+        values = ", ".join(f"task {quote(task)} has {shown(item.values[task])}" for task in ids)
+        return f"{item}{_source(item)}: {values}"
     if isinstance(item, Rule):
         return f"{item}{_source(item)}"
     if isinstance(item, Count):

@@ -133,12 +133,11 @@ class _Solve(Session):
         polished = [best]
 
         def polish() -> None:
-            recipe = replace(tuning.POLISH, move_price=0.1)
-            work, most_moves = (
-                self.smoothing_moves * WORK_A_MOVE // 2,
-                best.moves if self.line.is_rebalancing else NEVER,
-            )
-            for _ in range(2 if work else 0):
+            # Priced at the square of the mean load, one more operator gains nothing in evenness.
+            even = replace(tuning.EVEN, operator_price=float(self.line.total_time / (operators * shop.cycle_time)) ** 2)
+            work = self.smoothing_moves * WORK_A_MOVE // 2
+            most_moves = best.moves if self.line.is_rebalancing else NEVER
+            for recipe in (tuning.SPLIT if self.line.most_operators > 1 else even, even) if work else ():
                 cooling = Cooling(shop, polished[-1], recipe, work, self.random.random(), operators, most_moves)
                 polished.append(self.clock.one(cooling).found or polished[-1])
 
@@ -165,7 +164,6 @@ class _Solve(Session):
                 while not searches[-1].settled and searches[-1].rounds < TUNING.row_rounds:
                     searches[-1].advance()
                 if searches[-1].best.moves == last.best.moves and last.operators > len(self.line.today):
-                    searches.pop()
                     return
 
         has_table = self.request.problem is Problem.FEWEST_STATIONS
@@ -173,6 +171,8 @@ class _Solve(Session):
             self.until_stopped(answer)
         if has_table:
             self.as_an_extra(table)
+        while len(searches) > 1 and searches[-1].best.moves == searches[-2].best.moves:
+            searches.pop()
         rows = [
             MoveTradeOff(operators=each.operators, moves=each.best.moves, optimal=each.settled) for each in searches
         ]

@@ -1,20 +1,19 @@
 """The search for few moves, with at most so many operators."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from random import Random
 
 from alb_ext.solvers.clock import Clock, Job, Stop
+from alb_ext.solvers.exact.rankings import Ranking
 from alb_ext.solvers.general import coolings, tuning
 from alb_ext.solvers.general.bounds import Bounds
 from alb_ext.solvers.general.coolings import Cooling
 from alb_ext.solvers.general.shop import Shop, Solution
-from alb_ext.solvers.general.sweeps import RANKINGS, WEIGHT, Outcome, Settings, SweepJob, sweep_job
-from alb_ext.solvers.general.tuning import TUNING
+from alb_ext.solvers.general.sweeps import RANKINGS, WEIGHT, Outcome, Settings, SweepJob, beam_plan, sweep_job
+from alb_ext.solvers.general.tuning import TUNING, Recipe
 
-# What a move weighs against an operator's time, in a beam; and its price in a cooling. Tight lines need the low ones.
-_MOVE_WEIGHTS = (0.1, 0.03, 0.3, 0.01)
-_MOVE_PRICES = (0.02, 0.008, 0.04)
+# What a move weighs against an operator's time, in a beam. More keeps more tasks at home, and fills stations worse.
+_MOVE_WEIGHTS = (0.1, 0.03, 0.06)
 
 
 class MoveSearch:
@@ -36,7 +35,7 @@ class MoveSearch:
         work = TUNING.first_work * self._shop.nodes.size * growth ** min(self.rounds, 24) // 4
         self.rounds += 1
         for found, too_few in self._clock.run(self._jobs(work), lambda outcome: outcome.too_few is not None):
-            if found and found.moves <= self.best.moves:
+            if found and found.operators <= self.operators and found.moves <= self.best.moves:
                 self.best = found
             if too_few is not None:
                 self.lower = max(self.lower, too_few + 1)
@@ -44,35 +43,35 @@ class MoveSearch:
             raise Stop("rounding")
 
     def _jobs(self, work: int) -> Iterator[Job[Outcome]]:
-        for make in (self._beam, self._from_today, self._from_best, self._from_today, self._resumed_branch):
+        for make in (self._beam, self._from_today, self._strictly, self._from_best, self._resumed_branch):
             if not self.settled:
                 yield make(work)
 
-    def _cooling(self, start: Solution, work: int) -> Cooling:
-        price = _MOVE_PRICES[int(self._random.random() * len(_MOVE_PRICES))]
-        recipe = replace(tuning.KEEP, move_price=price)
+    def _cooling(self, start: Solution, recipes: tuple[Recipe, ...], work: int) -> Cooling:
+        recipe = recipes[int(self._random.random() * len(recipes))]
         return Cooling(self._shop, start, recipe, work, self._random.random(), target=self.operators)
 
     def _from_today(self, work: int) -> Cooling:
-        return self._cooling(coolings.from_today(self._shop, self.operators, self._random), work)
+        start = coolings.from_today(self._shop, self.operators, self._random)
+        return self._cooling(start, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
 
     def _from_best(self, work: int) -> Cooling:
-        return self._cooling(self.best, work)
+        return self._cooling(self.best, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
 
-    def _sweep(self, width: int, steps: int, move_weight: float) -> SweepJob:
+    def _strictly(self, work: int) -> Cooling:
+        return self._cooling(self.best, (tuning.KEEP_STRICTLY,), work // 2)
+
+    def _sweep(self, ranking: Ranking, width: int, steps: int, move_weight: float) -> SweepJob:
         settings = Settings(width, steps, self._clock.memory // 4, True, True, int(move_weight * WEIGHT), 0)
-        ranking = RANKINGS[2 * (self.rounds % 2)]
         return sweep_job(self._shop, self._bounds, ranking, settings, self.operators, self.best.moves - 1, self._random)
 
     def _beam(self, work: int) -> SweepJob:
-        each = len(self.best.places) * 40 * (TUNING.beam_steps + self._shop.nodes.size)
-        job = self._sweep(
-            min(work // each + 1, 1 << 22), TUNING.beam_steps, _MOVE_WEIGHTS[self.rounds % len(_MOVE_WEIGHTS)]
-        )
-        job.work = 4 * max(work, each)
+        plan = beam_plan(self._shop, self.operators, self.rounds // 2 + 2, work)
+        job = self._sweep(*plan, _MOVE_WEIGHTS[self.rounds % len(_MOVE_WEIGHTS)])
+        job.work = 4 * work
         return job
 
     def _resumed_branch(self, work: int) -> SweepJob:
-        job = self._branch = self._branch or self._sweep(0, TUNING.branch_steps, 0)
+        job = self._branch = self._branch or self._sweep(RANKINGS[0], 0, TUNING.branch_steps, 0)
         job.most_moves, job.work = self.best.moves - 1, 0 if job.sweep.is_out_of_memory else work
         return job

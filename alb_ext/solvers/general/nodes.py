@@ -1,7 +1,9 @@
 """A line with rules as flat arrays, whatever the cycle time. _plant.pxd explains nodes, units and places."""
 
+import heapq
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -132,6 +134,24 @@ def _build(
             or (places.release > places.due).any()
         ),
     )
+
+
+def in_row_order(nodes: Nodes) -> Nodes:
+    """The straight line as one chain, as near to the order of its rows as precedence allows."""
+    waiting, after = np.zeros(nodes.size, int), [list[int]() for _ in range(nodes.size)]
+    for before, following in nodes.graph.arc_array().tolist():
+        waiting[following] += 1
+        after[before].append(following)
+    ready, order = np.flatnonzero(waiting == 0).tolist(), []
+    while ready:
+        order.append(heapq.heappop(ready))
+        for following in after[order[-1]]:
+            waiting[following] -= 1
+            if not waiting[following]:
+                heapq.heappush(ready, following)
+    chain = Graph(nodes.amounts[:, TIME], list(pairwise(order)))
+    places = _places(chain, nodes.places.masks, nodes.places.count, False)
+    return replace(nodes, graph=chain, places=places, is_impossible=bool((places.release > places.due).any()))
 
 
 def lists(size: int, pairs: Iterable[tuple[int, int]]) -> Lists:

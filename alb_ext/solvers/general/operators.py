@@ -5,18 +5,16 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
-import numpy as np
-
 from alb_ext.kernel._budget import Budget
 from alb_ext.solvers.clock import Clock, Job, Stop
 from alb_ext.solvers.general import coolings, tuning
-from alb_ext.solvers.general.bounds import Bounds, first_bounds, stronger_bounds, with_tails
+from alb_ext.solvers.general.bounds import Bounds, first_bounds, from_the_other_end, stronger_bounds, with_tails
 from alb_ext.solvers.general.coolings import Cooling
 from alb_ext.solvers.general.covering import Covering
-from alb_ext.solvers.general.nodes import NEVER
+from alb_ext.solvers.general.nodes import NEVER, in_row_order
 from alb_ext.solvers.general.relaxation import Relaxation
 from alb_ext.solvers.general.shop import Shop, Solution
-from alb_ext.solvers.general.sweeps import RANKINGS, Outcome, Settings, SweepJob, sweep_job
+from alb_ext.solvers.general.sweeps import RANKINGS, Outcome, Settings, SweepJob, beam_plan, is_nearly_full, sweep_job
 from alb_ext.solvers.general.tuning import TUNING, Recipe
 
 _MOST_WORK = 1 << 56
@@ -44,7 +42,7 @@ class OperatorSearch:
         self._branches: list[SweepJob] = []
         self._loose: Solution | None = None
         self._beams_run = 0
-        self._work_a_width = 0
+        self._is_strengthened = False
         clock.work += 200_000 + 1000 * shop.nodes.size
 
     @property
@@ -103,16 +101,23 @@ class OperatorSearch:
 
     def _start(self) -> None:
         self._clock.check()
-        shop = self.shop.of(self.shop.forms.straight)
-        if self.shop.nodes.is_u and not shop.is_impossible:
-            self._run(iter([lambda budget: Outcome(self._greedy(shop, budget))]))
-        self._run(lambda budget, shop=shop: Outcome(self._greedy(shop, budget)) for shop in self._shops)  # type: ignore[misc]
+        straight = self.shop.of(self.shop.forms.straight)
+        shops = [straight] * (self.shop.nodes.is_u and not straight.is_impossible) + self._shops
+        if self._anneals and self.shop.nodes.places.masks and self.shop.nodes.size > TUNING.matrix_nodes:
+            shops = []  # one of so many allowed stations would be missed
+        self._run(lambda budget, shop=shop: Outcome(self._greedy(shop, budget)) for shop in shops)
+        if self.best is None and self.shop.nodes.places.masks and not straight.is_impossible:
+            chain = straight.of(
+                in_row_order(straight.nodes)
+            )  # tables are often in a working order that keeps the rules
+            if not chain.is_impossible:
+                self._run(iter([lambda budget: Outcome(self._greedy(chain, budget, TUNING.chain_width))]))
         if self._anneals and self.best is None:
             self._run(self._repairs(TUNING.first_work * self.shop.nodes.size))
 
-    def _greedy(self, shop: Shop, budget: Budget) -> Solution | None:
+    def _greedy(self, shop: Shop, budget: Budget, width: int = 1) -> Solution | None:
         most_moves = self._most_moves if shop.nodes.is_rebalancing else NEVER
-        settings = self._settings(1, TUNING.first_steps)._replace(counts_moves=most_moves < NEVER)
+        settings = self._settings(width, TUNING.first_steps)._replace(counts_moves=most_moves < NEVER)
         return sweep_job(shop, first_bounds(shop), RANKINGS[0], settings, shop.nodes.size * 100, most_moves, Random(0))(
             budget
         ).found
@@ -126,12 +131,12 @@ class OperatorSearch:
         self._branch(work // 4 if self._is_long else work)
 
     def _repairs(self, work: int) -> Iterator[Job[Outcome]]:
-        shop = self.shop
+        shop, recipe = self.shop, tuning.REPAIR_HOT if self.rounds % 2 else tuning.REPAIR
         if shop.nodes.is_rebalancing:
             start = coolings.from_today(shop, NEVER, self._random)
-            yield self._cooling(shop, start, replace(tuning.REPAIR, move_price=0.02), work, enough=NEVER)
+            yield self._cooling(shop, start, replace(recipe, move_price=0.02), work, enough=NEVER)
         if self.hint is not None:
-            yield self._cooling(shop, self.hint, tuning.REPAIR, work, enough=NEVER)
+            yield self._cooling(shop, self.hint, recipe, work, enough=NEVER)
         if self.best is None and shop.nodes.places.masks and self._most_moves == NEVER:
             if self._loose is None and not (unplaced := shop.of(shop.forms.unplaced)).is_impossible:
                 self._loose = self._clock.one(partial(self._greedy, unplaced))
@@ -139,30 +144,34 @@ class OperatorSearch:
                 shop = shop.of(shop.forms.straight)
             if self._loose is not None:
                 start = coolings.within_windows(shop, self._loose)
-                yield self._cooling(self.shop, start, tuning.REPAIR, work, enough=NEVER)
+                yield self._cooling(self.shop, start, recipe, work, enough=NEVER)
 
     # Fewer operators
 
     def _improve(self, work: int) -> None:
-        if self.rounds == 1 or self._bounds[0].ends is None:
+        if self.rounds > self._is_long:
             self._strengthen()
         self._relax()
         if self._relaxation and self._relaxation.is_whole_problem and self._relaxation.can_help(self.target):
             return
         left = self._clock.work_left()
         is_last = self._is_long and self._anneals and left < TUNING.stretch * work
-        self._run(self._beams(work // 2))
+        is_tight = is_nearly_full(self.shop, self.target) and not self._is_long
+        self._run(self._beams(4 * work if is_tight else work // 2))
         if self._anneals:
-            self._run(self._coolings(_MOST_WORK if is_last else work))
+            self._run(self._coolings(_MOST_WORK if is_last else work // 2 if is_tight else work))
         self._cover(work // 2)
         self._branch(work // 16 if self._is_long and self._anneals else work)
 
     def _strengthen(self) -> None:
-        for at, shop in enumerate(self._shops):
-            if not self.settled and self._bounds[at].ends is None and shop.nodes.size <= TUNING.matrix_nodes:
-                self._bounds[at] = self._clock.one(partial(stronger_bounds, shop, self._bounds[at]))
-                self._raise_bound(self._bounds[at].lower)
-                self._branches = []
+        if not self.settled and not self._is_strengthened:
+            self._is_strengthened = True
+            self._use(self._clock.one(partial(stronger_bounds, self.shop, self._bounds[0])))
+
+    def _use(self, bounds: Bounds) -> None:
+        self._bounds = [bounds, *(from_the_other_end(shop, bounds) for shop in self._shops[1:])]
+        self._branches = []
+        self._raise_bound(bounds.lower)
 
     def _relax(self) -> None:
         if self.settled:
@@ -188,9 +197,7 @@ class OperatorSearch:
         if covering.prices is not None:
             self._raise_bound(self._bounds[0].with_weighting(covering.prices).lower)
         if covering.prices is not None and covering.has_ended:
-            pairs = zip(self._shops, self._bounds, strict=True)
-            self._bounds = [with_tails(shop, bounds.with_weighting(covering.prices)) for shop, bounds in pairs]
-            self._branches = []
+            self._use(with_tails(self.shop, self._bounds[0].with_weighting(covering.prices)))
 
     def _cooling(self, shop: Shop, start: Solution, recipe: Recipe, work: int, **goal: int) -> Cooling:
         goal = {"enough": self._enough, "most_moves": self._most_moves} | goal
@@ -209,7 +216,7 @@ class OperatorSearch:
                 yield self._cooling(shop, start, tuning.KEEP, work // 2, target=target, enough=target)
                 yield self._cooling(shop, self.best, tuning.KEEP, work // 2, target=target, enough=target)
             elif self._is_long:
-                yield self._cooling(shop, self.best, tuning.REDUCE, work)
+                yield self._cooling(shop, self.best, tuning.REDUCE_LONG, work)
             else:
                 yield self._cooling(shop, self.best, tuning.REDUCE, work)
                 yield self._cooling(shop, self.best, tuning.REDUCE_SOFTLY, work)
@@ -227,14 +234,12 @@ class OperatorSearch:
         for _ in range(max(2, self._clock.threads)):
             end, turn = self._beams_run % len(self._shops), self._beams_run // len(self._shops)
             self._beams_run += 1
-            stations = min(self.target, self.shop.nodes.size)
-            each = self._work_a_width or stations * (20 * TUNING.beam_steps + 20 * self.shop.nodes.size)
-            width = int(np.clip(work // (2 * each), 1, 1 << 22))
-            settings, ranking = self._settings(width, TUNING.beam_steps), RANKINGS[turn % len(RANKINGS)]
+            ranking, width, steps = beam_plan(self.shop, self.target, turn, work // 2)
+            settings = self._settings(width, steps)
             job = sweep_job(
                 self._shops[end], self._bounds[end], ranking, settings, self.target, self._most_moves, self._random
             )
-            job.enough, job.work = self._enough, 4 * max(work, each)
+            job.enough, job.work = self._enough, 4 * work if width > 1 else _MOST_WORK
             yield job
 
     def _branch(self, work: int) -> None:

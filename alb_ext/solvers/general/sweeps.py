@@ -14,6 +14,7 @@ from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.bounds import Bounds, shares
 from alb_ext.solvers.general.nodes import NEVER
 from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.tuning import TUNING
 
 WEIGHT = 1 << 24  # of one operator's time
 RANKINGS = (
@@ -24,6 +25,8 @@ RANKINGS = (
     Ranking(fee=0.0003, lead=0.001),
     Ranking(curve=0.2, lead=0.05),
 )
+# Where stations must be nearly full, short tasks are saved as fillers.
+TIGHT_RANKINGS = (Ranking(fee=0.0003), Ranking(fee=0.003, lead=0.005), Ranking(fee=0.001, curve=0.003), *RANKINGS[:3])
 _URGENCY = 0.05  # the most that a node gains for being due early, in operators
 
 
@@ -41,6 +44,20 @@ class Outcome(NamedTuple):
     found: Solution | None
     # Set where a sweep has proven that there is no line of so few operators, or so few moves.
     too_few: int | None = None
+
+
+def is_nearly_full(shop: Shop, operators: int) -> bool:
+    return shop.forms.line.total_time > TUNING.tight_efficiency * operators * shop.cycle_time
+
+
+def beam_plan(shop: Shop, operators: int, turn: int, work: int) -> tuple[Ranking, int, int]:
+    """The ranking whose turn it is, the width that about this much work allows, and the steps for each state."""
+    is_tight = is_nearly_full(shop, operators)
+    rankings = TIGHT_RANKINGS if is_tight else RANKINGS
+    work_a_state = work // min(operators, shop.nodes.size)
+    steps = max(min(TUNING.tight_steps, work_a_state // 400), TUNING.beam_steps) if is_tight else TUNING.beam_steps
+    width = work_a_state // (20 * (steps + shop.nodes.size))
+    return rankings[turn % len(rankings)], min(max(width, 1), 1 << 22), steps
 
 
 def weights_for(shop: Shop, bounds: Bounds, ranking: Ranking, random: Random) -> NDArray[np.int64]:

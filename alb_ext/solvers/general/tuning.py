@@ -1,7 +1,7 @@
 """The values that steer the general searches. None of them bears on whether a proof holds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,31 +15,39 @@ class Recipe:
     overload_price: float = math.inf
     last_overload_price: float = math.inf
     operator_price: float = 1
-    # The reward for idle time i is square x i^2 + linear x i. The nearer their sum is to 1, the cheaper is a new station.
+    # The reward for idle time i is square x i^2 + linear x i. The nearer their sum is to 1, the cheaper
+    # is a new station.
     square: float = 0.85
     linear: float = 0.1
     move_price: float = 0
     excess_price: float = 0  # for each operator above the target
     shared_price: float = 0  # for each operator beyond the first at a station
     even_price: float = 0  # for the square of each operator's load
+    polishes: bool = False  # whether more stations, and then even loads, make a line better
+    focuses: bool = False  # on the stations near a broken one. It mends a few faults sooner, and stirs the rest less
     spare_slots: float = 0.15  # empty ones, as a share of the stations. More let stations open, and waste proposals
 
 
 # Fewer operators, through feasible lines alone. This scales to any length.
 REDUCE = Recipe(heat=0.06, last_heat=0.003)
+# The same for a long line, which has fewer moves for each task, and so spends them colder.
+REDUCE_LONG = Recipe(heat=0.03, last_heat=0.0012, square=0.72, linear=0.23)
 # The same, through overloaded lines too, which crosses more barriers on a short line.
 REDUCE_SOFTLY = Recipe(heat=0.06, last_heat=0.005, overload_price=1.5, last_overload_price=3)
 # From a broken line to a feasible one, at whatever count.
 REPAIR = Recipe(
-    heat=0.05,
-    last_heat=0.005,
+    heat=0.01,
+    last_heat=0.002,
     overload_price=1,
     last_overload_price=4,
-    operator_price=0.05,
+    operator_price=0,
     square=0,
     linear=0,
     spare_slots=0.5,
+    focuses=True,
 )
+# The same for every other round: hotter, for a line that the cold one leaves stuck.
+REPAIR_HOT = replace(REPAIR, heat=0.05, last_heat=0.005)
 # From overloaded stations to feasible ones, with no more of them.
 SQUEEZE = Recipe(
     heat=0.03,
@@ -56,8 +64,8 @@ SQUEEZE = Recipe(
 KEEP = Recipe(
     heat=0.04,
     last_heat=0.004,
-    overload_price=0.4,
-    last_overload_price=2,
+    overload_price=0.3,
+    last_overload_price=6,
     operator_price=0.2,
     square=0.17,
     linear=0.02,
@@ -65,19 +73,24 @@ KEEP = Recipe(
     excess_price=0.5,
     spare_slots=0.1,
 )
-# More stations, and then even loads, at a given count and moves.
-POLISH = Recipe(
+# The same with a higher price on overload, and with none allowed: a tight line seldom finds its way back from one.
+KEEP_FIRMLY = replace(KEEP, heat=0.03, last_heat=0.006, overload_price=2, last_overload_price=20, move_price=0.03)
+KEEP_STRICTLY = replace(KEEP, heat=0.02, overload_price=math.inf, last_overload_price=math.inf, excess_price=5)
+# More stations, at a given count and moves.
+SPLIT = replace(REDUCE, last_heat=0.01, shared_price=0.08, polishes=True, spare_slots=0.5)
+# Even loads, at those.
+EVEN = Recipe(
     heat=0.02,
     last_heat=0.00002,
     overload_price=2,
     last_overload_price=2,
-    operator_price=0,
     square=0,
     linear=0,
-    excess_price=0.1,
-    shared_price=0.05,
+    excess_price=0.3,
+    shared_price=0.1,
     even_price=1,
-    spare_slots=0.1,
+    polishes=True,
+    spare_slots=0,
 )
 
 
@@ -95,7 +108,12 @@ class Tuning:
     # Steps of enumeration for one state. More find fuller stations, and leave less for the width.
     first_steps: int = 200
     beam_steps: int = 600
+    tight_steps: int = 10_000
     branch_steps: int = 100_000  # raised when a state needs more
+    # The efficiency above which stations must be filled almost exactly, which beams do better than annealing.
+    tight_efficiency: float = 0.995
+    # Of the beam that cuts the rows' own order into stations. Wider misses fewer allowed stations, and starts later.
+    chain_width: int = 3
     # Nodes up to which bit matrices of followers are built, for Jackson's rule, tails and the simple solver.
     matrix_nodes: int = 3000
     # Nodes up to which the LP over whole loads is tried. Its basis is dense, so its cost grows with the square.

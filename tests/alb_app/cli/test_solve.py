@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -70,3 +71,23 @@ def test_a_file_that_cannot_be_written_does_not_cost_the_others(tmp_path):
     outputs = ["--out", tmp_path / "a.xlsx", "--out", tmp_path / "a.json"]
     assert "a.xlsx: row 2" in alb("solve", write_csv(tmp_path, table), "--cycle-time", 9, *outputs, code=2).stderr
     assert json.loads((tmp_path / "a.json").read_text())["stations"] == [["a", "b"]]
+
+
+def test_a_line_with_rules_from_solve_to_check(tmp_path):
+    rules = ["--cycle-time", 0.5, "--max-operators", 3, "--max-kinds", "Machine=1"]
+    record = json.loads(alb("solve", "example-sewing", *rules, "--json", "--out", tmp_path / "a.csv").stdout)
+    assert (record["operator_count"], record["lower_bound"], record["return_leg"]) == (sum(record["operators"]), 30, [])
+    assert "Feasible" in alb("check", "example-sewing", tmp_path / "a.csv").stdout
+    saved = (tmp_path / "a.csv").read_text(encoding="utf-8-sig")
+    (tmp_path / "b.csv").write_text(re.sub(r"(?m)^\d+(?=,(1|2),)", "1", saved))
+    assert "1 kind of 'Machine', but station 1 has" in alb("check", "example-sewing", tmp_path / "b.csv", code=1).stdout
+
+
+def test_json_of_a_rebalancing_and_of_a_conflict():
+    record = json.loads(alb("solve", "example", "--cycle-time", 90, "--rebalance", "--json").stdout)
+    assert (record["moves"], record["moves_optimal"], len(record["move_list"])) == (6, True, 6)
+    record = json.loads(alb("solve", "example", "--cycle-time", 90, "--max-moves", 0, "--json", code=1).stdout)
+    assert (record["status"], record["conflict"][0]) == (
+        "infeasible",
+        "at most 0 of the tasks may move (--rebalance --max-moves 0)",
+    )

@@ -27,7 +27,7 @@ def test_detected_by_content(tmp_path, text, encoding):
         (ALB.replace("1,3", "1,2,3"), "line 17: expected two tasks"),
         (ALB.replace("\n10\r", "\n1,000\r"), "decimals or thousands"),
         (ALB.replace("<end>", ""), "cut short"),
-        (ALB.replace("<end>", "<linked tasks>\n1,2\n<end>"), "linked tasks"),
+        (ALB.replace("<end>", "<setup times forward>\n1,2\n<end>"), "setup times forward"),
         (IN2.replace("3", "4", 1), "line 1: the file declares 4 tasks, but gives 3"),
         (IN2.replace("3", "2", 1), "line 1: the file declares 2 tasks, but gives 3"),
         (IN2.replace("3", "9" * 5000, 1), "limit"),

@@ -2,15 +2,15 @@ import itertools
 import json
 import math
 import pickle
-from dataclasses import fields
+from dataclasses import fields, replace
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from alb_ext import Balance, InfeasibleError, InputError, Line, decode, example, generate
-from alb_ext.model.line import view
+from alb_ext import Apart, Balance, InfeasibleError, InputError, Line, Model, decode, example, generate
+from alb_ext.model.line import from_view, view
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.view import LineView
 
@@ -120,7 +120,9 @@ def test_distributions_of_times():
     ],
 )
 def test_no_copy_drops_a_field(copy):
-    line = example()
+    times = example().times
+    models = [Model("A", times), Model("B", times)]
+    line = from_view(replace(view(example().with_rules([Apart(1, 2)])), models=tuple(models)))
     for field in fields(LineView):
         assert getattr(view(copy(line)), field.name) == getattr(view(line), field.name)
         assert getattr(view(line), field.name), "the line of this test must fill every field"

@@ -11,7 +11,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_pdf import PdfPages
 
-from alb_ext import InfeasibleError, InputError, Line, example, generate, read, read_balance, solve
+from alb_ext import (
+    AllowedStations,
+    InfeasibleError,
+    InputError,
+    Line,
+    Rebalance,
+    example,
+    generate,
+    read,
+    read_balance,
+    solve,
+)
 from tests.strategies import lines
 from tests.tables import rows, write_csv
 
@@ -184,3 +195,25 @@ def test_figures_from_several_threads(kettle, tmp_path):
         list(pool.map(result.save, paths))
     assert dict(mpl.rcParams) == before
     assert len({path.read_text() for path in paths}) == 1
+
+
+@pytest.mark.xdist_group("browser")
+def test_every_rule_is_shown(browser, tmp_path):
+    line = generate(24, rules="all", seed=2)
+    today = {task: at // 3 + 1 for at, task in enumerate(line.tasks)}
+    rules = [rule for rule in line.rules if not isinstance(rule, AllowedStations)]
+    result = solve(
+        Line(line.models, line.precedence, 1000, current_stations=today, rules=[*rules, Rebalance()]), work_limit=60
+    )
+    words = ("Per operator", "Margin", "Time B", "Machine", "Space", "Move task")
+    page = opened(browser, result, tmp_path)
+    assert all(word in page.inner_text("body") for word in (*words, "Return leg", "The U", "Fewest possible?"))
+    assert all(
+        word in page.locator("svg").first.text_content() for word in ("Margin for", "Load for Time B", "Return leg")
+    )
+    assert all(word in str(result) for word in (*words, "return: "))
+    result.save(tmp_path / "a.xlsx")
+    cells = " ".join(
+        str(cell) for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet.values for cell in row
+    )
+    assert all(word in cells for word in (*words, "Return leg"))

@@ -1,0 +1,190 @@
+"""The Yamazumi chart: each station's tasks, stacked, under the cycle time. Heights are for one operator."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from alb_ext.base.text import printable
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.line import Line, view
+from alb_ext.model.stations import Station, stations_of
+from alb_ext.output.facts import task_name, with_unit
+from alb_ext.output.lettering import fitted
+from alb_ext.output.style import INK, RED, WIDTH, styled, tint
+
+STATIONS_A_ROW = 25
+_MOST_LABELLED = 2000  # tasks; beyond this, a single strip without labels
+_MOST_FOLDED = 600  # stations
+_HALF = 0.43  # of a bar's width
+_MARKERS = "osD^v<>ph*"
+_MARGIN: dict[str, Any] = {"facecolor": "#f4f6f8", "edgecolor": "#98a2b0", "hatch": "////", "linewidth": 0}
+_RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1, "linestyle": (0, (2, 1.5))}
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """By something other than the station."""
+
+    of_task: Mapping[str, Any]
+    legend: Sequence[tuple[str, Any]]
+    title: str
+
+
+@dataclass(frozen=True)
+class Yamazumi:
+    line: Line
+    stations: list[Station]
+    cycle: float
+    title: str = ""
+    colouring: Colouring | None = None
+    came_from: Mapping[str, str] = field(default_factory=dict)  # today's station of each task that has moved
+
+    @classmethod
+    def of(cls, line: Line, arrangement: Arrangement, cycle: float, **details: Any) -> "Yamazumi":
+        return cls(line, stations_of(line, arrangement), cycle, **details)
+
+    @property
+    def rows(self) -> list[range]:
+        """A long line is folded."""
+        count = len(self.stations)
+        rows = math.ceil(count / STATIONS_A_ROW) if len(self.line) <= _MOST_LABELLED and count <= _MOST_FOLDED else 1
+        size = math.ceil(count / rows)
+        return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+    @styled()
+    def draw(self, figure: Figure | None = None, rows: Sequence[range] = (), height: float = 0) -> Figure:
+        """All its rows, or these; `height` is that of the figure, in inches."""
+        rows, handles = rows or self.rows, self._legend()
+        across = 4 if max((len(str(handle.get_label())) for handle in handles), default=0) > 20 else 6
+        legend_height = 0.2 * (math.ceil(len(handles) / across) + bool(self.colouring)) + 0.05 if handles else 0
+        below = 0.42 + 0.14 * self._lines_under_a_bar
+        row_height = (height - 0.45 - legend_height) / len(rows) if height else (3.9 if len(rows) == 1 else 2.2) + below
+        figure, height = figure or Figure(), len(rows) * row_height + 0.45 + legend_height
+        figure.set_layout_engine("none")  # margins are set here, since solving for them is slow with many rows
+        figure.set_size_inches(WIDTH, height)
+        for at, row in enumerate(rows):
+            bottom = (len(rows) - 1 - at) * row_height + below + 0.08 + legend_height
+            axes = figure.add_axes((0.075, bottom / height, 0.83, (row_height - below - 0.13) / height))
+            self._row(axes, row, row_height - below - 0.13)
+            axes.set(xlabel="Station" if at == len(rows) - 1 else "", title="" if at else printable(self.title, 110))
+        if handles:
+            title = self.colouring and printable(self.colouring.title, 80)
+            figure.legend(handles=handles, loc="lower center", ncols=across, fontsize=8, title=title, borderpad=0)
+        return figure
+
+    @property
+    def _lines_under_a_bar(self) -> int:
+        return (view(self.line).most_operators > 1) + min(len(self.stations[0].kinds), 2)
+
+    def _legend(self) -> list[Artist]:
+        entries = self.colouring.legend if self.colouring else ()
+        handles: list[Artist] = [Patch(facecolor=colour, label=" " + label) for label, colour in entries]
+        if any(station.margin for station in self.stations):
+            handles.append(Patch(label="Margin for variation", **_MARGIN))
+        if any(station.back for station in self.stations):
+            handles.append(Patch(label="Return leg", **_RETURN))
+        for marker, model in zip(_MARKERS, self.line.models, strict=False):
+            handles.append(Line2D([], [], label=f"Load for {printable(model.name, 22)}", **_marker(marker)))
+        return handles
+
+    def _row(self, axes: Axes, row: range, inches: float) -> None:
+        slots, unit = len(self.rows[0]), self.line.time_unit
+        peaks = (max([each.load + each.margin, *each.model_loads.values()]) / each.operators for each in self.stations)
+        top = max(self.cycle, *peaks) * 1.1 or 1
+        size = 8.5 if slots <= 10 else 7
+        characters = 0.83 * WIDTH * 72 * 0.84 / slots / (0.6 * size)
+        is_labelled = len(self.line) <= _MOST_LABELLED and slots <= STATIONS_A_ROW
+        boxes, colours, returning, margins, times = [], [], [], [], self.line.times
+        for x in row:
+            station, low = self.stations[x], 0.0
+            for at, task in enumerate(station.tasks):
+                high = low + times[task] / station.operators
+                boxes.append(_box(x, low, high))
+                colours.append(self.colouring.of_task[task] if self.colouring else tint(x, 0.3 if at % 2 else 0.48))
+                if is_labelled and (lines := int((high - low) / top * inches * 72 / (1.2 * size))):
+                    text = self._label(task, characters * (0.88 if self.line.models else 1), lines)
+                    axes.text(x, (low + high) / 2, text, ha="center", va="center", fontsize=size)
+                low = high
+            if station.back:
+                returning.append(_box(x, sum(times[task] for task in station.outward) / station.operators, low))
+            if station.margin:
+                margins.append(_box(x, low, low + station.margin / station.operators))
+            if is_labelled:
+                self._total(axes, x, top, size)
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=colours, edgecolors="white" if is_labelled else "none", linewidths=0.8)
+        )
+        axes.add_collection(PolyCollection(margins, **_MARGIN))
+        axes.add_collection(PolyCollection(returning, **_RETURN))
+        for marker, model in zip(_MARKERS, self.line.models, strict=False):
+            loads = [self.stations[x].model_loads[model.name] / self.stations[x].operators for x in row]
+            axes.plot([x + _HALF for x in row], loads, **_marker(marker, 4.5 if is_labelled else 1.5))
+        axes.axhline(self.cycle, color=RED, linestyle="--", linewidth=1.2)
+        label = f" Cycle time\n {with_unit(self.cycle, unit)}"
+        axes.text(1, self.cycle, label, transform=axes.get_yaxis_transform(), color=RED, va="center", fontsize=8.5)
+        ticks = row[:: math.ceil(len(row) / STATIONS_A_ROW)]
+        axes.set_xticks(
+            ticks,
+            [self._under(self.stations[x], max(1.2 * characters, 5)) for x in ticks],
+            fontsize=9 if slots <= 10 else 7.5,
+        )
+        time = "Time for each operator" if view(self.line).most_operators > 1 else "Time"
+        axes.set(
+            xlim=(row[0] - 0.55, row[0] + slots - 0.45), ylim=(0, top), ylabel=f"{time} ({unit})" if unit else time
+        )
+
+    def _label(self, task: str, characters: float, lines: int) -> str:
+        is_wide = characters >= 10
+        origin = [fitted(f"from {self.came_from[task]}", characters, 1)] if task in self.came_from and lines > 1 else []
+        parts = fitted(task_name(self.line, task) if is_wide else task, characters, min(lines - len(origin), 3)).split(
+            "\n"
+        )
+        if is_wide and lines > len(parts) + len(origin):
+            parts.append(f"({with_unit(float(f'{self.line.times[task]:.4g}'), self.line.time_unit)})")
+        return "\n".join(parts + origin)
+
+    def _total(self, axes: Axes, x: int, top: float, size: float) -> None:
+        station = self.stations[x]
+        height = (station.load + station.margin) / station.operators
+        axes.text(
+            x,
+            height + top / 80,
+            with_unit(float(f"{station.operator_load:.4g}")),
+            ha="center",
+            va="bottom",
+            size=size,
+            weight="bold",
+            color=RED if height > self.cycle * (1 + 1e-9) else "black",
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6},
+        )
+
+    def _under(self, station: Station, characters: float) -> str:
+        lines = [station.label]
+        if view(self.line).most_operators > 1:
+            many = f"{station.operators} operators" if characters >= 11 else f"×{station.operators}"
+            lines.append(many if station.operators > 1 else " ")
+        lines += [", ".join(kinds) for kinds in list(station.kinds.values())[:2]]
+        return "\n".join(fitted(text, characters, 1) for text in lines)
+
+
+def _box(x: int, low: float, high: float) -> list[tuple[float, float]]:
+    return [(x - _HALF, low), (x + _HALF, low), (x + _HALF, high), (x - _HALF, high)]
+
+
+def _marker(shape: str, size: float = 4.5) -> dict[str, Any]:
+    return {
+        "marker": shape,
+        "markersize": size,
+        "linestyle": "",
+        "color": INK,
+        "markerfacecolor": "white",
+        "markeredgewidth": 0.9,
+    }
