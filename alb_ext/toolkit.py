@@ -24,6 +24,7 @@ from alb_ext.output.facts import measures
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target
 from alb_ext.output.style import COLOURS, colour, save_figure, styled, to_svg
+from alb_ext.output.template import write_template
 from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact

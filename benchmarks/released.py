@@ -30,6 +30,21 @@ CASES = {
     "fss, 100 tasks": ({"tasks": 100}, {"method": "fss"}, 10),
     "ga, 100 tasks": ({"tasks": 100}, {"method": "ga", "iterations": 100}, 5),
 }
+READ = """
+import csv, sys, time, alb_ext
+line, seconds = alb_ext.generate(int(sys.argv[1])), []
+before = {task: [] for task in line.tasks}
+for first, second in line.precedence:
+    before[second].append(first)
+with open("line.csv", "w") as file:
+    rows = [[task, f"Fit part {task}", time, ", ".join(before[task])] for task, time in line.times.items()]
+    csv.writer(file).writerows([["Task", "Description", "Time", "Predecessors"], *rows])
+for _ in range(3):
+    started = time.perf_counter()
+    alb_ext.read("line.csv", 1000)
+    seconds.append(time.perf_counter() - started)
+print(min(seconds))
+"""
 COMMANDS = {
     "import alb_ext": ["-c", "import alb_ext"],
     "alb solve example": ["-m", "alb_ray", "solve", "example", "--cycle-time", "90"],
@@ -44,6 +59,10 @@ def run(python, arguments):
 
 def solving(python, case):
     return float(run(python, ["-c", SOLVE, json.dumps(case)]))
+
+
+def reading(python, tasks):
+    return float(run(python, ["-c", READ, str(tasks)]))
 
 
 def starting(python, arguments):
@@ -65,6 +84,7 @@ def main():
     other = arguments.parse_args().python
     header("Case", "The other (ms)", "This one (ms)", "Times as fast")
     compare(other, solving, CASES, 3)
+    compare(other, reading, {"reading a CSV of 10,000 tasks": 10_000}, 3)
     compare(other, starting, COMMANDS, 15)
 
 

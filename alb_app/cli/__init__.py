@@ -7,14 +7,23 @@ import warnings
 
 import click
 
-from alb_app.cli import check, data, generate, report, solve, status, study
+from alb_app.cli import check, data, generate, report, solve, status, study, template
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.toolkit import printable
 from alb_ray.errors import StudyError
 
 
 @click.group(
-    commands=[solve.solve, check.check, study.study, status.status, report.report, generate.generate, data.data],
+    commands=[
+        solve.solve,
+        check.check,
+        template.template,
+        study.study,
+        status.status,
+        report.report,
+        generate.generate,
+        data.data,
+    ],
     context_settings={"show_default": True, "max_content_width": 110, "help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="alb %(version)s")

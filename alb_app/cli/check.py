@@ -56,3 +56,5 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
         raise SystemExit(1)
     print(*(f"{label}: {value}" for label, value in measures(from_arrangement(line, arrangement))), sep="\n")
     print("\nFeasible: the balance keeps every rule.")
+    for caution in view(line).origin.cautions:
+        print(printable(f"Note: {caution}"))

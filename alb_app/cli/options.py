@@ -39,18 +39,29 @@ _READING = {
     "--available": "The time available, such as 7.5h or 450min.",
     "--time-unit": "Of the task times, if the file does not say: ms, s, min or h.",
     "--sheet": "The sheet with the tasks.",
-    "--id-column": _COLUMN,
+    "--rows": "The rows that are tasks, such as 2..40.",
+    "--id-column": f"{_COLUMN} Or none, to number the rows.",
+    "--description-column": _COLUMN,
     "--time-column": _COLUMN,
     "--predecessor-column": f"{_COLUMN} Or none, for no precedence.",
     "--successor-column": _COLUMN,
     "--station-column": f"{_COLUMN} It says where each task is done today.",
     "--arcs": "A second file, with the precedence.",
+    "--matrix": "For a precedence matrix: row-first or column-first.",
+    "--observations": "Columns of repeated timings, such as D..H. Their mean is the time.",
+    "--station-times": "Columns such as D..H, where each time stands under its station.",
+    "--rating-column": "Multiplies the time: 110%, 110 or 1.1.",
+    "--allowance-column": "Adds a share to the time: 15%, 15 or 0.15.",
+    "--allowance": "The same share for every task, such as 15%.",
+    "--frequency-column": "How often a task is done for each unit.",
     "--decimal": "The decimal mark: point or comma.",
     "--encoding": "Of a text file, such as cp1254.",
 }
 
 
 _RULES: dict[str, dict[str, Any]] = {
+    "--in-order": {"is_flag": True, "default": None, "help": "The rows are in working order, which is the precedence."},
+    "--colour-by --color-by": {"metavar": "COLUMN", "help": "Colour the chart by this column."},
     "--max-operators": {"metavar": "K", "help": "Let up to K operators share a station, taking units in turn."},
     "--max-kinds": {"metavar": "COLUMN=N", "multiple": True, "help": "At most N different values at a station."},
     "--max-total": {"metavar": "COLUMN=N", "multiple": True, "help": "The column's sum at a station is at most N."},
@@ -71,7 +82,7 @@ _RULES: dict[str, dict[str, Any]] = {
 def reading(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that say how to read a line, and those that give it rules."""
     for flag, details in reversed(({flag: {"help": text} for flag, text in _READING.items()} | _RULES).items()):
-        command = click.option(flag, **details)(command)
+        command = click.option(*flag.split(), **details)(command)
     return command
 
 

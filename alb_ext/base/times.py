@@ -18,6 +18,8 @@ _MAX_DENOMINATOR_BITS = 8000
 
 def exact(value: object) -> Fraction:
     """The number that `value` was written as: the float 0.1 is one tenth. The ValueError completes "the time ..."."""
+    if type(value) is Fraction and 0 <= value.numerator < 10**_MAX_DIGITS:  # as readers give every time
+        return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
         raise ValueError("is missing" if value is None else f"{quote(value)} is not a number")
     if isinstance(value, Integral):

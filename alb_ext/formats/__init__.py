@@ -47,10 +47,18 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOp
     """`saved` holds the options that a balance was saved with. They count where `options` are silent."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quote(path)}")
-    draft, saved = Draft(str(path), name=Path(path).stem), saved or ReadOptions()
-    file = source.load(path, options.encoding)
+    draft = Draft(str(path), name=Path(path).stem)
     draft.files = [os.path.abspath(each) for each in (path, options.arcs) if isinstance(each, str | os.PathLike)]
-    if reader := next((reader for reader in (alb, in2) if reader.recognises(file.text)), None):
+    fill_draft(draft, source.load(path, options.encoding), options, saved or ReadOptions())
+    return draft
+
+
+def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: ReadOptions) -> None:
+    """If this raises, the draft's account still shows how far the reading got."""
+    reader = next((reader for reader in (alb, in2) if reader.recognises(file.text)), None)
+    if reader is in2 and in2.may_be_a_list(file.text) and (options.names_a_table or not in2.has_its_count(file.text)):
+        reader = None
+    if reader:
         options.refuse_table_options(draft.source)
         options = options.over(saved.without_table_options())
         reader.parse(file.text, draft)
@@ -60,7 +68,6 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOp
             options = options.over(json_tables.options_in(json_tables.load(file.text, file.name)))
         options = read_tables(source.readings(file), _arc_readings(options), draft, options)
     add_line_rules(draft, options)
-    return draft
 
 
 def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:

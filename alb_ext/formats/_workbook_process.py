@@ -26,6 +26,9 @@ _ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]{0,200}t="e"[^<>]{0,200})>')
 _UNCALCULATED = re.compile(
     rb"<c ([^<>]{1,200})><f(?:[^<>]{0,200}/>|[^<>]{0,200}>[^<]{0,9000}</f>)(?:<v ?/>|<v></v>)?</c>"
 )
+# XlsxWriter, and so pandas, stores 0 for every formula, and asks the spreadsheet to calculate them when it opens.
+_STORED_ZERO = re.compile(rb"<c ([^<>]{1,200})><f(?:[^<>]{0,200}/>|[^<>]{0,200}>[^<]{0,9000}</f>)<v>0</v></c>")
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 def unreadable_cells(data: bytes) -> Iterator[Place]:
@@ -38,11 +41,13 @@ def unreadable_cells(data: bytes) -> Iterator[Place]:
 
 def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[Place]:
     links = {link.get("Id"): link.get("Target", "") for link in ElementTree.XML(archive.read(_LINKS))}
-    for sheet in ElementTree.XML(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+    book = archive.read("xl/workbook.xml")
+    for sheet in ElementTree.XML(book).iterfind("{*}sheets/{*}sheet"):
         target = links[_attribute(sheet, "id")]
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         cells = _ERROR.findall(xml) if b't="e"' in xml else []
         cells += [cell for cell in (_UNCALCULATED.findall(xml) if b"<f" in xml else []) if b't="str"' not in cell]
+        cells += _STORED_ZERO.findall(xml) if b"<f" in xml and _NEVER_CALCULATED.search(book) else []
         for match in filter(None, (re.search(rb'\br="([A-Z]{1,3})(\d+)"', cell) for cell in cells)):
             column = sum((code - 64) * 26**power for power, code in enumerate(reversed(match[1])))
             yield sheet.get("name", ""), int(match[2]) - 1, column - 1

@@ -2,8 +2,9 @@
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import zip_longest
 from numbers import Real
 
 
@@ -40,13 +41,32 @@ class Items(str):
 class Sheet:
     name: str
     rows: list[list[str]]
-    kind: str = "text"  # or "workbook", "json" or "frame"
+    kind: str = "text"  # or "workbook", "json", "frame", or "facts" for the lone values of a JSON object
     has_header: bool | None = None  # in its first row; None where that must be found out
     hidden: bool = False
     separator: str = ""
     numbers: list[int] | None = None  # of the rows in the file, where they are not 1, 2, 3, ...
 
+    is_turned: bool = False  # the file has the tasks across, and `rows` holds its columns
+
+    def turned(self) -> "Sheet":
+        columns = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
+        return replace(self, rows=columns, is_turned=True)
+
+    def row_name(self, row: int) -> str:
+        if self.is_turned:
+            return letter(row)
+        return str(row if self.kind in ("json", "frame") else self.numbers[row] if self.numbers else row + 1)
+
+    def column_name(self, column: int) -> str:
+        return f"row {self.numbers[column] if self.numbers else column + 1}" if self.is_turned else letter(column)
+
     def place(self, row: int, column: int | None = None) -> str:
+        if self.is_turned:
+            cell = f"column {letter(row)}" if column is None else f"cell {letter(row)}{self.column_name(column)[4:]}"
+            return f"sheet {self.name!r}, {cell}" if self.kind == "workbook" else cell
+        if self.kind == "facts":
+            return repr(self.rows[row][0][:60])
         number = self.numbers[row] if self.numbers else row + 1
         if self.kind in ("json", "frame"):
             where = f"entry {row} of {self.name!r}" if self.kind == "json" else f"row {row}"

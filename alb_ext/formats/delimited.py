@@ -37,7 +37,8 @@ def _split(text: str, separator: str, source: str) -> Sheet | InputError:
     stream = io.StringIO(re.sub(r"\r+\n", "\n", text), newline=None)
     lines = (re.sub(r"[ \t]{2,}|\t", "\t", line.strip()) for line in stream) if separator == "  " else stream
     reader = csv.reader(lines, delimiter="\t" if separator == "  " else separator, skipinitialspace=True)
-    rows, numbers, last_line, cells = [], [], 0, 0
+    rows, numbers, last_line, cells, has_guards = [], [], 0, 0, "'" in text
+    usual_limit = csv.field_size_limit(limits.FILE_BYTES)  # one cell may list every task
     try:
         for row in reader:
             cells += len(row)
@@ -45,11 +46,13 @@ def _split(text: str, separator: str, source: str) -> Sheet | InputError:
             limits.check(source, len(row), limits.COLUMNS, "columns")
             if reader.line_num > last_line + 1 and _swallowed_rows(row, separator):
                 raise csv.Error("a quotation mark is opened here and not closed")
-            rows.append([unguard_formula(cell.strip()) for cell in row])
+            rows.append(list(map(unguard_formula, map(str.strip, row)) if has_guards else map(str.strip, row)))
             numbers.append(last_line + 1)
             last_line = reader.line_num
     except (csv.Error, ValueError) as error:
         return error if isinstance(error, InputError) else InputError(f"{source}, row {last_line + 1}: {error}")
+    finally:
+        csv.field_size_limit(usual_limit)
     return Sheet("", rows, separator=separator, numbers=numbers)
 
 

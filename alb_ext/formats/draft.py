@@ -1,17 +1,26 @@
 """What a reader found, with the place of each part, before it is checked as a line."""
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.times import Time, exact, show
+from alb_ext.formats.account import Account
+from alb_ext.formats.tables.table import Table
 from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.mix import Model
 from alb_ext.model.rules import Rule
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places
 from alb_ext.model.view import Origin
+
+Place = str | Callable[[], str]  # most are never asked for
+
+
+def _words(place: Place) -> str:
+    return place if isinstance(place, str) else place()
 
 
 @dataclass
@@ -25,21 +34,27 @@ class Draft:
     current_stations: dict[str, str] = field(default_factory=dict)
     models: list[Model] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
+    categories: tuple[str, dict[str, str]] | None = None
+    account: Account = field(default_factory=Account)
+    table: Table | None = None  # of the tasks
+    advice: list[str] = field(default_factory=list)  # to follow any problems
+    guess: str = ""  # says which column was only guessed to be the precedence
+    cautions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     tasks: list[tuple[str, Time]] = field(default_factory=list)
     arcs: list[tuple[str, str]] = field(default_factory=list)
-    _task_places: list[tuple[str, str]] = field(default_factory=list)
-    _arc_places: list[str] = field(default_factory=list)
+    _task_places: list[tuple[Place, Place]] = field(default_factory=list)
+    _arc_places: list[Place] = field(default_factory=list)
 
-    def add_task(self, task: str, time: Time, place: str, time_place: str = "") -> None:
+    def add_task(self, task: str, time: Time, place: Place, time_place: Place = "") -> None:
         if len(self.tasks) == MAX_TASKS:
             raise InputError(f"{self.at(place)}the line has more than {MAX_TASKS:,} tasks, which is the limit")
         self.tasks.append((task, time))
         self._task_places.append((place, time_place or place))
 
-    def add_arc(self, before: str, after: str, place: str) -> None:
+    def add_arc(self, before: str, after: str, place: Place) -> None:
         if len(self.arcs) == MAX_ARCS:
             raise InputError(f"{self.at(place)}more than {MAX_ARCS:,} precedence relations, which is the limit")
         self.arcs.append((before, after))
@@ -52,8 +67,8 @@ class Draft:
                 longest = max(longest, exact(time))
         return longest
 
-    def at(self, place: str) -> str:
-        return f"{self.source}, {place}: " if place else f"{self.source}: "
+    def at(self, place: Place) -> str:
+        return f"{self.source}, {_words(place)}: " if place else f"{self.source}: "
 
     def complain(self, place: str, problem: str) -> None:
         self.problems.append(self.at(place) + problem)
@@ -83,15 +98,27 @@ class Draft:
             )
         except InputError as error:
             found = [text if text.startswith(self.source) else self.at("") + text for text in error.problems]
-            raise InputError([*self.problems, *found]) from None
+            if self.guess and any("loop" in text for text in found):
+                found = [text for text in found if "loop" not in text] + [self.at("") + self._failed_guess()]
+            if any(text.endswith("is repeated") for text in found) and self.account.tables:
+                found.append(self.at("") + "to number the tasks by their rows, say --id-column none")
+            raise InputError([*self.problems, *found, *self.advice]) from None
         if self.problems:
-            raise InputError(self.problems)
+            raise InputError([*self.problems, *self.advice])
         total = f"{show(line.total_time)} {line.time_unit}".strip()
         summary = f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}."
         cells = {} if not line.rules else dict(zip(reversed(self.arcs), reversed(self._arc_places), strict=True))
-        arc_cells = tuple(f"{self.source}, {cells[arc]}" for arc in line.precedence) if cells else ()
-        origin = Origin(tuple(self.files), (*self.notes, *self._rule_notes(line), summary), arc_cells)
-        return from_view(replace(view(line), origin=origin))
+        arc_cells = tuple(f"{self.source}, {_words(cells[arc])}" for arc in line.precedence) if cells else ()
+        cautions = (*self.cautions, *self.account.possible_rules())
+        notes = (*self.notes, *self._rule_notes(line), *self.account.notes(), *self.cautions, summary)
+        origin = Origin(tuple(self.files), notes, arc_cells, cautions)
+        return from_view(replace(view(line), origin=origin, categories=self.categories))
+
+    def _failed_guess(self) -> str:
+        return (
+            f"{self.guess}, but that guess failed: the tasks could then go in no order. Name the right column with "
+            "--predecessor-column or --successor-column; or say --in-order, or --predecessor-column none"
+        )
 
     @staticmethod
     def _rule_notes(line: Line) -> list[str]:

@@ -35,6 +35,8 @@ def _unit_parts(text: str) -> list[tuple[str, str]]:
 
 
 def is_time(cell: str) -> bool:
+    if cell.isdecimal() and len(cell) <= 60:
+        return True
     if not cell or len(cell) > 60 or isinstance(cell, Date):
         return False
     text = _tidy(cell)
@@ -44,7 +46,7 @@ def is_time(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The mark that a column's own numbers show to be decimal, or None if 1,234 could be either."""
     marks, has_plain_hundreds = set(), False
-    for cell in cells:
+    for cell in set(cells):
         for text in [] if isinstance(cell, Number) else re.findall(r"[\d.,]*\d", _tidy(cell[:60])):
             found = re.findall("[.,]", text)
             has_plain_hundreds |= not found and len(text) == 3
@@ -73,6 +75,8 @@ def _number(text: str, mark: str | None) -> Fraction:
 
 def parse(cell: str, mark: str | None, clock_unit: str = "s") -> tuple[Fraction, str]:
     """The value, and its unit or "". `clock_unit` is that of the last part of 1:30. ValueError completes "the time"."""
+    if cell.isdecimal() and cell.isascii() and len(cell) < 20:
+        return Fraction(int(cell)), ""
     if isinstance(cell, Number):
         return exact(cell), ""
     if isinstance(cell, Date | Unreadable):
@@ -93,3 +97,11 @@ def parse(cell: str, mark: str | None, clock_unit: str = "s") -> tuple[Fraction,
     if parts:
         return sum((_number(number, mark) * SECONDS[unit] for number, unit in parts), Fraction(0)), "s"
     return exact(text), ""
+
+
+def rough_value(cell: str) -> Fraction | None:
+    """For comparing cells, before their column's decimal mark is known."""
+    try:
+        return parse(cell, "," if "," in cell else ".")[0]
+    except ValueError:
+        return None

@@ -16,6 +16,16 @@ def recognises(text: str) -> bool:
     return len(first) == 2 and first[0].isdecimal() and bool(_TIME.fullmatch(first[1]))
 
 
+def may_be_a_list(text: str) -> bool:
+    """Without any arcs, the numbers may all be times."""
+    return not re.search(r"\d\s*[,; \t]\s*-?\d", text.replace("\r", "\n").replace("\n", "|"))
+
+
+def has_its_count(text: str) -> bool:
+    first, *rest = text.split()
+    return first == str(len(rest))
+
+
 def parse(text: str, draft: Draft) -> None:
     draft.notes.append("Format: .IN2.")
     lines = numbered_lines(text)

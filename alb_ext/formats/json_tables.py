@@ -91,12 +91,15 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
         pairs = value.items() if isinstance(value, dict) else ((str(at), item) for at, item in enumerate(value, 1))
         yield table(["id", "time" if role_of(name) is Role.ID else name], pairs)
     elif isinstance(value, dict):
-        scalars = [[key, to_cell(item)] for key, item in value.items() if not isinstance(item, list | dict)]
-        if facts := [row for row in scalars if role_of(row[0]) is Role.CYCLE_TIME]:
-            yield Sheet(name, [[], *facts], "json")
+        facts = []
         for key, item in value.items():
-            if key.replace("-", "_") not in RULE_OPTIONS:
-                yield from _tables(key, item, source)
+            is_option = key.replace("-", "_") in RULE_OPTIONS and (key != "model" or isinstance(item, list | dict))
+            inner = [] if is_option else list(_tables(key, item, source))
+            yield from inner
+            if not inner and not is_option and item not in (None, [], {}):
+                facts.append([key, "..." if isinstance(item, list | dict) else to_cell(item)])
+        if facts:
+            yield Sheet(name, facts, "facts")
 
 
 def _are_columns(value: dict[str, list[Any]]) -> bool:

@@ -8,6 +8,8 @@ from typing import Any, Self
 from alb_ext.base.arguments import choice
 from alb_ext.base.errors import InputError, quote
 
+_TIME_OPTIONS = ("model", "time_column", "observations", "station_times")  # each names the columns of times
+
 
 def _option(*, needs_table: bool = False, is_rule: bool = False) -> Any:
     return field(default=None, metadata={"needs_table": needs_table, "is_rule": is_rule})
@@ -44,6 +46,18 @@ class ReadOptions:
     apart_column: str | int | None = _option(needs_table=True)
     deviation_column: str | int | None = _option(needs_table=True)
     variance_column: str | int | None = _option(needs_table=True)
+    description_column: str | int | None = _option(needs_table=True)
+    rows: Any = _option(needs_table=True)  # those that are tasks, as the sheet numbers them: "2..40" or "2..9, 12..20"
+    in_order: bool | None = _option(needs_table=True)
+    matrix: str | None = _option(needs_table=True)
+    # These two take several columns: a list, or text such as "D..H" or "Obs 1, Obs 2".
+    observations: Any = _option(needs_table=True)
+    station_times: Any = _option(needs_table=True)
+    rating_column: str | int | None = _option(needs_table=True)
+    allowance_column: str | int | None = _option(needs_table=True)
+    frequency_column: str | int | None = _option(needs_table=True)
+    allowance: Any = _option(needs_table=True)
+    colour_by: str | int | None = _option(needs_table=True)
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -56,11 +70,18 @@ class ReadOptions:
             object.__setattr__(self, "layout", choice("--layout", str(self.layout).lower(), ("straight", "u")))
         for name, example in (("max_kinds", "Machine=2"), ("max_total", "Space=12"), ("model", "'Time A=5'")):
             object.__setattr__(self, name, _by_column(name, getattr(self, name), example))
-        if self.model and self.time_column is not None:
-            raise InputError("--model names the columns of times, so leave out --time-column")
+        if self.matrix is not None:
+            choice("--matrix", self.matrix, ("row-first", "column-first"))
+        for group in (_TIME_OPTIONS, ("allowance", "allowance_column")):
+            if len(given := [flag(name) for name in group if getattr(self, name) is not None]) > 1:
+                raise InputError(f"give {given[0]} or {given[1]}, but not both")
 
     def _given(self, kind: str) -> list[str]:
         return [each.name for each in fields(self) if each.metadata.get(kind) and getattr(self, each.name) is not None]
+
+    @property
+    def names_a_table(self) -> bool:
+        return bool(self._given("needs_table"))
 
     def refuse_table_options(self, source: str) -> None:
         for name in self._given("needs_table"):
@@ -72,7 +93,7 @@ class ReadOptions:
     def over(self, saved: "ReadOptions") -> Self:
         """These options, with the rules that a file has saved wherever these are silent."""
         silent = [name for name in saved._given("is_rule") if getattr(self, name) is None]
-        if self.time_column is not None:
+        if any(getattr(self, name) is not None for name in _TIME_OPTIONS[1:]):
             silent = [name for name in silent if name not in ("model", "peak")]
         return replace(self, **{name: getattr(saved, name) for name in silent})
 
@@ -99,6 +120,7 @@ def _by_column(option: str, given: Any, example: str) -> dict[Any, Any] | None:
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    given = {"colour_by" if name == "color_by" else name: value for name, value in given.items()}
     for name in given:
         choice("an option of read", name, [each.name for each in fields(ReadOptions)])
     return ReadOptions(**given)

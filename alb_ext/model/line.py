@@ -271,6 +271,9 @@ def _arc_pairs(precedence: Any) -> list[tuple[str, str]]:
         ]
     pairs = []
     for item in items:
+        if type(item) is tuple and len(item) == 2 and type(item[0]) is type(item[1]) is str:
+            pairs.append(item)
+            continue
         pair = item if type(item) is tuple else _items("a precedence relation", item, 2)
         if len(pair) != 2:
             raise InputError(f"a precedence relation must be a (before, after) pair, not {quote(item)}")

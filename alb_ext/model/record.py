@@ -51,6 +51,7 @@ _CODECS = {
     "time_unit": _TEXT,
     "descriptions": _TEXTS,
     "current_stations": _TEXTS,
+    "categories": _Codec(lambda pair: pair and list(pair), lambda pair: pair and tuple(pair)),
     "origin": _Codec(lambda origin: list(map(list, origin)), lambda parts: Origin(*map(tuple, parts))),
 }
 

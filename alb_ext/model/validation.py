@@ -71,14 +71,14 @@ def _index_tasks(tasks: Sequence[tuple[str, object]], places: Places, problems: 
 def _check_times(
     tasks: Sequence[tuple[str, object]], cycle: Fraction | None, operators: int, places: Places, problems: list[str]
 ) -> list[Fraction]:
-    times = []
+    times, capacity = [], None if cycle is None else operators * cycle
     for at, (task, value) in enumerate(tasks):
         try:
             times.append(exact(value))
         except ValueError as error:
             problems.append(f"{places.time(at)}task {quote(task)}: the time {error}")
             continue
-        if cycle is not None and times[-1] > operators * cycle:
+        if cycle is not None and capacity is not None and times[-1] > capacity:
             problems.append(places.time(at) + too_long(task, times[-1], cycle, operators))
     return times
 

@@ -22,6 +22,7 @@ class Origin(NamedTuple):
     files: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     arc_cells: tuple[str, ...] = ()  # where each arc was written; kept for lines with rules, whose clashes name them
+    cautions: tuple[str, ...] = ()  # what the file may mean and the line does not hold; shown beside a verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +42,8 @@ class LineView:
     time_unit: str = field(default="", compare=False)
     descriptions: Mapping[str, str] = field(default_factory=dict, compare=False)
     current_stations: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # A name, and each task's class under it, to colour charts by.
+    categories: tuple[str, Mapping[str, str]] | None = field(default=None, compare=False)
     origin: Origin = field(default=Origin(), compare=False)
 
     @cached_property

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from alb_ext.base.times import show
+from alb_ext.formats.durations import SECONDS
 from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
@@ -58,22 +59,41 @@ def bottleneck_load(balance: Balance) -> float:
     return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
 
 
-def measures(balance: Balance) -> list[tuple[str, str]]:
-    unit, is_parallel = balance.line.time_unit, count_noun(balance.line) == "operator"
-    bottleneck = (
-        f"Bottleneck (station {balance.station_labels[balance.bottleneck - 1]}{', for each operator' * is_parallel})"
-    )
+def headline(balance: Balance) -> list[tuple[str, str]]:
+    """What an engineer asks first."""
+    line, unit = balance.line, balance.line.time_unit
+    facts = []
+    if unit in SECONDS and balance.cycle_time:
+        output = float(3600 / SECONDS[unit]) / balance.cycle_time
+        facts.append(("Output per hour", f"{output:,.0f}" if output >= 1000 else f"{float(f'{output:.4g}'):g}"))
+    each = ", for each operator" * (count_noun(line) == "operator")
+    bottleneck = f"Bottleneck (station {balance.station_labels[balance.bottleneck - 1]}{each})"
     return [
-        *([("Operators", str(balance.operator_count))] if is_parallel else []),
-        ("Stations", str(balance.station_count)),
-        *([("Moves", str(len(balance.moves)))] if view(balance.line).is_rebalancing else []),
-        ("Cycle time", with_unit(balance.cycle_time, unit)),
-        (bottleneck, with_unit(bottleneck_load(balance), unit)),
+        *facts,
+        ("Operators", str(balance.operator_count)),
         ("Efficiency", f"{balance.efficiency:.1%}"),
+        (bottleneck, with_unit(bottleneck_load(balance), unit)),
+        ("Stations", str(balance.station_count)),
+        ("Cycle time", with_unit(balance.cycle_time, unit)),
+        *([("Moves", str(len(balance.moves)))] if view(line).is_rebalancing else []),
+    ]
+
+
+def details(balance: Balance) -> list[tuple[str, str]]:
+    return [
         ("Balance delay", f"{balance.balance_delay:.1%}"),
         ("Smoothness (the paper's, against the cycle time)", f"{float(f'{balance.smoothness:.4g}'):g}"),
         ("Smoothness index (textbook, against the fullest station)", f"{float(f'{balance.smoothness_index:.4g}'):g}"),
     ]
+
+
+def measures(balance: Balance) -> list[tuple[str, str]]:
+    return headline(balance) + details(balance)
+
+
+def cautions(line: Line) -> tuple[str, ...]:
+    """What must be read together with a verdict."""
+    return view(line).origin.cautions
 
 
 def rule_columns(line: Line, stations: Sequence[Station]) -> list[Column]:

@@ -1,14 +1,10 @@
-"""Which figures a balance has, and the image and PDF files made of them."""
+"""Which figures a balance has, and the image files made of them."""
 
-import textwrap
-from collections.abc import Iterator
 from pathlib import Path
 
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from alb_ext.base.arguments import choice
-from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import view
@@ -16,21 +12,12 @@ from alb_ext.model.result import Result
 from alb_ext.model.stations import stations_of
 from alb_ext.output import charts, diagram, u_plan
 from alb_ext.output.facts import (
-    changes,
     count_noun,
     counted,
-    measures,
-    proof,
-    rule_columns,
     size_text,
-    task_name,
-    with_unit,
 )
-from alb_ext.output.lettering import letters_in
 from alb_ext.output.style import styled, to_svg
 from alb_ext.output.yamazumi import Yamazumi
-
-_LINES_A_PAGE = 64
 
 
 def kinds(balance: Balance, result: Result | None) -> list[str]:
@@ -65,11 +52,11 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
     return yamazumi_of(balance).draw(figure)
 
 
-def yamazumi_of(balance: Balance) -> Yamazumi:
+def yamazumi_of(balance: Balance, has_title: bool = True) -> Yamazumi:
     line = balance.line
     title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
     came_from = {task: before for task, before, _ in balance.moves} if view(line).is_rebalancing else {}
-    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=title, came_from=came_from)
+    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=title * has_title, came_from=came_from)
 
 
 def plot(kind: str, balance: Balance, result: Result | None) -> Figure:
@@ -88,33 +75,3 @@ def write_image(path: Path, balance: Balance, result: Result | None) -> None:
         path.write_text(to_svg(figure), encoding="utf-8")
     else:
         figure.savefig(path, dpi=150, format="png")
-
-
-def _listing(balance: Balance, result: Result | None) -> Iterator[str]:
-    line = balance.line
-    yield from (line.name, "", *([proof(result), ""] if result else []))
-    yield from (f"{label}: {value}" for label, value in measures(balance))
-    stations = stations_of(line, arrangement_of(balance))
-    columns = rule_columns(line, stations)
-    for at, station in enumerate(stations):
-        details = "".join(f"; {column.header} {column.texts[at]}" for column in columns)
-        yield from ("", f"Station {station.label}, load {with_unit(station.load, line.time_unit)}{details}")
-        names = [task_name(line, task) + " (return leg)" * (task in station.back) for task in station.tasks]
-        yield from names if line.descriptions else ["; ".join(names)]
-    yield from ("", *changes(balance)) if view(line).is_rebalancing else ()
-
-
-@styled()
-def write_pdf(path: Path, balance: Balance, result: Result | None) -> None:
-    lines = [
-        part
-        for text in map(printable, _listing(balance, result))
-        for part in textwrap.wrap(text, letters_in(text, 100), subsequent_indent="    ", break_on_hyphens=False) or [""]
-    ]
-    with PdfPages(path) as pages:
-        for kind in kinds(balance, result):
-            pages.savefig(draw(kind, balance, result))
-        for first in range(0, len(lines), _LINES_A_PAGE):
-            page = Figure(figsize=(8.27, 11.69))
-            page.text(0.08, 0.95, "\n".join(lines[first : first + _LINES_A_PAGE]), va="top", linespacing=1.3)
-            pages.savefig(page)

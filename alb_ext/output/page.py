@@ -12,9 +12,11 @@ from alb_ext.model.stations import stations_of
 from alb_ext.output import diagram, figures
 from alb_ext.output.facts import (
     bottleneck_load,
+    cautions,
     changes,
     count_noun,
-    measures,
+    details,
+    headline,
     proof,
     rule_columns,
     trade_off_columns,
@@ -30,7 +32,9 @@ def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
     return {
         "line": balance.line,
         "balance": balance,
-        "measures": measures(balance),
+        "measures": headline(balance),
+        "details": details(balance),
+        "cautions": cautions(balance.line),
         "proof": proof(result) if result else "",
         "time": lambda value: with_unit(value, ""),
     }

@@ -27,6 +27,7 @@ def to_json(line: Line, balance: Balance | None, result: Result | None) -> str:
     record: dict[str, Any] = {"format_version": _version(line), "name": line.name}
     record |= {name: getattr(balance, name, None) for name in _MEASURES}
     record |= {name: getattr(line, name) for name in ("task_count", "arc_count", "total_time", "time_unit", "notes")}
+    record["cautions"] = view(line).origin.cautions
     if line.rules or line.models:
         record |= {"options": line_table.options_text(line), "rules": list(map(str, line.rules))}
     if balance is not None:

@@ -20,7 +20,7 @@ _WRITERS = {
     ".json": ("records", "write_json"),
     ".svg": ("figures", "write_image"),
     ".png": ("figures", "write_image"),
-    ".pdf": ("figures", "write_pdf"),
+    ".pdf": ("pdf", "write_pdf"),
 }
 
 

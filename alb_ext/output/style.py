@@ -30,10 +30,9 @@ def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
-def tint(number: int, strength: float = 0.42) -> tuple[float, float, float]:
+def tint(number: int, strength: float = 0.42) -> str:
     """A station's colour, light enough for black text."""
-    red, green, blue = (1 - strength * (1 - part / 255) for part in bytes.fromhex(colour(number)[1:]))
-    return red, green, blue
+    return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(colour(number)[1:])).hex()
 
 
 @cache

@@ -9,7 +9,8 @@ from alb_ext.model.balance import arrangement_of
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result, balance_of
 from alb_ext.model.stations import Station, stations_of
-from alb_ext.output.facts import Column, changes, measures, proof, rule_columns, trade_off_columns
+from alb_ext.output.colours import colouring_of
+from alb_ext.output.facts import Column, cautions, changes, measures, proof, rule_columns, trade_off_columns
 
 _BAR = 20
 _LEAST_FOR_TASKS = 30  # characters; with less, the tasks go under their station's row
@@ -85,7 +86,9 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
             best = next((at for at, row in enumerate(result.trade_off) if row.stations == balance.operator_count), best)
             table[best + 1] = table[best + 1].rstrip() + "  <- the most efficient"
         lines += ["", *(row.rstrip() for row in table)]
-    return "\n".join([*lines, "", proof(result)])
+    if colouring := colouring_of(line):
+        lines.append(printable(f"{colouring.column}: {', '.join(map(str, colouring.shares))}"))
+    return "\n".join([*lines, "", proof(result), *(printable(f"Note: {caution}") for caution in cautions(line))])
 
 
 def _conflict(conflict: Sequence[str]) -> list[str]:

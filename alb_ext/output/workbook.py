@@ -12,7 +12,8 @@ from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
 from alb_ext.model.stations import stations_of
-from alb_ext.output.facts import Column, changes, measures, proof, rule_columns, trade_off_columns
+from alb_ext.output.colours import colouring_of
+from alb_ext.output.facts import Column, cautions, changes, measures, proof, rule_columns, trade_off_columns
 from alb_ext.output.records import task_table
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
@@ -22,7 +23,13 @@ _MOST_LABELS = 200
 def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
     try:
         with Workbook(path, {"in_memory": True}) as book:
-            facts = [*([[proof(result)]] if result else []), *map(list, measures(balance))]
+            facts = [
+                *([[proof(result)]] if result else []),
+                *([text] for text in cautions(balance.line)),
+                *map(list, measures(balance)),
+            ]
+            if colouring := colouring_of(balance.line):
+                facts += [[f"{colouring.column}: {each.label}", f"{each.share:.1%}"] for each in colouring.shares]
             summary = _sheet(book, "Summary", [[balance.line.name or "Line balance"], *facts], (52, 14))
             header, rows = task_table(balance)
             _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, *[16] * (len(header) - 5))).freeze_panes(1, 0)
@@ -98,10 +105,18 @@ def _chart(book: Any, balance: Balance) -> Any:
     def column(at: int) -> list[Any]:
         return ["Chart data", 1, at, count, at]
 
+    colouring = colouring_of(line)
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
     for layer in range(layers):
         names = [{"value": _label(tasks[layer])} if layer < len(tasks) else {"delete": True} for tasks in stations]
-        style = {"fill": {"color": ("#9DBBDD", "#CFDEEE")[layer % 2]}, "border": {"color": "white"}, "gap": 30}
+        style: dict[str, Any] = {
+            "fill": {"color": ("#9DBBDD", "#CFDEEE")[layer % 2]},
+            "border": {"color": "white"},
+            "gap": 30,
+        }
+        if colouring:
+            fills = [colouring.of_task[tasks[layer]] if layer < len(tasks) else None for tasks in stations]
+            style["points"] = [fill and {"fill": {"color": fill}, "border": {"color": "white"}} for fill in fills]
         labels = {"data_labels": {"value": True, "custom": names}} if labelled else {}
         chart.add_series({"categories": column(0), "values": column(2 + layer), **style, **labels})
     limit = book.add_chart({"type": "line"})

@@ -16,6 +16,7 @@ from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
 from alb_ext.model.stations import Station, stations_of
+from alb_ext.output.colours import Colouring, colouring_of
 from alb_ext.output.facts import task_name, with_unit
 from alb_ext.output.lettering import fitted
 from alb_ext.output.style import INK, RED, WIDTH, styled, tint
@@ -30,15 +31,6 @@ _RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1
 
 
 @dataclass(frozen=True)
-class Colouring:
-    """By something other than the station."""
-
-    of_task: Mapping[str, Any]
-    legend: Sequence[tuple[str, Any]]
-    title: str
-
-
-@dataclass(frozen=True)
 class Yamazumi:
     line: Line
     stations: list[Station]
@@ -49,7 +41,7 @@ class Yamazumi:
 
     @classmethod
     def of(cls, line: Line, arrangement: Arrangement, cycle: float, **details: Any) -> "Yamazumi":
-        return cls(line, stations_of(line, arrangement), cycle, **details)
+        return cls(line, stations_of(line, arrangement), cycle, colouring=colouring_of(line), **details)
 
     @property
     def rows(self) -> list[range]:
@@ -76,8 +68,17 @@ class Yamazumi:
             self._row(axes, row, row_height - below - 0.13)
             axes.set(xlabel="Station" if at == len(rows) - 1 else "", title="" if at else printable(self.title, 110))
         if handles:
-            title = self.colouring and printable(self.colouring.title, 80)
-            figure.legend(handles=handles, loc="lower center", ncols=across, fontsize=8, title=title, borderpad=0)
+            title = self.colouring and f"{printable(self.colouring.column, 60)}, with its share of the work"
+            figure.legend(
+                handles=handles,
+                loc="lower center",
+                bbox_to_anchor=(0.5, 0),
+                bbox_transform=figure.transFigure,
+                ncols=across,
+                fontsize=8,
+                title=title,
+                borderpad=0,
+            )
         return figure
 
     @property
@@ -85,8 +86,8 @@ class Yamazumi:
         return (view(self.line).most_operators > 1) + min(len(self.stations[0].kinds), 2)
 
     def _legend(self) -> list[Artist]:
-        entries = self.colouring.legend if self.colouring else ()
-        handles: list[Artist] = [Patch(facecolor=colour, label=" " + label) for label, colour in entries]
+        shares = self.colouring.shares if self.colouring else ()
+        handles: list[Artist] = [Patch(facecolor=share.colour, label=f" {share}") for share in shares]
         if any(station.margin for station in self.stations):
             handles.append(Patch(label="Margin for variation", **_MARGIN))
         if any(station.back for station in self.stations):

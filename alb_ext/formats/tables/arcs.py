@@ -1,6 +1,9 @@
 """Precedence in a table of its own: two columns of tasks."""
 
-from alb_ext.base.errors import InputError
+import re
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.formats.cells import Number
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.headers import ARC_ENDS
@@ -9,6 +12,8 @@ from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 from alb_ext.model.validation import MAX_ARCS
+
+_ARROW = re.compile(r"\s*(?:[-=]*>|→|<|(?<=\d)\s*[-–](?=\s*\d))\s*")
 
 
 def _names_tasks(index: Index, cell: str) -> bool:
@@ -61,9 +66,44 @@ def add_arcs(table: Table, index: Index, draft: Draft, options: ReadOptions, fil
     )
     for a, b, place in pairs:
         draft.add_arc(*((b, a) if turned else (a, b)), place)
+    roles = dict(zip(columns[::-1] if turned else columns, ("predecessors", "successors"), strict=True))
+    draft.account.use(table, rows, "arcs", roles)
     before, after = (table.name(column) for column in (columns[::-1] if turned else columns))
     where = f"sheet {table.sheet.name!r}" if table.sheet.kind == "workbook" else table.sheet.name
     draft.notes.append(f"Arcs: {f'{file}{where}'.rstrip(', ') or 'a second table'}, from {before} to {after}.")
+
+
+def _pair(index: Index, cell: str) -> list[str]:
+    """The tasks of a cell such as 1;3 or 1 -> 3."""
+    try:
+        return index.read(cell if isinstance(cell, Number) else _ARROW.sub(";", cell))
+    except ValueError:
+        return []
+
+
+def pair_column(table: Table, index: Index) -> int | None:
+    """The one column whose cells each hold an arc."""
+    for column in range(min(table.width, 20)):
+        pairs = [_pair(index, cell) for cell in table.cells(column, table.rows[:300]) if cell]
+        known = sum(len(pair) == 2 and all(task in index.position for task in pair) for pair in pairs)
+        if known and known >= 0.8 * (len(pairs) - 1):
+            return column
+    return None
+
+
+def add_pairs(table: Table, index: Index, draft: Draft, file: str = "") -> None:
+    column = pair_column(table, index) or 0
+    rows = [row for row in table.rows if table.cell(row, column)]
+    if not any(task in index.position for task in _pair(index, table.cell(rows[0], column))):
+        table, rows = Table(table.sheet, rows[0], rows[1:]), rows[1:]
+    for row in rows:
+        place, cell = f"{file}{table.sheet.place(row, column)}", table.cell(row, column)
+        if len(pair := _pair(index, cell)) == 2:
+            draft.add_arc(str(pair[0]), str(pair[1]), place)
+        else:
+            draft.complain(place, f"expected two tasks, such as 3;7, not {quote(cell)}")
+    draft.account.use(table, rows, "arcs", {column: "arcs"})
+    draft.notes.append(f"Arcs: {file}{table.name(column)}, each from its first task to its second.")
 
 
 def _is_turned(

@@ -1,6 +1,6 @@
 """Choosing the task table among all that a file holds, and reading it."""
 
-from collections.abc import Iterable, Sequence
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -9,18 +9,26 @@ from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
-from alb_ext.formats.tables.arcs import add_arcs, arc_columns
+from alb_ext.formats.tables.elsewhere import Readings, add_other_arcs, holds_arcs, other_tables, with_ids_of_arcs
 from alb_ext.formats.tables.facts import stated_cycle_time
-from alb_ext.formats.tables.headers import find_tables, visible_tables
-from alb_ext.formats.tables.layout import AmbiguousTimes, Layout, find_layout
-from alb_ext.formats.tables.links import LINK_ROLES, Ambiguous, AmbiguousLinks
-from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.headers import find_tables, upright
+from alb_ext.formats.tables.layout import Layout, find_layout
+from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, AmbiguousLinks, Ids
+from alb_ext.formats.tables.matrix import own_matrix
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.tasks import add_tasks
-from alb_ext.formats.tables.vocabulary import Role
+from alb_ext.formats.tables.time_columns import AmbiguousTimes
+from alb_ext.formats.tables.vocabulary import Role, role_of
 from alb_ext.model.validation import MAX_TASKS
 
-Readings = Iterable[tuple[str, list[Sheet] | InputError]]
+SIMPLEST = (
+    "alb reads tables. `alb template line.xlsx` writes one to fill in. The simplest that works is:",
+    "    Task,Time,Predecessors",
+    "    A,20,",
+    "    B,35,A",
+    '    C,25,"A, B"',
+)
+_FACT_ROWS = 4
 _TOO_MANY_ROWS = MAX_TASKS + 1000  # the rest may be notes
 
 
@@ -43,10 +51,55 @@ class _Candidate:
 def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> ReadOptions:
     """Returns the options, with those that the table has saved."""
     description, sheets, candidates = _best_reading(readings, draft, options)
+    draft.account.sheets = list(sheets)
+    chosen = _task_table(candidates, draft)
+    table, layout = chosen.table, chosen.layout
+    draft.table = table
+    place = f"sheet {quote(table.sheet.name)}" if table.sheet.kind == "workbook" else ""
+    is_homemade = table.header_row is None and table.sheet.separator.startswith(" ")
+    if isinstance(layout, InputError):
+        raise InputError(
+            [
+                *(draft.at(place) + problem for problem in layout.problems),
+                *_advice(table, is_homemade or not chosen.rank),
+            ]
+        )
+    draft.notes.append(f"Format: {description}{', with the tasks across' * table.sheet.is_turned}.")
+    draft.advice = _advice(table, is_homemade)
+    try:
+        others = other_tables(layout, sheets, arc_readings)
+        layout = with_ids_of_arcs(layout, others)
+        index = add_tasks(layout, draft)
+        _find_cycle_time(layout, sheets, draft)
+        add_other_arcs(layout, others, index, draft)
+    except Ambiguous as error:
+        raise InputError([*draft.problems, draft.at(place) + str(error), *draft.advice]) from None
+    return layout.options
+
+
+def _advice(table: Table, is_needed: bool) -> list[str]:
+    if not is_needed:
+        return []
+    first = ", ".join(map(quote, list(filter(None, table.sheet.rows[table.rows[0]]))[:8]))
+    return [
+        f"this may be a syntax of its own, which alb does not read; its first row was split into {first}",
+        *SIMPLEST,
+    ]
+
+
+def _task_table(candidates: list[_Candidate], draft: Draft) -> _Candidate:
+    """The likeliest, unless it has a plausible rival."""
+    if len(own := [each for each in candidates if each.rank and "format version" in each.table.headers]) == 1:
+        return own[0]  # alb wrote it
+    candidates = [each for each in candidates if not (_is_a_fact(each.table) or _is_a_matrix(each.table))] or candidates
     top = [candidate for candidate in candidates if candidate.rank == max(each.rank for each in candidates)]
-    top = [candidate for candidate in top if "format version" in candidate.table.headers] or top  # alb's own
-    if top[0].rank is _Rank.NUMBERS:  # a table of arcs is also just numbers
-        top = [c for c in top if not any(other is not c and _refers_to(c, other) for other in top[:20])] or top
+    # A table of arcs is also just numbers.
+    top = [
+        c for c in top if c.rank is _Rank.SURE or not any(other is not c and _refers_to(c, other) for other in top[:20])
+    ] or top
+    if len(top) == 1 and top[0].rank and (top[0].rank < _Rank.SURE or len(top[0].table.rows) < 3):
+        larger = [each for each in candidates if each.rank and len(each.table.rows) > 2 * len(top[0].table.rows) + 1]
+        top += [each for each in larger if not _refers_to(each, top[0])]
     if len(top) > 1 and top[0].rank:
         names = [quote(name) for name in dict.fromkeys(candidate.table.sheet.name for candidate in top)]
         if len(names) > 1:
@@ -54,21 +107,34 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
                 f"{draft.at('')}there are task tables in {' and '.join(names[:20])}; choose one with --sheet"
             )
         places = " and ".join(candidate.table.sheet.place(candidate.table.rows[0]) for candidate in top[:20])
-        raise InputError(f"{draft.at('')}there are several task tables, from {places}; give each its own sheet or file")
-    table, layout = top[0].table, top[0].layout
-    place = f"sheet {quote(table.sheet.name)}" if table.sheet.kind == "workbook" else ""
-    if isinstance(layout, InputError):
-        raise InputError(draft.at(place) + problem for problem in layout.problems)
-    draft.notes.append(f"Format: {description}.")
-    index = add_tasks(layout, draft)
-    draft.stated_cycle_time = stated_cycle_time(
-        [sheet for sheet in sheets if sheet is table.sheet or sheet.kind == "json"], (table.sheet, layout.time)
+        raise InputError(f"{draft.at('')}there are several task tables, from {places}; choose one with --rows")
+    return top[0]
+
+
+def _is_a_matrix(table: Table) -> bool:
+    matrix = own_matrix(table)
+    return matrix is not None and len(matrix[1]) + 1 == sum(
+        any(table.cells(each)) or each in matrix[1] for each in range(table.width)
     )
-    try:
-        _add_other_arcs(layout, sheets, list(arc_readings), index, draft, options)
-    except Ambiguous as error:
-        raise InputError([*draft.problems, draft.at(place) + str(error)]) from None
-    return layout.options
+
+
+def _is_a_fact(table: Table) -> bool:
+    """A sheet that only says what the cycle time is."""
+    says_so = role_of(table.sheet.name) is Role.CYCLE_TIME or stated_cycle_time([table.sheet]) is not None
+    return says_so and sum(map(any, table.sheet.rows[:100])) <= _FACT_ROWS and Role.PREDECESSORS not in table.roles
+
+
+def _find_cycle_time(layout: Layout, sheets: list[Sheet], draft: Draft) -> None:
+    own = layout.table.sheet
+    near = [sheet for sheet in sheets if sheet is own or sheet.kind in ("json", "facts")]
+    small = [sheet for sheet in sheets if sheet not in near and not sheet.hidden and len(sheet.rows) <= 3 * _FACT_ROWS]
+    if stated := stated_cycle_time(near, (own, layout.time)) or stated_cycle_time(small):
+        draft.stated_cycle_time = stated[:3]
+        if stated.sheet is own and stated.row == layout.table.header_row:
+            draft.account.tables[0].columns[stated.column] = "the cycle time"
+        else:
+            is_under = not any(map(is_time, stated.sheet.rows[stated.row])) and stated.sheet is not own
+            draft.account.facts += [(stated.sheet, stated.row + below) for below in range(1 + is_under)]
 
 
 def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tuple[str, list[Sheet], list[_Candidate]]:
@@ -79,11 +145,12 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
             if best is None and first_error is None:
                 first_error = sheets
             continue
+        sheets = list(map(upright, sheets))
         by_spaces = any(sheet.separator.startswith(" ") for sheet in sheets)
         if by_spaces and (first_error or (best and best[0][0] >= _Rank.TIMES)):
             break
         tables = [table for sheet in _chosen(sheets, draft, options) for table in find_tables(sheet)]
-        if candidates := [_judge(table, options) for table in tables[:200]]:
+        if candidates := [_judge(table, options) for table in _with_chosen_rows(tables, options)[:200]]:
             score = max((c.rank, isinstance(c.layout, Layout), sum(map(bool, c.table.roles))) for c in candidates)
             if best is None or score > best[0]:
                 best = score, description, sheets, candidates
@@ -92,7 +159,7 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
     if first_error and (best is None or best[0][0] < _Rank.SURE):
         raise first_error
     if best is None:
-        raise InputError(f"{draft.at('')}no table of tasks was found")
+        raise InputError([f"{draft.at('')}no table of tasks was found", *SIMPLEST])
     return best[1:]
 
 
@@ -130,49 +197,22 @@ def _judge(table: Table, options: ReadOptions) -> _Candidate:
         return _Candidate(table, error, rank(has_links or isinstance(error, AmbiguousLinks) or has_room_for_links))
     except InputError as error:
         return _Candidate(table, error, _Rank.TIMES if has_time and has_links else _Rank.NONE)
-    linked = any(table.roles[column] in LINK_ROLES or layout.ids.evidence(column).pairs for column in layout.links)
+    linked = bool(layout.matrix) or any(
+        table.roles[column] in LINK_ROLES or layout.ids.evidence(column).pairs for column in layout.links
+    )
     return _Candidate(table, layout, rank(linked))
 
 
 def _refers_to(candidate: _Candidate, other: _Candidate) -> bool:
-    return isinstance(other.layout, Layout) and bool(arc_columns(candidate.table, other.layout.ids.index))
+    if not isinstance(other.layout, Layout):
+        return False
+    return any(
+        holds_arcs(candidate.table, index) for index in (other.layout.ids.index, Ids(other.table, ROW_ORDER).index)
+    )
 
 
-def _add_other_arcs(
-    layout: Layout, sheets: Sequence[Sheet], arc_readings: Readings, index: Index, draft: Draft, options: ReadOptions
-) -> None:
-    if options.arcs is not None:
-        file = options.arcs if isinstance(options.arcs, str) or hasattr(options.arcs, "__fspath__") else "arcs"
-        for _, reading in arc_readings:
-            tables = [] if isinstance(reading, InputError) else [t for sheet in reading for t in find_tables(sheet)]
-            if found := [table for table in tables if arc_columns(table, index)]:
-                add_arcs(found[0], index, draft, options, f"{file}, ")
-                return
-        raise InputError([*draft.problems, f"{file}: no two columns in it name the tasks of {draft.source}"])
-    if draft.arcs or options.predecessor_column == "none":
-        return
-    own_place = layout.table.sheet, layout.table.rows[0]
-    others = [table for table in visible_tables(sheets) if (table.sheet, table.rows[0]) != own_place]
-    found = [table for table in others[:200] if arc_columns(table, index)]
-    if len(found) > 1:
-        raise Ambiguous(
-            f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; give one with --arcs"
-        )
-    if found:
-        add_arcs(found[0], index, draft, options)
-    elif not layout.links:
-        unread = [layout.table.name(column) for column in layout.unexplained[:20]]
-        unread += [
-            f"the table in {t.sheet.place(t.rows[0])}"
-            for t in others[:5]
-            if t.width > 1 and (len(t.rows) > 1 or t.header_row is not None)
-        ]
-        if layout.description is not None and layout.table.roles[layout.description] is None:
-            unread.append(layout.table.name(layout.description))
-        if unread or layout.table.roles[layout.time] is None:
-            raise Ambiguous(
-                f"no precedence was recognised{' in ' + ', '.join(unread) if unread else ''}. Name its column with "
-                "--predecessor-column or --successor-column, or its file with --arcs; or say --predecessor-column none"
-            )
-    if not draft.arcs:
-        draft.notes.append("The file gives no precedence, so the tasks may go in any order.")
+def _with_chosen_rows(tables: list[Table], options: ReadOptions) -> list[Table]:
+    """Of several tables on a sheet, --rows picks the one in which they start."""
+    first = re.search(r"\d{1,9}", str(options.rows or ""))
+    holding = [table for table in tables if first and first[0] in map(table.sheet.row_name, table.rows)]
+    return holding or tables

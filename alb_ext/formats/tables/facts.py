@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 from alb_ext.base.errors import quote
 from alb_ext.formats import durations
@@ -15,8 +16,17 @@ _CYCLE_LABEL = re.compile(
 )
 
 
-def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = None) -> tuple[str, Fraction, str] | None:
-    """(place, value, unit) of a cell labelled as the cycle or takt time, if there is just one such value.
+class Stated(NamedTuple):
+    place: str
+    value: Fraction
+    unit: str
+    sheet: Sheet
+    row: int
+    column: int
+
+
+def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = None) -> Stated | None:
+    """A cell labelled as the cycle or takt time, if there is just one such value.
 
     The value may follow the label, stand beside it, or fill its column, unless that column is the task `times`.
     """
@@ -28,8 +38,9 @@ def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = Non
                 if _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", label))) and (value or times != (sheet, column)):
                     with suppress(ValueError):
                         place = sheet.place(row, column) if sheet.kind in ("text", "workbook") else quote(label)
-                        found[_value(sheet, row, column, label, value.strip())] = place
-    return next(((place, *value) for value, place in found.items()), None) if len(found) == 1 else None
+                        amount = _value(sheet, row, column, label, value.strip())
+                        found[amount] = Stated(place, *amount, sheet, row, column)
+    return next(iter(found.values())) if len(found) == 1 else None
 
 
 def _value(sheet: Sheet, row: int, column: int, label: str, after_label: str) -> tuple[Fraction, str]:

@@ -1,7 +1,9 @@
 """Finding the tables on a sheet, by their headers."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import product
 
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.durations import is_time
@@ -10,6 +12,7 @@ from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 _DEPTH = 2000  # rows in which the first header is looked for
 _BELOW = 19  # rows that a header is compared with
+_MOST_TURNED_ROWS = 20
 _ARC_ENDS = ("from before source first i u von de desde da önce от", "to after target second j v nach zu bis a до")
 ARC_ENDS = [frozenset(fold(words).split()) for words in _ARC_ENDS]
 
@@ -20,21 +23,83 @@ def visible_tables(sheets: Iterable[Sheet]) -> list[Table]:
 
 def find_tables(sheet: Sheet) -> list[Table]:
     used = [row for row, cells in enumerate(sheet.rows) if any(cells)]
+    if sheet.kind == "facts":
+        return []
     if sheet.has_header or not used:
         return [Table(sheet, 0, used[1:])] if len(used) > 1 else []
-    header = _Rows(sheet, used).header()
+    header = next((row for at, row in enumerate(used[:20]) if _heads_a_matrix(sheet, row, used[at + 1 :])), None)
+    header = _Rows(sheet, used).header() if header is None else header
     tables = [Table(sheet, header, [])]
     for previous, row in zip([0, *used], used, strict=False):
         if header is not None and row <= header:
             continue
         cells = sheet.rows[row]
         if tables[-1].header_row is not None and cells == sheet.rows[tables[-1].header_row]:
-            continue  # repeated at a page break
+            tables[-1].repeated_headers.append(row)  # at a page break
+            continue
         if row > previous + 1 and _has_header_words(cells) and not any(map(is_time, cells)) and tables[-1].rows:
             tables.append(Table(sheet, row, []))
         else:
             tables[-1].rows.append(row)
-    return [table for table in tables if table.rows]
+    return [_without_blank_rows(table) for table in tables if table.rows]
+
+
+def upright(sheet: Sheet) -> Sheet:
+    """Turned, if its headers go down the first column, or if it is one row of times."""
+    rows = [cells for cells in sheet.rows[:50] if any(cells)]
+    if sheet.has_header or not 0 < len(rows) <= _MOST_TURNED_ROWS or sheet.kind not in ("text", "workbook"):
+        return sheet
+    if len(rows) == 1:
+        return sheet.turned() if filled(rows[0]) > 3 and all(map(is_time, filter(None, rows[0]))) else sheet
+    labels = [next(filter(None, cells)) for cells in rows]
+    has_times = any(
+        role_of(label) is Role.TIME and sum(map(is_time, cells)) >= max(filled(cells) - 1, 3)
+        for label, cells in zip(labels, rows, strict=True)
+    )
+    is_across = has_times and _has_header_words(labels) and not any(map(_has_header_words, rows))
+    return sheet.turned() if is_across else sheet
+
+
+def _without_blank_rows(table: Table) -> Table:
+    """A template's last rows, which differ only in their running number and hold no other."""
+
+    def pattern(row: int) -> tuple[str, ...] | None:
+        cells = table.sheet.rows[row]
+        numbers = {number for cell in cells for number in re.findall(r"\d+", cell[:200]) if number.strip("0")}
+        is_bare = len(numbers) <= 1 and not any(is_time(cell) and cell.strip("0.,:") for cell in cells[2:])
+        return (
+            tuple(re.sub(r"\d+", "#", cell) for cell in cells)
+            if is_bare and not any(map(is_timed, enumerate(cells)))
+            else None
+        )
+
+    def is_timed(entry: tuple[int, str]) -> bool:
+        return (
+            entry[0] < table.width
+            and table.roles[entry[0]] not in (None, Role.ID, Role.DESCRIPTION, Role.OTHER)
+            and bool(entry[1].strip("0.,:"))
+        )
+
+    blank, end = pattern(table.rows[-1]), len(table.rows)
+    if table.header_row is None or blank is None or any(pattern(row) == blank for row in table.rows[:1]):
+        return table
+    while pattern(table.rows[end - 1]) == blank:
+        end -= 1
+    return (
+        Table(table.sheet, table.header_row, table.rows[:end], table.repeated_headers)
+        if len(table.rows) - end > 1
+        else table
+    )
+
+
+def _heads_a_matrix(sheet: Sheet, row: int, below: list[int]) -> bool:
+    """Its last cells are the ids that go down one of the first columns."""
+    for start, column in product(range(1, 6), range(3)):
+        across = list(filter(None, sheet.rows[row][start:]))
+        down = [cell for each in below[: len(across)] for cell in sheet.rows[each][column : column + 1]]
+        if column < start and len(set(across)) == len(across) > 2 and across == down:
+            return True
+    return False
 
 
 def _has_header_words(cells: list[str]) -> bool:
@@ -46,6 +111,16 @@ def _has_header_words(cells: list[str]) -> bool:
     return len(roles) >= 2 and bool(roles & {Role.TIME, Role.CYCLE_TIME, Role.PREDECESSORS, Role.SUCCESSORS})
 
 
+class _Numbers(dict[int, set[int]]):
+    """The columns of each row that hold numbers, found when they are asked for."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        self._rows = rows
+
+    def __missing__(self, at: int) -> set[int]:
+        return self.setdefault(at, {column for column, cell in enumerate(self._rows[at][:100]) if is_time(cell)})
+
+
 class _Rows:
     """The first rows of a sheet that have several cells. `at` is a place among them."""
 
@@ -53,7 +128,7 @@ class _Rows:
         self.rows = [row for row in used[:_DEPTH] if filled(sheet.rows[row]) > 1]
         self.cells = [sheet.rows[row] for row in self.rows]
         self.widths = [filled(cells) for cells in self.cells]
-        self.numbers = [{column for column, cell in enumerate(cells[:100]) if is_time(cell)} for cells in self.cells]
+        self.numbers = _Numbers(self.cells)
 
     def header(self) -> int | None:
         """A row of words that is as wide as the rows below it, and stands over their numbers."""
@@ -74,7 +149,8 @@ class _Rows:
                 is_header = (
                     bool(headed) and not own & numeric and self._is_wide(at) and not self._is_amid_data(at, headed)
                 )
-            if is_header:
+            is_a_title = not next_has_numbers and self.widths[at + 1] > self.widths[at]  # over the true header
+            if is_header and not is_a_title:
                 scored.append((known, self.widths[at], len(headed), next_has_numbers, -at))
         return self.rows[-max(scored)[-1]] if scored else None
 
@@ -87,7 +163,7 @@ class _Rows:
         return self.widths[at] >= below[(len(below) - 1) // 2] - 1
 
     def _numeric_below(self, at: int) -> set[int]:
-        below = self.numbers[at + 1 : at + 1 + _BELOW]
+        below = [self.numbers[row] for row in range(at + 1, min(at + 1 + _BELOW, len(self.rows)))]
         counts = Counter(column for columns in below for column in columns)
         return {column for column, count in counts.items() if 2 * count >= len(below)}
 

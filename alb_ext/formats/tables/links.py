@@ -106,7 +106,7 @@ def find_links(table: Table, options: ReadOptions, not_these: set[int]) -> tuple
         if (value := getattr(options, option)) is not None and value != "none" and options.arcs is None
     }
     by_header = {column: role for column, role in enumerate(table.roles) if role in LINK_ROLES and role is not None}
-    none = options.predecessor_column == "none" or options.arcs is not None
+    none = options.predecessor_column == "none" or options.arcs is not None or bool(options.in_order and not by_header)
     known = given or ({} if none and options.arcs is None else by_header)
     if options.id_column is not None:
         candidates = [
@@ -121,7 +121,7 @@ def find_links(table: Table, options: ReadOptions, not_these: set[int]) -> tuple
         return candidates[0], {}
     else:
         ids, links = _by_content(table, candidates, not_these)
-    for column, role in list(links.items()):
+    for column, role in [] if given else list(links.items()):  # a column that the user names is used alone
         while _continues(table, ids, column, column + 1) and column + 1 not in not_these:
             column += 1
             links.setdefault(column, role)
@@ -145,6 +145,9 @@ def id_candidates(table: Table, not_these: set[int]) -> list[Ids]:
 
 
 def _best_ids(table: Table, candidates: list[Ids], columns: list[int]) -> Ids:
+    first, roles = candidates[0], [table.roles[ids.column] for ids in candidates if ids.column != ROW_ORDER]
+    if roles[:1] == [Role.ID] and roles.count(Role.ID) == 1 and any(first.evidence(c).share == 1 for c in columns):
+        return first
     shares = [max(ids.evidence(column).share for column in columns) for ids in candidates]
     # The order of the rows resolves any small number, so it must not win over real ids on a mistake or two.
     if len(candidates) > 1 and max(shares[:-1]) >= 0.5 * shares[-1]:
@@ -219,6 +222,6 @@ def _continues(table: Table, ids: Ids, column: int, following: int) -> bool:
         or _stem(table.headers[following]) not in ("", _stem(table.headers[column]))
     ):
         return False
-    rows = [row for row in table.rows if not ids.index.is_none(table.cell(row, following))]
+    rows = [row for row in table.rows if (cell := table.cell(row, following)) and not ids.index.is_none(cell)]
     named = [ids.index.find(table.cell(row, following)) for row in rows if table.cell(row, column)]
     return bool(rows) and len(named) == len(rows) and 2 * sum(map(bool, named)) >= len(rows)

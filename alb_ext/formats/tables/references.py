@@ -12,13 +12,20 @@ from alb_ext.formats.tables.vocabulary import NONE_WORDS, fold
 _QUOTES = "'\"‘’“” \u200b\ufeff"
 _SEPARATORS = r"[,;|/+&\n、，；·]|\s(?:and|und|et|y|ve)\s"
 _SPLITS = [re.compile(pattern) for pattern in (";", "\n", ",", _SEPARATORS, _SEPARATORS + r"|\s")]
+_LINK_TYPE = re.compile(r"\d ?(FS|SS|FF|SF|EA)\b", re.IGNORECASE)
+_LINK = re.compile(r"(.{0,200}?\d) ?(FS|SS|FF|SF|EA) ?([+-].*)?", re.IGNORECASE)
+_WHOLE = re.compile(r"0*(\d+?)(?:[.,]0+|\.)?")
 _DASHES = re.compile(r"\s*[-–]\s*")
 
 
 def _loose(text: str) -> str:
     """Regardless of letter case, spacing and leading zeros."""
-    text = " ".join(unicodedata.normalize("NFKC", text).replace("İ", "i").casefold().replace("ı", "i").split())
-    number = re.fullmatch(r"0*(\d+?)(?:[.,]0+|\.)?", text) if len(text) < 30 else None
+    if text.isdecimal() and text.isascii() and len(text) < 30:
+        return text.lstrip("0") or "0"
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("İ", "i").casefold().replace("ı", "i")
+    text = " ".join(text.lower().split())
+    number = _WHOLE.fullmatch(text) if len(text) < 30 else None
     return number[1] if number else text
 
 
@@ -44,6 +51,8 @@ class Index:
         return text if text in self.position else self._by_loose_form.get(_loose(text))
 
     def is_none(self, text: str) -> bool:
+        if not text:
+            return True
         if text in self.position or text.startswith("#") or text == "?":
             return False
         word = fold(text[:100])
@@ -60,8 +69,11 @@ class Index:
                 "an error, or a formula with no stored value" if isinstance(cell, Unreadable) else "a date or a time"
             )
             raise ValueError(f"the cell holds {cause} ({quote(cell)}); type its tasks again, as text")
-        if all(part in self.position for part in cell.split("; ")):  # as alb writes lists
-            return cell.split("; ")
+        for separator in ("; ", ", "):  # as alb writes lists, and as most people do
+            if separator in cell and all(map(self.position.__contains__, parts := cell.split(separator))):
+                return parts
+        if _LINK_TYPE.search(cell) and not self.find(cell):
+            return self._scheduled(cell)
         text = cell.strip(_QUOTES)
         if self.find(text) is None and text[:1] in "[({" and text[-1:] in "])}":
             text = text[1:-1].strip(_QUOTES)
@@ -77,6 +89,19 @@ class Index:
         return [
             task for part in parts if not self.is_none(part) for task in self._joined(part, isinstance(cell, Number))
         ]
+
+    def _scheduled(self, cell: str) -> list[str]:
+        """As project planners write them: 3FS is "finish 3, then start"."""
+        tasks = []
+        for part in (part.strip(_QUOTES) for part in re.split("[,;\n]", cell)):
+            link = None if self.find(part) else _LINK.fullmatch(part)
+            if link and (link[2].upper() not in ("FS", "EA") or re.search("[1-9]", link[3] or "")):
+                raise ValueError(
+                    f"{quote(part)} overlaps or delays a task; only finish-to-start links without a lag, such as 3FS, "
+                    "are precedence"
+                )
+            tasks += [self.find(link[1] if link else part) or part] if part else []
+        return tasks
 
     def _joined(self, text: str, is_number: bool) -> list[str]:
         """4.6 is what a spreadsheet makes of the list 4,6; and 3-5 may be a list or a range."""

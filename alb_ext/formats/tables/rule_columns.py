@@ -21,13 +21,12 @@ _VARIATION = (Role.DEVIATION, Role.VARIANCE)
 @dataclass(frozen=True)
 class RuleColumns:
     by_role: dict[int, Role] = field(default_factory=dict)
-    models: dict[int, object] = field(default_factory=dict)  # with their shares
     kinds: dict[int, object] = field(default_factory=dict)  # with their limits
     totals: dict[int, object] = field(default_factory=dict)
 
     @property
     def columns(self) -> set[int]:
-        return {*self.by_role, *self.models, *self.kinds, *self.totals}
+        return {*self.by_role, *self.kinds, *self.totals}
 
 
 def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
@@ -63,4 +62,4 @@ def find_rule_columns(table: Table, options: ReadOptions) -> RuleColumns:
             f"--confidence needs one column of standard deviations or variances, and {found}; name it with "
             "--deviation-column or --variance-column"
         )
-    return RuleColumns(by_role, named("model"), named("max_kinds"), named("max_total"))
+    return RuleColumns(by_role, named("max_kinds"), named("max_total"))

@@ -9,22 +9,10 @@ from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rule_columns import RuleColumns
 from alb_ext.formats.tables.times import TaskRows
 from alb_ext.formats.tables.vocabulary import NONE_WORDS, Role, fold
-from alb_ext.model.mix import Model, mean_times
 from alb_ext.model.rules import AllowedStations, Apart, MaxKinds, MaxTotal, Together, VaryingTimes
 
 _ANYWHERE = NONE_WORDS | {"", "any", "all", "free"}
 _NO_KIND = ("", "-", "–", "—")
-
-
-def mixed_times(tasks: TaskRows, shares: dict[int, object]) -> list[Fraction]:
-    """Adds the models to the draft, and returns each row's weighted mean."""
-    by_row = []
-    for column, share in shares.items():
-        name = tasks.table.headers[column] or tasks.table.name(column)
-        times = tasks.times(column, f"the time for {quote(name)}", blank_is_zero=True)
-        by_row.append(Model(name, dict(enumerate(times)), share))
-        tasks.draft.models.append(Model(name, dict(zip(tasks.ids, times, strict=True)), share))
-    return [time for _, time in mean_times(by_row)]
 
 
 def add_rules(tasks: TaskRows, columns: RuleColumns, index: Index) -> None:
@@ -40,14 +28,10 @@ def add_rules(tasks: TaskRows, columns: RuleColumns, index: Index) -> None:
         else:
             rules.append(VaryingTimes(tasks.options.confidence, variances=_amounts(tasks, column, "the variance")))
     for column, limit in columns.kinds.items():
-        rules.append(MaxKinds(_name(tasks, column), _kinds(tasks, column), whole_number(limit)))
+        rules.append(MaxKinds(tasks.table.option_name(column), kinds_in(tasks, column), whole_number(limit)))
     for column, limit in columns.totals.items():
-        name = _name(tasks, column)
+        name = tasks.table.option_name(column)
         rules.append(MaxTotal(name, _amounts(tasks, column, f"the {quote(name)}"), limit))
-
-
-def _name(tasks: TaskRows, column: int) -> str:
-    return tasks.table.headers[column] or tasks.table.name(column)
 
 
 def _amounts(tasks: TaskRows, column: int, noun: str) -> dict[str, Fraction]:
@@ -55,7 +39,7 @@ def _amounts(tasks: TaskRows, column: int, noun: str) -> dict[str, Fraction]:
     return {task: value for task, (value, _) in zip(tasks.ids, values, strict=True)}
 
 
-def _kinds(tasks: TaskRows, column: int) -> dict[str, str]:
+def kinds_in(tasks: TaskRows, column: int) -> dict[str, str]:
     """Spellings that differ only in letter case or spacing are one kind."""
     spellings: dict[str, str] = {}
     kinds = {}

@@ -1,7 +1,8 @@
 """A table on a sheet: its header, and the rows that lie under it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Sheet, letter
@@ -16,6 +17,11 @@ class Table:
     sheet: Sheet
     header_row: int | None
     rows: list[int]  # those with anything in them
+    repeated_headers: list[int] = field(default_factory=list)
+
+    @property
+    def header_rows(self) -> list[int]:
+        return [] if self.header_row is None else [self.header_row, *self.repeated_headers]
 
     @cached_property
     def width(self) -> int:
@@ -42,13 +48,37 @@ class Table:
         return cells[column] if column < len(cells) else ""
 
     def cells(self, column: int, rows: list[int] | None = None) -> list[str]:
-        return [self.cell(row, column) for row in (self.rows if rows is None else rows)]
+        chosen = map(self.sheet.rows.__getitem__, self.rows if rows is None else rows)
+        return [cells[column] if column < len(cells) else "" for cells in chosen]
 
     def name(self, column: int) -> str:
         header = self.headers[column]
         if header and self.sheet.kind in ("json", "frame"):
             return quote(header)
-        return f"{quote(header)} ({letter(column)})" if header else f"column {letter(column)}"
+        place = self.sheet.column_name(column)
+        return f"{quote(header)} ({place})" if header else place if self.sheet.is_turned else f"column {place}"
+
+    def option_name(self, column: int) -> str:
+        """What an option would call it."""
+        header = self.headers[column]
+        return str(header) if header and self.headers.count(header) == 1 else letter(column)
+
+    def named_several(self, option: str, given: Any) -> list[int]:
+        parts = (
+            [given]
+            if isinstance(given, int) or given in self.headers
+            else given.split(",")
+            if isinstance(given, str)
+            else given
+        )
+        if not isinstance(parts, list | tuple) or not parts:
+            raise InputError(f"{flag(option)} takes columns, such as D..H, not {quote(given)}")
+        columns: list[int] = []
+        for part in parts:
+            is_range = isinstance(part, str) and part.count("..") == 1 and part.strip() not in self.headers
+            ends = sorted(self.named(option, end) for end in (part.split("..") if is_range else [part]))
+            columns += range(ends[0], ends[-1] + 1)
+        return list(dict.fromkeys(columns))
 
     def named(self, option: str, given: str | int) -> int:
         """The column that an option names: by header, by letter or by number."""
@@ -66,7 +96,7 @@ class Table:
 
     def named_by(self, options: ReadOptions) -> set[int]:
         """The columns that the options give a part in the plain table of tasks."""
-        names = ["id_column", "time_column", "station_column"]
+        names = ["id_column", "time_column", "station_column", "description_column"]
         names += ["predecessor_column", "successor_column"] if options.arcs is None else []
         return {self.named(name, value) for name in names if (value := getattr(options, name)) not in (None, "none")}
 

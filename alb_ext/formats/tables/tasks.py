@@ -1,90 +1,123 @@
 """From a table whose layout is known to tasks, times and arcs."""
 
 import re
+from functools import partial
+from itertools import pairwise
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Date, Unreadable
 from alb_ext.formats.draft import Draft
+from alb_ext.formats.durations import is_time
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
+from alb_ext.formats.tables.matrix import add_matrix
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
-from alb_ext.formats.tables.rules import add_rules, mixed_times
+from alb_ext.formats.tables.rules import add_rules, kinds_in
+from alb_ext.formats.tables.time_study import standard_times
 from alb_ext.formats.tables.times import TaskRows
 from alb_ext.formats.tables.vocabulary import Role
 
 
 def add_tasks(layout: Layout, draft: Draft) -> Index:
     table, sheet = layout.table, layout.table.sheet
-    rows, skipped = task_rows(layout)
-    by_order = layout.ids.column == ROW_ORDER
-    ids = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
-    if all(re.fullmatch(r"\d+\.0", task) for task in ids):  # as a data frame writes whole numbers
-        ids = [task.removesuffix(".0") for task in ids]
+    rows, by_order = task_rows(layout), layout.ids.column == ROW_ORDER
+    draft.account.use(table, rows, "task", dict(layout.uses) | dict.fromkeys(layout.matrix, "precedence matrix"))
+    cells = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
+    if all(re.fullmatch(r"\d+\.0", task) for task in cells):  # as a data frame writes whole numbers
+        cells = [task.removesuffix(".0") for task in cells]
     header = (
         "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
     )
     where = f"Sheet {quote(sheet.name)}" if sheet.kind == "workbook" else "The table"
     draft.notes.append(f"Columns: {layout}." if sheet.has_header else f"{where}, with {header}: {layout}.")
-    if skipped:
-        shown = [
-            f"{sheet.place(row).split(', ')[-1]} {quote(next(filter(None, sheet.rows[row])))}" for row in skipped[:6]
-        ]
-        draft.notes.append(f"Not tasks: {', '.join(shown)}{', and more' if len(skipped) > 6 else ''}.")
-    tasks = TaskRows(table, rows, list(map(str, ids)), draft, layout.options)
-    times = mixed_times(tasks, layout.rules.models) if layout.rules.models else tasks.times(layout.time)
-    for row, task, time in zip(rows, ids, times, strict=True):
-        place = sheet.place(row, None if by_order else layout.ids.column)
-        if isinstance(task, Unreadable | Date):
+    tasks = TaskRows(table, rows, list(map(str, cells)), draft, layout.options)
+    for row, cell, time in zip(rows, cells, standard_times(tasks, layout.times), strict=True):
+        place = partial(sheet.place, row, None if by_order else layout.ids.column)
+        if isinstance(cell, Unreadable | Date):
             draft.complain(
-                place, f"the id is {'a date' if isinstance(task, Date) else 'an error'}; type it again, as text"
+                place(), f"the id is {'a date' if isinstance(cell, Date) else 'an error'}; type it again, as text"
             )
-        draft.add_task(str(task), time, place, sheet.place(row, layout.time))
-        for column, values in ((layout.description, draft.descriptions), (layout.station, draft.current_stations)):
-            if column is not None and table.cell(row, column) and task:
-                values[task] = table.cell(row, column)
-    _check_widths(layout, rows, draft)
-    index = Index(ids)
-    _add_links(layout, rows, ids, index, draft)
+        draft.add_task(str(cell), time, place, partial(sheet.place, row, layout.time))
+    for column, values in ((layout.description, draft.descriptions), (layout.station, draft.current_stations)):
+        if column is not None:
+            values.update(
+                (task, text) for task, text in zip(tasks.ids, tasks.cells(column), strict=True) if task and text
+            )
+    if layout.colour is not None:
+        draft.categories = table.option_name(layout.colour), kinds_in(tasks, layout.colour)
+    index = Index(tasks.ids)
+    _check_spills(layout, tasks, index)
+    _add_links(layout, tasks, index)
+    if layout.matrix:
+        add_matrix(table, rows, index, draft, layout.options.matrix)
+    if layout.options.in_order:
+        for (before, after), row in zip(pairwise(tasks.ids), rows[1:], strict=True):
+            draft.add_arc(before, after, partial(sheet.place, row))
+        draft.notes.append("Arcs: each task comes after the one in the row above.")
     add_rules(tasks, layout.rules, index)
     return index
 
 
-def _check_widths(layout: Layout, rows: list[int], draft: Draft) -> None:
-    """In a text file, a separator inside a value shifts the rest of its row."""
-    table = layout.table
-    if table.sheet.kind != "text" or table.header_row is None:
-        return
-    width = len(table.sheet.rows[table.header_row])
-    for row in rows:
+def _check_spills(layout: Layout, tasks: TaskRows, index: Index) -> None:
+    """A list without quotes round it runs on into the next cell, and in a text file shifts the rest of its row."""
+    table, remedy = layout.table, "put quotes round a value that holds the separator"
+    width = (
+        len(table.sheet.rows[table.header_row])
+        if table.sheet.kind == "text" and table.header_row is not None
+        else table.width
+    )
+    long_rows = [row for row in tasks.rows if len(table.sheet.rows[row]) > width]
+    spilt = set()
+    for column in (column for column in layout.links if column + 1 < table.width):
+        if column + 1 in (*layout.links, *layout.rules.by_role, layout.ids.column):
+            continue
+        cells = tasks.cells(column + 1)
+        naming = {at for at, cell in enumerate(cells) if cell in index.position and table.cell(tasks.rows[at], column)}
+        others = [cell for at, cell in enumerate(cells) if cell and at not in naming]
+        is_odd = not any(is_time(cell) or cell in index.position for cell in others) and 2 * len(naming) <= len(cells)
+        is_odd = (
+            is_odd and (bool(others) or table.roles[column + 1] in (None, Role.OTHER)) and column + 1 != layout.station
+        )
+        for at in sorted(naming):
+            if is_odd or (2 * len(long_rows) < len(cells) and tasks.rows[at] in long_rows):
+                spilt.add(tasks.rows[at])
+                tasks.complain(
+                    at,
+                    column + 1,
+                    f"its list of {layout.links[column].name.lower()} seems to spill into {table.name(column + 1)}, "
+                    f"which holds the task {quote(cells[at])}; keep the list in one cell, and {remedy}",
+                )
+    for row in long_rows:
         extra = [column for column in range(width, len(table.sheet.rows[row])) if table.cell(row, column)]
-        if any(column not in layout.links for column in extra):
-            draft.complain(
-                table.sheet.place(row),
-                "the row has more cells than the header; put quotes round a value that holds the separator",
-            )
+        if row not in spilt and any(column not in layout.links for column in extra):
+            tasks.draft.complain(table.sheet.place(row), f"the row has more cells than the header; {remedy}")
 
 
-def _add_links(layout: Layout, rows: list[int], ids: list[str], index: Index, draft: Draft) -> None:
-    table = layout.table
+def _add_links(layout: Layout, tasks: TaskRows, index: Index) -> None:
+    table, draft = layout.table, tasks.draft
     arcs: dict[Role, set[tuple[str, str]]] = {}
+    if guessed := layout.guessed_links:
+        draft.guess = f"{' and '.join(map(table.name, guessed))} was taken for the precedence by its content"
     for column, role in layout.links.items():
-        cells, none_word = table.cells(column, rows), layout.ids.evidence(column).none_word
+        cells, none_word, first = tasks.cells(column), layout.ids.evidence(column).none_word, len(draft.arcs)
         index.learn_dashes(cells)
         if none_word:
             draft.notes.append(f"{quote(none_word)} is taken to mean no {role.name.lower()}.")
-        for row, task, cell in zip(rows, ids, cells, strict=True):
+        for at, (row, task, cell) in enumerate(zip(tasks.rows, tasks.ids, cells, strict=True)):
+            place = partial(table.sheet.place, row, column)
             try:
-                for other in [] if cell == none_word or not task else index.read(cell):
-                    arc = (str(other), str(task)) if role is Role.PREDECESSORS else (str(task), str(other))
-                    draft.add_arc(*arc, table.sheet.place(row, column))
-                    arcs.setdefault(role, set()).add(arc)
+                for other in map(str, [] if cell == none_word or not task else index.read(cell)):
+                    draft.add_arc(*((other, task) if role is Role.PREDECESSORS else (task, other)), place)
             except InputError:
                 raise
             except ValueError as error:
-                draft.complain(table.sheet.place(row, column), f"task {quote(task)}: {error}")
+                tasks.complain(at, column, str(error))
+        if len(draft.arcs) > first:
+            arcs.setdefault(role, set()).update(draft.arcs[first:])
     if len(arcs) == 2 and (differences := sorted(arcs[Role.PREDECESSORS] ^ arcs[Role.SUCCESSORS])):
         draft.complain(
-            "", f"the predecessors and the successors disagree, first on {' -> '.join(map(quote, differences[0]))}; "
+            "",
+            f"the predecessors and the successors disagree, first on {' -> '.join(map(quote, differences[0]))}; "
             "mend that, or choose with --predecessor-column or --successor-column",
-        )  # fmt: skip
+        )

@@ -12,7 +12,7 @@ from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import unit_of
 
-_BLANKS = ("", "-", "–", "—")
+BLANKS = ("", "-", "–", "—")
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,19 @@ class TaskRows:
     def complain(self, at: int, column: int, problem: str) -> None:
         self.draft.complain(self.table.sheet.place(self.rows[at], column), f"task {quote(self.ids[at])}: {problem}")
 
-    def numbers(self, column: int, noun: str, blank_is_zero: bool = False) -> list[tuple[Fraction, str]]:
+    def numbers(
+        self, column: int, noun: str, blank_is_zero: bool = False, suffix: str = ""
+    ) -> list[tuple[Fraction, str]]:
         """Each cell's value, and its own unit or ""."""
         cells, decimal = self.cells(column), self.options.decimal
+        cells = [cell[: -len(suffix)].strip() if suffix and cell.endswith(suffix) else cell for cell in cells]
         mark = {"point": ".", "comma": ","}.get(decimal or "", decimal)
         mark = mark or durations.decimal_mark(cells, self.table.sheet.separator)
         clock_unit = "min" if re.search(r"\bh+:mm?\b(?!:)", self.table.headers[column].lower()) else "s"
         parsed = []
         for at, cell in enumerate(cells):
             try:
-                is_zero = blank_is_zero and cell in _BLANKS
+                is_zero = blank_is_zero and cell in BLANKS
                 parsed.append((Fraction(0), "") if is_zero else durations.parse(cell, mark, clock_unit))
             except ValueError as error:
                 self.complain(at, column, f"{noun} {error}")

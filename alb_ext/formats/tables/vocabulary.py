@@ -49,6 +49,7 @@ _WORDS = {
         "crew skill* level* cost* price* qty quantity count worker* operators manpower sequence seq priority "
         "weight rank deviation stdev std_dev sd sigma variance cumul* start end finish date percent* rating "
         "allowance* frequency idle load shift* demand version remark* note notes comment* tool* machine* zone "
+        "helper* people person* staff* operator manning material* parts equipment side category type space "
         "kosten menge anzahl abweichung bemerkung* maliyet adet costo coût cantidad *비고* *인원* *수량* *备注* "
         "*備考* *人数*"
     ),
@@ -89,6 +90,7 @@ _PHRASES = {
     ),
     Role.VARIANCE: r"\bvarian(ce|ces|z|za)\b",
 }
+_SURELY_LINKS = re.compile(r"pred|preced|prereq|succ|depend|[^\x00-\x7f]")
 _UNIT_WORDS = {
     "ms": "ms msec millisecond milliseconds",
     "s": "s sec secs second seconds sek sekunde sekunden sn saniye seg segundos secondes secondi detik с сек 초 秒",
@@ -118,7 +120,7 @@ def _needles() -> dict[Role, list[str]]:
     return {role: list(map(needle, words.split())) for role, words in _WORDS.items()}
 
 
-def _words(header: str) -> str:
+def words_of(header: str) -> str:
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", header[:200]))
 
 
@@ -126,7 +128,7 @@ def _words(header: str) -> str:
 def role_of(header: str) -> Role | None:
     if header.strip() in ("#", "№", "N°", "Nº"):
         return Role.ID
-    words = _words(header)
+    words = words_of(header)
     if phrases := [role for role, pattern in _PHRASES.items() if re.search(pattern, words)]:
         return Role.APART if Role.APART in phrases else phrases[0]
     if header == "station operators" or re.search(
@@ -136,9 +138,15 @@ def role_of(header: str) -> Role | None:
     roles = [role for role, needles in _needles().items() if any(map(f" {words} ".__contains__, needles))]
     if roles[:2] == [Role.PREDECESSORS, Role.SUCCESSORS] and "precedes" in words:
         return Role.SUCCESSORS
+    if Role.OTHER in roles and roles[0] in (Role.PREDECESSORS, Role.SUCCESSORS) and not _SURELY_LINKS.search(words):
+        roles = roles[roles.index(Role.OTHER) :]  # "operators required"
     if Role.TIME in roles and roles[0] in (Role.PREDECESSORS, Role.SUCCESSORS):  # "time required", "time after"
         return Role.TIME
-    if Role.TIME in roles and roles[0] is Role.OTHER and re.search("machine|allowance|operators|worker", words):
+    if (
+        Role.TIME in roles
+        and roles[0] is Role.OTHER
+        and re.search("machine|allowance|operator|worker|person|type", words)
+    ):
         return Role.TIME
     return roles[0] if roles else Role.TIME if unit_of(header) else None
 
@@ -146,7 +154,7 @@ def role_of(header: str) -> Role | None:
 def unit_of(header: str) -> str:
     """A single letter counts only in brackets or at the end, as in "time (s)" or "time_s"."""
     bracketed = [fold(text) for text in re.findall(r"[(\[（]([^()\[\]（）]*)[)\]）]", header[:200])]
-    words = _words(header).split()
+    words = words_of(header).split()
     if re.search(r"1/100|cmin|centi|tmu", header[:200].lower()) or (
         words[:1] == ["min"] and len(words) > 1 and not bracketed
     ):

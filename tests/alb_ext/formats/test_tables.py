@@ -312,13 +312,23 @@ def test_damaged_files_give_a_line_or_a_message(tmp_path, kind):
     check()
 
 
-def test_the_reference_inputs(shared):
-    for case in json.loads((shared / "inputs/expected.json").read_text()):
-        if "error_names" in case:
-            with pytest.raises(InputError) as caught:
-                read(shared / "inputs" / case["file"], case["cycle_time"])
-            assert all(name in str(caught.value) for name in case["error_names"])
-        else:
-            line = read(shared / "inputs" / case["file"], case["cycle_time"])
-            found = [len(line), line.arc_count, line.total_time, solve(line).station_count]
-            assert found == [case[key] for key in ("tasks", "arcs", "total_time", "stations")]
+@pytest.mark.parametrize("folder", ["inputs", "sheets"])
+def test_the_reference_files(shared, folder, monkeypatch):
+    monkeypatch.chdir(shared / folder)
+    for case in json.loads((shared / folder / "expected.json").read_text()):
+        words = case.get("options", [])
+        options = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
+        try:
+            line = read(case["file"], case["cycle_time"], **options)
+        except InputError as error:
+            assert case.get("may_refuse") or all(name in str(error) for name in case["error_names"]), error
+            continue
+        balance = solve(line).balance
+        found = [len(line), line.arc_count, line.total_time, balance.station_count]
+        assert found == [case[key] for key in ("tasks", "arcs", "total_time", "stations")]
+        assert all(name in " ".join(line.notes) for name in case.get("note_names", []))
+        at = {
+            task: label for label, tasks in zip(balance.station_labels, balance.stations, strict=True) for task in tasks
+        }
+        assert case.get("at", {}).items() <= at.items()
+        assert all(at[one] != at[other] for one, other in case.get("apart", []))

@@ -122,7 +122,9 @@ def test_distributions_of_times():
 def test_no_copy_drops_a_field(copy):
     times = example().times
     models = [Model("A", times), Model("B", times)]
-    line = from_view(replace(view(example().with_rules([Apart(1, 2)])), models=tuple(models)))
+    line = from_view(
+        replace(view(example().with_rules([Apart(1, 2)])), models=tuple(models), categories=("Class", {"1": "VA"}))
+    )
     for field in fields(LineView):
         assert getattr(view(copy(line)), field.name) == getattr(view(line), field.name)
         assert getattr(view(line), field.name), "the line of this test must fill every field"

@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -116,10 +117,14 @@ def test_the_pdf_lists_every_task_in_full(tmp_path, monkeypatch, description):
     tasks = [f"{'long-' * 12}{number:02}" for number in range(8)]
     line = Line(dict.fromkeys(tasks, 1), [], 4, descriptions=dict.fromkeys(tasks, description) if description else None)
     pages, savefig = [], PdfPages.savefig
-    monkeypatch.setattr(PdfPages, "savefig", lambda pdf, figure: pages.append(figure) or savefig(pdf, figure))
+    monkeypatch.setattr(
+        PdfPages, "savefig", lambda pdf, figure, **more: pages.append(figure) or savefig(pdf, figure, **more)
+    )
     solve(line).save(tmp_path / "a.pdf")
-    listing = " ".join(word for page in pages for text in page.texts for word in text.get_text().split())
-    assert [task for task in tasks if f"{task} {description}".strip() not in listing] == []
+    listing = "".join(word for page in pages for text in page.texts for word in text.get_text().split())
+    assert [task for task in tasks if task + description.replace(" ", "") not in listing] == []
+    assert len(set(re.findall(rb"/MediaBox \[.*?\]", (tmp_path / "a.pdf").read_bytes()))) == 1
+    assert listing.count("Workforeachunit") == 2
 
 
 def test_a_workbook_is_refused_rather_than_cut_short(tmp_path):
@@ -217,3 +222,15 @@ def test_every_rule_is_shown(browser, tmp_path):
         str(cell) for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet.values for cell in row
     )
     assert all(word in cells for word in (*words, "Return leg"))
+
+
+@pytest.mark.xdist_group("browser")
+def test_a_page_leads_with_what_an_engineer_asks_and_colours_by_a_column(browser, tmp_path):
+    table = [["Task", "Time (s)", "Predecessors", "Class", "Side"], [1, 30, "", "VA", "L"], [2, 10, 1, "waste", "R"]]
+    page = opened(browser, solve(read(write_csv(tmp_path, table), 40, color_by="Class")), tmp_path)
+    assert page.inner_text(".measures").split("\n")[:4] == ["90", "Output per hour", "1", "Operators"]
+    assert "moothness" not in page.inner_text(".measures")
+    assert "--max-kinds Side=1" in page.inner_text(".notice")
+    chart = page.locator("svg").first
+    assert all(words in chart.text_content() for words in ("VA (75%)", "waste (25%)"))
+    assert "#8fcb9b" in chart.inner_html()

@@ -1,0 +1,116 @@
+"""What became of each row and column of a file. Every cell that holds data is either used, or named as not used."""
+
+import re
+import shlex
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from alb_ext.base.errors import quote
+from alb_ext.formats.cells import Sheet
+from alb_ext.formats.tables.table import Table
+from alb_ext.formats.tables.vocabulary import Role, words_of
+
+HEADER = "header"
+_MOST_NAMED = 30
+# An unused column whose header has these words may be meant as a rule. {} is its header.
+_HINTS = {
+    r"\brating|\bperformance\b|\bpace\b|leistungsgrad": ["--rating-column", "{}"],
+    r"\ballowance|\bpfd\b|\bfatigue\b|zuschlag|suplemento": ["--allowance-column", "{}"],
+    r"\bfreq|\bquantity\b|\bqty\b|\boccurrence|haufigkeit": ["--frequency-column", "{}"],
+    r"\bn?va\b|\bvalue\b|\bwaste\b|\bcategory\b|\bclass\b": ["--colour-by", "{}"],
+    r"\b(operators?|workers?|crew|manpower|people|persons?|helpers?|staff|manning)\b": ["--max-operators", "2"],
+    r"\bmachine|\bm c\b|\btool|\bequipment|\bside\b|\bskill|\bzone|\barea\b|maschine|maquina|makine": [
+        "--max-kinds",
+        "{}=1",
+    ],
+    r"\bmodel|\bvariant|\bproduct\b": ["--model", "{}=SHARE"],
+    r"\bspace\b|\bweight\b|\bergonom|\bparts\b": ["--max-total", "{}=LIMIT"],
+}
+
+
+@dataclass
+class TableAccount:
+    table: Table
+    rows: dict[int, str]  # what each used row is
+    columns: dict[int, str]  # and each used column
+
+    @property
+    def unused_columns(self) -> list[int]:
+        rows = [row for row, use in self.rows.items() if use != HEADER]
+        return [
+            column
+            for column in range(self.table.width)
+            if column not in self.columns and any(self.table.cells(column, rows))
+        ]
+
+
+@dataclass
+class Account:
+    sheets: list[Sheet] = field(default_factory=list)
+    tables: list[TableAccount] = field(default_factory=list)
+    facts: list[tuple[Sheet, int]] = field(default_factory=list)  # rows beside the tables that were used
+
+    def use(self, table: Table, rows: Iterable[int], noun: str, columns: Mapping[int, str]) -> None:
+        used = dict.fromkeys(rows, noun) | dict.fromkeys(table.header_rows, HEADER)
+        self.tables.append(TableAccount(table, used, dict(columns)))
+        if table.sheet not in self.sheets:
+            self.sheets.append(table.sheet)
+
+    def unused_rows(self, sheet: Sheet) -> list[int]:
+        used = {row for each in self.tables if each.table.sheet is sheet for row in each.rows}
+        used |= {row for own, row in self.facts if own is sheet}
+        return [row for row, cells in enumerate(sheet.rows) if row not in used and any(cells)]
+
+    def notes(self) -> Iterator[str]:
+        for each in self.tables:
+            if columns := each.unused_columns:
+                where = f" of {quote(each.table.sheet.name)}" if len(self.sheets) > 1 and each.table.sheet.name else ""
+                yield f"Columns{where} not used: {_listed([each.table.name(column) for column in columns])}."
+        for sheet in self.sheets:
+            rows, is_read = self.unused_rows(sheet), any(each.table.sheet is sheet for each in self.tables)
+            if rows and sheet.kind == "facts":
+                yield f"Keys not used: {_listed([quote(sheet.rows[row][0]) for row in rows])}."
+            elif rows and not is_read and all(own is not sheet for own, _ in self.facts):
+                kind = "The hidden sheet" if sheet.hidden else "Sheet" if sheet.kind == "workbook" else "The table"
+                yield f"{kind} {quote(sheet.name)} is not used ({len(rows):,} rows)."
+            elif rows:
+                where = f" of {quote(sheet.name)}" if len(self.sheets) > 1 and sheet.name else ""
+                yield f"{'Columns' if sheet.is_turned else 'Rows'}{where} not used: {name_rows(sheet, rows)}."
+
+    def possible_rules(self) -> Iterator[str]:
+        """Unused columns of the task table that may be rules, each with the option that would use it."""
+        for column in self.tables[0].unused_columns if self.tables else ():
+            table = self.tables[0].table
+            if hint := _hint(table.headers[column], table.roles[column]):
+                yield f"{table.name(column)} is not used; {hint} would use it."
+
+
+def _hint(header: str, role: Role | None) -> str:
+    if role in (Role.DEVIATION, Role.VARIANCE):
+        return "--confidence 0.95"
+    words = next((words for pattern, words in _HINTS.items() if re.search(pattern, words_of(header))), [])
+    if role is Role.TIME and "--model" not in words:
+        words = ["--time-column", "{}"]
+    elif role in (Role.PREDECESSORS, Role.SUCCESSORS):
+        words = [f"--{role.name.lower()[:-1]}-column", "{}"]
+    return shlex.join(word.replace("{}", header[:60]) for word in words)
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f", and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def runs(rows: Sequence[int]) -> list[list[int]]:
+    return [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0])]
+
+
+def name_rows(sheet: Sheet, rows: Sequence[int]) -> str:
+    """Each run of rows, with its first words."""
+
+    def name(run: list[int]) -> str:
+        span = sheet.row_name(run[0]) + (f" to {sheet.row_name(run[-1])}" if len(run) > 1 else "")
+        return f"{span} ({quote(next(filter(None, sheet.rows[run[0]])))}{' ...' * (len(run) > 1)})"
+
+    return _listed(list(map(name, runs(rows))))

@@ -1,0 +1,101 @@
+"""Precedence that is not in the task table: further down, on another sheet, or in another file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.formats.cells import Sheet
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.tables.arcs import add_arcs, add_pairs, arc_columns, pair_column
+from alb_ext.formats.tables.headers import find_tables, visible_tables
+from alb_ext.formats.tables.layout import Layout, find_layout
+from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous, Ids
+from alb_ext.formats.tables.matrix import add_matrix, is_matrix
+from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.table import Table
+
+Readings = Iterable[tuple[str, list[Sheet] | InputError]]
+_NO_PRECEDENCE = "if the rows are in working order, say --in-order"
+
+
+def holds_arcs(table: Table, index: Index) -> bool:
+    return is_matrix(table, index) or bool(arc_columns(table, index)) or pair_column(table, index) is not None
+
+
+def other_tables(layout: Layout, sheets: Sequence[Sheet], arc_readings: Readings) -> list[Table]:
+    if layout.options.arcs is not None:
+        usable = [reading for _, reading in arc_readings if not isinstance(reading, InputError)]
+        return [table for reading in usable for sheet in reading for table in find_tables(sheet)]
+    own = layout.table.sheet
+    if layout.links or layout.matrix:
+        sheets = [sheet for sheet in sheets if sheet is not own]
+    return [table for table in visible_tables(sheets) if (table.sheet, table.rows[0]) != (own, layout.table.rows[0])][
+        :200
+    ]
+
+
+def with_ids_of_arcs(layout: Layout, others: Sequence[Table]) -> Layout:
+    """Arcs may number the tasks by their rows, where the task table only names them."""
+    if (
+        layout.links
+        or layout.options.id_column is not None
+        or any(holds_arcs(table, layout.ids.index) for table in others)
+    ):
+        return layout
+    by_row = Ids(layout.table, ROW_ORDER).index
+    are_names = not any(task.isdecimal() for task in layout.ids.index.position)
+    if are_names and any(holds_arcs(table, by_row) for table in others):
+        return find_layout(layout.table, replace(layout.options, id_column="none"))
+    return layout
+
+
+def add_other_arcs(layout: Layout, others: Sequence[Table], index: Index, draft: Draft) -> None:
+    options = layout.options
+    if options.arcs is not None:
+        file = options.arcs if isinstance(options.arcs, str) or hasattr(options.arcs, "__fspath__") else "arcs"
+        if (table := next((table for table in others if holds_arcs(table, index)), None)) is None:
+            raise InputError([*draft.problems, f"{file}: no two columns in it name the tasks of {draft.source}"])
+        _add(table, index, draft, layout, f"{file}, ")
+        return
+    if draft.arcs or layout.matrix or "format version" in layout.table.headers:
+        return
+    found = [] if options.predecessor_column == "none" else [table for table in others if holds_arcs(table, index)]
+    if len(found) > 1:
+        raise Ambiguous(
+            f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; give one with --arcs"
+        )
+    if found:
+        _add(found[0], index, draft, layout)
+    elif not layout.links and options.predecessor_column != "none":
+        _refuse_if_unread(layout, others)
+    if not draft.arcs and len(draft.tasks) > 1 and options.predecessor_column != "none":
+        draft.cautions.append(f"The file gives no precedence, so the tasks may go in any order; {_NO_PRECEDENCE}.")
+
+
+def _add(table: Table, index: Index, draft: Draft, layout: Layout, file: str = "") -> None:
+    if is_matrix(table, index):
+        columns = add_matrix(table, table.rows, index, draft, layout.options.matrix)
+        draft.account.use(table, table.rows, "arcs", dict.fromkeys(columns, "precedence matrix"))
+    elif arc_columns(table, index):
+        add_arcs(table, index, draft, layout.options, file)
+    else:
+        add_pairs(table, index, draft, file)
+
+
+def _refuse_if_unread(layout: Layout, others: Sequence[Table]) -> None:
+    """With no precedence found, whatever has not been explained might be it."""
+    table = layout.table
+    unread = [table.name(column) for column in layout.unexplained[:20]]
+    unread += [
+        f"the table in {each.sheet.place(each.rows[0])}"
+        for each in others[:5]
+        if len(each.rows) > 2 - (each.width > 1) - (each.header_row is not None)
+    ]
+    if layout.description is not None and table.roles[layout.description] is None:
+        unread.append(table.name(layout.description))
+    if unread or (table.roles[layout.time] is None and layout.times.kind == "times"):
+        raise Ambiguous(
+            f"no precedence was recognised{' in ' + ', '.join(unread) if unread else ''}. Name its column with "
+            f"--predecessor-column or --successor-column, or its file with --arcs; {_NO_PRECEDENCE}; and if any "
+            "order will do, say --predecessor-column none"
+        )

@@ -1,0 +1,103 @@
+"""From the columns of times to each task's standard time: observed x rating x (1 + allowance) x frequency."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import exact, show
+from alb_ext.formats.tables.time_columns import Times
+from alb_ext.formats.tables.times import BLANKS, TaskRows
+from alb_ext.model.mix import Model, mean_times
+
+
+class _Factor(NamedTuple):
+    words: str
+    values: list[Fraction]
+
+
+def standard_times(tasks: TaskRows, times: Times) -> list[Fraction]:
+    factors = [_factor(tasks, name, column) for name, column in times.factors.items()] + _common_allowance(tasks)
+    scales = [math.prod(values) for values in zip(*(factor.values for factor in factors), strict=True)]
+
+    def scaled(values: list[Fraction]) -> list[Fraction]:
+        return [value * scale for value, scale in zip(values, scales, strict=True)] if factors else values
+
+    if times.kind == "times":
+        base = tasks.times(times.columns[0])
+    elif times.kind == "models":
+        base = _mixed(tasks, times.columns, scaled)
+    else:
+        base = _of_filled_cells(tasks, times)
+    standard = scaled(base)
+    if tasks.ids and (factors or times.kind == "observations"):
+        start = "the mean of the observations" if times.kind == "observations" else "the time"
+        formula = " x ".join([start, *(factor.words for factor in factors)])
+        example = " x ".join(map(show, [base[0], *(factor.values[0] for factor in factors)]))
+        result = f" = {show(standard[0])}" if factors else ""
+        tasks.draft.notes.append(f"Standard time = {formula}. For task {quote(tasks.ids[0])}: {example}{result}.")
+    return standard
+
+
+def _mixed(tasks: TaskRows, columns: list[int], scaled: Callable[[list[Fraction]], list[Fraction]]) -> list[Fraction]:
+    """Adds the models to the draft, and returns each row's weighted mean."""
+    by_row = []
+    for column, share in zip(columns, tasks.options.model.values(), strict=True):
+        name = tasks.table.option_name(column)
+        times = tasks.times(column, f"the time for {quote(name)}", blank_is_zero=True)
+        by_row.append(Model(name, dict(enumerate(times)), share))
+        tasks.draft.models.append(Model(name, dict(zip(tasks.ids, scaled(times), strict=True)), share))
+    return [time for _, time in mean_times(by_row)]
+
+
+def _of_filled_cells(tasks: TaskRows, times: Times) -> list[Fraction]:
+    """The mean of a row's observations; or its one time, whose column is today's station."""
+    columns = {column: tasks.times(column, blank_is_zero=True) for column in times.columns}
+    found = []
+    for at, row in enumerate(tasks.rows):
+        filled = [column for column in columns if tasks.table.cell(row, column) not in BLANKS]
+        if times.kind == "stations":
+            filled = [column for column in filled if columns[column][at]] or filled[:1]
+            if len(filled) > 1:
+                tasks.complain(at, filled[1], "it has a time under more than one station")
+            elif filled:
+                tasks.draft.current_stations[tasks.ids[at]] = tasks.table.option_name(filled[0])
+        if not filled:
+            tasks.complain(at, times.columns[0], "the time is missing")
+        found.append(sum((columns[column][at] for column in filled), Fraction(0)) / max(len(filled), 1))
+    return found
+
+
+def _factor(tasks: TaskRows, name: str, column: int) -> _Factor:
+    """A column is in per cent if its cells say so, or if as plain factors its numbers would be absurd."""
+    cells, header = tasks.cells(column), tasks.table.name(column)
+    values = [value for value, _ in tasks.numbers(column, f"the {name}", blank_is_zero=True, suffix="%")]
+    given = [value for value, cell in zip(values, cells, strict=True) if cell not in BLANKS and not cell.endswith("%")]
+    largest, is_marked = max(given, default=0), "%" in tasks.table.headers[column]
+    is_factor = name == "allowance" and not is_marked and bool(given) and min(given) >= 1 and largest < 2
+    in_per_cent = {
+        "rating": largest > 3,
+        "allowance": largest >= 1 and not is_factor,
+        "frequency": is_marked and largest > 1,
+    }[name]
+    factors = []
+    for value, cell in zip(values, cells, strict=True):
+        value /= 100 if cell.endswith("%") or in_per_cent else 1
+        factors.append(Fraction(1) if cell in BLANKS else 1 + value if name == "allowance" and not is_factor else value)
+    words = header + " / 100" * in_per_cent
+    return _Factor(f"(1 + {words})" if name == "allowance" and not is_factor else words, factors)
+
+
+def _common_allowance(tasks: TaskRows) -> list[_Factor]:
+    given = tasks.options.allowance
+    if given is None:
+        return []
+    try:
+        is_per_cent = isinstance(given, str) and given.strip().endswith("%")
+        share = exact(given.strip()[:-1]) / 100 if is_per_cent else exact(given)
+    except ValueError as error:
+        raise InputError(f"--allowance {error}") from None
+    if share >= 1 and not is_per_cent:
+        raise InputError(f"--allowance is a share, such as 15% or 0.15, not {quote(given)}")
+    return [_Factor(f"(1 + {show(100 * share)}%)", [1 + share] * len(tasks.ids))]
