@@ -8,7 +8,7 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import Time
 from alb_ext.formats import alb, in2, json_tables, source
 from alb_ext.formats.draft import Draft
-from alb_ext.formats.line_rules import add_line_rules
+from alb_ext.formats.line_rules import line_rules
 from alb_ext.formats.options import ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.tables.choose import read_tables
@@ -67,13 +67,14 @@ def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: R
         if json_tables.recognises(file.text):
             options = options.over(json_tables.options_in(json_tables.load(file.text, file.name)))
         options = read_tables(source.readings(file), _arc_readings(options), draft, options)
-    add_line_rules(draft, options)
+    draft.rules += line_rules(options)
 
 
 def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:
     chosen, draft = read_options(options), Draft("the data frame")
     readings: list[source.Reading] = [("a data frame", [source.frame_sheet(frame, draft.source)])]
-    add_line_rules(draft, read_tables(readings, _arc_readings(chosen), draft, chosen))
+    chosen = read_tables(readings, _arc_readings(chosen), draft, chosen)
+    draft.rules += line_rules(chosen)
     set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
 

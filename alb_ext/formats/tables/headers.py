@@ -7,6 +7,7 @@ from itertools import product
 
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.durations import is_time
+from alb_ext.formats.tables.references import loose
 from alb_ext.formats.tables.table import Table, filled
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
@@ -28,7 +29,9 @@ def find_tables(sheet: Sheet) -> list[Table]:
     if sheet.has_header or not used:
         return [Table(sheet, 0, used[1:])] if len(used) > 1 else []
     header = next((row for at, row in enumerate(used[:20]) if _heads_a_matrix(sheet, row, used[at + 1 :])), None)
-    header = _Rows(sheet, used).header() if header is None else header
+    if header is not None:
+        return [Table(sheet, header, [row for row in used if row > header])]
+    header = _Rows(sheet, used).header()
     tables = [Table(sheet, header, [])]
     for previous, row in zip([0, *used], used, strict=False):
         if header is not None and row <= header:
@@ -97,7 +100,8 @@ def _heads_a_matrix(sheet: Sheet, row: int, below: list[int]) -> bool:
     for start, column in product(range(1, 6), range(3)):
         across = list(filter(None, sheet.rows[row][start:]))
         down = [cell for each in below[: len(across)] for cell in sheet.rows[each][column : column + 1]]
-        if column < start and len(set(across)) == len(across) > 2 and across == down:
+        same = sum(loose(one) == loose(other) for one, other in zip(across[:50], down, strict=False))
+        if column < start and len(set(across)) == len(across) > 2 and same > 0.8 * len(across[:50]):
             return True
     return False
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from alb_ext.base.errors import quote
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.tables.links import Ambiguous
-from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.references import Index, loose
 from alb_ext.formats.tables.table import Table
 
 _MARKS = {"1", "1.0", "+1", "x", "✓", "✔", "*", "true", "yes", "y"}
@@ -22,8 +22,8 @@ def _is_marks(table: Table, columns: Sequence[int]) -> bool:
 def own_matrix(table: Table) -> tuple[int, list[int]] | None:
     """The column of ids, and the columns that those ids head."""
     for ids in range(min(table.width - _FEWEST_TASKS, 4)):
-        tasks = set(table.cells(ids)) - {""}
-        columns = [column for column in range(ids + 1, table.width) if table.headers[column] in tasks]
+        tasks = set(map(loose, table.cells(ids, table.rows[: 2 * table.width]))) - {""}
+        columns = [column for column in range(ids + 1, table.width) if loose(table.headers[column]) in tasks]
         if len(columns) >= max(_FEWEST_TASKS, 0.7 * len(tasks)) and _is_marks(table, columns):
             return ids, columns
     return None
@@ -45,7 +45,8 @@ def add_matrix(table: Table, rows: Sequence[int], index: Index, draft: Draft, di
     """Returns the columns that it used."""
     if found := own_matrix(table):
         down = [index.find(cell) or cell for cell in table.cells(found[0], list(rows))]
-        across = {column: index.find(table.headers[column]) or table.headers[column] for column in found[1]}
+        headed = (column for column in range(found[1][0], table.width) if index.find(table.headers[column]))
+        across = {column: index.find(table.headers[column]) or table.headers[column] for column in (*found[1], *headed)}
     else:
         down, across = list(index.position), dict(enumerate(index.position))
     marks, mirrors = {}, {}

@@ -18,7 +18,7 @@ _WHOLE = re.compile(r"0*(\d+?)(?:[.,]0+|\.)?")
 _DASHES = re.compile(r"\s*[-–]\s*")
 
 
-def _loose(text: str) -> str:
+def loose(text: str) -> str:
     """Regardless of letter case, spacing and leading zeros."""
     if text.isdecimal() and text.isascii() and len(text) < 30:
         return text.lstrip("0") or "0"
@@ -43,12 +43,12 @@ class Index:
     def _by_loose_form(self) -> dict[str, str | None]:
         found: dict[str, str | None] = {}
         for task in self.position:
-            form = _loose(task)
+            form = loose(task)
             found[form] = None if form in found else task
         return found
 
     def find(self, text: str) -> str | None:
-        return text if text in self.position else self._by_loose_form.get(_loose(text))
+        return text if text in self.position else self._by_loose_form.get(loose(text))
 
     def is_none(self, text: str) -> bool:
         if not text:
@@ -56,7 +56,7 @@ class Index:
         if text in self.position or text.startswith("#") or text == "?":
             return False
         word = fold(text[:100])
-        return (not word or word in NONE_WORDS or _loose(text) == "0") and self.find(text) is None
+        return (not word or word in NONE_WORDS or loose(text) == "0") and self.find(text) is None
 
     def read(self, cell: str) -> list[str]:
         """Raises ValueError where the cell cannot be read in just one way."""

@@ -1,5 +1,7 @@
 """From the columns that hold rules to the rules themselves."""
 
+import re
+import unicodedata
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError, quote
@@ -40,14 +42,16 @@ def _amounts(tasks: TaskRows, column: int, noun: str) -> dict[str, Fraction]:
 
 
 def kinds_in(tasks: TaskRows, column: int) -> dict[str, str]:
-    """Spellings that differ only in letter case or spacing are one kind."""
+    """Spellings that differ only in letter case, spacing or a full stop are one kind."""
     spellings: dict[str, str] = {}
     kinds = {}
     for at, (task, cell) in enumerate(zip(tasks.ids, tasks.cells(column), strict=True)):
         if isinstance(cell, Unreadable):
             tasks.complain(at, column, "the cell holds an error, or a formula with no stored value")
         elif cell not in _NO_KIND:
-            kinds[task] = spellings.setdefault(" ".join(cell.casefold().split()), str(cell))
+            kinds[task] = spellings.setdefault(
+                " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).rstrip("."), str(cell)
+            )
     return kinds
 
 
@@ -63,7 +67,13 @@ def _add_allowed(tasks: TaskRows, column: int) -> None:
                 at, column, f"the allowed stations are a date or an error ({quote(cell)}); type 2..5 as text"
             )
         elif cell in todays or fold(cell) not in _ANYWHERE:
-            stations = cell.items if isinstance(cell, Items) else [cell] if cell in todays else cell
+            stations = (
+                cell.items
+                if isinstance(cell, Items)
+                else [cell]
+                if cell in todays
+                else re.sub(r"^(\d+)\.0$", r"\1", cell)
+            )
             tasks.draft.rules.append(AllowedStations(task, stations, source=_source(tasks, at, column)))
 
 
