@@ -10,16 +10,17 @@ from alb_ext.formats.alb import to_text as to_alb
 from alb_ext.formats.balances import options_saved_with, read_arrangement
 from alb_ext.formats.charsets import to_text as decode_text
 from alb_ext.formats.delimited import readings as text_tables
+from alb_ext.formats.line_rules import with_line_rules
 from alb_ext.formats.line_table import to_csv
-from alb_ext.formats.options import ReadOptions, read_options
+from alb_ext.formats.options import RULE_OPTIONS, ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.source import load as load_file
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import arrangement_of, from_arrangement
 from alb_ext.model.line import require_line, view
-from alb_ext.model.problem import Problem, classify, station_range
+from alb_ext.model.problem import Problem, classify, question, station_range
 from alb_ext.model.record import from_record, to_record
-from alb_ext.model.result import balance_of
+from alb_ext.model.result import balance_of, iuc_of
 from alb_ext.output.facts import measures
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target
@@ -28,5 +29,6 @@ from alb_ext.output.template import write_template
 from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact
+from alb_ext.solvers.metaheuristics.meter import BudgetSpent, Meter
 from alb_ext.solvers.metaheuristics.parameters import DEFAULT_ITERATIONS
-from alb_ext.solvers.methods import METHODS, method_parameters, require_support
+from alb_ext.solvers.methods import METHODS, method_parameters

@@ -2,10 +2,10 @@
 
 import os
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
@@ -13,11 +13,19 @@ from alb_ext import InputError, Line
 from alb_ext.toolkit import decode_text, quote
 
 BUILT_IN = Path(__file__).with_name("designs")
+MAX_GRID = 10_000
 MAX_DESIGN_BYTES = 10_000_000
 
 
 def _as_list(value: object) -> object:
-    return list(value) if isinstance(value, tuple) else value
+    """Ranges and arrays become lists of plain values."""
+    if isinstance(value, range):
+        return list(value[: MAX_GRID + 1])
+    if hasattr(value, "tolist") and getattr(value, "ndim", None):
+        return value.tolist()
+    if isinstance(value, tuple | list):
+        return [item.item() if type(item).__module__ == "numpy" and not item.ndim else item for item in value]
+    return value
 
 
 def _as_text(value: object) -> object:
@@ -40,6 +48,7 @@ class Generate(_Checked):
     times: str = "bimodal"
     cycle_time: int = 1000
     seed: int = 0
+    rules: str | None = None
 
 
 class Instance(_Checked):
@@ -54,6 +63,31 @@ class Instance(_Checked):
     stations: Any = None
     count: int | None = Field(None, ge=1)  # how many files `path` must match
     published_f: dict[str, float] = {}
+    operators: Any = None
+    # The options that make rules, as `read` takes them:
+    max_operators: Any = None
+    max_kinds: Any = None
+    max_total: Any = None
+    model: Any = None
+    peak: Any = None
+    confidence: Any = None
+    layout: str | None = None
+    rebalance: bool | None = None
+    max_moves: Any = None
+    options: dict[str, Any] = {}  # any other option of `read`
+    warm_start: Any = None  # a saved balance, a Balance or a list of stations
+
+    if TYPE_CHECKING:  # the arguments may be shorthands, which the fields no longer are
+
+        def __init__(
+            self,
+            *,
+            path: str | os.PathLike[str] | None = None,
+            line: Line | None = None,
+            generate: Generate | Mapping[str, Any] | None = None,
+            name: str | None = None,
+            **keys: Any,
+        ) -> None: ...
 
     @model_validator(mode="before")
     @classmethod
@@ -73,11 +107,26 @@ class Algorithm(_Checked):
     """A built-in `method`, or your own `function(line, seed, parameters)`. `grid` gives one for each combination."""
 
     method: str | None = None
-    function: Callable[..., Any] | None = None
+    function: Callable[..., Any] | str | None = None
     name: Name | None = None
     parameters: dict[str, Any] = {}
     grid: dict[str, Annotated[list[Any], BeforeValidator(_as_list), Field(min_length=1)]] = {}
-    version: str | int | None = None  # of your function; by default, a hash of its code
+    version: str | int | None = None  # of your function; by default, a fingerprint of it
+    warm_start: str | None = None  # "instance", "current", or a method whose result it is
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            method: str | None = None,
+            function: Callable[..., Any] | str | None = None,
+            name: str | None = None,
+            parameters: Mapping[str, Any] = ...,
+            grid: Mapping[str, Iterable[Any]] = ...,
+            version: str | int | None = None,
+            warm_start: str | None = None,
+        ) -> None: ...
 
     @model_validator(mode="before")
     @classmethod
@@ -123,13 +172,33 @@ class Design(_Checked):
     _source: str = PrivateAttr("the design")
     _folder: Path | None = PrivateAttr(Path())  # where relative paths start; None in a built-in design
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            instances: Sequence[Instance | Line | str | os.PathLike[str] | Mapping[str, Any]],
+            algorithms: Sequence[Algorithm | str | Callable[..., Any] | Mapping[str, Any]],
+            format_version: Literal[1] = 1,
+            name: str = ...,
+            description: str = ...,
+            runs: int = ...,
+            group_size: int = ...,
+            seed: int = ...,
+            profile: str | None = None,
+            budget: Budget | Mapping[str, float] | None = None,
+            best_known: str | os.PathLike[str] | None = None,
+            validation_work: float = ...,
+            run_timeout: float | None = None,
+        ) -> None: ...
+
 
 def load_design(design: Design | dict[str, Any] | str | os.PathLike[str], **overrides: Any) -> Design:
     """A design from an object, a file or a built-in name, with the overrides that are not None."""
     source, folder = "the design", Path()
     is_built_in = False
     if isinstance(design, Design):
-        values, source = dict(design), design._source
+        values, source = {key: getattr(design, key) for key in design.model_fields_set}, design._source
     elif isinstance(design, dict):
         values = design
     elif isinstance(design, str | os.PathLike):

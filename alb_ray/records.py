@@ -42,6 +42,9 @@ class Run(NamedTuple):
     lower_bound: float | None = None
     curve: bytes | None = None
     operators: int | None = None
+    stopped_by: str | None = None
+    objective: str | None = None  # of a curve that a Decoder kept; such a curve counts evaluations, not iterations
+    output: str | None = None  # what a user's function printed
 
 
 class Failure(NamedTuple):
@@ -50,6 +53,8 @@ class Failure(NamedTuple):
     replication: int
     attempts: int
     cause: str
+    traceback: str | None = None
+    output: str | None = None
 
 
 class Outcome(NamedTuple):

@@ -14,6 +14,7 @@ from alb_ray.design import Design, load_design
 from alb_ray.plan import Plan, make_plan
 from alb_ray.runner.backend import Backend
 from alb_ray.runner.driver import Driver, Limits
+from alb_ray.runner.output import streams_restored
 from alb_ray.runner.progress import progress_bar
 from alb_ray.runner.ray_start import ray_session
 from alb_ray.runner.threads import Threads, usable_cpus
@@ -93,7 +94,8 @@ def collect(
 def _backend(plan: Plan, executor: str, address: str | None, workers: int | None) -> Iterator[tuple[Backend, int]]:
     """An executor, and the most workers that it may have."""
     if executor == "threads":
-        yield Threads(plan.design.seed, workers or usable_cpus()), workers or usable_cpus()
+        with streams_restored():
+            yield Threads(plan.design.seed, workers or usable_cpus()), workers or usable_cpus()
         return
     # More local actors than this would only fill the memory.
     local_cpus = min(workers or usable_cpus(), 4 * usable_cpus())

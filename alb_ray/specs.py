@@ -24,6 +24,10 @@ class InstanceSpec:
     def line(self) -> Line:
         return from_record(json.loads(self.record))
 
+    def warm_start(self) -> dict[str, Any]:
+        """The arguments of a Balance, or none."""
+        return dict(json.loads(self.record).get("warm_start", {}))
+
 
 @dataclass(frozen=True)
 class AlgorithmSpec:
@@ -35,6 +39,8 @@ class AlgorithmSpec:
     factors: dict[str, Any] = field(default_factory=dict)  # its place in a grid
     grid: str = ""  # names that grid
     function: Callable[..., Any] | None = None
+    warm_start: str | None = None
+    first_release: tuple[str, dict[str, Any]] | None = None  # a function's version and settings, as that stored them
 
 
 def run_seed(study_seed: int, instance: str, algorithm: str, replication: int) -> int:

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,9 +16,11 @@ from alb_ray.records import unpack_balance
 from alb_ray.report.contents import Contents
 from alb_ray.report.summary import terminal_summary
 from alb_ray.stats import all_tables
+from alb_ray.stats.verdict import listed
 from alb_ray.store import frames
 from alb_ray.store.reader import meta, reading, status
 
+_DEFAULT_GROUP_SIZE = 15
 _RUN_COLUMNS = ["instance", "algorithm", "replication", "seed", "stations", "smoothness", "fitness", "iuc", "seconds"]
 
 
@@ -34,6 +38,7 @@ class Study:
             self.details = frames.runs(connection)
             self._bounds = frames.bounds(connection)
             self.failures = frames.failures(connection)
+            self.output = frames.output(connection)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -45,7 +50,7 @@ class Study:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every statistical table, by the name of its CSV file."""
-        return all_tables(self.details, self.instances, self.algorithms, self._bounds, self._design["group_size"])
+        return _tables(self, self.details, self.instances, self.algorithms)
 
     @property
     def anova(self) -> pd.DataFrame:
@@ -74,28 +79,81 @@ class Study:
             raise InputError(f"{self.folder}: no balance of {quote(algorithm)} on {quote(instance)}, run {replication}")
         return unpack_balance(self.line(instance), row[0])
 
-    def export(self) -> Path:
-        """Write the report, tables and figures into the folder. Returns the path of the report."""
+    def export(
+        self,
+        out: str | os.PathLike[str] | None = None,
+        *,
+        algorithms: Iterable[str] | None = None,
+        instances: Iterable[str] | None = None,
+    ) -> Path:
+        """Write the report, tables and figures into `out`, or the study's folder. Returns the path of the report.
+
+        `algorithms` and `instances` keep only those names or patterns, and every test is then made on those alone.
+        """
         from alb_ray.report.export import export
 
-        return export(_contents(self))
+        return export(_contents(self, out, algorithms, instances))
 
     def __repr__(self) -> str:
         return f"<{self._status}>"
 
 
-def _contents(study: Study) -> Contents:
+def _tables(
+    study: Study, runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    size, bounds = study._design["group_size"], study._bounds[study._bounds["instance"].isin(instances["instance"])]
+    is_fixed = study._design.get("sets_group_size", size != _DEFAULT_GROUP_SIZE)  # the first release did not record it
+    return all_tables(runs, instances, algorithms, bounds.reset_index(drop=True), size, is_fixed)
+
+
+def _chosen(frame: pd.DataFrame, column: str, patterns: Iterable[str] | None) -> pd.DataFrame:
+    if patterns is None:
+        return frame
+    names, kept = list(frame[column]), set()
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        if not (found := [pattern] if pattern in names else [name for name in names if fnmatchcase(name, pattern)]):
+            raise InputError(f"the study has no {column} {quote(pattern)}; it has {listed(names, 12)}")
+        kept.update(found)
+    if not kept:
+        raise InputError(f"choose at least one {column}")
+    return frame[frame[column].isin(kept)].reset_index(drop=True)
+
+
+def _contents(
+    study: Study,
+    out: str | os.PathLike[str] | None = None,
+    algorithm_names: Iterable[str] | None = None,
+    instance_names: Iterable[str] | None = None,
+) -> Contents:
+    algorithms, instances = (
+        _chosen(study.algorithms, "algorithm", algorithm_names),
+        _chosen(study.instances, "instance", instance_names),
+    )
+    is_part = len(algorithms) < len(study.algorithms) or len(instances) < len(study.instances)
+    folder = study.folder if out is None else Path(out)
+    if is_part and folder.resolve() == study.folder.resolve():
+        raise InputError("a report on part of a study needs a folder of its own; name one with --out")
+
+    def own(frame: pd.DataFrame) -> pd.DataFrame:
+        if not is_part:
+            return frame
+        is_kept = frame["algorithm"].isin(algorithms["algorithm"]) & frame["instance"].isin(instances["instance"])
+        return frame[is_kept].reset_index(drop=True)
+
     return Contents(
-        folder=study.folder,
+        folder=folder,
+        source=study.folder,
+        is_part=is_part,
         status=study._status,
         design=study._design,
         software=study._software,
-        instances=study.instances,
-        algorithms=study.algorithms,
-        runs=study.runs,
-        details=study.details,
-        failures=study.failures,
-        tables=study.tables,
+        instances=instances,
+        algorithms=algorithms,
+        runs=own(study.runs),
+        details=own(study.details),
+        failures=own(study.failures),
+        output=own(study.output),
+        tables=_tables(study, own(study.details), instances, algorithms) if is_part else study.tables,
         line=study.line,
     )
 
@@ -103,6 +161,17 @@ def _contents(study: Study) -> Contents:
 def summary(study: Study) -> str:
     """For the terminal."""
     return terminal_summary(_contents(study))
+
+
+def write_report(
+    study: Study, out: Path | None, algorithms: Iterable[str] | None, instances: Iterable[str] | None
+) -> str:
+    """Returns the summary for the terminal."""
+    from alb_ray.report.export import export
+
+    contents = _contents(study, out, algorithms, instances)
+    export(contents)
+    return terminal_summary(contents)
 
 
 def load(folder: str | os.PathLike[str]) -> Study:

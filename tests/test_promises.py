@@ -71,7 +71,11 @@ def test_the_public_surface_is_the_one_on_record():
 def test_nothing_that_was_released_has_gone_or_moved():
     now = surface()
     for name, released in json.loads((STORED / "released-surface.json").read_text()).items():
-        assert set(released) <= set(now[name]), name
+        for each in released:  # a method may have gained arguments after its own
+            assert any(
+                own == each or own.startswith(each.replace(")", ", ", 1) if each.endswith(")") else " ")
+                for own in now[name]
+            ), name
         if name.endswith("()") or (name.rpartition(".")[2].islower() and "." in name):
             positional = [each for each in released if each[0] != "*" and each not in ("options", "parameters")]
             assert now[name][: len(positional)] == positional

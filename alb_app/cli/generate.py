@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import alb_ext
-from alb_ext.toolkit import to_alb, write_text
+from alb_ext.toolkit import to_alb, to_csv, write_text
 
 
 @click.command()
@@ -14,10 +14,14 @@ from alb_ext.toolkit import to_alb, write_text
 @click.option("--times", default="bimodal", help="short, middle, bimodal or uniform.")
 @click.option("--cycle-time", default=1000, help="Times are shares of it.")
 @click.option("--seed", default=0, help="One seed always gives the same line.")
+@click.option("--rules", help="Add those of a family: rules, sewing, mixed, varying, u, rebalance or all.")
 @click.option("--out", type=Path, help="The file to write, in place of stdout.")
-def generate(tasks: int, order_strength: float, times: str, cycle_time: int, seed: int, out: Path | None) -> None:
-    """Write a random line in the .alb format."""
-    text = to_alb(alb_ext.generate(tasks, order_strength, times, cycle_time=cycle_time, seed=seed))
+def generate(
+    tasks: int, order_strength: float, times: str, cycle_time: int, seed: int, rules: str | None, out: Path | None
+) -> None:
+    """Write a random line in the .alb format; or, with rules, as a CSV table that holds them."""
+    line = alb_ext.generate(tasks, order_strength, times, cycle_time=cycle_time, seed=seed, rules=rules)
+    text = to_alb(line) if rules is None else to_csv(line)
     if out is None:
         print(text, end="")
     else:

@@ -2,12 +2,14 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._objective cimport Rules
 
 
 @cython.final
 cdef class Filler:
     # The priority decoder: a station takes the most urgent ready task that fits, until none does.
     cdef bint tops_up  # whether a station's last task then gives way to the longest ready one that fits instead
+    cdef Rules rules  # if given, they do the filling, from the front
     cdef Graph forward, backward
     cdef int[::1] rank, waiting, sequence
     cdef uint64_t[::1] ready, untried  # by rank

@@ -6,28 +6,32 @@ from libc.string cimport memcpy
 
 from alb_ext.kernel._bits cimport add, lowest_bit, remove
 from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._objective cimport Rules
 
 import numpy as np
 
 
 @cython.final
 cdef class Filler:
-    def __cinit__(self, Graph graph not None, bint tops_up=False):
-        self.tops_up = tops_up
+    def __cinit__(self, Graph graph not None, bint tops_up=False, Rules rules=None):
+        self.tops_up, self.rules = tops_up, rules
         self.forward, self.backward = graph, graph.mirror()
         self.rank, self.waiting, self.sequence = np.zeros((3, graph.size), np.intc)
         self.ready, self.untried = np.zeros((2, (graph.size + 63) // 64), np.uint64)
 
-    def sequence_for(self, const int[::1] order not None, int64_t capacity):
-        if sorted(order) != list(range(self.forward.size)):
+    def sequence_for(self, const int[::1] order not None, int64_t capacity, bint from_back=False):
+        if not np.array_equal(np.sort(order), np.arange(self.forward.size)):
             raise ValueError("the order does not match the line")
-        self.fill(&order[0], False, capacity)
+        self.fill(&order[0], from_back, capacity)
         return np.array(self.sequence)
 
     cdef const int* fill(self, const int* order, bint from_back, int64_t capacity) noexcept nogil:
         cdef int last = self.forward.size - 1
         self.untried[:] = 0
-        if from_back:
+        if self.rules is not None:
+            memcpy(&self.sequence[0], self.rules.fill(order, capacity), (last + 1) * sizeof(int))
+            self.work = self.rules.work
+        elif from_back:
             self.fill_from(self.backward, order + last, -1, capacity, &self.sequence[last])
         else:
             self.fill_from(self.forward, order, 1, capacity, &self.sequence[0])

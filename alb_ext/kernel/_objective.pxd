@@ -12,10 +12,22 @@ cdef enum Goal:
     CYCLE_TIME  # SALBP-2: a shorter cycle, then smoother
 
 
+cdef class Rules:
+    # Takes over the decoding where a line has rules. A sequence that breaks one scores worse than any that does not.
+    cdef int64_t size  # of the sequence scored last; the most that fits 64 bits if it broke a rule
+    cdef int64_t shortest  # no cycle time is below this
+    cdef int64_t work  # of the last call
+
+    cdef double score(self, const int* sequence, Goal goal) noexcept nogil
+    cdef double worst(self, Goal goal) noexcept nogil
+    cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil
+
+
 @cython.final
 cdef class Objective:
     # Cuts a feasible sequence of tasks into stations, and scores it. Lower is better.
     cdef readonly Graph graph
+    cdef readonly Rules rules  # None for the simple problem
     cdef Goal goal
     cdef int64_t cycle  # for CYCLE_TIME, that of the sequence scored last
     cdef int64_t margin  # 1 where a load must stay below the cycle time, else 0

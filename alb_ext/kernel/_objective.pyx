@@ -11,15 +11,34 @@ import numpy as np
 GOALS = {"equation7": EQUATION_7, "stations": STATIONS, "packing": PACKING, "cycle-time": CYCLE_TIME}
 
 
+cdef class Rules:
+    cdef double score(self, const int* sequence, Goal goal) noexcept nogil:
+        return 0
+
+    cdef double worst(self, Goal goal) noexcept nogil:
+        return 0
+
+    cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil:
+        return order
+
+
 @cython.final
 cdef class Objective:
-    def __cinit__(self, Graph graph not None, goal, int64_t cycle, double unit, bint strict, int station_limit=1):
+    def __cinit__(
+        self, Graph graph not None, goal, int64_t cycle, double unit, bint strict, int station_limit=1, Rules rules=None
+    ):
+        self.rules = rules
         self.graph, self.goal, self.cycle, self.unit = graph, GOALS[goal], cycle, unit
         self.margin = strict and self.goal != CYCLE_TIME
         self.station_limit = max(station_limit, 1)
         self.running_time = np.zeros(graph.size + 1, np.int64)
 
     cdef double score(self, const int* sequence) noexcept nogil:
+        cdef double fitness
+        if self.rules is not None:
+            fitness = self.rules.score(sequence, self.goal)
+            self.size = self.rules.size
+            return fitness
         if self.goal == CYCLE_TIME:
             self.cycle = self.shortest_cycle(sequence)
         cdef const int64_t* times = &self.graph.times[0]
@@ -42,6 +61,8 @@ cdef class Objective:
         return self.value(stations, squares)
 
     cdef int64_t cycle_bound(self) noexcept nogil:
+        if self.rules is not None:
+            return self.rules.shortest
         return max(self.graph.longest, (self.graph.total + self.station_limit - 1) // self.station_limit)
 
     cdef int64_t shortest_cycle(self, const int* sequence) noexcept nogil:
@@ -71,6 +92,8 @@ cdef class Objective:
         """More than any sequence scores. A closed station idles no longer than the task that did not fit."""
         cdef double squares = <double>self.cycle * self.cycle, stations = self.graph.size
         cdef int task
+        if self.rules is not None:
+            return self.rules.worst(self.goal)
         if self.goal == CYCLE_TIME:
             return (self.graph.total + 1) * self.unit
         if self.goal != EQUATION_7:
@@ -79,6 +102,10 @@ cdef class Objective:
             squares += <double>self.graph.times[task] * self.graph.times[task]
         stations = min(stations, 2.0 * self.graph.total / self.cycle + 1)
         return (stations + 1) * sqrt(squares) * self.unit
+
+    def capacity(self):
+        """To which stations are filled by priority, before any balance is known."""
+        return self.cycle_bound() if self.goal == CYCLE_TIME else self.cycle - self.margin
 
     def score_loads(self, loads):
         """The score and size of a balance that was not packed along a sequence."""

@@ -5,8 +5,10 @@ from typing import TypeVar
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError, quote
+from alb_ext.model.line import Line, view
 from alb_ext.model.validation import MAX_TASKS
 
+MAX_RANGE = 500
 Stations = int | tuple[int, int] | range | str
 Number = TypeVar("Number")
 
@@ -40,6 +42,27 @@ def classify(stations: Stations | None, has_cycle_time: bool, noun: str = "stati
     if is_range:
         return Problem.MOST_EFFICIENT, counts
     return Problem.FEASIBILITY if has_cycle_time else Problem.SHORTEST_CYCLE, counts
+
+
+def question(
+    line: Line, stations: Stations | None, operators: Stations | None, has_cycle_time: bool
+) -> tuple[Problem, range]:
+    if stations is not None and operators is not None:
+        raise InputError("give --stations or --operators, but not both")
+    if stations is not None and view(line).most_operators > 1:
+        raise InputError("--stations is ambiguous where a station may have several operators; give --operators")
+    if operators is None:
+        return classify(stations, has_cycle_time)
+    return classify(operators, has_cycle_time, "operators")
+
+
+def useful_counts(line: Line, counts: range) -> range:
+    most = len(line) * view(line).most_operators
+    if counts[0] > most:
+        raise InputError(f"the line has {len(line)} tasks, so it cannot fill {counts[0]} stations or more")
+    if len(counts := counts[: most - counts[0] + 1]) > MAX_RANGE:
+        raise InputError(f"a range of stations may hold at most {MAX_RANGE} counts")
+    return counts
 
 
 def station_range(stations: object, noun: str = "stations") -> tuple[range, bool]:

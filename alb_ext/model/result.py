@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -132,11 +133,7 @@ class Result:
     @property
     def iuc(self) -> int:
         """Iterations until convergence: the last one that improved on the previous such one by more than 1e-4."""
-        last, reference = 0, float("inf")
-        for iteration, fitness in self.improvements:
-            if reference - fitness > 1e-4:
-                last, reference = iteration, fitness
-        return last
+        return iuc_of(self.improvements)
 
     @property
     def convergence(self) -> NDArray[np.float64]:
@@ -167,6 +164,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.problem}: {self.status}, bound {self.lower_bound}, {self._balance}>"
+
+
+def iuc_of(improvements: Iterable[tuple[int, float]]) -> int:
+    last, reference = 0, float("inf")
+    for iteration, fitness in improvements:
+        if reference - fitness > 1e-4:
+            last, reference = iteration, fitness
+    return last
 
 
 def balance_of(result: Result) -> Balance | None:

@@ -18,20 +18,19 @@ class Method(NamedTuple):
     driver: str  # a module with run(request, parameters), imported on first use
     version: int  # raised by any change to what a seed gives
     problems: frozenset[Problem] = frozenset(Problem)
-    rules: frozenset[type[Rule]] = frozenset()
-    driver_with_rules: str = ""
+    rules: frozenset[type[Rule]] = frozenset(RULES.values())
+    driver_with_rules: str = ""  # where that is another
 
     def driver_for(self, line: LineView) -> str:
-        return self.driver if line.is_simple else self.driver_with_rules
+        return self.driver if line.is_simple else self.driver_with_rules or self.driver
 
 
 _SEARCH = "alb_ext.solvers.metaheuristics.driver"
 _EXACT = "alb_ext.solvers.exact.driver"
 _GENERAL = "alb_ext.solvers.general.driver"
-_EVERY_RULE = frozenset(RULES.values())
 METHODS = {
-    "auto": Method(Auto, _EXACT, 2, rules=_EVERY_RULE, driver_with_rules=_GENERAL),
-    "exact": Method(Exact, _EXACT, 2, rules=_EVERY_RULE, driver_with_rules=_GENERAL),
+    "auto": Method(Auto, _EXACT, 2, driver_with_rules=_GENERAL),
+    "exact": Method(Exact, _EXACT, 2, driver_with_rules=_GENERAL),
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),

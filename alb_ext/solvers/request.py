@@ -1,5 +1,6 @@
 """One checked call of `solve`, as the methods receive it."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ class Request:
     seed: int
     time_limit: float | None
     threads: int
-    warm_start: Balance | None
+    first_population: tuple[Balance, ...]
     progress: Callable[[Progress], object] | None
     cancel: Event | None
     started: float = field(default_factory=time.monotonic)
@@ -28,6 +29,16 @@ class Request:
     @property
     def view(self) -> LineView:
         return view(self.line)
+
+    @property
+    def warm_start(self) -> Balance | None:
+        """The best of the first population that has no more operators than are asked for, if there is one."""
+        most = self.stations[-1] if self.stations else math.inf
+        return min(
+            self.first_population,
+            key=lambda each: (each.operator_count > most, self.problem.score(each.operator_count, each.cycle_time)),
+            default=None,
+        )
 
     def seconds(self) -> float:
         return time.monotonic() - self.started

@@ -19,10 +19,11 @@ def too_few_stations(line: LineView, stations: int) -> tuple[str, ...]:
     """The conflict of a simple line that is proven not to fit so many stations."""
     cycle = line.cycle_time or Fraction(0)
     conflict = (
-        f"the line may have at most {stations} station{'s' if stations > 1 else ''}",
+        f"the line may have at most {stations} {'station' if line.most_operators == 1 else 'operator'}"
+        + "s" * (stations > 1),
         f"the tasks take {show(line.total_time)} in all, and a station has only the cycle time of {show(cycle)}",
     )
-    if station_bound(line) > stations:
+    if not line.is_simple or station_bound(line) > stations:
         return conflict
     return (*conflict, "tasks cannot be split, and must keep their precedence")
 

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Iterable
 from importlib import import_module
+from itertools import islice
 from threading import Event
 from typing import Any
 
@@ -11,14 +12,13 @@ from alb_ext.base.errors import InputError
 from alb_ext.base.times import Time
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, require_line, view
-from alb_ext.model.problem import Problem, Stations, classify
+from alb_ext.model.problem import Problem, Stations, question, useful_counts
 from alb_ext.model.result import Progress, Result, make_result
 from alb_ext.model.validation import check_cycle_time, too_long
+from alb_ext.solvers.metaheuristics.parameters import MAX_POPULATION
 from alb_ext.solvers.methods import METHODS, method_parameters, require_support
 from alb_ext.solvers.request import Request
 from alb_ext.solvers.simple_bounds import too_few_stations
-
-MAX_RANGE = 500
 
 
 def solve(
@@ -32,6 +32,7 @@ def solve(
     time_limit: float | None = None,
     threads: int = 1,
     warm_start: Balance | Result | Iterable[Iterable[Any]] | None = None,
+    first_population: Iterable[Balance | Result | Iterable[Iterable[Any]]] | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
     **parameters: Any,
@@ -42,6 +43,7 @@ def solve(
     instead (SALBP-2), `stations=(4, 8)` maximises efficiency (SALBP-E), and `stations` with `cycle_time` asks whether
     both can be met (SALBP-F). `operators` is the same, for a line whose stations may have several.
 
+    `first_population` holds balances for a metaheuristic's first members, after any `warm_start`.
     `time_limit` is in seconds. The search ends early when `progress` returns True or when
     another thread sets `cancel`. `parameters` belong to the method: see docs/algorithms.md.
     """
@@ -53,7 +55,7 @@ def solve(
         raise InputError("cancel must be a threading.Event")
     seed, threads = whole("seed", seed, 0, 2**64 - 1), whole("threads", threads, 1, 256)
     time_limit = None if time_limit is None else real("time_limit", time_limit, 0, 1e9)
-    problem, counts = _question(line, stations, operators, cycle_time)
+    problem, counts = question(line, stations, operators, cycle_time is not None)
     require_support(method, problem, view(line))
     if problem is Problem.FEASIBILITY and (refusal := _too_long(line, counts[0], cycle_time)):
         return dataclasses.replace(refusal, method=method)
@@ -63,24 +65,14 @@ def solve(
     if counts and cycle_time is None and not line.total_time:
         raise InputError("every task takes no time, so there is no cycle time to minimise")
     if problem is Problem.MOST_EFFICIENT:
-        counts = _useful(counts, len(line), view(line).most_operators)
-    request = Request(line, problem, counts, seed, time_limit, threads, _start(line, warm_start), progress, cancel)
+        counts = useful_counts(line, counts)
+    request = Request(
+        line, problem, counts, seed, time_limit, threads, _starts(line, warm_start, first_population), progress, cancel
+    )
     result: Result = import_module(METHODS[method].driver_for(view(line))).run(request, settings)
-    if result.status == "infeasible" and view(line).is_simple:
+    if result.status == "infeasible" and not result.conflict:
         result = dataclasses.replace(result, conflict=too_few_stations(view(line), counts[0]))
     return dataclasses.replace(result, method=method, seconds=request.seconds())
-
-
-def _question(
-    line: Line, stations: Stations | None, operators: Stations | None, cycle_time: Time | None
-) -> tuple[Problem, range]:
-    if stations is not None and operators is not None:
-        raise InputError("give --stations or --operators, but not both")
-    if stations is not None and view(line).most_operators > 1:
-        raise InputError("--stations is ambiguous where a station may have several operators; give --operators")
-    if operators is None:
-        return classify(stations, cycle_time is not None)
-    return classify(operators, cycle_time is not None, "operators")
 
 
 def _too_long(line: Line, count: int, cycle_time: Time | None) -> Result | None:
@@ -94,18 +86,16 @@ def _too_long(line: Line, count: int, cycle_time: Time | None) -> Result | None:
     return make_result(Problem.FEASIBILITY, None, infeasible=True, **outcome)
 
 
-def _useful(counts: range, task_count: int, most_operators: int) -> range:
-    if counts[0] > task_count * most_operators:
-        raise InputError(f"the line has {task_count} tasks, so it cannot fill {counts[0]} stations or more")
-    counts = counts[: task_count * most_operators - counts[0] + 1]
-    if len(counts) > MAX_RANGE:
-        raise InputError(f"a range of stations may hold at most {MAX_RANGE} counts")
-    return counts
+def _starts(line: Line, warm_start: Any, population: Any) -> tuple[Balance, ...]:
+    if population is not None and (isinstance(population, str) or not isinstance(population, Iterable)):
+        raise InputError("first_population must be a list of balances")
+    named = [] if warm_start is None else [("warm_start", warm_start)]
+    members = [] if population is None else islice(population, MAX_POPULATION)
+    named += [(f"first_population[{at}]", member) for at, member in enumerate(members)]
+    return tuple(_start(line, given, name) for name, given in named)
 
 
-def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]] | None) -> Balance | None:
-    if given is None:
-        return None
+def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]], name: str) -> Balance:
     try:
         if not isinstance(given, Balance | Result):
             return Balance(line, given)
@@ -113,4 +103,4 @@ def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]] | None)
         keeps_operators = line.cycle_time is None and view(line).most_operators > 1
         return Balance(line, known.stations, operators=known.operators if keeps_operators else None)
     except InputError as error:
-        raise InputError(f"warm_start: {problem}" for problem in error.problems) from None
+        raise InputError(f"{name}: {problem}" for problem in error.problems) from None

@@ -1,35 +1,28 @@
 """From a design's algorithm entries to single configurations."""
 
 import dataclasses
-import hashlib
-import inspect
-import json
 import math
-import pickle
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import product
-from types import CodeType
 from typing import Any
 
 from alb_ext import InputError
 from alb_ext.toolkit import (
     METHODS,
+    Arrangement,
     Exact,
-    Problem,
     choice,
     classify,
     method_parameters,
     quote,
     real,
-    require_support,
-    view,
 )
-from alb_ray.design import Algorithm, Design
+from alb_ray.design import MAX_GRID, Algorithm, Design
+from alb_ray.plan.functions import as_json, find_function, first_release_hash
+from alb_ray.plan.identity import fingerprint
 from alb_ray.plan.keys import under
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
-MAX_GRID = 10_000
 _LIMITS = {"iterations", "evaluations", "time_limit", "work_limit"}
 _EXACT_WORK = 1000  # in place of the default time limit, so that a study repeats
 
@@ -39,7 +32,11 @@ def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec
         raise InputError(f"grid: more than {MAX_GRID:,} combinations, which is the limit")
     if both := sorted(set(entry.grid) & set(entry.parameters)):
         raise InputError(f"grid: {both[0]} is also under parameters")
-    family = entry.name or entry.method or getattr(entry.function, "__name__", "custom" if entry.function else "")
+    with under("function"):
+        function = None if entry.function is None else find_function(entry.function, design._folder)
+    with under("warm_start"):
+        warm_start = entry.warm_start and choice("it", entry.warm_start, ["instance", "current", *METHODS])
+    family = entry.name or entry.method or getattr(function, "__name__", "custom" if function else "")
     for values in product(*entry.grid.values()):
         factors = dict(zip(entry.grid, values, strict=True))
         parameters = entry.parameters | factors
@@ -47,20 +44,23 @@ def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec
         levels = ", ".join(f"{key}={value}" for key, value in factors.items() if family or key != "method")
         name = f"{family or method}[{levels}]" if levels else family or str(method)
         grid = f"{family or 'grid'}({', '.join(factors)})" if factors else ""
-        if entry.function is None:
+        first_release = None
+        if function is None:
             with under("method"):
                 method = choice("method", method, METHODS)
             with under("grid" if factors else "parameters"):
                 parameters, settings = _built_in(method, parameters, design)
             version = str(METHODS[method].version)
         else:
-            with under("function"):
-                _check_signature(entry.function)
             parameters = (design.budget.model_dump(exclude_none=True) if design.budget else {}) | parameters
             with under("parameters"):
-                settings = _as_json(parameters)
-            version = _code_hash(entry.function) if entry.version is None else str(entry.version)
-        yield AlgorithmSpec(name, method, parameters, version, settings, _as_json(factors), grid, entry.function)
+                settings, old_settings = as_json(parameters), as_json(parameters, first_release_hash)
+            version = fingerprint(function) if entry.version is None else str(entry.version)
+            first_release = first_release_hash(function) if entry.version is None else version, old_settings
+        settings |= {"warm_start": warm_start} if warm_start else {}
+        yield AlgorithmSpec(
+            name, method, parameters, version, settings, as_json(factors), grid, function, warm_start, first_release
+        )
 
 
 def validation(design: Design) -> AlgorithmSpec:
@@ -74,16 +74,24 @@ def check_together(instances: list[InstanceSpec], algorithms: list[AlgorithmSpec
     problems = []
     largest = max(spec.task_count for spec in instances)
     searches = max(len(classify(spec.stations, False)[1]) or 1 for spec in instances)
-    with_rules = [spec for spec in instances if '"rules": [{' in spec.record]
     for spec in algorithms:
         try:
-            for instance in with_rules if spec.method else ():
-                require_support(str(spec.method), Problem(instance.problem), view(instance.line()))
+            for instance in instances if spec.warm_start in ("instance", "current") else ():
+                _check_warm_start(instance, str(spec.warm_start))
             if spec.method is not None:
                 _own_parameters(spec.method, spec.parameters).check_size(largest, searches)
         except InputError as error:
             problems.append(f"algorithms: {quote(spec.name)}: {error}")
     return problems
+
+
+def _check_warm_start(instance: InstanceSpec, kind: str) -> None:
+    line = instance.line()
+    today = Arrangement.current(line)
+    if kind == "instance" and not instance.warm_start():
+        raise InputError(f"warm_start: the instance {quote(instance.name)} has none")
+    if kind == "current" and (faults := today.broken_rules(line) if today else ["it has no current stations"]):
+        raise InputError(f"warm_start: today's line of {quote(instance.name)} is no balance: {faults[0]}")
 
 
 def _own_parameters(method: str, parameters: dict[str, Any]) -> Any:
@@ -105,45 +113,4 @@ def _built_in(method: str, given: dict[str, Any], design: Design) -> tuple[dict[
     settings.pop("vector_path", None)  # every path gives the same bits
     if "time_limit" in parameters:
         settings["time_limit"] = real("time_limit", parameters["time_limit"], 0, 1e9)
-    return parameters, _as_json(settings)
-
-
-def _as_json(values: dict[str, Any]) -> dict[str, Any]:
-    def describe(value: Any) -> Any:
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        if isinstance(value, set | frozenset):
-            return sorted(map(repr, value))
-        return _code_hash(value) if callable(value) else hashlib.sha256(pickle.dumps(value, 4)).hexdigest()[:12]
-
-    try:
-        return dict(json.loads(json.dumps(values, default=describe), parse_constant=str))
-    except (TypeError, ValueError, AttributeError, pickle.PicklingError) as error:
-        raise InputError(f"they cannot be recorded in the study: {error}") from None
-
-
-def _check_signature(function: Callable[..., Any]) -> None:
-    try:
-        inspect.signature(function).bind("line", "seed", "parameters")
-    except TypeError:
-        raise InputError("it must take three arguments: line, seed and parameters") from None
-    except ValueError:  # compiled functions may have no signature
-        pass
-
-
-def _code_hash(function: Any) -> str:
-    """Changes with the function's own instructions and constants, and not with its comments or its place in a file."""
-
-    def parts(code: CodeType) -> list[object]:
-        constants = [
-            parts(item) if isinstance(item, CodeType) else sorted(map(repr, item)) if type(item) is frozenset else item
-            for item in code.co_consts
-        ]
-        return [code.co_code, code.co_names, constants]
-
-    if isinstance(function, partial):
-        content: object = [_code_hash(function.func), _as_json({"args": function.args, **function.keywords})]
-    else:
-        code = getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
-        content = parts(code) if code else getattr(function, "__qualname__", "")
-    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
+    return parameters, as_json(settings)

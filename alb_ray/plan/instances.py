@@ -1,13 +1,24 @@
 """From a design's instance entries to lines."""
 
 import json
+import os
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from alb_ext import InputError, Line, generate, read
-from alb_ext.toolkit import Problem, classify, require_line, to_record
+from alb_ext import Balance, InputError, Line, generate, read, read_balance
+from alb_ext.toolkit import (
+    RULE_OPTIONS,
+    Problem,
+    arrangement_of,
+    from_arrangement,
+    question,
+    read_options,
+    require_line,
+    to_record,
+    with_line_rules,
+)
 from alb_ray.data.find import find_files
 from alb_ray.design import Design, Instance
 from alb_ray.plan.keys import under
@@ -16,9 +27,11 @@ from alb_ray.specs import InstanceSpec
 
 def expand_instance(entry: Instance, design: Design, data: Path | None) -> Iterator[InstanceSpec]:
     for base, file in _lines(entry, design, data):
-        for cycle_time, stations in product(_each(entry, "cycle_time"), _each(entry, "stations")):
-            with under("stations"):
-                problem, counts = classify(stations, cycle_time is not None)
+        for cycle_time, stations, operators in product(
+            *(_each(entry, key) for key in ("cycle_time", "stations", "operators"))
+        ):
+            with under("stations" if operators is None else "operators"):
+                problem, counts = question(base, stations, operators, cycle_time is not None)
             with under("cycle_time" if file is None else f"cycle_time: {file}"):
                 line = base if cycle_time is None and not counts else base.with_cycle_time(cycle_time)
                 require_line(line, with_cycle_time=not counts)
@@ -30,18 +43,29 @@ def expand_instance(entry: Instance, design: Design, data: Path | None) -> Itera
                 else None
             )
             suffix = f"-c{cycle_time}" if isinstance(entry.cycle_time, list) else ""
-            suffix += f"-m{text}" if isinstance(entry.stations, list) else ""
+            suffix += f"-m{text}" if isinstance(entry.stations or entry.operators, list) else ""
             name = entry.name or base.name or "line"
+            with under("warm_start"):
+                record = json.dumps(to_record(line) | _warm_start(entry.warm_start, line, design))
             yield InstanceSpec(
                 name + suffix,
                 (entry.label or name) + suffix,
                 problem.value,
                 len(line),
-                json.dumps(to_record(line)),
+                record,
                 text,
                 None if file is None else str(file),
                 entry.published_f,
             )
+
+
+def _warm_start(given: Any, line: Line, design: Design) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if isinstance(given, str | os.PathLike):
+        given = read_balance(Path(design._folder or "", given), line)
+    own = from_arrangement(line, arrangement_of(given)) if isinstance(given, Balance) else Balance(line, given)
+    return {"warm_start": {"stations": own.stations, "labels": own.station_labels, "operators": own.operators}}
 
 
 def _each(entry: Instance, key: str) -> list[Any]:
@@ -52,11 +76,13 @@ def _each(entry: Instance, key: str) -> list[Any]:
 
 
 def _lines(entry: Instance, design: Design, data: Path | None) -> Iterator[tuple[Line, Path | None]]:
+    options = entry.options | {name: value for name in RULE_OPTIONS if (value := getattr(entry, name)) is not None}
     if entry.line is not None:
-        yield entry.line, None
+        with under("line"):
+            yield with_line_rules(entry.line, read_options(options)), None
     elif entry.generate is not None:
         with under("generate"):
-            yield generate(**entry.generate.model_dump()), None
+            yield with_line_rules(generate(**entry.generate.model_dump()), read_options(options)), None
     elif entry.path is not None:
         with under("path"):
             files = find_files(entry.path, design._folder, data, entry.count)
@@ -66,7 +92,7 @@ def _lines(entry: Instance, design: Design, data: Path | None) -> Iterator[tuple
         problems: list[str] = []
         for file in files:
             try:
-                yield read(file), file
+                yield read(file, **options), file
             except InputError as error:
                 problems += [f"path: {problem}" for problem in error.problems]
         if problems:

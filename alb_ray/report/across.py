@@ -1,18 +1,26 @@
 """The part of the report that spans instances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from alb_ext.toolkit import colour, printable, styled
-from alb_ray.report.figures import Looks, can_draw, line_style
+from alb_ext.toolkit import printable, styled
+from alb_ray.report.figures import can_draw
+from alb_ray.report.look import COLUMN, TWO_COLUMNS, Looks, Shown, add_legend, line_style, log_x, new_figure
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import GOALS
 
+Show = Callable[[str, Figure, str], Shown]
+_MOST_GROUPS = 60
+_RANKS = (
+    "Mean ranks, with the best on the left. A bar joins, at its dots, algorithms that the tests of the verdict do not "
+    "tell apart."
+)
 
-def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str, Figure], str]) -> list[dict[str, Any]]:
+
+def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Show) -> list[dict[str, Any]]:
     found = []
     for test in tables["friedman"].to_dict("records") if "friedman" in tables else []:
         problem = test["problem"]
@@ -21,20 +29,25 @@ def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Callable[[str,
             for name in ("ranks", "rank_pairs", "by_size", "run_times", "optima")
         )
         drawn = []
-        if can_draw(looks) and test["critical_difference"] > 0:
-            drawn.append(
-                show(f"{problem}-critical-difference", critical_difference(ranks, test["critical_difference"], looks))
-            )
+        if can_draw(looks) and len(pairs):
+            drawn.append(show(f"{problem}-critical-difference", rank_diagram(ranks, pairs), _RANKS))
         if can_draw(looks) and len(times):
-            drawn.append(show(f"{problem}-run-times", run_times(times, looks)))
+            caption = "The share of runs that had reached the best known value."
+            drawn.append(show(f"{problem}-run-times", run_times(times, looks), caption))
         found.append(
             {
-                "problem": problem, "measure": GOALS[problem], "verdict": test["verdict"], "figures": drawn,
-                "known": len(known), "proven": int(known["proven"].sum()), "ranks": for_people(ranks),
-                "pairs": for_people(pairs), "gap": for_people(_wide(sizes, "gap")),
+                "problem": problem,
+                "measure": GOALS[problem],
+                "verdict": test["verdict"],
+                "figures": drawn,
+                "known": len(known),
+                "proven": int(known["proven"].sum()),
+                "ranks": for_people(ranks),
+                "pairs": for_people(pairs),
+                "gap": for_people(_wide(sizes, "gap")),
                 "hit_rate": for_people(_wide(sizes, "hit_rate")),
             }
-        )  # fmt: skip
+        )
     return found
 
 
@@ -44,35 +57,57 @@ def _wide(sizes: pd.DataFrame, column: str) -> pd.DataFrame:
     return wide.rename(columns=lambda size: f"{size} tasks ({counts[size]})").reset_index()
 
 
+def groups_not_told_apart(names: list[str], pairs: pd.DataFrame) -> list[list[str]]:
+    """Groups with no significant pair inside, which between them hold every pair that is not significant."""
+    level = {frozenset(pair) for pair in pairs[~pairs["significant"].astype(bool)][["first", "second"]].to_numpy()}
+
+    def groups() -> Iterator[list[str]]:
+        left = set(level)
+        for group in ([one, other] for at, one in enumerate(names) for other in names[at + 1 :]):
+            if frozenset(group) in left:
+                for name in names:
+                    group += [name] if all(frozenset((name, member)) in level for member in group) else []
+                left -= {frozenset((one, other)) for one in group for other in group}
+                yield sorted(group, key=names.index)
+
+    return list(groups())
+
+
 @styled()
-def critical_difference(ranks: pd.DataFrame, difference: float, looks: Looks) -> Figure:
-    """Demšar's diagram: a bar joins algorithms whose mean ranks are within Nemenyi's critical difference."""
-    names, values, count = list(ranks["algorithm"]), list(ranks["mean_rank"]), len(ranks)
-    reach = [max(last for last in range(count) if values[last] - value <= difference) for value in values]
-    groups = [
-        (first, last) for first, last in enumerate(reach) if last > first and (not first or last > reach[first - 1])
-    ]
-    half, start = (count + 1) // 2, 0.9 + 0.45 * len(groups)
-    figure = Figure(figsize=(9, 1.1 + 0.24 * (start + half)))
-    axes = figure.subplots()
-    for at, (name, value) in enumerate(zip(names, values, strict=True)):
-        left = at < half
-        y, x = start + (at if left else count - 1 - at), 0.85 if left else count + 0.15
-        axes.plot([value, value, x], [0, y, y], color=colour(looks[name][0]), clip_on=False)
+def rank_diagram(ranks: pd.DataFrame, pairs: pd.DataFrame) -> Figure:
+    """Demšar's diagram, with the bars of Wilcoxon's tests in place of Nemenyi's critical difference."""
+    rank_of = dict(zip(ranks["algorithm"], ranks["mean_rank"], strict=True))
+    groups, count = groups_not_told_apart(list(rank_of), pairs), len(rank_of)
+    step = 0.5 * min(1, _MOST_GROUPS / max(len(groups), 1))
+    half, start = (count + 1) // 2, 0.9 + step * len(groups)
+    figure, axes = new_figure(
+        COLUMN if count <= 3 and max(map(len, rank_of)) < 9 else TWO_COLUMNS, 0.55 + 0.2 * (start + half)
+    )
+    for at, (name, value) in enumerate(rank_of.items()):
+        is_left = at < half
+        y, x = start + (at if is_left else count - 1 - at), 1 - 0.02 * count if is_left else 1.02 * count
+        axes.plot([value, value, x], [0, y, y], color="#566070", linewidth=0.8, clip_on=False)
         axes.text(
-            x + (-0.01 if left else 0.01) * count,
-            y,
-            f"{printable(name, 48)} ({value:.2f})",
-            ha="right" if left else "left",
-            va="center",
+            x, y, f" {printable(name, 32)} ({value:.2f}) ", ha="right" if is_left else "left", va="center", size=8
         )
-    for at, (first, last) in enumerate(groups):
-        axes.plot([values[first] - 0.03, values[last] + 0.03], [0.5 + 0.45 * at] * 2, color="black", linewidth=3)
-    axes.set(xlim=(1, count), ylim=(start + half - 0.5, 0), yticks=[], xticks=range(1, count + 1, 1 + count // 20))
-    axes.set_title(
-        f"Mean rank, best on the left. Bars join those within the critical difference, {difference:.2f}", loc="center"
+    for at, group in enumerate(groups):
+        axes.plot(
+            [rank_of[name] for name in group],
+            [0.5 + step * at] * len(group),
+            "ko-",
+            linewidth=2,
+            markersize=4,
+            clip_on=False,
+        )
+    axes.set(
+        xlim=(1, count),
+        ylim=(start + half - 0.5, 0),
+        yticks=[],
+        xticks=range(1, count + 1, 1 + count // 20),
+        xlabel="Mean rank",
     )
     axes.xaxis.tick_top()
+    axes.xaxis.set_label_position("top")
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
     return figure
@@ -80,16 +115,16 @@ def critical_difference(ranks: pd.DataFrame, difference: float, looks: Looks) ->
 
 @styled()
 def run_times(times: pd.DataFrame, looks: Looks) -> Figure:
-    figure = Figure(figsize=(10.4, 3.5))
     parts = list(times.groupby("measure"))
+    figure = Figure(figsize=(TWO_COLUMNS if len(parts) > 1 else COLUMN, 2.5))
     for axes, (measure, part) in zip(figure.subplots(1, len(parts), sharey=True, squeeze=False)[0], parts, strict=True):
         for name, rows in part.groupby("algorithm", sort=False):
             place, label = looks[str(name)]
             axes.plot(rows["spent"], rows["reached"], label=" " + label, **line_style(place))
-        axes.set(xscale="log", xlabel=str(measure).capitalize(), ylim=(0, 101))
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter("")
+        axes.set(xlabel=str(measure).capitalize(), ylim=(0, 101))
+        axes.tick_params(labelsize=8)
+        log_x(axes)
         axes.grid()
-    figure.axes[0].set(title="Run-time distributions", ylabel="Runs at the best known (%)")
-    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="outside right upper", ncols=1 + len(looks) // 15)
+    figure.axes[0].set(ylabel="Runs at the best known (%)")
+    add_legend(figure, figure.axes[-1])
     return figure

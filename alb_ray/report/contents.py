@@ -13,7 +13,9 @@ from alb_ray.store.reader import Status
 
 @dataclass(frozen=True)
 class Contents:
-    folder: Path
+    folder: Path  # to write to
+    source: Path  # of the study
+    is_part: bool  # of the study's algorithms or instances
     status: Status
     design: dict[str, Any]
     software: list[dict[str, str]]
@@ -22,5 +24,6 @@ class Contents:
     runs: pd.DataFrame
     details: pd.DataFrame
     failures: pd.DataFrame
+    output: pd.DataFrame
     tables: dict[str, pd.DataFrame]
     line: Callable[[str], Line]  # of an instance, by its name

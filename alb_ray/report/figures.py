@@ -1,54 +1,73 @@
 """The figures of one instance."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from alb_ext.toolkit import COLOURS, colour, styled
+from alb_ext.toolkit import colour, styled
+from alb_ray.report.look import COLUMN, TWO_COLUMNS, Looks, add_legend, line_style, log_x, new_figure
 
 MOST_ALGORITHMS = 40  # in one figure
-Looks = Mapping[str, tuple[int, str]]  # an algorithm's place in the design, and its short label
+_MOST_IN_A_COLUMN = 10
+Curve = tuple[np.ndarray, float]  # rows of (how far the run was, its best fitness); and the run's length
 
 
 def can_draw(looks: Looks) -> bool:
     return len(looks) <= MOST_ALGORITHMS
 
 
-def line_style(place: int) -> dict[str, Any]:
-    return {"color": colour(place), "linestyle": ("-", "--", ":", "-.")[place // len(COLOURS) % 4]}
+def _by_algorithm(names: Sequence[str], looks: Looks, label: str) -> tuple[Figure, Axes]:
+    figure, axes = new_figure(COLUMN if len(names) <= _MOST_IN_A_COLUMN else TWO_COLUMNS, 2.4)
+    labels = [looks[name][1] for name in names]
+    is_slanted = max(map(len, labels)) * len(names) > 10 * figure.get_figwidth()
+    axes.set_xticks(range(len(names)), labels, rotation=40 * is_slanted, ha="right" if is_slanted else "center")
+    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=label[0].upper() + label[1:])
+    axes.grid(axis="y")
+    return figure, axes
 
 
 @styled()
-def intervals(rows: pd.DataFrame, title: str, looks: Looks) -> Figure:
+def intervals(rows: pd.DataFrame, label: str, looks: Looks) -> Figure:
     """The paper's figures 1 to 6: each algorithm's mean, with its pooled 95% interval."""
-    figure = Figure(figsize=(3.45 if len(rows) <= 4 else min(10.5, 1.2 + 0.5 * len(rows)), 2.7))
-    axes = figure.subplots()
+    figure, axes = _by_algorithm(list(rows["algorithm"]), looks, label)
     for x, (name, mean, high) in enumerate(zip(rows["algorithm"], rows["mean"], rows["high"], strict=True)):
-        axes.errorbar(x, mean, high - mean, fmt="o", capsize=5, markersize=4, color=colour(looks[name][0]))
-    labels = [looks[name][1] for name in rows["algorithm"]]
-    slanted = max(map(len, labels)) > (10 if len(rows) <= 4 else 6)
-    axes.set_xticks(range(len(rows)), labels, rotation=30 if slanted else 0, ha="right" if slanted else "center")
-    axes.set(title=title, xlim=(-0.6, len(rows) - 0.4), ylabel="Mean and pooled 95% interval")
-    axes.grid(axis="y")
+        axes.errorbar(x, mean, high - mean, fmt="o", capsize=4, markersize=3.5, color=colour(looks[name][0]))
     return figure
 
 
 @styled()
-def convergence(curves: Mapping[str, Sequence[tuple[np.ndarray, int]]], title: str, looks: Looks) -> Figure:
-    figure = Figure(figsize=(7.2, 3.2))
-    axes = figure.subplots()
-    longest = max(length for runs in curves.values() for _, length in runs)
+def boxes(samples: Mapping[str, np.ndarray], label: str, looks: Looks) -> Figure:
+    figure, axes = _by_algorithm(list(samples), looks, label)
+    outliers = {"marker": ".", "markersize": 2, "rasterized": sum(map(len, samples.values())) > 20_000}
+    axes.boxplot(
+        list(samples.values()),
+        positions=range(len(samples)),
+        widths=0.55,
+        manage_ticks=False,
+        medianprops={"color": "black", "linewidth": 1.6},
+        flierprops=outliers,
+    )
+    return figure
+
+
+@styled()
+def convergence(curves: Mapping[str, Sequence[Curve]], label: str, looks: Looks) -> Figure:
+    """A mean starts once every run has a value."""
+    figure, axes = new_figure(COLUMN if len(curves) <= _MOST_IN_A_COLUMN else TWO_COLUMNS, 2.3)
     for name, runs in curves.items():
-        at = np.unique(np.geomspace(1, max(length for _, length in runs), 150).round())
+        first, last = max(steps[0, 0] for steps, _ in runs), max(length for _, length in runs)
+        at = np.unique(np.geomspace(first, max(last, first), 150).clip(first))
         mean = np.mean([steps[np.searchsorted(steps[:, 0], at, "right") - 1, 1] for steps, _ in runs], axis=0)
-        place, label = looks[name]
-        axes.plot(at, mean, label=" " + label, marker="o" if len(at) == 1 else "", **line_style(place))
-    axes.set(title=title, xlabel="Iteration", ylabel="Mean best fitness", xscale="log" if longest > 20 else "linear")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter("")
+        style = line_style(looks[name][0])
+        if len(at) == 1:
+            style["markevery"] = None
+        axes.plot(at, mean, label=" " + looks[name][1], **style)
+    axes.set(xlabel=label, ylabel="Mean best fitness")
+    if max(length for runs in curves.values() for _, length in runs) > 20:
+        log_x(axes)
     axes.grid()
-    figure.legend(loc="outside right upper", ncols=1 + len(curves) // 14)
+    add_legend(figure, axes)
     return figure

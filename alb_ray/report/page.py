@@ -1,6 +1,6 @@
 """Gathers what report.html shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -8,31 +8,33 @@ from matplotlib.figure import Figure
 
 from alb_ext.toolkit import printable, render, to_svg
 from alb_ray.report import across, figures
+from alb_ray.report.budget import budget_sentence
 from alb_ray.report.contents import Contents
+from alb_ray.report.curves import convergence_curves
+from alb_ray.report.look import Looks, Shown
+from alb_ray.report.matrix import matrices
 from alb_ray.report.summary import (
     COMPARED_INSTANCES,
     DETAILED_INSTANCES,
-    budget_sentence,
     constant_stations,
     notices,
     optimum_sentence,
 )
 from alb_ray.report.tables import for_people
-from alb_ray.stats.criteria import words
+from alb_ray.stats.criteria import samples, words
 from alb_ray.stats.verdict import short_names
-from alb_ray.store import frames
-from alb_ray.store.reader import reading
 
+_MOST_MATRIX_ROWS = 300
 KeepFigure = Callable[[str, Figure], None]
 
 
 def page(study: Contents, keep: KeepFigure) -> str:
     """`keep` is handed each figure, with a name for its file."""
 
-    def show(name: str, figure: Figure) -> str:
+    def show(name: str, figure: Figure, caption: str) -> Shown:
         keep(name, figure)
         figure.set_layout_engine("none")  # the layout that was just found is slow to find again
-        return to_svg(figure)
+        return Shown(to_svg(figure), caption)
 
     short = short_names(study.algorithms)
     looks = {name: (at, printable(label)) for at, (name, label) in enumerate(short.items())}
@@ -53,54 +55,55 @@ def page(study: Contents, keep: KeepFigure) -> str:
         anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
         sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
         across=across.sections(study.tables, looks, show) if len(study.instances) >= COMPARED_INSTANCES else [],
-        optima=for_people(study.tables["optima"].drop(columns="contradiction"), 100),
+        optima=for_people(study.tables["optima"], 100),
         key=for_people(study.algorithms[["id", "algorithm"]]) if set(short) != set(short.values()) else None,
-        failures=for_people(study.failures, 100),
+        failures=for_people(study.failures.drop(columns=["traceback", "output"]), 100),
+        matrices=list(matrices(study)) if len(study.instances) <= _MOST_MATRIX_ROWS else [],
+        has_output=len(study.output) > 0,
         instances=for_people(study.instances[["instance", "problem", "tasks", "cycle_time", "stations"]], 100),
         algorithms=for_people(study.algorithms[["id", "algorithm", "method", "version"]].assign(settings=settings)),
         files=[f"{name}.csv" for name in ("runs", "details", *study.tables)],
     )
 
 
-def _section(
-    study: Contents, instance: Any, looks: figures.Looks, show: Callable[[str, Figure], str]
-) -> dict[str, Any]:
+def _figures(study: Contents, instance: Any, looks: Looks, show: across.Show) -> Iterator[Shown]:
+    stem, intervals = f"{instance.Index + 1}-{instance.instance}", study.tables["intervals"]
+    own = study.instances[study.instances["instance"] == instance.instance]
+    for _, criterion, found in samples(
+        study.details[study.details["instance"] == instance.instance], own, study.algorithms
+    ):
+        rows, label = (
+            intervals[(intervals["instance"] == instance.instance) & (intervals["criterion"] == criterion)],
+            words(criterion),
+        )
+        if len(rows):
+            yield show(
+                f"{stem}-{criterion}",
+                figures.intervals(rows, label, looks),
+                f"The {label}: means, with pooled 95% intervals.",
+            )
+        if len(rows) and criterion not in ("iuc", "feasible"):
+            values = {name: sample for name, (_, sample) in found.items()}
+            caption = f"The {label} of single runs. Whiskers reach 1.5 times the box."
+            yield show(f"{stem}-{criterion}-boxes", figures.boxes(values, label, looks), caption)
+    axis, groups = convergence_curves(study, instance.instance)
+    for objective, curves in groups.items():
+        suffix = "" if objective in ("equation7", "cycle-time") else f", objective {objective}"
+        yield show(f"{stem}-convergence{suffix}", figures.convergence(curves, axis, looks), f"Convergence{suffix}.")
+
+
+def _section(study: Contents, instance: Any, looks: Looks, show: across.Show) -> dict[str, Any]:
     def own(table: str) -> pd.DataFrame:
         frame = study.tables.get(table, pd.DataFrame(columns=["instance"]))
         return frame[frame["instance"] == instance.instance].drop(columns="instance")
 
-    label, stem = printable(instance.label, 22), f"{instance.Index + 1}-{instance.instance}"
-    drawn = []
-    if figures.can_draw(looks):
-        for criterion, rows in own("intervals").groupby("criterion", sort=False):
-            figure = figures.intervals(rows, f"{label}: {words(str(criterion))}", looks)
-            drawn.append(show(f"{stem}-{criterion}", figure))
-        with reading(study.folder) as connection:
-            curves = {
-                name: runs for name in looks if (runs := list(frames.curves(connection, instance.instance, name)))
-            }
-        for objective, names in _by_objective(study, list(curves)).items():
-            figure = figures.convergence(
-                {name: curves[name] for name in names}, f"{label}: convergence{objective}", looks
-            )
-            drawn.append(show(f"{stem}-convergence{objective}", figure))
     return {
         "instance": instance,
         "verdicts": own("anova").to_dict("records"),
         "stations": constant_stations(study, instance.instance),
-        "figures": drawn,
+        "figures": list(_figures(study, instance, looks, show)) if figures.can_draw(looks) else [],
         **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")},
-        "gaps": for_people(own("gaps").drop(columns=["problem", "tasks"]).dropna(subset="hit_rate")),
+        "gaps": for_people(own("gaps").drop(columns=["problem", "tasks", "ranked_by"]).dropna(subset="hit_rate")),
         "optimum": optimum_sentence(study, instance.instance),
         "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),
     }
-
-
-def _by_objective(study: Contents, names: list[str]) -> dict[str, list[str]]:
-    """Fitness values share an axis only where they measure the same thing."""
-    settings = dict(zip(study.algorithms["algorithm"], study.algorithms["settings"], strict=True))
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        objective = settings[name].get("objective", "equation7")
-        groups.setdefault("" if objective == "equation7" else f", objective {objective}", []).append(name)
-    return groups

@@ -1,9 +1,8 @@
 """The study in a few sentences, for the terminal and the top of the report."""
 
 import math
-from typing import Any
 
-from alb_ext.toolkit import DEFAULT_ITERATIONS, printable
+from alb_ext.toolkit import Problem, printable
 from alb_ray.report.contents import Contents
 from alb_ray.report.tables import for_people
 from alb_ray.stats.criteria import GOALS
@@ -11,66 +10,54 @@ from alb_ray.stats.verdict import listed, short_names
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
 COMPARED_INSTANCES = 4  # from this many, they are also compared as a set
-_LIMIT_UNITS = {
-    "iterations": "iterations",
-    "evaluations": "evaluations",
-    "time_limit": "seconds",
-    "seconds": "seconds",
-    "work_limit": "million steps of work",
-}
 
 
 def notices(study: Contents) -> list[str]:
     status, found = study.status, []
     if failed := len(study.failures):
         found.append(
-            f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'][0]}"
+            f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'].iloc[0]}"
         )
     if missing := status.planned - status.done - status.failed:
         found.append(f"This study is partial: {missing:,} of its {status.planned:,} runs have not been done yet.")
     known = study.tables["optima"]
     if wrong := list(known["instance"][known["contradiction"]]):
-        found.append(f"The table of best-known values contradicts what the solver found, for {listed(wrong)}.")
+        found.append(
+            f"The table of published values contradicts alb's own balances or bounds for {listed(wrong)}, "
+            "and is not used there."
+        )
+    runs = study.details
+    if len(short := runs["algorithm"][runs["stopped_by"] == "memory limit"]):
+        found.append(
+            f"{len(short):,} runs of {listed(list(short.unique()))} were cut short by memory, "
+            "before their budget was spent."
+        )
+    asks_feasibility = study.instances["instance"][study.instances["problem"] == Problem.FEASIBILITY]
+    if len(lacking := runs["algorithm"][runs["stations"].isna() & ~runs["instance"].isin(asks_feasibility)]):
+        found.append(
+            f"{len(lacking):,} runs of {listed(list(lacking.unique()))} found no balance that keeps the rules. Means "
+            "and gaps leave them out; ranks and the share that reached the best known count them."
+        )
+    if study.is_part:
+        found.append(
+            f"This report holds {len(study.algorithms)} algorithms and {len(study.instances)} instances, "
+            "chosen from a larger study."
+        )
     return found
 
 
 def optimum_sentence(study: Contents, instance: str) -> str:
     rows = study.tables["optima"]
-    rows = rows[rows["instance"] == instance]
-    if rows.empty:
+    if (rows := rows[rows["instance"] == instance]).empty:
         return ""
-    problem, best, lower, proven = rows.iloc[0, 1:5]
-    if proven:
-        return f"The optimal {GOALS[problem]} is {best:.10g}, proven."
-    bound = "" if math.isnan(lower) else f", and the lower bound is {lower:.10g}"
-    return f"The best known {GOALS[problem]} is {best:.10g}{bound}."
-
-
-def _budget(method: object, settings: dict[str, Any]) -> str:
-    if limits := [f"{settings[key]:,.12g} {unit}" for key, unit in _LIMIT_UNITS.items() if settings.get(key)]:
-        return " or ".join(limits)
-    if not isinstance(method, str):  # a user's function
-        return "no set limit"
-    return f"{DEFAULT_ITERATIONS} iterations" if "iterations" in settings else "a single pass"
-
-
-def budget_sentence(study: Contents) -> str:
-    budgets: dict[str, list[str]] = {}
-    for name, method, settings in study.algorithms[["algorithm", "method", "settings"]].itertuples(index=False):
-        budgets.setdefault(_budget(method, settings), []).append(name)
-    if len(budgets) == 1:
-        sentence = f"The budget of each run is {next(iter(budgets))}."
-    else:
-        sentence = "Budgets: " + "; ".join(f"{limit} for {listed(names)}" for limit, names in budgets.items()) + "."
-    spent = study.details.groupby("algorithm")["evaluations"].mean().dropna()
-    spent = spent[spent > 50]  # not the rules
-    if len(spent) > 1 and spent.max() > 1.1 * spent.min():
-        sentence += (
-            f" The mean number of evaluations is not equal: it runs from {spent.min():,.0f} to {spent.max():,.0f}."
-        )
-    if any("seconds" in limits for limits in budgets):
-        sentence += " Runs that a clock ends do not repeat bit for bit."
-    return sentence
+    row = rows.iloc[0]
+    if row["proven"]:
+        return f"The optimal {GOALS[row['problem']]} is {row['best_known']:.10g}, proven."
+    best = f"{row['best_known']:.10g}" + ("" if row["best_known"] == row["found"] else " (published)")
+    bound = f", and the lower bound is {row['lower_bound']:.10g}" + (
+        "" if row["lower_bound"] == row["own_bound"] else " (published)"
+    )
+    return f"The best known {GOALS[row['problem']]} is {best}{'' if math.isnan(row['lower_bound']) else bound}."
 
 
 def constant_stations(study: Contents, instance: str) -> str:

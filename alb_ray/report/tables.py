@@ -1,4 +1,4 @@
-"""Data frames as cells for people: in the page, and in LaTeX."""
+"""Data frames as cells for people, in the page and in LaTeX."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -14,12 +14,28 @@ _HEADINGS = {
     "hedges_g": "Hedges' g", "a12": "A12", "sd": "SD", "w": "W", "id": "ID", "partial_eta_squared": "Partial η²",
     "gap": "Gap (%)", "gap_to_bound": "Gap to bound (%)", "hit_rate": "Reached (%)",
 }  # fmt: skip
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: f"{{{character}}}" for character in "[]*"}  # these would be read as options after a line break
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
-    | {"|": r"\textbar{}", "η": r"$\eta$", "ω": r"$\omega$", "²": "$^2$", "×": r"$\times$", "–": "--"}
-)
+MEANINGS = {
+    "f": "the statistic of the analysis of variance",
+    "df1": "degrees of freedom between algorithms",
+    "df2": "within them",
+    "eta_squared": "the share of the variance that the algorithms explain",
+    "omega_squared": "the same, less biased",
+    "levene_p": "of the test of equal variances",
+    "test_p": "of the test that the verdict rests on",
+    "p_holm": "corrected by Holm's method",
+    "hedges_g": "the difference of the means, in standard deviations",
+    "a12": "the chance that a value of the first is above one of the second",
+    "sd": "standard deviation",
+    "w": "the statistic of Shapiro and Wilk",
+    "gap": "to the best known value",
+    "gap_to_bound": "to the lower bound",
+    "hit_rate": "runs that reached the best known value",
+    "kendall_w": "Kendall's concordance of the ranks",
+    "testable": "whether any outcome could have been significant",
+    "proven": "by alb itself",
+    "criterion": "iuc is the last iteration that improved",
+    "ranked_by": "the mean, with a run that found no balance as twice the worst",
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +46,16 @@ class Table:
     hidden: int  # rows left out
 
 
-def cell(column: str, value: object) -> str:
+def decimals_for(values: pd.Series) -> int:
+    """One number of them for a whole column: about four digits of its usual size."""
+    numbers = pd.to_numeric(values, errors="coerce").dropna().astype(float).abs()
+    numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
+    if (numbers == numbers.round()).all():
+        return 0
+    return int(np.clip(3 - np.floor(np.log10(numbers.quantile(0.75))), 1, 3 if numbers.max() >= 0.01 else 9))
+
+
+def cell(column: str, value: object, decimals: int) -> str:
     if value is None or value is pd.NA or value != value:
         return "–"
     if isinstance(value, bool | np.bool_):
@@ -40,29 +65,21 @@ def cell(column: str, value: object) -> str:
     number = float(value)
     if column in ("p", "p_holm") or column.endswith("_p"):
         return "< 0.001" if number < 0.001 else f"{number:.3f}"
-    if number.is_integer() and abs(number) < 1e15:
-        return str(int(number))
-    if 0.001 <= abs(number) < 1e12:
-        return f"{number:.3f}" if abs(number) < 10 else f"{number:.2f}"
-    return f"{number:.2g}"
+    decimals = 2 if column == "published_f" else decimals  # as papers print it
+    return f"{number:.{decimals}f}" if abs(number) < 1e15 else f"{number:.3g}"
 
 
 def for_people(frame: pd.DataFrame, most: int = 400) -> Table:
     """Columns with nothing in them are dropped."""
     frame = frame.dropna(axis="columns", how="all") if len(frame) else frame
-    columns = [str(column) for column in frame.columns]
+    columns, shown = [str(column) for column in frame.columns], frame.head(most)
+    is_number = [pd.api.types.is_numeric_dtype(frame[column].dropna().infer_objects()) for column in frame.columns]
+    decimals = [
+        decimals_for(shown[column]) if number else 0 for column, number in zip(frame.columns, is_number, strict=True)
+    ]
     return Table(
         [_HEADINGS.get(column, column.replace("_", " ").capitalize()) for column in columns],
-        [pd.api.types.is_numeric_dtype(frame[column].dropna().infer_objects()) for column in frame.columns],
-        [list(map(cell, columns, row)) for row in frame.head(most).itertuples(index=False)],
+        is_number,
+        [list(map(cell, columns, row, decimals)) for row in shown.itertuples(index=False)],
         max(len(frame) - most, 0),
     )
-
-
-def to_latex(frame: pd.DataFrame) -> str:
-    """A tabular for the booktabs package, without the columns of whole sentences."""
-    table = for_people(frame.drop(columns=["verdict", "assumptions"], errors="ignore"), len(frame))
-    head, *body = (" & ".join(text.translate(_LATEX) for text in row) + r" \\" for row in [table.headings, *table.rows])
-    alignment = "".join("r" if number else "l" for number in table.is_number)
-    rows = [r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *rows, r"\end{tabular}", ""])

@@ -1,16 +1,18 @@
 """The body of an actor, or of a thread: it does one run at a time."""
 
-import copy
+import re
 import time
 import traceback
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import lru_cache
 from threading import Event
-from typing import Any
 
-from alb_ext import Balance, InputError, Line, Result, __version__, solve
-from alb_ext.toolkit import METHODS, Problem, arrangement_of, balance_of, from_arrangement, station_range, view
-from alb_ray.records import CURVES_KEPT, Failure, Outcome, Run, Segment, pack_balance, pack_curve
+from alb_ext import InputError, __version__
+from alb_ext.toolkit import METHODS
+from alb_ray.records import Failure, Outcome, Run, Segment
+from alb_ray.runner.one_run import perform
+from alb_ray.runner.output import MOST_CHARACTERS, Printed, keeping
 from alb_ray.specs import AlgorithmSpec, InstanceSpec, run_seed
 
 ATTEMPTS = 3
@@ -59,77 +61,33 @@ class Worker:
                 seconds_a_run[instance, algorithm] = (elapsed - before) / (done + 1)
         return Outcome(runs, failures, [], elapsed, seconds_a_run)
 
-    def _attempt(self, *key: int) -> Run | Failure:
-        instance, algorithm, replication = key
-        for _ in range(ATTEMPTS):
-            try:
-                return self._run_once(instance, algorithm, replication)
-            except (Exception, SystemExit) as error:
-                frame = traceback.extract_tb(error.__traceback__)[-1]
-                place = "" if isinstance(error, InputError) else f" (in {frame.name}, line {frame.lineno})"
-                cause = f"{type(error).__name__}: {str(error)[:1000]}{place}"
-        return Failure(instance, algorithm, replication, ATTEMPTS, cause.encode(errors="replace").decode())
-
-    def _run_once(self, instance_id: int, algorithm_id: int, replication: int) -> Run:
-        instance, algorithm, line = (
-            self._instances[instance_id],
-            self._algorithms[algorithm_id],
-            self._line(instance_id),
+    def _attempt(self, instance_id: int, algorithm_id: int, replication: int) -> Run | Failure:
+        instance, algorithm = self._instances[instance_id], self._algorithms[algorithm_id]
+        run = Run(
+            instance_id,
+            algorithm_id,
+            replication,
+            run_seed(self._study_seed, instance.name, algorithm.name, replication),
+            0,
         )
-        seed = run_seed(self._study_seed, instance.name, algorithm.name, replication)
-        started = time.perf_counter()
-        if algorithm.function is None:
-            found: Any = solve(
-                line,
-                str(algorithm.method),
-                seed=seed,
-                operators=instance.stations,
-                cancel=self._cancel,
-                cycle_time=view(line).cycle_time if instance.problem == Problem.FEASIBILITY else None,
-                **algorithm.parameters,
-            )
-            balance = balance_of(found)
-        else:
-            extra = {} if instance.stations is None else {"stations": instance.stations}
-            found = algorithm.function(line, seed, copy.deepcopy(algorithm.parameters) | extra)
-            balance = _checked(found, line, instance)
-        run = Run(instance_id, algorithm_id, replication, seed, time.perf_counter() - started)
-        if balance is not None:
-            run = run._replace(
-                stations=balance.station_count,
-                operators=balance.operator_count,
-                cycle_time=float(balance.cycle_time),
-                smoothness=balance.smoothness,
-                fitness=balance.fitness if algorithm.function else found.fitness,
-                efficiency=balance.efficiency,
-                balance=pack_balance(balance),
-            )
-        if isinstance(found, Result):
-            keeps_curve = replication <= CURVES_KEPT and found.improvements
-            run = run._replace(
-                iuc=found.iuc,
-                iterations=found.iterations,
-                evaluations=found.evaluations,
-                found_at=found.found_at,
-                lower_bound=float(found.lower_bound),
-                curve=pack_curve(found.improvements) if keeps_curve else None,
-            )
-        return run
+        for _ in range(ATTEMPTS):
+            printed = Printed()
+            try:
+                with keeping(printed) if algorithm.function else nullcontext():
+                    done = perform(run, self._line(instance_id), instance, algorithm, self._cancel)
+                return done._replace(output=_storable(printed.text)) if printed.text else done
+            except (Exception, SystemExit) as error:
+                cause, trace = _cause(error), "".join(traceback.format_exception(error))[-MOST_CHARACTERS:]
+        return Failure(*run[:3], ATTEMPTS, _storable(cause), _storable(trace), _storable(printed.text) or None)
 
 
-def _checked(found: object, line: Line, instance: InstanceSpec) -> Balance | None:
-    """A user's answer, checked afresh against the study's own line."""
-    stations: Any = balance_of(found) if isinstance(found, Result) else found
-    if stations is None and (instance.problem == Problem.FEASIBILITY or not view(line).is_simple):
-        return None
-    if stations is None:
-        raise InputError("the function returned nothing; it must return a Result, a Balance or a list of stations")
-    balance = (
-        from_arrangement(line, arrangement_of(stations)) if isinstance(stations, Balance) else Balance(line, stations)
-    )
-    if instance.stations is not None:
-        counts, is_range = station_range(instance.stations)
-        is_too_few = is_range and view(line).is_simple and balance.operator_count < min(counts[0], len(line))
-        if balance.operator_count > counts[-1] or is_too_few:
-            raise InputError(f"the balance has {balance.operator_count} stations, and {instance.stations} were asked")
-    return balance
+def _cause(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    place = "" if isinstance(error, InputError) else f" (in {frame.name}, line {frame.lineno})"
+    is_seed = re.search(r"(?i)(seed|random_state).*(2\s*\*\*\s*32|4294967295)", str(error)[:1000])
+    hint = ". A study's seeds have 48 bits: use np.random.default_rng(seed), or pass seed % 2**32" if is_seed else ""
+    return f"{type(error).__name__}: {str(error)[:1000]}{place}{hint}"
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="replace").decode()

@@ -9,11 +9,16 @@ from alb_ray.stats.per_instance import per_instance, summary
 
 
 def all_tables(
-    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, bounds: pd.DataFrame, group_size: int
+    runs: pd.DataFrame,
+    instances: pd.DataFrame,
+    algorithms: pd.DataFrame,
+    bounds: pd.DataFrame,
+    group_size: int,
+    is_group_size_fixed: bool,
 ) -> dict[str, pd.DataFrame]:
     described = summary(runs, instances, algorithms)
-    tables = {"summary": described, **per_instance(runs, instances, algorithms, group_size)}
-    tables["optima"] = optima(instances, bounds)
+    tables = {"summary": described, **per_instance(runs, instances, algorithms, group_size, is_group_size_fixed)}
+    tables["optima"] = optima(instances, bounds, runs, set(algorithms["algorithm"][algorithms["method"].notna()]))
     scores = scored(runs, instances, tables["optima"])
     tables["gaps"] = gaps(scores, instances, algorithms)
     if len(instances) > 1:

@@ -25,7 +25,12 @@ GOALS: dict[str, str] = {
     Problem.FEASIBILITY: "feasibility",
 }
 HIGHER_IS_BETTER = ("efficiency", "feasible")
-WORDS = {"iuc": "IUC", "cycle_time": "cycle time", "feasible": "share of runs with a feasible balance"}
+WORDS = {
+    "iuc": "IUC",
+    "cycle_time": "cycle time",
+    "stations": "number of stations",
+    "feasible": "share of runs with a feasible balance",
+}
 
 
 def words(criterion: str) -> str:
@@ -42,12 +47,17 @@ def samples(
 ) -> Iterator[tuple[Any, str, dict[str, tuple[Sample, Sample]]]]:
     """For each instance and criterion: each algorithm's replication numbers and values, in the design's order."""
     rows_of: dict[Any, Any] = runs.groupby(["instance", "algorithm"]).indices
-    needed = {criterion for problem in set(instances["problem"]) for criterion in CRITERIA[problem]}
-    table = runs.assign(feasible=runs["stations"].notna(), stations=runs["operators"])  # what is minimised
+    needed = {"feasible", *(criterion for problem in set(instances["problem"]) for criterion in CRITERIA[problem])}
+    has_gaps = set(runs["instance"][runs["stations"].isna()])  # on these, some run found no balance
+    table = runs.assign(
+        feasible=runs["stations"].notna(), stations=runs.get("operators", runs["stations"])
+    )  # what is minimised
     columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in (*needed, "replication")}
     names = list(algorithms["algorithm"])
     for instance in instances.itertuples():
-        for criterion in CRITERIA[str(instance.problem)]:
+        for criterion in dict.fromkeys(
+            ("feasible",) * (instance.instance in has_gaps) + CRITERIA[str(instance.problem)]
+        ):
             found = {}
             for name in names:
                 rows = rows_of.get((instance.instance, name), np.zeros(0, int))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from alb_ray.stats import rank_tests
 from alb_ray.stats.criteria import LEVEL, Sample, is_constant
 
 
@@ -52,8 +53,10 @@ def omnibus(groups: list[Sample], normal: bool) -> dict[str, Any]:
             if min(map(len, groups)) > 2:
                 row["levene_p"] = stats.levene(*groups).pvalue
                 row["equal_variances"] = not row["levene_p"] < LEVEL
+        result: Any
         if not normal:
-            test, result = "Kruskal-Wallis", stats.kruskal(*groups)
+            test, result = "Kruskal-Wallis", rank_tests.kruskal(groups)
+            row["least_p"] = result[2]
         elif row["equal_variances"]:
             test, result = "ANOVA", (row["f"], row["p"])
         else:

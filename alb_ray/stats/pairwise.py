@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from alb_ray.stats import rank_tests
 from alb_ray.stats.criteria import LEVEL, Sample
 from alb_ray.stats.oneway import pooled_variance
 
@@ -16,12 +17,32 @@ def holm(p: Sample) -> Sample:
     return adjusted
 
 
-def pairwise(means: dict[str, Sample], overall_test: str) -> list[dict[str, Any]]:
+def corrected(pairs: list[dict[str, Any]], do_differ: bool) -> list[dict[str, Any]]:
+    """Each has `p`, `least_p`, and which is `ahead`. A pair is significant only if the algorithms differ overall."""
+    p = np.array([pair["p"] for pair in pairs])
+    for at, (pair, adjusted) in enumerate(zip(pairs, holm(p), strict=True)):
+        is_significant, least = bool(do_differ and adjusted < LEVEL), pair.pop("least_p")
+        is_testable = (
+            is_significant or least * len(p) < LEVEL or holm(np.where(np.arange(len(p)) == at, least, p))[at] < LEVEL
+        )
+        ahead = pair.pop("ahead")
+        pair |= {
+            "p_holm": adjusted,
+            "significant": is_significant,
+            "better": ahead if is_significant else None,
+            "testable": bool(is_testable),
+        }
+    return pairs
+
+
+def pairwise(means: dict[str, Sample], overall_test: str, do_differ: bool, sign: int) -> list[dict[str, Any]]:
+    """`sign` is 1 where lower values are ahead, and -1 where higher ones are."""
     names, groups = list(means), list(means.values())
     first, second = np.triu_indices(len(groups), 1)
     size, mean = np.array([len(group) for group in groups]), np.array([group.mean() for group in groups])
     deviation = np.array([group.std(ddof=1) for group in groups])
     inverse_sizes = 1 / size[first] + 1 / size[second]
+    least = np.zeros(len(first))
     if overall_test == "ANOVA":
         variance, freedom = pooled_variance(groups)
         test, statistic = "pooled t", (mean[first] - mean[second]) / np.sqrt(variance * inverse_sizes)
@@ -31,20 +52,31 @@ def pairwise(means: dict[str, Sample], overall_test: str) -> list[dict[str, Any]
         statistic, p = stats.ttest_ind_from_stats(
             *(column[side] for side in (first, second) for column in (mean, deviation, size)), equal_var=False
         )
+    elif rank_tests.is_small_or_tied(groups):
+        tests = [rank_tests.exact_independent([groups[a], groups[b]]) for a, b in zip(first, second, strict=True)]
+        test, (statistic, p, least) = "Mann-Whitney", np.array(tests).T
     else:
         ranks = stats.rankdata(np.concatenate(groups))
         mean_rank = np.add.reduceat(ranks, np.cumsum(size) - size) / size
         # The variance of the ranks themselves carries the correction for ties.
         test, statistic = "Dunn", (mean_rank[first] - mean_rank[second]) / np.sqrt(ranks.var(ddof=1) * inverse_sizes)
         p = 2 * stats.norm.sf(np.abs(statistic))
-    return [
+    pairs = [
         {
-            "first": names[a], "second": names[b], "test": test, "difference": mean[a] - mean[b], "statistic": value,
-            "p": raw, "p_holm": adjusted, "significant": bool(adjusted < LEVEL),
-            "hedges_g": _hedges_g(groups[a], groups[b]), "a12": _a12(groups[a], groups[b]),
+            "first": names[a],
+            "second": names[b],
+            "test": test,
+            "difference": mean[a] - mean[b],
+            "statistic": value,
+            "p": raw,
+            "least_p": lowest,
+            "ahead": names[a if sign * value < 0 else b],
+            "hedges_g": _hedges_g(groups[a], groups[b]),
+            "a12": _a12(groups[a], groups[b]),
         }
-        for a, b, value, raw, adjusted in zip(first, second, statistic, p, holm(p), strict=True)
-    ]  # fmt: skip
+        for a, b, value, raw, lowest in zip(first, second, statistic, p, least, strict=True)
+    ]
+    return corrected(pairs, do_differ)
 
 
 def _hedges_g(first: Sample, second: Sample) -> float | None:

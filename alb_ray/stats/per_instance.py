@@ -11,12 +11,13 @@ from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant,
 from alb_ray.stats.pairwise import pairwise
 
 Rows = list[dict[str, Any]]
+_ENOUGH_GROUPS = 10
 _COLUMNS = {
     "anova": "f p df1 df2 f_critical published_f eta_squared omega_squared normal equal_variances levene_p test "
-    "statistic test_p significant verdict assumptions",
+    "statistic test_p significant verdict assumptions group_size",
     "normality": "algorithm groups w p normal",
     "intervals": "algorithm groups mean low high",
-    "pairwise": "first second test difference statistic p p_holm significant hedges_g a12",
+    "pairwise": "first second test difference statistic p p_holm significant hedges_g a12 better testable",
 }
 
 
@@ -31,21 +32,26 @@ def summary(runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFram
 
 
 def per_instance(
-    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, group_size: int
+    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, group_size: int, is_fixed: bool = True
 ) -> dict[str, pd.DataFrame]:
+    """Unless the group size `is_fixed`, single runs are tested wherever there would be too few groups."""
     tables: dict[str, Rows] = {name: [] for name in _COLUMNS}
     short = verdict.short_names(algorithms)
     in_full = {label: name for name, label in short.items()}
     for instance, criterion, found in samples(runs, instances, algorithms):
         if criterion == "stations" and is_constant(np.concatenate([values for _, values in found.values()])):
             continue
-        means = {short[name]: oneway.group_means(*sample, group_size) for name, sample in found.items()}
-        parts = _compare(criterion, means, group_size)
-        parts["anova"][0]["published_f"] = instance.published_f.get(criterion)
+        fewest = min(len(values) for _, values in found.values())
+        size = group_size if is_fixed or fewest >= _ENOUGH_GROUPS * group_size else 1
+        means = {short[name]: oneway.group_means(*sample, size) for name, sample in found.items()}
+        parts = _compare(criterion, means, size)
+        parts["anova"][0] |= {"published_f": instance.published_f.get(criterion), "group_size": size}
         for name, rows in parts.items():
             for row in rows:
                 names: dict[str, Any] = {
-                    key: in_full[row[key]] for key in ("algorithm", "first", "second") if key in row
+                    key: in_full[row[key]]
+                    for key in ("algorithm", "first", "second", "better")
+                    if row.get(key) is not None
                 }
                 tables[name].append({"instance": instance.instance, "criterion": criterion, **row, **names})
     return {
@@ -62,8 +68,14 @@ def _compare(criterion: str, all_means: dict[str, Sample], group_size: int) -> d
     not_normal = [row["algorithm"] for row in parts["normality"] if row["normal"] is False]
     untestable = [row["algorithm"] for row in parts["normality"] if row["normal"] is None]
     row = oneway.omnibus(list(means.values()), normal=not (not_normal or untestable))
-    pairs = pairwise(means, row["test"])
+    pairs = pairwise(means, row["test"], row["significant"], -1 if criterion in HIGHER_IS_BETTER else 1)
     row["verdict"] = verdict.verdict(criterion, row, {name: float(x.mean()) for name, x in means.items()}, pairs)
+    if row.get("least_p", 0) >= LEVEL:
+        row["significant"], smaller = None, ", or a smaller group_size" * (group_size > 1)
+        row["verdict"] = (
+            f"Too few {'groups' if group_size > 1 else 'runs'} differ to test the {words(criterion)}: no outcome could "
+            f"have been significant. That takes more runs{smaller}."
+        )
     if left_out := [name for name in all_means if name not in means]:
         row["verdict"] += f" Left out, with too few runs for two groups: {verdict.listed(left_out)}."
     row["assumptions"] = verdict.assumptions(row, not_normal, untestable)

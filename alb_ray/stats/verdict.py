@@ -30,7 +30,7 @@ def assumptions(row: dict[str, Any], not_normal: list[str], untestable: list[str
     if row["test"] == "Welch":
         return f"The variances differ (Levene, {p_text(row['levene_p'])}), so the verdict rests on Welch's ANOVA."
     reasons = [f"Shapiro-Wilk rejects it for {listed(not_normal)}"] if not_normal else []
-    reasons += [f"the group means of {listed(untestable)} are constant or too few to test"] if untestable else []
+    reasons += [f"the values of {listed(untestable)} are constant or too few to test"] if untestable else []
     no_f = "" if "f" in row else " No algorithm varies between groups, so there is no F."
     return f"The ANOVA assumes normality, but {', and '.join(reasons)}; so the verdict rests on Kruskal-Wallis.{no_f}"
 
@@ -41,21 +41,25 @@ def verdict(criterion: str, row: dict[str, Any], means: dict[str, float], pairs:
         return f"No significant difference in {words(criterion)} was found {evidence}."
     sign = -1 if criterion in HIGHER_IS_BETTER else 1
     order = sorted(means, key=lambda name: sign * means[name])
-    best = order[0]
-    # A rank test can disagree with the means, so the direction is that of the test itself.
-    winner_of = {
-        frozenset((pair["first"], pair["second"])): pair["first" if sign * pair["statistic"] < 0 else "second"]
-        for pair in pairs
-        if pair["significant"]
-    }
-    outcomes = {
-        phrase: [name for name in order[1:] if (winner_of.get(frozenset((best, name))) or "") == expected(name)]
-        for phrase, expected in (
-            ("is significantly better than", lambda _: best),
-            ("cannot be told apart from", lambda _: ""),
-            ("ranks significantly behind", lambda name: name),
+    best, start = order[0], f"The algorithms differ in {words(criterion)} {evidence}."
+    if criterion == "iuc":  # to stop improving early is not to do well
+        details = relations(
+            best, order, pairs, "stops improving significantly earlier than", "ranks significantly later than"
         )
-    }
-    details = "; it ".join(f"{phrase} {listed(names)}" for phrase, names in outcomes.items() if names)
-    leader = f"{best} has the best mean, {means[best]:.5g}."
-    return f"The algorithms differ in {words(criterion)} {evidence}. {leader} It {details}."
+        return f"{start} {best} has the lowest mean, {means[best]:.5g}. It {details}."
+    # A rank test can disagree with the means, so the direction is that of the test itself.
+    details = relations(best, order, pairs, "is significantly better than", "ranks significantly behind")
+    return f"{start} {best} has the best mean, {means[best]:.5g}. It {details}."
+
+
+def relations(name: str, order: Sequence[str], pairs: list[dict[str, Any]], ahead: str, behind: str) -> str:
+    """How one algorithm stands to each of the others, by the pairs' own tests."""
+    phrase_for = {}
+    for pair in (pair for pair in pairs if name in (pair["first"], pair["second"])):
+        level = "cannot be told apart from" if pair["testable"] else "has too few differences for a test against"
+        other = pair["second" if pair["first"] == name else "first"]
+        phrase_for[other] = level if pair["better"] is None else ahead if pair["better"] == name else behind
+    groups: dict[str, list[str]] = {ahead: []}
+    for other in filter(phrase_for.__contains__, order):
+        groups.setdefault(phrase_for[other], []).append(other)
+    return "; it ".join(f"{phrase} {listed(names)}" for phrase, names in groups.items() if names)

@@ -46,14 +46,22 @@ def _of_instance(spec: InstanceSpec, record: str, stations: str | None) -> Itera
         before, now = (view(from_record(line)).problem_posed() for line in (old, new))
         if any(before[key] != now[key] for key in ("rules", "models", "today")):
             yield f"instance {quote(spec.name)}: its rules changed"
+        if old.get("warm_start") not in (None, new.get("warm_start")):
+            yield f"instance {quote(spec.name)}: its warm start changed"
 
 
 def _of_algorithm(spec: AlgorithmSpec, method: str | None, version: str, settings: str) -> Iterator[str]:
+    if method is None and (version, json.loads(settings)) == spec.first_release and not spec.warm_start:
+        return
     old = {"method": method, "version": version, **json.loads(settings)}
     new = {"method": spec.method, "version": spec.version, **spec.settings}
     # A parameter that a later release adds to a built-in method has a default that keeps the old results.
-    added = {key for key in new if key not in old and spec.method and key not in spec.parameters}
+    added = {key for key in new if key not in old and spec.method and key not in (*spec.parameters, "warm_start")}
     for key in sorted((old.keys() | new.keys()) - added):
         if old.get(key) != new.get(key):
-            hint = " (by default it is a hash of the function's code)" if key == "version" and not method else ""
+            hint = (
+                " (by default it is a fingerprint of the function and all that it uses)"
+                if key == "version" and not method
+                else ""
+            )
             yield f"algorithm {quote(spec.name)}: {key} was {old.get(key)}, and is now {new.get(key)}{hint}"

@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ _KEY = ["instance", "algorithm", "replication"]
 _MEASURES: dict[str, Any] = {
     "seed": "int64", "stations": "Int64", "cycle_time": "float64", "smoothness": "float64", "fitness": "float64",
     "efficiency": "float64", "iuc": "Int64", "iterations": "Int64", "evaluations": "Int64", "found_at": "Int64",
-    "lower_bound": "float64", "seconds": "float64", "operators": "Int64",
+    "lower_bound": "float64", "seconds": "float64", "operators": "Int64", "stopped_by": "category",
 }  # fmt: skip
 
 
@@ -39,7 +39,9 @@ def algorithms(connection: sqlite3.Connection) -> pd.DataFrame:
 def runs(connection: sqlite3.Connection) -> pd.DataFrame:
     query = f"SELECT {', '.join([*_KEY, *_MEASURES])} FROM runs WHERE algorithm > 0"
     chunks = pd.read_sql(query, connection, chunksize=50_000)
-    frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True)
+    frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True).astype(
+        {"stopped_by": "category"}
+    )
     whole = [column for column, kind in _MEASURES.items() if kind == "Int64" and not frame[column].hasnans]
     return _named(connection, frame.astype(dict.fromkeys([*whole, "replication"], "int64")))
 
@@ -58,14 +60,26 @@ def failures(connection: sqlite3.Connection) -> pd.DataFrame:
     return _named(connection, pd.read_sql("SELECT * FROM failures", connection))
 
 
-def curves(connection: sqlite3.Connection, instance: str, algorithm: str) -> Iterator[tuple[np.ndarray, int]]:
-    """Each stored curve, with the length of its run."""
-    for blob, iterations in connection.execute(
-        "SELECT curve, iterations FROM runs WHERE instance = (SELECT id FROM instances WHERE name = ?) AND algorithm = "
-        "(SELECT id FROM algorithms WHERE name = ?) AND curve IS NOT NULL ORDER BY replication",
+def output(connection: sqlite3.Connection) -> pd.DataFrame:
+    query = "SELECT instance, algorithm, replication, output FROM {} WHERE output IS NOT NULL"
+    return _named(connection, pd.read_sql(f"{query.format('runs')} UNION ALL {query.format('failures')}", connection))
+
+
+class StoredCurve(NamedTuple):
+    steps: np.ndarray
+    iterations: int | None  # None where the steps count evaluations
+    evaluations: int
+    objective: str | None
+
+
+def curves(connection: sqlite3.Connection, instance: str, algorithm: str) -> Iterator[StoredCurve]:
+    for blob, *rest in connection.execute(
+        "SELECT curve, iterations, evaluations, objective FROM runs "
+        "WHERE instance = (SELECT id FROM instances WHERE name = ?) "
+        "AND algorithm = (SELECT id FROM algorithms WHERE name = ?) AND curve IS NOT NULL ORDER BY replication",
         (instance, algorithm),
     ):
-        yield unpack_curve(blob), iterations
+        yield StoredCurve(unpack_curve(blob), *rest)
 
 
 def _named(connection: sqlite3.Connection, frame: pd.DataFrame) -> pd.DataFrame:

@@ -29,16 +29,21 @@ CREATE TABLE runs (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
     seconds REAL NOT NULL, stations INTEGER, cycle_time REAL, smoothness REAL, fitness REAL, efficiency REAL,
     balance BLOB, iuc INTEGER, iterations INTEGER, evaluations INTEGER, found_at INTEGER, lower_bound REAL, curve BLOB,
-    operators INTEGER, PRIMARY KEY (instance, algorithm, replication)
+    operators INTEGER, stopped_by TEXT, objective TEXT, output TEXT, PRIMARY KEY (instance, algorithm, replication)
 );
 CREATE TABLE failures (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, attempts INTEGER NOT NULL,
-    cause TEXT NOT NULL, PRIMARY KEY (instance, algorithm, replication)
+    cause TEXT NOT NULL, traceback TEXT, output TEXT, PRIMARY KEY (instance, algorithm, replication)
 )
 """
 # The statements that bring a file from each version to the next.
 MIGRATIONS: dict[int, tuple[str, ...]] = {
-    1: ("ALTER TABLE runs ADD COLUMN operators INTEGER", "UPDATE runs SET operators = stations"),
+    1: (
+        "ALTER TABLE runs ADD COLUMN operators INTEGER",
+        "UPDATE runs SET operators = stations",
+        *(f"ALTER TABLE runs ADD COLUMN {name} TEXT" for name in ("stopped_by", "objective", "output")),
+        *(f"ALTER TABLE failures ADD COLUMN {name} TEXT" for name in ("traceback", "output")),
+    ),
 }
 
 

@@ -43,8 +43,8 @@ class Writer:
             self.algorithms[VALIDATION] = validation(plan.design)
             known = {key: plan.known[spec.name] for key, spec in self.instances.items() if spec.name in plan.known}
             connection.executemany("REPLACE INTO known VALUES (?, ?, ?)", [(key, *row) for key, row in known.items()])
-            closed = {key for key, (lower, upper) in known.items() if lower == upper}
-            self._validated = self.instances.keys() - closed if plan.design.validation_work else set()
+            self._validated = set(self.instances) if plan.design.validation_work else set()
+            self._renew_validation(self.algorithms[VALIDATION])
             self._put_design(plan)
             for instance, algorithm, runs in self._cells():
                 key = (instance, algorithm)
@@ -90,6 +90,14 @@ class Writer:
             grid=spec.grid, factors=json.dumps(spec.factors),
         )  # fmt: skip
 
+    def _renew_validation(self, spec: AlgorithmSpec) -> None:
+        """Its runs are made again if its work limit or its method's version has changed."""
+        now = json.dumps({"version": spec.version, "work_limit": float(spec.parameters["work_limit"])})
+        row = self._connection.execute("SELECT value FROM meta WHERE key = 'validation'").fetchone()
+        if self._validated and row != (now,):
+            self._connection.execute("DELETE FROM runs WHERE algorithm = ?", [VALIDATION])
+            self._connection.execute("REPLACE INTO meta VALUES ('validation', ?)", [now])
+
     def _put_design(self, plan: Plan) -> None:
         row = self._connection.execute("SELECT value FROM meta WHERE key = 'software'").fetchone()
         now = datetime.now(UTC).isoformat(timespec="seconds")
@@ -100,7 +108,8 @@ class Writer:
             "started": now,
         }
         values: dict[str, Any] = {
-            "design": plan.design.model_dump(exclude_none=True),
+            "design": plan.design.model_dump(exclude_none=True)
+            | {"sets_group_size": "group_size" in plan.design.model_fields_set},
             "software": [*(json.loads(row[0]) if row else []), start],
         }
         for key, value in values.items():
@@ -135,7 +144,7 @@ class Writer:
             self._connection.executemany(
                 f"INSERT OR IGNORE INTO runs VALUES ({', '.join('?' * len(Run._fields))})", runs
             )
-            self._connection.executemany("REPLACE INTO failures VALUES (?, ?, ?, ?, ?)", failures)
+            self._connection.executemany("REPLACE INTO failures VALUES (?, ?, ?, ?, ?, ?, ?)", failures)
 
 
 @contextmanager

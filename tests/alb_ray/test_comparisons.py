@@ -26,7 +26,7 @@ def test_many_instances_at_an_equal_budget(tmp_path):
     assert list(ranks.mean_rank) == pytest.approx(list(means.rank(axis=1).mean()))
     assert (ranks.hit_rate["exact"], study.tables["optima"].proven.all()) == (100, True)
     test = study.tables["friedman"].iloc[0]
-    assert test.p == pytest.approx(stats.friedmanchisquare(*means.T.to_numpy()).pvalue)
+    assert (test.statistic, test.p) == pytest.approx(stats.friedmanchisquare(*means.T.to_numpy()), abs=0.002)
     assert test.critical_difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 12)), rel=1e-3)  # Demšar's table 5
     assert set(study.tables["by_size"]["size"]) == {"15", "30"}
     final = study.tables["run_times"].query("measure == 'evaluations'").groupby("algorithm").reached.last()

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from alb_ext import InputError, generate
-from alb_ext.solvers.solve import METHODS
+from alb_ext.solvers.methods import METHODS
 from alb_ray import Algorithm, Design, Instance, load, run_study
 from alb_ray.records import Outcome, Run, Segment
 from alb_ray.runner.schedule import MAX_BATCH, Schedule

@@ -156,7 +156,7 @@ cdef class Annealer:
             self.try_move(unit, (word >> 17) & 3 != 0, allowance)
 
     cdef void try_move(self, int unit, bint swaps, double allowance) noexcept nogil:
-        cdef int source = self.slot_at(self.position[unit]), other = -1, other_position = 0
+        cdef int source = self.slot_at(self.position[unit]), other = -1
         cdef int node = unit + (random_below(&self.random_state, self.plant.span[unit]) if self.plant.is_u else 0)
         cdef int first = self.earliest(node), last = self.latest(node)
         if self.plant.span[unit] > 1:  # its nodes move as one, so they do not hold each other back

@@ -76,7 +76,9 @@ cdef class Loads:
     cdef bint may_join(self, int node) noexcept nogil
     cdef bint ban_split_units(self) noexcept nogil
     cdef bint summarise(self) noexcept nogil
-    cdef void extend(self, int start, int count, int64_t most_idle, int64_t weight, int moves, Taker taker) noexcept nogil
+    cdef void extend(
+        self, int start, int count, int64_t most_idle, int64_t weight, int moves, Taker taker
+    ) noexcept nogil
     cdef void offer(self, int count, int64_t weight, Taker taker) noexcept nogil
     cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil
     cdef inline bint is_needed(self, int at) noexcept nogil

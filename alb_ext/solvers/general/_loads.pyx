@@ -199,7 +199,9 @@ cdef class Loads:
 
     # The search
 
-    cdef void extend(self, int start, int count, int64_t most_idle, int64_t weight, int moves, Taker taker) noexcept nogil:
+    cdef void extend(
+        self, int start, int count, int64_t most_idle, int64_t weight, int moves, Taker taker
+    ) noexcept nogil:
         """Add candidates from `start` on to a load of `count` nodes, which has made `moves` moves certain."""
         cdef const Candidate* this
         cdef int at = start, node, away = 0, skipped_before = self.skipped_count
@@ -239,7 +241,7 @@ cdef class Loads:
                             self.take_back(node, OUTWARD, self.outward)
                         else:
                             self.take_back(node, BACK, self.back)
-                    if not away and self.plant.span[node] == 1:  # a load without it is maximal only if it no longer fits
+                    if not away and self.plant.span[node] == 1:  # without it, a load is maximal only if it cannot fit
                         if self.has_time_alone and self.is_plain[node]:
                             most_idle = min(most_idle, this.time - 1)
                         else:

@@ -21,7 +21,9 @@ cdef class _Heaviest(Taker):
             self.loads.append([nodes[at] for at in range(count)])
 
 
-def heavier_loads(Plant plant not None, weights, order, int operators, int64_t floor, int64_t steps, Budget budget not None):
+def heavier_loads(
+    Plant plant not None, weights, order, int operators, int64_t floor, int64_t steps, Budget budget not None
+):
     """Ever heavier loads above `floor`, and whether none is heavier than the last. `plant` has no arcs or places."""
     cdef Loads loads = Loads(plant, None, weights, np.zeros(plant.size, np.intc))
     cdef _Heaviest taker = _Heaviest()

@@ -37,7 +37,7 @@ cdef class Sweep(Taker):
     cdef Loads loads
     cdef States states
     cdef Budget budget
-    cdef const int64_t[:, ::1] weightings  # [node, weighting]: no operator's share of a load weighs more than `capacity`
+    cdef const int64_t[:, ::1] weightings  # [node, weighting]: no operator's share weighs more than `capacity`
     cdef const int[::1] by_due
     cdef int64_t capacity, steps, move_weight, place_weight
     cdef int words, width, weighting_count

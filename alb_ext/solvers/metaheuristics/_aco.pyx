@@ -39,12 +39,16 @@ cdef class Comsoal(Search):
 
     @cython.final
     cdef double walk(self, int member) noexcept nogil:
+        cdef const int* filled
         if self.budget.exhausted and self.best_fitness < INFINITY:
             return INFINITY
         if starts_at_back(self.direction, member):
             self.build(self.mirror, 1)
         else:
             self.build(self.graph, 0)
+        if self.objective.rules is not None:  # the walk knows only time, so its order is taken as priorities
+            filled = self.objective.rules.fill(&self.sequence[0], self.working_cycle())
+            memcpy(&self.sequence[0], filled, self.task_count * sizeof(int))
         return self.evaluate(&self.sequence[0])
 
     @cython.final
@@ -128,8 +132,9 @@ cdef class AntColony(Comsoal):
         self.leader = np.array(self.graph.order)
 
     cdef void start(self) noexcept nogil:
-        if self.warm_start.shape[0]:
-            self.lay_trail(&self.warm_start[0])
+        cdef int member
+        for member in range(self.warm_starts.shape[0] - 1, -1, -1):
+            self.lay_trail(&self.warm_starts[member, 0])
 
     cdef void iterate(self) noexcept nogil:
         cdef double fitness, best = INFINITY

@@ -28,7 +28,7 @@ cdef class Genetic(Search):
     cdef int[::1] child, place
 
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
-        self.filler = Filler(self.graph, True)
+        self.filler = Filler(self.graph, True, objective.rules)
         self.population, self.tournament = parameters.population, parameters.tournament
         self.crossover, self.mutations = parameters.crossover, parameters.mutations
         self.direction = parameters.direction_code
@@ -39,8 +39,8 @@ cdef class Genetic(Search):
     cdef void start(self) noexcept nogil:
         cdef int member
         for member in range(self.population):
-            if member == 0 and self.warm_start.shape[0]:
-                self.child[:] = self.warm_start
+            if member < self.warm_starts.shape[0]:
+                self.child[:] = self.warm_starts[member]
             else:
                 self.shuffle()
             self.put(member, self.develop(member))

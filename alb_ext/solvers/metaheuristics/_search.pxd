@@ -12,7 +12,7 @@ cdef class Search:
     cdef Budget budget
     cdef int task_count
     cdef uint64_t random_state
-    cdef const int[::1] warm_start  # a feasible sequence, or empty
+    cdef const int[:, ::1] warm_starts  # feasible sequences for the first population, the best first
 
     cdef readonly int64_t iteration  # counted from 1
     cdef int64_t iteration_limit  # 0 when time alone ends the run

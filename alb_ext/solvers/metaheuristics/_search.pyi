@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ class Search:
     best_size: int
     found_at: int
     def __init__(self, objective: Objective, parameters: object, seed: int) -> None: ...
-    def begin_with(self, sequence: Sequence[int], fitness: float, size: int) -> None: ...
+    def begin_with(self, sequences: list[list[int]], fitness: float, size: int) -> None: ...
     def run(
         self,
         budget: Budget,

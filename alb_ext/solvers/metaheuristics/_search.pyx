@@ -17,7 +17,7 @@ cdef class Search:
         self.random_state = scramble(seed)
         self.best_fitness, self.best_size = INFINITY, INT64_MAX
         self.best_sequence = np.array(self.graph.order)
-        self.warm_start = np.zeros(0, np.intc)
+        self.warm_starts = np.zeros((0, self.task_count), np.intc)
 
     cdef void start(self) noexcept nogil:
         pass
@@ -28,6 +28,8 @@ cdef class Search:
     cdef double evaluate(self, const int* sequence) noexcept nogil:
         cdef double fitness = self.objective.score(sequence)
         self.evaluations += 1
+        if self.objective.rules is not None:
+            self.budget.spend(self.objective.rules.work)
         if fitness < self.best_fitness:
             self.keep(sequence, fitness, self.objective.size, self.evaluations)
         return fitness
@@ -67,10 +69,10 @@ cdef class Search:
             most -= 1
         return count
 
-    def begin_with(self, sequence, double fitness, int64_t size):
-        """Start from a feasible sequence, and count only what is better than `fitness`."""
-        self.warm_start = np.array(sequence, np.intc)
-        self.keep(&self.warm_start[0], fitness, size, 0)
+    def begin_with(self, sequences, double fitness, int64_t size):
+        """Start from feasible sequences, and count only what is better than `fitness`."""
+        self.warm_starts = np.array(sequences, np.intc)
+        self.keep(&self.warm_starts[0, 0], fitness, size, 0)
 
     def run(self, Budget budget not None, int64_t iterations, int64_t target_size, after_iteration):
         """Returns the best sequence, and (iteration, best fitness) for each iteration that improved on it."""

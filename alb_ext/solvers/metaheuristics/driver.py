@@ -1,28 +1,28 @@
 """Runs a compiled search on any version of the problem, and turns what it found into a Result."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
+from alb_ext.base.errors import InputError
 from alb_ext.base.times import plain
-from alb_ext.kernel import assignments
 from alb_ext.kernel._budget import Budget
-from alb_ext.kernel._objective import Objective
-from alb_ext.model.balance import Balance, exact_cycle_time, from_sequence, working_order
+from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Progress, Result, make_result
 from alb_ext.solvers.metaheuristics._search import Search
 from alb_ext.solvers.metaheuristics.parameters import SearchParameters
+from alb_ext.solvers.metaheuristics.scoring import count_bound, scoring_for, time_bounds
 from alb_ext.solvers.request import Request
-from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
 from alb_ext.solvers.trade_off import best_score, trade_off
+
+_NO_SIZE = 2**63 - 1  # of a search that has only met broken lines
 
 
 @dataclass(frozen=True)
 class _Found:
-    balance: Balance
+    balance: Balance | None
     search: Search
     improvements: list[tuple[int, float]]
     stopped_by: str
@@ -30,18 +30,19 @@ class _Found:
 
 def run(request: Request, parameters: SearchParameters) -> Result:
     parameters.check_size(len(request.line), max(len(request.stations), 1))
+    if len(request.first_population) > (most := getattr(parameters, "population", math.inf)):
+        raise InputError(f"first_population holds {len(request.first_population)} balances, and population is {most}")
     if request.problem is Problem.MOST_EFFICIENT:
         return _most_efficient(request, parameters)
     if request.problem is Problem.SHORTEST_CYCLE:
-        (bound,) = cycle_bounds(request.view, request.stations).values()
+        (bound,) = time_bounds(request.line, request.stations).values()
         found = _search(request, parameters, request.stations[0], plain(bound), request.time_limit)
-        return _result(request, found, plain(bound), exact_cycle_time(found.balance) == bound)
-    lower = station_bound(request.view)
-    wanted = request.stations[0] if request.stations else len(request.line)
+        return _result(request, found, plain(bound), bool(found.balance and exact_cycle_time(found.balance) == bound))
+    lower, wanted = count_bound(request.line), request.stations[0] if request.stations else math.inf
     if lower > wanted:
         return make_result(request.problem, None, infeasible=True, lower_bound=lower, optimal=False, stopped_by="proof")
     found = _search(request, parameters, None, lower, request.time_limit)
-    count = found.balance.station_count
+    count = found.balance.operator_count if found.balance else 0
     return _result(request, found, lower, count == lower, balance=None if count > wanted else found.balance)
 
 
@@ -68,28 +69,27 @@ def _search(
     earlier: Fraction | None = None,
 ) -> _Found:
     """One search: for few stations, or, given `stations`, for a short cycle. `earlier` is the best score so far."""
-    line, ticks = request.view, request.view.ticks
-    goal, target = parameters.objective if stations is None else "cycle-time", 0
+    goal, target = parameters.objective, 0
     if request.problem is Problem.FEASIBILITY:  # equation 7 can prefer a line with a station too many
         goal, target = "packing" if goal == "equation7" else goal, request.stations[0]
-    objective = Objective(
-        line.graph, goal, ticks.cycle, float(ticks.unit), parameters.profile == "authors", stations or 1
-    )
+    scoring = scoring_for(request.line, goal, parameters.profile == "authors", stations)
     seed = (request.seed + (stations or 0) * 0x9E3779B97F4A7C15) % 2**64
-    search = parameters.search_class()(objective, parameters, seed)
-    start, start_fitness = request.warm_start, None
-    if start is not None and start.station_count <= (stations or start.station_count):
-        loads = [sum(ticks.times[line.index[task]] for task in station) for station in start.stations]
-        start_fitness, size = objective.score_loads(loads)
-        search.begin_with(working_order(start), start_fitness, size)
+    search = parameters.search_class()(scoring.objective, parameters, seed)
+    starts = [each for each in request.first_population if each.operator_count <= (stations or each.operator_count)]
+    starts.sort(key=scoring.score_of)
+    start_fitness = None
+    if starts:
+        start_fitness, size = scoring.score_of(starts[0])
+        search.begin_with(list(map(scoring.sequence_of, starts)), start_fitness, size)
     stopped = False
 
     def report() -> bool:
         nonlocal stopped
-        score = request.problem.score(Fraction(stations or search.best_size), search.best_size * ticks.unit)
+        score = request.problem.score(Fraction(stations or search.best_size), search.best_size * scoring.unit)
+        scores = [*[score] * (search.best_size < _NO_SIZE), *([] if earlier is None else [earlier])]
         progress = Progress(
             seconds=request.seconds(),
-            best=plain(score if earlier is None else min(score, earlier)),
+            best=plain(min(scores)) if scores else math.inf,
             lower_bound=bound,
             iteration=search.iteration,
             evaluations=search.evaluations,
@@ -103,14 +103,11 @@ def _search(
         seconds and max(seconds - request.seconds(), 0), None, request.cancelled if request.cancel else None
     )
     sequence, improvements = search.run(budget, limit, target, report if request.progress else None)
-    if start is not None and search.best_fitness == start_fitness and start.station_count >= (stations or 0):
-        balance = start
+    is_unbeaten = search.best_fitness == start_fitness
+    if is_unbeaten and (starts[0].station_count >= (stations or 0) or not request.view.is_simple):
+        balance: Balance | None = starts[0]
     else:
-        order, station_of = sequence, objective.pack(sequence)[1]
-        if stations is not None:
-            spread = assignments.spread(line.graph, np.array(station_of, np.intc), stations)
-            order, station_of = line.graph.order_array(), spread.tolist()
-        balance = from_sequence(request.line, order.tolist(), station_of)
+        balance = scoring.balance_of(sequence)
     reason = "cancelled" if stopped or request.cancelled() else "time limit" if budget.exhausted else "budget"
     return _Found(balance, search, improvements, reason)
 
@@ -121,32 +118,33 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
     They go in order of their bounds, and their curves are joined into one of stations x cycle time.
     """
     counts = request.stations
-    bounds = cycle_bounds(request.view, counts)
+    bounds = time_bounds(request.line, counts)
+    bound = best_score(request, bounds)
     cycles: dict[int, Fraction] = {}
-    found: dict[int, _Found] = {}
     improvements: list[tuple[int, float]] = []
-    iterations = evaluations = found_at = winner = 0
+    iterations = evaluations = found_at = 0
+    winner = None
     for done, stations in enumerate(sorted(counts, key=lambda stations: stations * bounds[stations]), 1):
         deadline = request.time_limit and request.time_limit * done / len(counts)
         earlier = best_score(request, cycles) if cycles else None
-        last = _search(request, parameters, stations, plain(best_score(request, bounds)), deadline, earlier)
-        found[stations], cycles[stations] = last, exact_cycle_time(last.balance)
+        last = _search(request, parameters, stations, plain(bound), deadline, earlier)
         for iteration, fitness in last.improvements:
             if not improvements or stations * fitness < improvements[-1][1]:
                 improvements.append((iterations + iteration, stations * fitness))
-        if not winner or stations * cycles[stations] < winner * cycles[winner]:
-            winner, found_at = stations, evaluations + last.search.found_at
+        if last.balance is not None:
+            cycles[stations] = exact_cycle_time(last.balance)
+            if earlier is None or stations * cycles[stations] < earlier:
+                winner, found_at = last, evaluations + last.search.found_at
         iterations, evaluations = iterations + last.search.iteration, evaluations + last.search.evaluations
         if last.stopped_by == "cancelled" or (
             request.time_limit is not None and request.seconds() > request.time_limit
         ):
             break
-    bound = best_score(request, bounds)
     return _result(
         request,
-        found[winner],
+        winner or last,
         plain(bound),
-        best_score(request, cycles) == bound,
+        bool(cycles) and best_score(request, cycles) == bound,
         stopped_by=last.stopped_by,
         iterations=iterations,
         evaluations=evaluations,

@@ -22,6 +22,7 @@ PROFILES = ("printed", "authors")
 OBJECTIVES = ("equation7", "stations", "packing")
 DIRECTIONS = ("forward", "backward", "both")
 DEFAULT_ITERATIONS = 500
+MAX_POPULATION = 100_000
 MAX_CELLS = 50_000_000  # population x tasks
 
 
@@ -77,7 +78,7 @@ class Population(SearchParameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole("population", self.population, 1, 100_000)
+        whole("population", self.population, 1, MAX_POPULATION)
         choice("direction", self.direction, DIRECTIONS)
         for name in ("iterations", "evaluations"):
             if getattr(self, name) is not None:

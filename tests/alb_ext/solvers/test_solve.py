@@ -17,7 +17,7 @@ def test_progress_is_in_the_terms_of_the_result(method, stations):
 
 def test_a_method_refuses_rules_that_it_does_not_declare(monkeypatch):
     monkeypatch.setitem(METHODS, "rpw", METHODS["rpw"]._replace(rules=frozenset()))
-    with pytest.raises(InputError, match="rpw does not support U-lines; use auto or exact"):
+    with pytest.raises(InputError, match="rpw does not support U-lines; use auto or exact or fss"):
         solve(example().with_rules([ULine()]), "rpw")
 
 

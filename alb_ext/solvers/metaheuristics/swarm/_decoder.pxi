@@ -29,6 +29,7 @@ cdef class Decoder:
         self.time_bits = int(self.graph.longest).bit_length()
         self.packs_in_lanes = (
             objective.goal != CYCLE_TIME
+            and objective.rules is None
             and self.graph.longest + objective.margin <= objective.cycle < 1 << 15
             and max(int(self.graph.depth).bit_length(), 1) + self.index_bits + self.time_bits <= 32
         )

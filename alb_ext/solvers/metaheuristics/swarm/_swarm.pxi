@@ -21,7 +21,8 @@ cdef class Swarm(Search):
         self.decoder = Decoder(objective)
         self.population, self.bound = parameters.population, parameters.bound
         if parameters.decoder == "priority":
-            self.filler, self.by_priority = Filler(self.graph, True), np.zeros(self.task_count, np.intc)
+            self.filler = Filler(self.graph, True, objective.rules)
+            self.by_priority = np.zeros(self.task_count, np.intc)
         self.direction = parameters.direction_code
         self.authors = parameters.profile == "authors"
         self.block_count = (self.population + 15) // 16 * PARTS
@@ -58,14 +59,16 @@ cdef class Swarm(Search):
 
     @cython.final
     cdef void place_warm_start(self) noexcept nogil:
-        """The first fish gets keys that decode to the warm start."""
-        cdef int at
+        """The first fish get keys that decode to the warm starts."""
+        cdef int fish, at, task
         cdef double spacing = 2.0 * self.bound / self.task_count
-        for at in range(self.warm_start.shape[0]):
-            if self.filler is None:
-                self.positions[0, at, 0] = (self.warm_start[at] + 0.5) * spacing - self.bound
-            else:
-                self.positions[0, self.warm_start[at], 0] = self.bound - (at + 0.5) * spacing
+        for fish in range(min(self.warm_starts.shape[0], self.population)):
+            for at in range(self.task_count):
+                task = self.warm_starts[fish, at]
+                if self.filler is None:
+                    self.positions[fish // LANES, at, fish % LANES] = (task + 0.5) * spacing - self.bound
+                else:
+                    self.positions[fish // LANES, task, fish % LANES] = self.bound - (at + 0.5) * spacing
 
     @cython.final
     cdef void evaluate_block(self, int block, const Floats* keys, double* school_fitness, bint counts) noexcept nogil:

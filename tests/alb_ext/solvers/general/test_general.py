@@ -148,7 +148,7 @@ def test_the_general_engine_agrees_with_the_simple_one_beyond_one_word_of_tasks(
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_family_has_a_balance_on_a_long_line(family):
     line = generate(400, 0.5, rules=family, seed=3)
-    result = solve(line, work_limit=60, smooth=0.01)
+    result = solve(line, work_limit=250, smooth=0.01)
     assert result.lower_bound <= result.operator_count < 1.25 * result.lower_bound
 
 

@@ -1,0 +1,323 @@
+"""The two decoders, for a line with rules. They keep every rule that they can, and count the breaches that are left."""
+
+cimport cython
+from libc.math cimport INFINITY, ceil, sqrt
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+
+from alb_ext.kernel._bits cimport add, lowest_bit, remove
+from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._objective cimport CYCLE_TIME, EQUATION_7, PACKING, Goal, Rules
+from alb_ext.solvers.general._plant cimport MOST_AMOUNTS, NEVER, TIME, VARIANCE, Plant
+
+import numpy as np
+
+cdef double URGENCY = 1.6  # work is taken first once it would fill this share of the places that are left for it
+cdef int MISPLACED = 1 << 15  # in moves: more than a line has tasks
+cdef int BISECTIONS = 12
+
+
+@cython.final
+cdef class RuledDecoder(Rules):
+    cdef Plant plant
+    cdef Graph graph
+    cdef bint is_u
+    cdef int most_moves, operator_limit
+    cdef double unit, cycle, loosest
+    cdef const int[::1] by_due
+    # The station being filled:
+    cdef int64_t load[MOST_AMOUNTS]
+    cdef int[::1] members, kind_uses, kind_counts, blocked
+    cdef int count, place
+    # The last cut:
+    cdef int[::1] station_of, costs, own_costs
+    cdef int stations, operators, breaches
+    cdef double squares, fullest
+    # Of the priority decoder:
+    cdef int[::1] rank, sequence, waiting_before, waiting_after
+    cdef uint64_t[::1] ready
+
+    def __cinit__(self, Plant plant not None, bint is_u, int most_moves, int operator_limit, double unit):
+        """With an `operator_limit`, the cycle is to be found, and the plant's own must be no limit."""
+        self.plant, self.graph, self.is_u, self.unit = plant, plant.graph, is_u, unit
+        self.most_moves, self.operator_limit = most_moves, operator_limit
+        self.cycle = self.loosest = plant.cycle
+        self.members, self.blocked, self.station_of = np.zeros((3, plant.size), np.intc)
+        self.rank, self.sequence, self.waiting_before, self.waiting_after = np.zeros((4, plant.size), np.intc)
+        self.kind_uses, self.kind_counts = np.zeros((2, plant.column_of.shape[0] + MOST_AMOUNTS), np.intc)
+        self.costs, self.own_costs = np.zeros((2, plant.place_count + 1), np.intc)
+        self.ready = np.zeros(plant.size // 64 + 1, np.uint64)
+        due = np.asarray(plant.due)
+        due_count = 0 if plant.is_rebalancing else np.sum(due < NEVER)
+        self.by_due = np.argsort(due, kind="stable")[:due_count].astype(np.intc)
+        self.shortest = max(plant.graph.longest // plant.most_operators, plant.graph.total // max(operator_limit, 1), 1)
+
+    def last_cut(self):
+        """Each node's station, or None if a rule is broken."""
+        return None if self.breaches else np.array(self.station_of)
+
+    # Scoring
+
+    cdef double score(self, const int* sequence, Goal goal) noexcept nogil:
+        if goal == CYCLE_TIME:
+            self.cut_shortest(sequence)
+        else:
+            self.cut(sequence)
+        self.work = 40 * self.plant.size * (BISECTIONS if goal == CYCLE_TIME else 1)
+        if self.breaches:
+            self.size = INT64_MAX
+            return self.worst_feasible(goal) * (1 + self.breaches)
+        self.size = <int64_t>ceil(self.fullest) if goal == CYCLE_TIME else self.operators
+        cdef double spread = 0.5 * sqrt(self.squares / self.operators) / self.cycle
+        if goal == CYCLE_TIME:
+            return self.fullest * (1 + 1e-9 * spread) * self.unit
+        if goal == EQUATION_7:
+            return self.operators * sqrt(self.squares) * self.unit
+        return self.operators + (0.5 - spread if goal == PACKING else spread)
+
+    cdef double worst_feasible(self, Goal goal) noexcept nogil:
+        cdef double most = self.plant.size * self.plant.most_operators + 1
+        if goal == CYCLE_TIME:
+            return self.loosest * self.unit
+        return most * sqrt(most) * self.loosest * self.unit if goal == EQUATION_7 else most
+
+    cdef double worst(self, Goal goal) noexcept nogil:
+        return self.worst_feasible(goal) * (4 * self.plant.task_count + 2)
+
+    # Cutting a sequence into stations
+
+    cdef void cut_shortest(self, const int* sequence) noexcept nogil:
+        """Bisect on the cycle time. If no cycle keeps the rules, the longest one says by how much."""
+        cdef double low = self.shortest, best = INFINITY, high = self.loosest
+        cdef int _trial
+        for _trial in range(BISECTIONS):
+            self.cycle = min(1.5 * low, high) if best == INFINITY else (low + high) / 2
+            self.cut(sequence)
+            if self.breaches:
+                low = self.cycle
+            else:
+                best, high = self.cycle, self.fullest
+            if low >= high:
+                break
+        self.cycle = min(best, self.loosest)
+        self.cut(sequence)
+
+    cdef void cut(self, const int* sequence) noexcept nogil:
+        """A station takes from the front while it can and, on a U-line, then from the back."""
+        cdef int front = 0, back = self.plant.size - 1, from_front, kept, at, passed = 0
+        self.stations = self.operators = self.breaches = 0
+        self.squares = self.fullest = 0
+        self.costs[:] = 0
+        while front <= back:
+            self.place = passed
+            while front + self.count <= back and self.take(sequence[front + self.count], self.plant.most_operators):
+                pass
+            from_front = self.count
+            while self.is_u and front + self.count <= back:
+                if not self.take(sequence[back - self.count + from_front], self.plant.most_operators):
+                    break
+            kept = self.fullest_start()
+            while self.count > kept:
+                self.give_back()
+            front, back = front + min(kept, from_front), back - max(kept - from_front, 0)
+            passed = self.close(passed)
+        for at in range(self.plant.size):
+            self.breaches += self.station_of[at] != self.station_of[self.plant.lead[at]]
+        if self.operator_limit:
+            self.breaches += max(self.operators - self.operator_limit, 0)
+        if self.plant.is_rebalancing:
+            at = self.costs[self.plant.place_count] + self.plant.task_count
+            self.breaches += at // MISPLACED + max(at % MISPLACED - self.most_moves, 0)
+
+    cdef int fullest_start(self) noexcept nogil:
+        """How many of the station's first members keep their operators busiest."""
+        cdef int64_t load[MOST_AMOUNTS]
+        cdef int at, amount, kept = self.count
+        cdef double busy, busiest = 0
+        if self.plant.most_operators == 1:
+            return kept
+        for amount in range(self.plant.amount_count):
+            load[amount] = 0
+        for at in range(self.count):
+            for amount in range(self.plant.amount_count):
+                load[amount] += self.plant.amounts[self.members[at], amount]
+            busy = <double>load[TIME] / min(self.operators_for(load), self.plant.most_operators)
+            if busy >= busiest:
+                kept, busiest = at + 1, busy
+        return kept
+
+    cdef int close(self, int passed) noexcept nogil:
+        """Count the station, and empty it. Returns the first place for the next."""
+        cdef int at, operators = self.operators_for(self.load), place = passed
+        self.breaches += operators > self.plant.most_operators
+        operators = min(operators, self.plant.most_operators)
+        cdef double idle = self.cycle - <double>self.load[TIME] / operators
+        self.squares += operators * idle * idle
+        self.fullest = max(self.fullest, self.need(self.load) / operators)
+        if self.plant.is_rebalancing:
+            self.match_today()
+        else:
+            place = self.common_place(-1, passed)
+            self.breaches += place == NEVER
+            place = passed if place == NEVER else place
+        for at in range(self.count):
+            self.station_of[self.members[at]] = self.stations
+        self.stations, self.operators = self.stations + 1, self.operators + operators
+        while self.count:
+            self.give_back()
+        return 0 if self.plant.is_rebalancing else place + 1
+
+    cdef void match_today(self) noexcept nogil:
+        """costs[p]: the least of misplaced tasks less tasks that stay, for the stations so far within p places."""
+        cdef int place, at, node, as_new = 0
+        self.own_costs[:] = 0
+        for at in range(self.count):
+            node = self.members[at]
+            as_new += MISPLACED * (self.plant.allowed_row[node] >= 0)
+            for place in range(self.plant.place_count):
+                self.own_costs[place] += MISPLACED * (not self.plant.allows(node, place))
+                self.own_costs[place] -= self.plant.homes_between(node, place, place)
+        for place in range(self.plant.place_count, 0, -1):
+            self.costs[place] = min(self.costs[place] + as_new, self.costs[place - 1] + self.own_costs[place - 1])
+        self.costs[0] += as_new
+        for place in range(self.plant.place_count):
+            self.costs[place + 1] = min(self.costs[place + 1], self.costs[place])
+
+    # One station
+
+    cdef inline double need(self, const int64_t* load) noexcept nogil:
+        cdef double need = load[TIME] + self.plant.margin(load)
+        cdef int amount
+        for amount in range(VARIANCE + 1, self.plant.first_total):
+            need = max(need, load[amount] * self.plant.share[amount] * self.plant.cycle)
+        return need
+
+    cdef inline int operators_for(self, const int64_t* load) noexcept nogil:
+        """One more than a station may have, if none will do."""
+        cdef int operators = 1
+        cdef double need = self.need(load) if self.operator_limit else 0
+        while operators <= self.plant.most_operators:
+            if need <= operators * self.cycle and self.plant.fits(load, operators):
+                break
+            operators += 1
+        return operators
+
+    cdef int common_place(self, int node, int first) noexcept nogil:
+        """The first place from `first` on that the members, and `node` if it is one, all allow; or NEVER."""
+        cdef int at = -1, place = first, each
+        while at < self.count and place < NEVER:
+            each = node if at < 0 else self.members[at]
+            at += 1
+            if each >= 0 and not self.plant.allows(each, place):
+                place, at = max(place + 1, self.plant.first_place[each]), -1
+                place = NEVER if place > self.plant.last_place[each] else place
+        return place
+
+    cdef bint take(self, int node, int most_operators) noexcept nogil:
+        """Add a node if the station then keeps the rules. An empty one takes any."""
+        cdef int at, place = self.place
+        cdef bint holds = self.blocked[node] == 0
+        if self.count and self.load[TIME] + self.plant.amounts[node, TIME] > most_operators * self.cycle * (1 + 1e-9):
+            return False
+        if self.plant.allowed_row[node] >= 0:
+            place = self.common_place(node, place)
+        self.members[self.count] = node
+        self.count += 1
+        self.tally(node, 1)
+        for at in range(self.plant.kind_limits.shape[0]):
+            holds &= self.kind_counts[at] <= self.plant.kind_limits[at]
+        if self.count > 1 and not (holds and place < NEVER and self.operators_for(self.load) <= most_operators):
+            self.give_back()
+            return False
+        self.place = self.place if place == NEVER else place
+        return True
+
+    cdef inline void give_back(self) noexcept nogil:
+        self.count -= 1
+        self.tally(self.members[self.count], -1)
+
+    cdef void tally(self, int node, int step) noexcept nogil:
+        cdef int at, kind
+        for at in range(self.plant.amount_count):
+            self.load[at] += step * self.plant.amounts[node, at]
+        for at in range(self.plant.first_kind[node], self.plant.first_kind[node + 1]):
+            kind = self.plant.kinds[at]
+            self.kind_counts[self.plant.column_of[kind]] -= self.kind_uses[kind] > 0
+            self.kind_uses[kind] += step
+            self.kind_counts[self.plant.column_of[kind]] += self.kind_uses[kind] > 0
+        for at in range(self.plant.first_rival[node], self.plant.first_rival[node + 1]):
+            self.blocked[self.plant.rivals[at]] += step
+
+    # Filling stations by priority
+
+    cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil:
+        """A station takes the most urgent ready node that keeps the rules; but first those whose places run out."""
+        cdef int at, node, operators, urgent, front = 0, back = self.plant.size - 1, place = 0
+        self.cycle, self.work = capacity if self.operator_limit else self.plant.cycle, 20 * self.plant.size
+        for at in range(self.plant.size):
+            node = order[at]
+            self.rank[node] = at
+            self.waiting_before[node] = self.graph.first_predecessor[node + 1] - self.graph.first_predecessor[node]
+            self.waiting_after[node] = self.graph.first_successor[node + 1] - self.graph.first_successor[node]
+            if self.waiting_before[node] == 0 or (self.is_u and self.waiting_after[node] == 0):
+                add(&self.ready[0], at)
+        while front <= back:
+            self.place, operators, urgent = place, 1, self.urgent_until(place)
+            while True:
+                node = self.next_node(order, operators, urgent, True) if urgent >= 0 else -1
+                node = self.next_node(order, operators, NEVER, True) if node < 0 else node
+                node = self.next_node(order, operators, NEVER, False) if node < 0 and self.count == 0 else node
+                if node < 0:
+                    break
+                operators = min(self.operators_for(self.load), self.plant.most_operators)
+                if self.waiting_before[node] == 0:
+                    self.sequence[front], front = node, front + 1
+                else:
+                    self.sequence[back], back = node, back - 1
+                self.release(node)
+            place = 0 if self.plant.is_rebalancing else self.place + 1
+            while self.count:
+                self.give_back()
+        return &self.sequence[0]
+
+    cdef int urgent_until(self, int place) noexcept nogil:
+        cdef int at, node, until = -1
+        cdef double time = 0
+        for at in range(self.by_due.shape[0]):
+            node = self.by_due[at]
+            if self.waiting_before[node] >= 0:
+                time += self.plant.amounts[node, TIME]
+                if self.plant.due[node] - place <= 1 + URGENCY * time / self.cycle:
+                    until = self.plant.due[node]
+        return until
+
+    cdef int next_node(self, const int* order, int operators, int due, bint keeps_place) noexcept nogil:
+        """The first ready node that the station takes. `keeps_place` leaves out those that would skip places."""
+        cdef int word, node
+        cdef uint64_t ranks
+        for word in range(self.ready.shape[0]):
+            ranks = self.ready[word]
+            while ranks:
+                node = order[64 * word + lowest_bit(ranks)]
+                ranks &= ranks - 1
+                self.work += 4
+                if keeps_place and not self.plant.is_rebalancing and self.plant.first_place[node] > self.place:
+                    continue
+                if self.plant.due[node] <= due and self.take(node, operators):
+                    return node
+        return -1
+
+    cdef void release(self, int node) noexcept nogil:
+        """A node that has been placed waits for less than nothing."""
+        cdef int arc, other
+        remove(&self.ready[0], self.rank[node])
+        self.waiting_before[node] = self.waiting_after[node] = -1
+        for arc in range(self.graph.first_successor[node], self.graph.first_successor[node + 1]):
+            other = self.graph.successors[arc]
+            self.waiting_before[other] -= 1
+            if self.waiting_before[other] == 0:
+                add(&self.ready[0], self.rank[other])
+        for arc in range(self.graph.first_predecessor[node], self.graph.first_predecessor[node + 1]):
+            other = self.graph.predecessors[arc]
+            self.waiting_after[other] -= 1
+            if self.is_u and self.waiting_after[other] == 0:
+                add(&self.ready[0], self.rank[other])

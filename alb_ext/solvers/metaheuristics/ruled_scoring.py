@@ -1,0 +1,69 @@
+"""Scoring for a line with rules. Sequences are then of nodes, in which tasks that go together are merged."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext.base.errors import InfeasibleError
+from alb_ext.kernel._objective import Objective
+from alb_ext.model.balance import Balance, exact_cycle_time
+from alb_ext.model.line import Line, view
+from alb_ext.solvers.general.amounts import TIME
+from alb_ext.solvers.general.cycles import staffed
+from alb_ext.solvers.general.shop import Forms, Shop
+from alb_ext.solvers.metaheuristics._ruled import RuledDecoder
+from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence
+
+
+class RuledScoring(Scoring):
+    def __init__(self, line: Line, goal: str, stations: int | None) -> None:
+        fields = view(line)
+        forms = Forms(fields)
+        cycle = fields.cycle_time or 2 * fields.need(range(len(line)))
+        shop = Shop(forms, forms.straight, cycle)
+        shop = shop.of(forms.whole) if shop.is_impossible else shop  # only a U can then keep its tasks together
+        self.line, self.stations, self.unit, self._shop = line, stations, forms.amounts.units[TIME], shop
+        self._goal, unit = goal if stations is None else "cycle-time", float(self.unit)
+        self._decoder = RuledDecoder(shop.plant, fields.is_u, forms.most_moves, stations or 0, unit)
+        capacity = max(int(shop.capacity.limits[1, TIME]), 1)
+        self.objective = Objective(shop.nodes.graph, self._goal, capacity, unit, False, stations or 1, self._decoder)
+
+    def keys_of_nodes(self, keys: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A node goes by the key of its first task."""
+        return np.ascontiguousarray(keys[:, np.unique(self._shop.nodes.node_of, return_index=True)[1]])
+
+    def sequence_of(self, balance: Balance) -> list[int]:
+        nodes, index, returning = self._shop.nodes, view(self.line).index, set(balance.return_leg)
+        position, last = np.zeros(nodes.size, int), 2 * balance.station_count - 1
+        for station, tasks in enumerate(balance.stations):
+            for task in tasks:
+                position[nodes.node_of[index[task]]] = last - station if task in returning else station
+        order, arcs = nodes.graph.order_array(), nodes.graph.arc_array()
+        is_in_order = (position[arcs[:, 0]] <= position[arcs[:, 1]]).all()  # merging may have joined the two legs
+        return list((order[np.argsort(position[order], kind="stable")] if is_in_order else order).tolist())
+
+    def score_of(self, balance: Balance) -> tuple[float, int]:
+        if self.stations is not None:
+            return float(balance.cycle_time), math.ceil(exact_cycle_time(balance) / self.unit)
+        count = balance.operator_count
+        spread = 0.5 * balance.smoothness / math.sqrt(count) / balance.cycle_time
+        fitness = {"equation7": balance.fitness, "stations": count + spread, "packing": count + 0.5 - spread}
+        return fitness[self._goal], count
+
+    def balance_of(self, sequence: Sequence) -> Balance | None:
+        self.objective.pack(sequence)
+        if (station_of := self._decoder.last_cut()) is None or self._shop.nodes.is_impossible:
+            return None
+        fields, nodes = view(self.line), self._shop.nodes
+        rank, order = np.argsort(sequence), fields.graph.order_array()
+        stations: list[list[int]] = [[] for _ in range(station_of.max() + 1)]
+        for task in order[np.argsort(rank[nodes.node_of[order]], kind="stable")].tolist():
+            stations[station_of[nodes.node_of[task]]].append(task)
+        operators = self.stations and staffed(list(map(fields.need, stations)), self.stations, fields.most_operators)
+        try:
+            return Balance(
+                self.line, [[fields.tasks[task] for task in tasks] for tasks in stations], operators=operators or None
+            )
+        except InfeasibleError:  # a line too long for its stations to be matched with today's
+            return None

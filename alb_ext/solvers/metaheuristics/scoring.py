@@ -1,0 +1,68 @@
+"""Between a line and the sequences that the searches work on: how they are scored, and what balance each stands for."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext.kernel import assignments
+from alb_ext.kernel._objective import Objective
+from alb_ext.model.balance import Balance, from_sequence, working_order
+from alb_ext.model.line import Line, view
+from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
+
+Sequence = NDArray[np.intc]
+
+
+class Scoring:
+    """For a line without rules. Given `stations`, the cycle time is what is minimised."""
+
+    def __init__(self, line: Line, goal: str, is_strict: bool, stations: int | None) -> None:
+        self.line, self.stations = line, stations
+        self.unit, ticks = view(line).ticks.unit, view(line).ticks
+        goal = goal if stations is None else "cycle-time"
+        self.objective = Objective(view(line).graph, goal, ticks.cycle, float(ticks.unit), is_strict, stations or 1)
+
+    def keys_of_nodes(self, keys: NDArray[np.float64]) -> NDArray[np.float64]:
+        return keys
+
+    def sequence_of(self, balance: Balance) -> list[int]:
+        return working_order(balance)
+
+    def score_of(self, balance: Balance) -> tuple[float, int]:
+        """Its fitness, and its station count or cycle time."""
+        fields = view(self.line)
+        loads = [sum(fields.ticks.times[fields.index[task]] for task in tasks) for tasks in balance.stations]
+        return self.objective.score_loads(loads)
+
+    def balance_of(self, sequence: Sequence) -> Balance | None:
+        """None if it breaks a rule."""
+        order, station_of, graph = sequence, self.objective.pack(sequence)[1], self.objective.graph
+        if self.stations is not None:
+            order = graph.order_array()
+            station_of = assignments.spread(graph, np.array(station_of, np.intc), self.stations).tolist()
+        return from_sequence(self.line, order.tolist(), station_of)
+
+
+def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) -> Scoring:
+    if view(line).is_simple:
+        return Scoring(line, goal, is_strict, stations)
+    from alb_ext.solvers.metaheuristics.ruled_scoring import RuledScoring
+
+    return RuledScoring(line, goal, stations)
+
+
+def count_bound(line: Line) -> int:
+    fields = view(line)
+    return (
+        station_bound(fields)
+        if fields.most_operators == 1
+        else max(-(-fields.total_time // (fields.cycle_time or 1)), 1)
+    )
+
+
+def time_bounds(line: Line, counts: range) -> dict[int, Fraction]:
+    fields = view(line)
+    if fields.most_operators == 1:
+        return cycle_bounds(fields, counts)
+    return {count: max(fields.total_time / count, max(fields.times) / fields.most_operators) for count in counts}

@@ -1,0 +1,73 @@
+"""Users' own functions: finding one by name, and recording it and its parameters."""
+
+import hashlib
+import inspect
+import json
+import pickle
+import sys
+from collections.abc import Callable
+from functools import partial, reduce
+from importlib import import_module, invalidate_caches
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+from alb_ext import InputError
+from alb_ext.toolkit import quote
+from alb_ray.plan.identity import fingerprint
+
+
+def find_function(given: Callable[..., Any] | str, folder: Path | None) -> Callable[..., Any]:
+    """A name, as module:name, is imported, which runs that module. It is looked for beside the design first."""
+    function: Any = given
+    if isinstance(given, str):
+        module, _, name = given.partition(":")
+        if not all(part.isidentifier() for part in (*module.split("."), *name.split("."))):
+            raise InputError(f'write it as "module:name", not {quote(given)}')
+        if folder is not None and str(folder.resolve()) not in sys.path:
+            sys.path.insert(0, str(folder.resolve()))
+        try:
+            invalidate_caches()
+            function = reduce(getattr, name.split("."), import_module(module))
+        except Exception as error:
+            raise InputError(f"{quote(given)} cannot be loaded: {type(error).__name__}: {error}") from None
+    try:
+        inspect.signature(function).bind("line", "seed", "parameters")
+    except TypeError:
+        raise InputError("it must take three arguments: line, seed and parameters") from None
+    except ValueError:  # compiled functions may have no signature
+        pass
+    return function
+
+
+def as_json(values: dict[str, Any], hash_code: Callable[[Any], str] = fingerprint) -> dict[str, Any]:
+    def describe(value: Any) -> Any:
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, set | frozenset):
+            return sorted(map(repr, value))
+        return hash_code(value) if callable(value) else hashlib.sha256(pickle.dumps(value, 4)).hexdigest()[:12]
+
+    try:
+        return dict(json.loads(json.dumps(values, default=describe), parse_constant=str))
+    except (TypeError, ValueError, AttributeError, pickle.PicklingError) as error:
+        raise InputError(f"they cannot be recorded in the study: {error}") from None
+
+
+def first_release_hash(function: Any) -> str:
+    """What folders of the first release hold: a hash of the function's own code alone. Resuming one replaces it."""
+
+    def parts(code: CodeType) -> list[object]:
+        constants = [
+            parts(item) if isinstance(item, CodeType) else sorted(map(repr, item)) if type(item) is frozenset else item
+            for item in code.co_consts
+        ]
+        return [code.co_code, code.co_names, constants]
+
+    if isinstance(function, partial):
+        arguments = as_json({"args": function.args, **function.keywords}, first_release_hash)
+        content: object = [first_release_hash(function.func), arguments]
+    else:
+        code = getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
+        content = parts(code) if code else getattr(function, "__qualname__", "")
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]

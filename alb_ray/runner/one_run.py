@@ -1,0 +1,135 @@
+"""One run of one algorithm on one instance."""
+
+import copy
+import math
+import time
+from threading import Event
+from typing import Any
+
+from alb_ext import Balance, InputError, Line, Result, solve
+from alb_ext.toolkit import (
+    Arrangement,
+    BudgetSpent,
+    Meter,
+    Problem,
+    arrangement_of,
+    balance_of,
+    from_arrangement,
+    iuc_of,
+    station_range,
+    view,
+)
+from alb_ray.records import CURVES_KEPT, Run, pack_balance, pack_curve
+from alb_ray.specs import AlgorithmSpec, InstanceSpec
+
+_WARM_START_WORK = 50  # for `auto` and `exact`, so that a warm start repeats
+
+
+def perform(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec, cancel: Event | None) -> Run:
+    """`run` says which it is, and gives the seed. The time of a warm start is not counted."""
+    question = {
+        "operators": instance.stations,
+        "cycle_time": view(line).cycle_time if instance.problem == Problem.FEASIBILITY else None,
+    }
+    start = _warm_start(line, instance, algorithm, question | {"seed": run.seed})
+    started = time.perf_counter()
+    if algorithm.function is None:
+        arguments = {"seed": run.seed, "cancel": cancel, "warm_start": start, **question, **algorithm.parameters}
+        result = solve(line, str(algorithm.method), **arguments)
+        run = _with_search(_with_balance(run, balance_of(result)), result)
+        run = run._replace(fitness=None if run.balance is None else result.fitness)
+    else:
+        run = _call(run, line, instance, algorithm, start)
+    return run._replace(seconds=time.perf_counter() - started)
+
+
+def _warm_start(
+    line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec, question: dict[str, Any]
+) -> Balance | None:
+    if algorithm.warm_start is None:
+        return None
+    if algorithm.warm_start == "instance":
+        return Balance(line, **instance.warm_start())
+    if algorithm.warm_start == "current" and (today := Arrangement.current(line)):
+        return from_arrangement(line, today)
+    limit = {"work_limit": _WARM_START_WORK} if algorithm.warm_start in ("auto", "exact") else {}
+    return balance_of(solve(line, algorithm.warm_start, **question, **limit))  # type: ignore[arg-type]
+
+
+def _call(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec, start: Balance | None) -> Run:
+    assert algorithm.function is not None
+    extra = {"stations": instance.stations, "warm_start": start}
+    parameters = copy.deepcopy(algorithm.parameters) | {key: value for key, value in extra.items() if value is not None}
+    meter = Meter(line, instance.stations, _limit(parameters.get("evaluations")), _limit(parameters.get("seconds")))
+    try:
+        with meter.running():
+            found, stopped_by = algorithm.function(line, run.seed, parameters), None
+    except BudgetSpent:
+        found, stopped_by = None, "budget" if meter.evaluations >= meter.most_evaluations else "time limit"
+    if found is None and meter.objective is not None:
+        most = station_range(instance.stations)[0][-1] if instance.stations else math.inf
+        run = _with_balance(run, meter.best if meter.best and meter.best.operator_count <= most else None)
+    else:
+        run = _with_balance(run, _checked(found, line, instance))
+    if isinstance(found, Result):
+        run = _with_search(run, found)._replace(lower_bound=None)  # it may be of any line
+        return run._replace(evaluations=found.evaluations + meter.evaluations)
+    if not meter.evaluations:
+        return run
+    curve = tuple((evaluation, fitness) for _, evaluation, fitness in meter.improvements)
+    return run._replace(
+        iuc=iuc_of((call, fitness) for call, _, fitness in meter.improvements) if curve else None,
+        evaluations=meter.evaluations,
+        found_at=meter.found_at or None,
+        curve=pack_curve(curve) if curve and run.replication <= CURVES_KEPT else None,
+        objective=meter.objective,
+        stopped_by=stopped_by,
+    )
+
+
+def _limit(value: object) -> float:
+    return value if isinstance(value, int | float) and value > 0 else math.inf
+
+
+def _with_balance(run: Run, balance: Balance | None) -> Run:
+    if balance is None:
+        return run
+    return run._replace(
+        stations=balance.station_count,
+        operators=balance.operator_count,
+        cycle_time=float(balance.cycle_time),
+        smoothness=balance.smoothness,
+        fitness=balance.fitness,
+        efficiency=balance.efficiency,
+        balance=pack_balance(balance),
+    )
+
+
+def _with_search(run: Run, result: Result) -> Run:
+    return run._replace(
+        iuc=result.iuc,
+        iterations=result.iterations,
+        evaluations=result.evaluations,
+        found_at=result.found_at,
+        lower_bound=float(result.lower_bound),
+        curve=pack_curve(result.improvements) if result.improvements and run.replication <= CURVES_KEPT else None,
+        stopped_by=result.stopped_by,
+    )
+
+
+def _checked(found: object, line: Line, instance: InstanceSpec) -> Balance | None:
+    """A user's answer, checked afresh against the study's own line."""
+    stations: Any = balance_of(found) if isinstance(found, Result) else found
+    if stations is None and (instance.problem == Problem.FEASIBILITY or not view(line).is_simple):
+        return None
+    if stations is None:
+        raise InputError("the function returned nothing; it must return a Result, a Balance or a list of stations")
+    balance = (
+        from_arrangement(line, arrangement_of(stations)) if isinstance(stations, Balance) else Balance(line, stations)
+    )
+    if instance.stations is not None:
+        counts, is_range = station_range(instance.stations)
+        is_too_few = is_range and view(line).is_simple and balance.operator_count < min(counts[0], len(line))
+        if balance.operator_count > counts[-1] or is_too_few:
+            raise InputError(f"the balance has {balance.operator_count} stations, and {instance.stations} were asked")
+    return balance

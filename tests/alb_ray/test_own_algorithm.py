@@ -1,0 +1,109 @@
+"""A user's function is an equal of the built-in methods."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import cma
+import numpy as np
+import pytest
+
+import alb_ext as alb
+from alb_ray import Algorithm, Instance, run_study
+from alb_ray.plan.identity import fingerprint
+from tests.alb_ray.test_truth import LINE, OPTIMUM, threads
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def cma_es(line, seed, parameters):
+    decoder = alb.Decoder(line, decoder="priority", objective="stations")
+    random = np.random.default_rng(seed)
+    options = {"randn": lambda *shape: random.standard_normal(shape), "seed": np.nan, "verbose": -9}
+    search = cma.CMAEvolutionStrategy(np.zeros(len(line)), 1.0, options)
+    while True:
+        keys = search.ask()
+        search.tell(keys, decoder.evaluate(keys).tolist())
+
+
+def test_cma_es_on_every_question(tmp_path):
+    instances = [
+        Instance(line=LINE, name="fewest"),
+        Instance(line=LINE, name="shortest", stations=4),
+        Instance(line=LINE, name="range", stations="3..5"),
+        Instance(line=alb.generate(20, seed=1, rules="sewing"), name="sewing"),
+    ]
+    study = threads(tmp_path, instances=instances, algorithms=["pso", cma_es], budget={"evaluations": 400})
+    own = study.details.query("algorithm == 'cma_es'")
+    assert study.complete
+    assert own.evaluations.eq(400).all()
+    assert own[["stations", "found_at"]].notna().all(axis=None)
+    assert study.balance("shortest", "cma_es", 1).station_count <= 4
+    assert all("cma_es" in set(study.tables[name].algorithm) for name in ("summary", "gaps", "ranks", "run_times"))
+
+
+SOURCES = {
+    "default": "def f(line, seed, parameters, k=VALUE): return k",
+    "keyword": "def f(line, seed, parameters, *, k=VALUE): return k",
+    "closure": "def make(k): return lambda line, seed, parameters: k\nf = make(VALUE)",
+    "global": "K = [VALUE]\ndef f(line, seed, parameters): return K",
+    "helper": "def g(): return VALUE\ndef f(line, seed, parameters): return g()",
+    "object": "class C:\n def __init__(self, k): self.k = k\n def __call__(self, *a): return self.k\nf = C(VALUE)",
+    "decorated": "def d(g): return lambda *a: g(*a)\n@d\ndef f(line, seed, parameters): return VALUE",
+    "cached": "import functools\n@functools.cache\ndef f(line, seed, parameters): return VALUE",
+}
+
+
+def defined(source):
+    exec(source, names := {"__name__": "__main__"})
+    return names["f"]
+
+
+@pytest.mark.parametrize("source", SOURCES.values(), ids=SOURCES)
+def test_an_edit_changes_the_fingerprint(source):
+    first, again, edited = (fingerprint(defined(source.replace("VALUE", value))) for value in "112")
+    assert first == again != edited
+
+
+def test_a_docstring_resumes_and_a_default_does_not(tmp_path):
+    source = "import alb_ext\ndef f(line, seed, parameters, method='rpw'):\n {}\n return alb_ext.solve(line, method)"
+    threads(tmp_path, algorithms=[defined(source.format("'Old.'"))])
+    assert len(threads(tmp_path, algorithms=[defined(source.format("'New.'"))], runs=3).runs) == 3
+    with pytest.raises(alb.InputError, match="version"):
+        threads(tmp_path, algorithms=[defined(source.format("'New.'").replace("rpw", "ga"))])
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the stored hash is of the bytecode of Python 3.11")
+def test_a_first_release_folder_with_a_function_resumes(tmp_path):
+    shutil.copytree(STORED / "study-v1-function", tmp_path, dirs_exist_ok=True)
+    function = defined((tmp_path / "function.txt").read_text())
+    assert len(threads(tmp_path, algorithms=[function], runs=3).runs) == 3
+
+
+def test_a_function_named_in_a_design(tmp_path):
+    (tmp_path / "my_rule.py").write_text("import alb_ext\ndef go(line, s, p): return alb_ext.solve(line, 'rpw')")
+    design = 'runs = 1\ninstances = [{{ generate = {{ tasks = 9 }} }}]\nalgorithms = [{{ function = "{}" }}]'
+    (path := tmp_path / "design.toml").write_text(design.format("my_rule:go"))
+    assert run_study(path, tmp_path / "s", executor="threads", progress=False).complete
+    path.write_text(design.format("my_rule:gone"))
+    with pytest.raises(alb.InputError, match=r"design\.toml.*my_rule:gone"):
+        run_study(path, tmp_path / "t", executor="threads", progress=False)
+
+
+def test_warm_starts(tmp_path):
+    one_try = {"method": "random", "parameters": {"evaluations": 1, "population": 1}}
+    algorithms = [Algorithm(name=start, warm_start=start, **one_try) for start in ("instance", "auto")]
+    instance = Instance(line=LINE, warm_start=alb.solve(LINE).balance)
+    assert set(threads(tmp_path, instances=[instance], algorithms=algorithms).runs.stations) == {OPTIMUM}
+
+
+def old_seeding(line, seed, parameters):
+    print("about to seed")
+    np.random.RandomState(seed)
+
+
+def test_a_failure_explains_itself(tmp_path):
+    failure = threads(tmp_path, algorithms=[old_seeding]).failures.iloc[0]
+    assert "seed % 2**32" in failure.cause
+    assert "np.random.RandomState(seed)" in failure.traceback
+    assert failure.output == "about to seed\n"

@@ -1,0 +1,86 @@
+"""The tests agree with other libraries, and hold their level."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scikit_posthocs
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.oneway import anova_oneway
+
+from alb_ray.stats import oneway
+from alb_ray.stats.pairwise import pairwise
+from alb_ray.stats.ranking import ranked
+from tests.alb_ray.test_statistics import analyse
+
+
+def across(matrix):
+    names = list("abcde"[: matrix.shape[1]])
+    long = pd.DataFrame(matrix, columns=names).rename_axis("instance").reset_index()
+    return ranked(long.melt("instance", var_name="algorithm", value_name="ranked_by").assign(gap=0, hit_rate=0), names)
+
+
+def test_narrow_wins_do_not_outweigh_wide_losses():
+    first = np.concatenate([1000 - np.arange(1, 32) / 10, 1100 + np.arange(29)])
+    found = across(np.column_stack([first, np.full(60, 1000)]))
+    assert found["ranks"][0]["algorithm"] == "a"
+    assert found["rank_pairs"][0]["better"] == "b"
+    assert "b is significantly better than a" in found["friedman"][0]["verdict"]
+
+
+def test_zero_differences_are_split():
+    matrix = 100.0 + np.random.default_rng(1).integers(0, 3, (200, 2))
+    difference = np.diff(matrix / matrix.min(axis=1, keepdims=True)).round(12).ravel()
+    expected = stats.wilcoxon(difference, zero_method="zsplit")
+    assert across(matrix)["rank_pairs"][0]["statistic"] == expected.statistic
+
+
+@pytest.mark.parametrize(
+    ("scales", "test", "variance"), [((1, 1, 1), "ANOVA", "equal"), ((1, 3, 9), "Welch", "unequal")]
+)
+def test_parametric_tests_agree(scales, test, variance):
+    random = np.random.default_rng(0)
+    groups = [random.normal(at, scale, 30) for at, scale in enumerate(scales)]
+    row = oneway.omnibus(groups, normal=True)
+    assert (row["test"], row["test_p"]) == (test, pytest.approx(anova_oneway(groups, use_var=variance).pvalue))
+
+
+def test_dunn_and_holm_agree():
+    random = np.random.default_rng(0)
+    groups = [random.poisson(8 + at, 40).astype(float) for at in range(4)]
+    expected = scikit_posthocs.posthoc_dunn(groups)
+    pairs = pairwise(dict(zip("1234", groups, strict=True)), "Kruskal-Wallis", True, 1)
+    raw = [expected.loc[int(pair["first"]), int(pair["second"])] for pair in pairs]
+    assert [pair["p"] for pair in pairs] == pytest.approx(raw)
+    assert [pair["p_holm"] for pair in pairs] == pytest.approx(list(multipletests(raw, method="holm")[1]))
+
+
+def test_a_small_sample_gets_the_exact_p():
+    groups = [np.array([1.0, 2, 4, 5, 9]), np.array([6.0, 7, 8, 10, 11, 12])]
+    assert oneway.omnibus(groups, normal=False)["test_p"] == pytest.approx(stats.mannwhitneyu(*groups).pvalue)
+
+
+DRAWS = {
+    "normal": lambda random, shape: random.normal(50, 3, shape),
+    "skewed": lambda random, shape: 10 + random.exponential(3, shape),
+    "tied": lambda random, shape: 10.0 + random.binomial(2, 0.3, shape),
+}
+TRIALS = 200
+MOST_FALSE = stats.binom.ppf(0.99, TRIALS, 0.05)
+
+
+@pytest.mark.parametrize("kind", DRAWS)
+def test_false_rejections_on_one_instance(kind):
+    random = np.random.default_rng(1)
+    rows = (analyse(dict(zip("abc", DRAWS[kind](random, (3, 30)), strict=True)))["anova"] for _ in range(TRIALS))
+    assert sum(bool(row.significant[0]) for row in rows) <= MOST_FALSE
+
+
+@pytest.mark.parametrize("kind", DRAWS)
+def test_across_instances_the_level_holds_and_the_worse_never_wins(kind, monkeypatch):
+    monkeypatch.setattr(stats.studentized_range, "ppf", lambda *_: 1.0)  # slow, and no part of a verdict
+    random = np.random.default_rng(2)
+    nulls = [across(DRAWS[kind](random, (60, 3)))["friedman"][0]["p"] for _ in range(TRIALS)]
+    assert sum(p < 0.05 for p in nulls) <= MOST_FALSE
+    winners = {across(DRAWS[kind](random, (60, 2)) + np.array([0, 1]))["rank_pairs"][0]["better"] for _ in range(60)}
+    assert winners - {None} == {"a"}
