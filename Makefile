@@ -7,7 +7,7 @@ COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'
 CORE_TESTS := tests/alb_ext/model tests/alb_ext/solvers
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
-.PHONY: demo build test lint sanitize fuzz installs lock clean
+.PHONY: demo build test lint sanitize fuzz installs slurm rays old-sqlite aws lock clean
 
 demo: build
 	$(BIN)/alb study demo --out results/demo
@@ -39,6 +39,19 @@ fuzz: build .venv/.test-tools
 
 installs: .venv/.test-tools
 	.ci/installs sdist sdist-wheel git
+
+# The first three need root, for a network namespace that has loopback alone, and strace. Slurm needs slurm-wlm.
+slurm: build .venv/.test-tools
+	tests/outside/isolated tests/outside/slurm
+
+rays: build .venv/.test-tools
+	tests/outside/rays 2.53.0 2.57.1 2.61.0
+
+aws: build .venv/.test-tools
+	tests/outside/isolated $(BIN)/pytest tests/outside/aws.py
+
+old-sqlite: build .venv/.test-tools
+	tests/outside/old-sqlite
 
 lock: .venv/.test-tools
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

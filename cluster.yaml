@@ -22,10 +22,12 @@ available_node_types:
     resources: {CPU: 0}  # it runs the driver and holds the study, and so is not a spot machine
     node_config:
       InstanceType: m6i.large
+      # Your own credentials resolve this for the head. Its role cannot, so pin_image.py gives workers the same image.
       ImageId: &image resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
       BlockDeviceMappings: &disk
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 60, VolumeType: gp3, DeleteOnTermination: true}
+  # Several types, since the spot market may lack any one. The small ones fit a new account's quota of 5 vCPUs.
   spot:
     min_workers: 0
     max_workers: 32
@@ -33,36 +35,56 @@ available_node_types:
     node_config:
       InstanceType: c6i.8xlarge
       ImageId: *image
-      InstanceMarketOptions: {MarketType: spot}
+      InstanceMarketOptions: &market {MarketType: spot}
       BlockDeviceMappings: *disk
+  spot_amd:
+    min_workers: 0
+    max_workers: 32
+    resources: {CPU: 32}
+    node_config: {InstanceType: c6a.8xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
+  small:
+    min_workers: 0
+    max_workers: 8
+    resources: {CPU: 4}
+    node_config: {InstanceType: c6i.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
+  small_amd:
+    min_workers: 0
+    max_workers: 8
+    resources: {CPU: 4}
+    node_config: {InstanceType: m6a.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
 
 file_mounts:
   ~/alb: .
   ~/.ray/auth_token: ~/.ray/auth_token  # made by "ray get-auth-token --generate"
-cluster_synced_files: []
+cluster_synced_files: [~/wheels]  # the head builds alb there, once
 file_mounts_sync_continuously: false
-rsync_exclude: [.git, .venv, build, results, "*.so", "*.egg-info", __pycache__, ".*_cache"]
-rsync_filter: []
+# Excluded names would also apply to "ray rsync-down", and could hide a study. The filter holds in this checkout alone.
+rsync_exclude: [.git]
+rsync_filter: [.gitignore]
 
 initialization_commands: []
 # The head and the workers must have the same Ray, and the same Python to the patch.
 setup_commands:
-  - >-
-    (command -v cc && python3 -m pip --version) ||
-    (cloud-init status --wait; sudo apt-get update && sudo apt-get install -y build-essential python3-pip)
+  - python3 -m pip --version || (cloud-init status --wait; sudo apt-get update && sudo apt-get install -y python3-pip)
   - test -x ~/uv/bin/uv || python3 -m pip install --quiet --target ~/uv uv==0.13.15
   - test -d ~/venv || ~/uv/bin/uv venv --python 3.11.7 ~/venv
-  # The build is done in a copy, since a change in ~/alb would make the autoscaler set every worker up again.
-  - >-
-    cd "$(mktemp -d)" && cp -r ~/alb/. . && ~/uv/bin/uv pip install --quiet --python ~/venv --reinstall-package alb
-    --constraint requirements.lock --build-constraint requirements.lock ".[cluster]" ray==2.61.0
   - >-
     grep -qs ALB_WAIT ~/.bashrc ||
     echo 'export PATH=~/venv/bin:$PATH RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 ALB_WAIT=1200' >> ~/.bashrc
-head_setup_commands: []
-worker_setup_commands: []
+head_setup_commands:
+  - command -v cc || (sudo apt-get update && sudo apt-get install -y build-essential)
+  # The build is done in a copy, since a change in ~/alb would make the autoscaler set every worker up again.
+  - >-
+    rm -rf ~/wheels && cd "$(mktemp -d)" && cp -r ~/alb/. . &&
+    ~/uv/bin/uv build --quiet --wheel --no-create-gitignore --python ~/venv --build-constraint requirements.lock
+    --out-dir ~/wheels
+  - &install >-
+    ~/uv/bin/uv pip install --quiet --python ~/venv --reinstall-package alb --constraint ~/alb/requirements.lock
+    "$(echo ~/wheels/alb-*.whl)[cluster]" ray==2.61.0
+worker_setup_commands: [*install]
 
 head_start_ray_commands:
+  - ~/venv/bin/python ~/alb/clusters/pin_image.py ~/ray_bootstrap_config.yaml
   - ray stop
   - >-
     ulimit -n 65536; RAY_AUTH_MODE=token ray start --head --port=6379 --object-manager-port=8076

@@ -13,11 +13,12 @@ from alb_ext.toolkit import choice, real, whole
 from alb_ray.design import Design, load_design
 from alb_ray.plan import Plan, make_plan
 from alb_ray.runner.backend import Backend
+from alb_ray.runner.cpus import usable_cpus
 from alb_ray.runner.driver import Driver, Limits
 from alb_ray.runner.output import streams_restored
 from alb_ray.runner.progress import progress_bar
 from alb_ray.runner.ray_start import ray_session
-from alb_ray.runner.threads import Threads, usable_cpus
+from alb_ray.runner.threads import Threads
 from alb_ray.store.writer import locked, writing
 
 if TYPE_CHECKING:
@@ -40,16 +41,17 @@ def run_study(
     workers: int | None = None,
     executor: str = "ray",
     address: str | None = None,
-    wait: float = DEFAULT_WAIT,
+    wait: float | None = None,
     progress: bool = True,
 ) -> "Study":
     """Run a design (an object, a TOML file or a built-in name) into the folder `out`, by default results/NAME.
 
     Runs that the folder already holds are not repeated. `best_known`, `profile`, `runs` and `seed` override the
-    design's. `wait` is how many seconds a cluster may go without offering a CPU.
+    design's. `wait` is how many seconds a cluster may go without offering a CPU: by default ALB_WAIT, or 90.
     Failed runs give a warning, and are in `failures`.
     """
     choice("executor", executor, ("ray", "threads"))
+    wait = _default_wait() if wait is None else wait
     real("wait", wait, 0, 1e9)
     if workers is not None:
         whole("workers", workers, 1, MAX_WORKERS if executor == "ray" else MAX_LOCAL_WORKERS)
@@ -71,6 +73,14 @@ def run_study(
     if len(study.failures):
         warnings.warn(f"{len(study.failures)} runs failed; see study.failures", RuntimeWarning, stacklevel=2)
     return study
+
+
+def _default_wait() -> float:
+    text = os.environ.get("ALB_WAIT") or DEFAULT_WAIT
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"ALB_WAIT must be a number of seconds, not {text!r}") from None
 
 
 def collect(
@@ -103,4 +113,4 @@ def _backend(plan: Plan, executor: str, address: str | None, workers: int | None
         from alb_ray.runner.actors import Actors, shipping
 
         with shipping(plan.algorithms):
-            yield Actors(plan.design.seed), local_cpus if is_local else workers or MAX_WORKERS
+            yield Actors(plan.design.seed, str(Path.home())), local_cpus if is_local else workers or MAX_WORKERS

@@ -15,6 +15,7 @@ import psutil
 
 from alb_ray.runner.ray_start import environment, loopback_environment
 
+FAKE_PROVIDER = "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider"
 SMALL_NODE = {"object_store_memory": 80 * 2**20}
 
 
@@ -66,7 +67,7 @@ def manual_cluster():
 
 
 @contextmanager
-def autoscaling_cluster(most_nodes):
+def autoscaling_cluster(most_nodes, provider=FAKE_PROVIDER):
     """Ray's own autoscaler, on its fake provider. Yields the address."""
     head_id = "f" * 51 + "00000"
     address = f"127.0.0.1:{free_port()}"
@@ -83,7 +84,7 @@ def autoscaling_cluster(most_nodes):
         "provider": {
             # Named as "external", since Ray's wheel lacks the defaults file that the type "fake_multinode" looks for.
             "type": "external",
-            "module": "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider",
+            "module": provider,
             "use_node_id_as_ip": True,
             "disable_node_updaters": True,
             "launch_multiple": True,
@@ -105,6 +106,7 @@ def autoscaling_cluster(most_nodes):
         config[f"{key}_commands"] = []
     variables = {
         "RAY_FAKE_CLUSTER": "1",
+        "PYTHONPATH": str(Path(__file__).parents[1]),
         "AUTOSCALER_UPDATE_INTERVAL_S": "1",
         "RAY_enable_autoscaler_v2": "1",
         "RAY_CLOUD_INSTANCE_ID": head_id,

@@ -12,16 +12,16 @@ def data() -> None:
 
 @data.command()
 @click.argument("name", metavar="paper|otto|scholl")
-@click.option("--mirror", envvar="ALB_DATA_URL", metavar="URL", help="A copy with the same layout.")
+@click.option("--mirror", envvar="ALB_DATA_URL", metavar="URL", help="A copy with the same layout, or its .tar.gz.")
 def fetch(name: str, mirror: str | None) -> None:
     """Download a set into the cache, and verify its checksums."""
     from alb_ray.data import fetch as downloads
     from alb_ray.data.find import cache_folder
-    from alb_ray.data.sets import BASE_URL, SETS
+    from alb_ray.data.sets import SETS, source_of
     from alb_ray.runner.progress import progress_bar
 
     parts = SETS[choice("the set", name, SETS)]
     total = sum(len(part.files) for part in parts)
     with progress_bar(total, 0, shown=True) as update:
-        fetched = downloads.fetch(parts, mirror or BASE_URL, cache_folder(), lambda done: update(done, "files"))
+        fetched = downloads.fetch(parts, mirror or source_of(name), cache_folder(), lambda done: update(done, "files"))
     print(f"{total:,} verified files are in {cache_folder()}; {fetched:,} of them were downloaded.")

@@ -30,9 +30,9 @@ def study(design: str, **options: Any) -> None:
     warnings.filterwarnings("ignore", r"\d+ runs failed")  # the summary says so
     try:
         result = run_study(design, **options)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit) as stop:  # SIGTERM comes as SystemExit
         print("Stopped. Finished runs are stored, and the same command resumes the study.", file=sys.stderr)
-        raise SystemExit(130) from None
+        raise SystemExit(stop.code if isinstance(stop, SystemExit) else 130) from None
     from alb_ray.study import summary
 
     print(summary(result))

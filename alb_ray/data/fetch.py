@@ -2,18 +2,21 @@
 
 import hashlib
 import shutil
+import tarfile
+import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import pooch
-
+from alb_ray.data.download import download
 from alb_ray.data.sets import Part
 from alb_ray.errors import StudyError
 
+_LARGEST_FILE = 10_000_000
+
 
 def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[int], None]) -> int:
-    """Returns how many files had to be fetched. A download that was cut short goes on where it stopped."""
+    """Returns how many files had to be fetched. `base_url` is a folder, or an archive that ends in .tar.gz."""
     fetched = done = 0
 
     def advance(files: int) -> None:
@@ -28,11 +31,15 @@ def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[i
         # Files wait here without their suffix, where no design will find them.
         staging = cache / ".unverified" / part.sha256[:16]
         staged = Part(tuple(str(number) for number in range(len(part.files))), part.sha256)
-        urls = [f"{base_url.rstrip('/')}/{file}" for file in part.files]
-        _download(urls, [staging / name for name in staged.files], advance)
+        targets = [staging / name for name in staged.files]
+        staging.mkdir(parents=True, exist_ok=True)
+        if base_url.endswith(".tar.gz"):
+            _unpack(base_url, part.files, targets, advance)
+        else:
+            _download([f"{base_url.rstrip('/')}/{file}" for file in part.files], targets, advance)
         if not _verifies(staged, staging):
             shutil.rmtree(staging)
-            raise StudyError(f"the checksum of what came from {urls[0]} onwards is wrong; none of it was kept")
+            raise StudyError(f"the checksum of what came from {base_url} is wrong; none of it was kept")
         for name, file in zip(staged.files, part.files, strict=True):
             (cache / file).parent.mkdir(parents=True, exist_ok=True)
             (staging / name).replace(cache / file)
@@ -42,17 +49,31 @@ def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[i
 
 
 def _download(urls: list[str], targets: list[Path], advance: Callable[[int], None]) -> None:
-    def get(url: str, target: Path) -> None:
-        try:
-            pooch.retrieve(url, None, target.name, target.parent, downloader=pooch.HTTPDownloader(timeout=30))
-        except (OSError, ValueError) as error:
-            raise StudyError(f"could not download {url}: {error}") from None
-
-    pooch.get_logger().setLevel("WARNING")
-    targets[0].parent.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(8) as pool:
-        for _ in pool.map(get, urls, targets):
+        for _ in pool.map(download, urls, targets):
             advance(1)
+
+
+def _unpack(url: str, files: Sequence[str], targets: list[Path], advance: Callable[[int], None]) -> None:
+    """Only the wanted files are taken, under names of our own. The archive may have one folder around them."""
+    archive, wanted = targets[0].with_name("archive"), dict(zip(files, targets, strict=True))
+    download(url, archive)
+    try:
+        with tarfile.open(archive, "r|gz") as members:
+            for member in members:
+                target = wanted.get(member.name) or wanted.get(member.name.partition("/")[2])
+                if (
+                    target
+                    and member.isfile()
+                    and member.size <= _LARGEST_FILE
+                    and (file := members.extractfile(member))
+                ):
+                    target.write_bytes(file.read())
+                    advance(1)
+    except (tarfile.TarError, EOFError, zlib.error) as error:
+        raise StudyError(f"{url} is not a readable archive: {error}") from None
+    finally:
+        archive.unlink()
 
 
 def _verifies(part: Part, folder: Path) -> bool:

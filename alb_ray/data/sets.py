@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from fnmatch import fnmatch
 
-BASE_URL = (
-    "https://raw.githubusercontent.com/jordipereiragude/salbp2instances/844e6372da359b1b53f933e7f6e7051b08a414f1/"
-)
+_REPOSITORY, _COMMIT = "jordipereiragude/salbp2instances", "844e6372da359b1b53f933e7f6e7051b08a414f1"
+BASE_URL = f"https://raw.githubusercontent.com/{_REPOSITORY}/{_COMMIT}/"
+ARCHIVE_URL = f"https://github.com/{_REPOSITORY}/archive/{_COMMIT}.tar.gz"
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ SETS = {
         ),
     ),
 }
+
+
+def source_of(name: str) -> str:
+    """GitHub limits anonymous requests, so all but the smallest set come in one archive."""
+    return BASE_URL if name == "paper" else ARCHIVE_URL
 
 
 def set_of(pattern: str) -> str | None:

@@ -16,15 +16,16 @@ from ray import cloudpickle
 
 from alb_ext import InputError
 from alb_ext.toolkit import quote
+from alb_ray.runner.autoscaler import launch_failures
 from alb_ray.runner.backend import Lost
-from alb_ray.runner.worker import Worker
+from alb_ray.runner.surroundings import WorkerAtHome, own_paths
 from alb_ray.specs import AlgorithmSpec
 
 
 class Actors:
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
-        self._class = ray.remote(num_cpus=1, max_restarts=0, enable_task_events=False)(Worker)
+    def __init__(self, seed: int, home: str) -> None:
+        self._arguments = seed, own_paths(), home
+        self._class = ray.remote(num_cpus=1, max_restarts=0, enable_task_events=False)(WorkerAtHome)
         self._open_calls: dict[Any, Any] = {}  # object reference -> actor
         self._call_of: dict[Any, Any] = {}
         self._cpus, self._cpus_read = 0, -1.0
@@ -34,8 +35,11 @@ class Actors:
             self._cpus, self._cpus_read = int(ray.cluster_resources().get("CPU", 0)), time.monotonic()
         return self._cpus
 
+    def why_no_worker(self) -> str:
+        return launch_failures()
+
     def start(self) -> Any:
-        return self._class.remote(self._seed)
+        return self._class.remote(*self._arguments)
 
     def call(self, worker: Any, method: str, *arguments: object) -> None:
         reference = self._call_of[worker] = getattr(worker, method).remote(*arguments)

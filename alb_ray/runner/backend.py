@@ -16,6 +16,9 @@ class Backend(Protocol):
     def cpus(self) -> int:
         """How many workers there is room for at present."""
 
+    def why_no_worker(self) -> str:
+        """What the cluster itself says, if anything."""
+
     def start(self) -> Hashable:
         """Ask for a Worker. It may be placed much later, or never."""
 

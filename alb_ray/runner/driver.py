@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from alb_ray.runner.worker import versions
 from alb_ray.store.writer import Writer
 
 SECONDS_A_NEW_WORKER = 10  # beyond the CPUs that exist, ask for one worker for this much work
+SECONDS_BEFORE_ASKING = 120  # without a worker, before the autoscaler is asked why
 STARTS_AT_ONCE = 64
 FAILED_STARTS = 6  # rounds in a row, before the cluster counts as broken
 
@@ -50,6 +52,7 @@ class Driver:
         self._failed_starts = 0
         self._last_staffed = time.monotonic()
         self._longest_open = 0.0
+        self._has_asked = False
 
     def run(self) -> None:
         next_review = 0.0
@@ -65,6 +68,7 @@ class Driver:
                         self._admit(worker, answer)
                     else:
                         self._collect(worker, answer)
+                self._store.commit_if_due()
                 self._report(self._schedule.runs_left, len(self._slots))
         finally:
             for worker in [*self._starting, *self._slots]:
@@ -106,11 +110,8 @@ class Driver:
         self._longest_open = max((now - slot.since for slot in self._slots.values()), default=0)
         if self._slots:
             self._last_staffed = now
-        elif now - self._last_staffed > self._limits.wait:
-            raise StudyError(
-                f"the cluster offered no CPU for {self._limits.wait:g} s (it has {self._backend.cpus()} in all). Add a "
-                "node, or give a slow autoscaler longer with --wait; the same command resumes the study"
-            )
+        else:
+            self._wait_for_a_worker(now - self._last_staffed)
         wanted = max(self._backend.cpus(), math.ceil(self._seconds_left() / SECONDS_A_NEW_WORKER))
         to_start = min(min(wanted, self._limits.workers) - len(self._slots), self._schedule.runs_waiting)
         while len(self._starting) > max(to_start, 0):
@@ -119,6 +120,18 @@ class Driver:
             worker = self._backend.start()
             self._starting[worker] = None
             self._backend.call(worker, "ready")
+
+    def _wait_for_a_worker(self, waited: float) -> None:
+        if waited > self._limits.wait:
+            advice = self._backend.why_no_worker() or "Add a node, or give a slow autoscaler longer with --wait"
+            raise StudyError(
+                f"the cluster offered no CPU for {self._limits.wait:g} s (it has {self._backend.cpus()} in all). "
+                f"{advice}; the same command resumes the study"
+            )
+        if waited > SECONDS_BEFORE_ASKING and not self._has_asked:
+            self._has_asked = True
+            if reason := self._backend.why_no_worker():
+                warnings.warn(f"there is no worker yet. {reason}", RuntimeWarning, stacklevel=1)
 
     def _admit(self, worker: Any, answer: dict[str, str] | Lost) -> None:
         if isinstance(answer, Lost):
@@ -147,7 +160,7 @@ class Driver:
             return
         self._schedule.finish(answer)
         self._idle.append(worker)
-        self._hand_out()  # first, so that the worker does not wait for the disk
+        self._hand_out()  # before any commit, so that the worker does not wait for the disk
         self._store.add(answer.runs, answer.failures)
 
     def _end_hung_runs(self) -> None:

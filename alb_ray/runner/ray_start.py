@@ -4,27 +4,32 @@ Left to itself, a local Ray listens on the machine's outside address and asks th
 addresses where it is, even with usage statistics off. `loopback_environment` prevents both.
 """
 
-import ipaddress
 import logging
 import os
+import re
 import secrets
 import signal
 import site
-import socket
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
-from alb_ext import InputError
 from alb_ext.toolkit import quote
 from alb_ray.errors import StudyError
+from alb_ray.runner.address import check_address, not_a_node
+from alb_ray.runner.surroundings import own_paths
 
-CONNECT_SECONDS = 10
+START_ATTEMPTS = 4
+_LONGEST_FOLDER = 30  # a socket's path has 103 bytes at most, and Ray adds up to 70
+_PATIENCE = {
+    "RAY_NUM_REDIS_GET_RETRIES": "120",
+    "RAY_agent_register_timeout_ms": "300000",
+    "RAY_worker_register_timeout_seconds": "300",
+}
 _LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 _SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
 _ALWAYS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
@@ -65,37 +70,87 @@ def ray_session(address: str | None, cpus: int) -> Iterator[bool]:
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield False
         return
-    with ExitStack() as stack:
-        stack.enter_context(environment({name: os.environ.get(name) for name in _SET_BY_RAY}))
-        if address is None:
-            variables = loopback_environment(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="alb-home-"))))
-        else:
-            variables = _ALWAYS | (_LOOPBACK_ONLY if _reach(address) else {})
-        with environment(variables):
-            stack.enter_context(_ray_settings(loopback=_LOOPBACK_ONLY.items() <= variables.items()))
-            if address is None:
-                _init(address="local", include_dashboard=False, num_cpus=cpus, object_store_memory=200 * 2**20)
-            else:
-                _init(address=address)
+    session = _started(cpus) if address is None else _joined(address)
+    with environment({name: os.environ.get(name) for name in _SET_BY_RAY}), session:
         yield address is None
 
 
 @contextmanager
-def _ray_settings(loopback: bool) -> Iterator[None]:
-    """Ray reads these once, at import, which may have been before our variables were set."""
-    import ray
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+def _joined(address: str) -> Iterator[None]:
+    variables = _ALWAYS | _LOOPBACK_ONLY if check_address(address) else _ALWAYS
+    with environment(variables):
+        import ray
 
-    before = ray_constants.ENABLE_RAY_CLUSTER
-    ray_constants.ENABLE_RAY_CLUSTER = not loopback
-    AuthenticationTokenLoader.instance().reset_cache()
+        try:
+            _init(address=address)
+        except Exception as error:
+            ray.shutdown()
+            advice = f" {not_a_node(address)}" if "node to connect to" in str(error) else ""
+            raise StudyError(f"Ray could not be joined at {quote(address)}: {error}{advice}") from None
     try:
         yield
     finally:
         ray.shutdown()
-        ray_constants.ENABLE_RAY_CLUSTER = before
-        AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextmanager
+def _started(cpus: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="alb-home-")))
+        patience = {name: os.environ.get(name, value) for name, value in _PATIENCE.items()}
+        paths = {"RAY_TMPDIR": _socket_folder(), "PYTHONPATH": os.pathsep.join(own_paths())}
+        with environment(loopback_environment(home) | patience | paths):
+            stack.enter_context(_local_settings())
+            _start_with_retries(cpus)
+        yield
+
+
+def _socket_folder() -> str:
+    folder = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
+    return folder if len(os.fsencode(folder)) <= _LONGEST_FOLDER else "/tmp"
+
+
+def _start_with_retries(cpus: int) -> None:
+    """Ray gives its node a fixed time to start, which a loaded machine can miss."""
+    import ray
+
+    for attempt in range(1, START_ATTEMPTS + 1):
+        try:
+            _init(address="local", include_dashboard=False, num_cpus=cpus, object_store_memory=200 * 2**20)
+            return
+        except Exception as error:
+            ray.shutdown()
+            if attempt == START_ATTEMPTS or not re.search(r"(?i)timed out|timeout|failed to connect", str(error)):
+                raise StudyError(
+                    f"Ray could not be started: {error}\n--executor threads gives the same results without Ray"
+                ) from None
+
+
+@contextmanager
+def _local_settings() -> Iterator[None]:
+    """Ray reads its variables once, at import. If that has been already, only its private names can change them."""
+    was_imported = "ray" in sys.modules
+    import ray
+
+    constants: Any = sys.modules.get("ray._private.ray_constants")
+    before = getattr(constants, "ENABLE_RAY_CLUSTER", None)
+    if before is None and was_imported:
+        raise StudyError("alb cannot keep this Ray on loopback once it is imported: call ray.init() yourself first")
+    if before:
+        constants.ENABLE_RAY_CLUSTER = False
+    _forget_token()
+    try:
+        yield
+    finally:
+        ray.shutdown()
+        if before:
+            constants.ENABLE_RAY_CLUSTER = before
+        _forget_token()
+
+
+def _forget_token() -> None:
+    with suppress(KeyError, AttributeError):
+        sys.modules["ray._raylet"].AuthenticationTokenLoader.instance().reset_cache()
 
 
 def _init(**options: Any) -> None:
@@ -104,36 +159,6 @@ def _init(**options: Any) -> None:
     on_terminate = signal.getsignal(signal.SIGTERM)
     try:
         ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
-    except Exception as error:
-        raise StudyError(f"Ray could not be started or joined at {quote(options['address'])}: {error}") from None
     finally:
         if on_terminate is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, on_terminate)  # Ray puts in its own
-
-
-def _reach(address: str) -> bool:
-    """Fail fast where no Ray listens, since Ray would try for minutes. True if the address is on loopback."""
-    if address == "auto":
-        return os.environ.get("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER") == "0"
-    try:
-        parts = urlsplit(address if "://" in address else f"//{address}")
-        host, port = parts.hostname, parts.port
-    except ValueError:
-        host = port = None
-    if not host or not port:
-        raise InputError(f"the address must be HOST:PORT, ray://HOST:PORT or auto, not {quote(address)}")
-    try:
-        with socket.create_connection((host, port), timeout=CONNECT_SECONDS) as connection:
-            if not _speaks_grpc(connection):
-                raise OSError("what listens there does not answer as Ray does")
-            return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
-    except (OSError, UnicodeError) as error:
-        raise StudyError(f"cannot reach a Ray cluster at {address}: {error}") from None
-
-
-def _speaks_grpc(connection: socket.socket) -> bool:
-    """A gRPC server answers the HTTP/2 greeting with a frame of type 4, its settings."""
-    if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
-        return True
-    connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0]))
-    return connection.recv(9)[3:4] == b"\x04"

@@ -1,16 +1,11 @@
 """The in-process executor. The solvers release the GIL, so threads run side by side."""
 
-import os
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import Any
 
 from alb_ray.runner.backend import Lost
 from alb_ray.runner.worker import Worker
-
-
-def usable_cpus() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _WorkerThread(Thread):
@@ -38,6 +33,9 @@ class Threads:
 
     def cpus(self) -> int:
         return self._workers
+
+    def why_no_worker(self) -> str:
+        return ""
 
     def start(self) -> _WorkerThread:
         thread = _WorkerThread(self._seed, self._outbox)

@@ -22,11 +22,13 @@ _MEASURES: dict[str, Any] = {
 def instances(connection: sqlite3.Connection) -> pd.DataFrame:
     """In the order in which designs first named them."""
     frame = pd.read_sql(
-        "SELECT name AS instance, label, problem, task_count AS tasks, json_extract(record, '$.cycle_time') AS "
-        "cycle_time, stations, file, published_f FROM instances ORDER BY id",
+        "SELECT name AS instance, label, problem, task_count AS tasks, NULL AS cycle_time, stations, file, "
+        "published_f FROM instances ORDER BY id",
         connection,
     )
-    cycle_times = [float(Fraction(text)) if isinstance(text, str) else np.nan for text in frame["cycle_time"]]
+    records = connection.execute("SELECT record FROM instances ORDER BY id")  # SQLite may be built without JSON
+    texts = (json.loads(record).get("cycle_time") for (record,) in records)
+    cycle_times = [np.nan if text is None else float(Fraction(text)) for text in texts]
     return frame.assign(published_f=frame["published_f"].map(json.loads), cycle_time=cycle_times)
 
 

@@ -2,9 +2,12 @@
 
 import fcntl
 import json
+import os
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +23,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
     if not path.is_file():
         raise InputError(f"{folder}: not a study folder, as it has no {schema.FILE_NAME}")
     try:
-        with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as connection:
+        with _openable(path) as file, closing(sqlite3.connect(file, timeout=60, isolation_level=None)) as connection:
             connection.execute("PRAGMA query_only = ON")
             connection.execute("BEGIN")
             if schema.is_blank(connection):
@@ -34,6 +37,25 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
                 yield copy
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: not a readable study: {error}") from None
+
+
+@contextmanager
+def _openable(path: Path) -> Iterator[Path]:
+    """A file that a crash left needs a write to open. Where that is not allowed, a temporary copy is opened."""
+    if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
+        yield path
+        return
+    journals = [each for ending in ("-wal", "-journal") if (each := path.with_name(path.name + ending)).exists()]
+    with path.open("rb") as file:
+        is_wal = file.read(19)[18:] == b"\x02"
+    if not journals and not is_wal:
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for each in (path, *journals):
+            with suppress(FileNotFoundError):  # a driver has just committed
+                shutil.copyfile(each, Path(folder, each.name))
+        yield Path(folder, path.name)
 
 
 def meta(connection: sqlite3.Connection, key: str) -> Any:

@@ -1,11 +1,17 @@
-"""The one writer of a study's file. Each batch is one transaction, so a crash loses only runs not yet stored."""
+"""The one writer of a study's file.
+
+It uses a rollback journal, which network file systems can hold and which keeps every stored run in the one file. Each
+commit then waits for the disk, so results are gathered between commits. The SQL is that of SQLite 3.23.
+"""
 
 import json
 import platform
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,20 +26,34 @@ from alb_ray.specs import AlgorithmSpec, InstanceSpec
 from alb_ray.store import schema
 from alb_ray.store.differences import differences
 
+_PATIENCE = 600  # seconds, for a reader to finish
+_MOST_HELD = 500_000  # results that may wait in memory while a reader has the file
+_PAUSE_FACTOR = 50  # the pause after a commit, as a multiple of its wait for the disk
+_LONGEST_PAUSE = 5.0
+_ADVICE = {
+    sqlite3.SQLITE_FULL: "Free some space on the disk, and repeat the command",
+    sqlite3.SQLITE_IOERR: "If the disk is full or over its quota, free some space and repeat the command",
+    sqlite3.SQLITE_BUSY: "Close the other program that has the file open, and repeat the command",
+    sqlite3.SQLITE_READONLY: "Copy the folder to a place where you may write, and resume there",
+}
+
 
 class Writer:
     """Records a plan, says which of its runs are missing, and takes their results."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path, plan: Plan) -> None:
         self._connection, self._runs = connection, plan.design.runs
+        self._held_runs: list[tuple[object, ...]] = []
+        self._held_failures: list[Failure] = []
+        self._next_commit = 0.0
         if not schema.is_blank(connection):
             schema.stored_version(connection, path)
             if found := list(differences(connection, plan)):
                 raise InputError(
                     [f"{path.parent} holds runs that this design contradicts; use another folder:", *found]
                 )
-        connection.execute("PRAGMA journal_mode = WAL")  # readers never block the driver
-        connection.execute("PRAGMA synchronous = NORMAL")
+        connection.execute("PRAGMA journal_mode = DELETE")  # the first release may have left it in WAL mode
+        connection.execute("PRAGMA cache_spill = OFF")  # the file changes only during a commit
         with self._transaction():
             if schema.is_blank(connection):
                 schema.create(connection)
@@ -48,9 +68,9 @@ class Writer:
             self._put_design(plan)
             for instance, algorithm, runs in self._cells():
                 key = (instance, algorithm)
+                connection.execute("INSERT OR IGNORE INTO planned VALUES (?, ?, ?)", (*key, runs))
                 connection.execute(
-                    "INSERT INTO planned VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET runs = max(runs, excluded.runs)",
-                    (*key, runs),
+                    "UPDATE planned SET runs = max(runs, ?) WHERE instance = ? AND algorithm = ?", (runs, *key)
                 )
                 connection.execute(  # failed runs get another chance
                     "DELETE FROM failures WHERE instance = ? AND algorithm = ? AND replication <= ?", (*key, runs)
@@ -70,12 +90,9 @@ class Writer:
 
     def _put(self, table: str, **row: object) -> int:
         """Insert or update by name. Table and column names come from this file alone."""
-        updates = ", ".join(f"{column} = excluded.{column}" for column in row)
-        self._connection.execute(
-            f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))}) "
-            f"ON CONFLICT (name) DO UPDATE SET {updates}",
-            list(row.values()),
-        )
+        columns, marks, values = ", ".join(row), ", ".join("?" * len(row)), list(row.values())
+        self._connection.execute(f"INSERT OR IGNORE INTO {table} ({columns}) VALUES ({marks})", values)
+        self._connection.execute(f"UPDATE {table} SET ({columns}) = ({marks}) WHERE name = ?", [*values, row["name"]])
         return int(self._connection.execute(f"SELECT id FROM {table} WHERE name = ?", [row["name"]]).fetchone()[0])
 
     def _put_instance(self, spec: InstanceSpec) -> int:
@@ -128,23 +145,41 @@ class Writer:
         for instance, algorithm, runs in self._cells():
             count, last = self._stored(instance, algorithm, runs)
             if count < last:
-                gaps = self._connection.execute(
-                    "SELECT previous + 1, replication - previous - 1 FROM ("
-                    "  SELECT replication, lag(replication, 1, 0) OVER (ORDER BY replication) AS previous FROM runs"
-                    "  WHERE instance = ? AND algorithm = ? AND replication <= ?"
-                    ") WHERE replication > previous + 1",
+                stored = self._connection.execute(
+                    "SELECT replication FROM runs WHERE instance = ? AND algorithm = ? AND replication <= ? ORDER BY 1",
                     (instance, algorithm, runs),
-                ).fetchall()
-                yield from (Segment(instance, algorithm, first, size) for first, size in gaps)
+                )
+                steps = pairwise(chain([0], (replication for (replication,) in stored)))
+                yield from [Segment(instance, algorithm, a + 1, b - a - 1) for a, b in steps if b > a + 1]
             if last < runs:
                 yield Segment(instance, algorithm, last + 1, runs - last)
 
     def add(self, runs: Sequence[tuple[object, ...]], failures: Sequence[Failure]) -> None:
+        self._held_runs += runs
+        self._held_failures += failures
+
+    def commit_if_due(self) -> None:
+        """A reader does not hold the driver up: the results wait for the next try."""
+        if time.monotonic() < self._next_commit:
+            return
+        try:
+            self.commit(patience=0.05 if len(self._held_runs) < _MOST_HELD else _PATIENCE)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            self._next_commit = time.monotonic() + 1
+
+    def commit(self, patience: float = _PATIENCE) -> None:
+        if not (self._held_runs or self._held_failures):
+            return
+        self._connection.execute(f"PRAGMA busy_timeout = {round(1000 * patience)}")
         with self._transaction():
-            self._connection.executemany(
-                f"INSERT OR IGNORE INTO runs VALUES ({', '.join('?' * len(Run._fields))})", runs
-            )
-            self._connection.executemany("REPLACE INTO failures VALUES (?, ?, ?, ?, ?, ?, ?)", failures)
+            marks = ", ".join("?" * len(Run._fields))
+            self._connection.executemany(f"INSERT OR IGNORE INTO runs VALUES ({marks})", self._held_runs)
+            self._connection.executemany("REPLACE INTO failures VALUES (?, ?, ?, ?, ?, ?, ?)", self._held_failures)
+            started = time.monotonic()
+        self._held_runs, self._held_failures = [], []
+        self._next_commit = time.monotonic() + min(_PAUSE_FACTOR * (time.monotonic() - started), _LONGEST_PAUSE)
 
 
 @contextmanager
@@ -173,12 +208,10 @@ def writing(folder: Path, plan: Plan) -> Iterator[Writer]:
             try:
                 yield writer
             finally:
-                with suppress(sqlite3.Error):  # back to one file, which also opens on a read-only disk
-                    connection.execute("PRAGMA busy_timeout = 2000")
-                    connection.execute("PRAGMA journal_mode = DELETE")
+                connection.rollback()  # a signal may have come in the middle of a transaction
+                writer.commit()
     except sqlite3.OperationalError as error:
-        raise StudyError(
-            f"{path}: {error}. The stored runs are safe. If the disk is full, free some space and repeat the command"
-        ) from None
+        advice = _ADVICE.get(error.sqlite_errorcode & 0xFF, f"This is SQLite {sqlite3.sqlite_version}")
+        raise StudyError(f"{path}: {error}. The stored runs are safe. {advice}") from None
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: not a readable study: {error}") from None

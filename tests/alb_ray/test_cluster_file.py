@@ -1,5 +1,7 @@
 import json
 import re
+import shutil
+import subprocess
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -26,5 +28,23 @@ def test_it_is_cheap_when_idle_and_closed_to_the_world():
 
 def test_it_pins_the_locked_ray():
     assert re.search(r"(?m)^ray==\S+", (ROOT / "requirements.lock").read_text())[0] in " ".join(
-        CONFIG["setup_commands"]
+        CONFIG["worker_setup_commands"]
     )
+
+
+def test_a_worker_fits_a_new_accounts_quota_and_compiles_nothing():
+    assert any(0 < kind["resources"]["CPU"] <= 5 for kind in CONFIG["available_node_types"].values())
+    assert "build" not in " ".join(CONFIG["setup_commands"] + CONFIG["worker_setup_commands"])
+
+
+def test_rsync_brings_a_study_down_and_sends_none_up(tmp_path):
+    filters = [f"--exclude={name}" for name in CONFIG["rsync_exclude"]]
+    filters += [f"--filter=dir-merge,- {name}" for name in CONFIG["rsync_filter"]]
+    for folder in ("head", "checkout"):
+        (tmp_path / folder / "results").mkdir(parents=True)
+        (tmp_path / folder / "results/study.db").touch()
+    shutil.copy(ROOT / ".gitignore", tmp_path / "checkout")
+    for source, target in [("head/results", "down"), ("checkout/", "up")]:
+        subprocess.run(["rsync", "-a", *filters, source, target], cwd=tmp_path, check=True)
+    assert (tmp_path / "down/results/study.db").exists()
+    assert not (tmp_path / "up/results").exists()

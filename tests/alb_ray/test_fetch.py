@@ -1,4 +1,5 @@
 import hashlib
+import tarfile
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -6,6 +7,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from alb_ray import StudyError, run_study
+from alb_ray.data import download
 from alb_ray.data.fetch import fetch
 from alb_ray.data.sets import SETS, Part
 from tests.commands import alb
@@ -52,3 +54,26 @@ def test_the_command_with_the_real_checksums(server, shared, tmp_path, no_figure
     alb("data", "fetch", "paper", "--mirror", url)
     run_study("paper", tmp_path / "out", runs=1, executor="threads", progress=False)
     assert "561.81" in (tmp_path / "out/report.html").read_text()
+
+
+def test_one_archive_from_a_server_that_refuses_twice(tmp_path, monkeypatch):
+    class Busy(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(429) if len(asked) < 3 else super().do_GET()
+
+    asked, pauses = [], []
+    monkeypatch.setattr(download, "sleep", pauses.append)
+    with tarfile.open(tmp_path / "all.tar.gz", "w:gz") as archive:
+        for name, text in [("set/b.alb", "two"), ("set/a.alb", "one"), ("../other.alb", "x")]:
+            (tmp_path / "file").write_text(text)
+            archive.add(tmp_path / "file", f"top/{name}")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Busy, directory=tmp_path)) as http:
+        threading.Thread(target=http.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{http.server_port}/all.tar.gz"
+        assert fetch([PART], url, tmp_path / "cache", lambda _: None) == 2
+        assert (len(asked), pauses) == (3, [1, 2])
+        with pytest.raises(StudyError, match="checksum"):
+            fetch([Part(PART.files, "0" * 64)], url, tmp_path / "other", lambda _: None)
+        http.shutdown()
+    assert sorted(path.name for path in tmp_path.rglob("*.alb")) == ["a.alb", "b.alb"]

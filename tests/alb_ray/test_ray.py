@@ -3,6 +3,7 @@ import random
 import signal
 import socket
 import sys
+import threading
 import time
 
 import psutil
@@ -10,6 +11,7 @@ import pytest
 
 from alb_ext import Line, generate, solve
 from alb_ray import Design, StudyError, run_study
+from alb_ray.runner import address as addresses
 from alb_ray.runner import driver, ray_start
 from tests import clusters
 from tests.clusters import SMALL_NODE, wait_until
@@ -155,6 +157,55 @@ def test_addresses_where_no_ray_answers(tmp_path, monkeypatch):
 
     assert "cannot reach" in study(f"127.0.0.1:{clusters.free_port()}", 1)
     assert "HOST:PORT" in study("127.0.0.1", 2)
-    monkeypatch.setattr(ray_start, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(addresses, "CONNECT_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(StudyError, match="cannot reach"):
         run_study(write_design(tmp_path, 1), tmp_path / "out", address=f"127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_the_autoscalers_own_reason_is_shown(tmp_path, monkeypatch):
+    monkeypatch.setenv("ALB_WAIT", "12")
+    with (
+        clusters.autoscaling_cluster(1, "tests.no_quota.NoQuota") as address,
+        pytest.raises(StudyError, match=r"no CPU for 12 s.*Max spot instance count exceeded"),
+    ):
+        run_study(write_design(tmp_path, 1), tmp_path / "out", address=address, progress=False)
+
+
+def test_a_slow_start_in_a_long_tmpdir_and_what_workers_see(tmp_path, monkeypatch):
+    def looks_around(line, seed, parameters):
+        import only_on_the_drivers_path
+
+        print(only_on_the_drivers_path.VALUE, os.environ["HOME"])
+        return solve(line)
+
+    def times_out_once(**options):
+        monkeypatch.setattr(ray_start, "_init", init)
+        raise TimeoutError("The current node timed out during startup.")
+
+    (long := tmp_path / ("scratch" * 15)).mkdir()
+    (long / "only_on_the_drivers_path.py").write_text("VALUE = 7")
+    monkeypatch.syspath_prepend(long)
+    monkeypatch.setenv("TMPDIR", str(long))
+    monkeypatch.setattr("tempfile.tempdir", None)
+    init = ray_start._init
+    monkeypatch.setattr(ray_start, "_init", times_out_once)
+    study = run_study(Design(instances=[generate(5)], algorithms=[looks_around], runs=1), tmp_path / "out", workers=1)
+    assert study.output.output[0] == f"7 {os.environ['HOME']}\n"
+
+
+def test_a_machine_that_is_no_node_and_a_missing_client(tmp_path, monkeypatch):
+    def greet():
+        with server.accept()[0] as connection:
+            connection.recv(100)
+            connection.sendall(bytes([0, 0, 0, 4, 0, 0, 0, 0, 0]))
+
+    (tmp_path / "self").mkdir()
+    monkeypatch.setattr(addresses, "_PROCESSES", tmp_path)
+    monkeypatch.setattr(addresses, "find_spec", lambda _: None)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=greet).start()
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        with pytest.raises(StudyError, match="not a node"):
+            addresses.check_address(address)
+        with pytest.raises(StudyError, match=r"ray\[client\]"):
+            addresses.check_address(f"ray://{address}")

@@ -1,0 +1,78 @@
+"""A study's file on the disks that clusters have, and the CPUs that containers give."""
+
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from alb_ray import run_study
+from alb_ray.design import load_design
+from alb_ray.plan import make_plan
+from alb_ray.records import Failure
+from alb_ray.runner.cpus import usable_cpus
+from alb_ray.store.reader import reading, status
+from alb_ray.store.writer import writing
+from tests.clusters import wait_until
+from tests.commands import start_alb, stored_runs, write_design
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+
+
+def running(folder):
+    process = start_alb("study", write_design(folder, 5000), "--out", folder / "out", "--executor", "threads")
+    wait_until(lambda: stored_runs(folder / "out") > 10)
+    return process
+
+
+def test_after_kill_9_the_one_file_holds_the_runs(tmp_path):
+    with running(tmp_path) as process, reading(tmp_path / "out"):  # a reader, so that no commit is half done
+        process.kill()
+    (tmp_path / "copy").mkdir()
+    shutil.copy(tmp_path / "out/study.db", tmp_path / "copy")
+    assert stored_runs(tmp_path / "copy") == stored_runs(tmp_path / "out") > 10
+
+
+def test_sigterm_says_how_to_resume(tmp_path):
+    with running(tmp_path) as process:
+        process.terminate()
+        assert "same command resumes" in process.communicate()[1]
+
+
+def test_a_reader_does_not_hold_the_driver_up(tmp_path):
+    plan = make_plan(load_design(write_design(tmp_path, 2)), None)
+    with writing(tmp_path, plan) as writer, reading(tmp_path) as connection:
+        writer.add([], [Failure(1, 1, 1, 3, "cause", None, None)])
+        writer.commit_if_due()
+        assert status(connection, tmp_path).failed == 0
+    with reading(tmp_path) as connection:
+        assert status(connection, tmp_path).failed == 1
+
+
+def test_a_read_only_folder_in_wal_mode_opens_untouched(tmp_path, monkeypatch):
+    out = run_study(write_design(tmp_path, 2), tmp_path / "out", executor="threads", progress=False).folder
+    with closing(sqlite3.connect(out / "study.db")) as connection:
+        connection.execute("PRAGMA journal_mode = WAL")
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may write anywhere
+    with reading(out) as connection:
+        assert status(connection, out).done == 4
+        assert not list(out.glob("study.db-*"))
+
+
+@pytest.mark.parametrize(
+    ("group", "files", "expected"),
+    [
+        ("0::/a/b", {"a/cpu.max": "200000 100000", "a/b/cpu.max": "max 100000"}, 2),
+        ("0::/", {"cpu.max": "50000 100000"}, 1),
+        ("0::/", {"cpu.max": "max 100000"}, 64),
+        ("4:cpu,cpuacct:/docker/x", {"cpu,cpuacct/cpu.cfs_quota_us": "30", "cpu,cpuacct/cpu.cfs_period_us": "10"}, 3),
+        ("4:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "10"}, 64),
+    ],
+)
+def test_cpu_limits_of_control_groups(tmp_path, monkeypatch, group, files, expected):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    for name, text in ({"proc/self/cgroup": group} | {f"sys/fs/cgroup/{k}": v for k, v in files.items()}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert usable_cpus(tmp_path) == expected
