@@ -22,6 +22,7 @@ lint: .venv/.test-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	tsc --project alb_app/editor/tsconfig.json
 	$(BIN)/cython-lint $(filter-out %.h,$(COMPILED))
 
 # The core's tests on a copy built with bounds checks, and with the address and undefined-behaviour sanitizers (GCC).

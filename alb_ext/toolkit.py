@@ -4,24 +4,29 @@ from alb_ext.base.arguments import choice, real, whole
 from alb_ext.base.errors import quote
 from alb_ext.base.files import replacing, write_text
 from alb_ext.base.text import guard_formula, printable
-from alb_ext.base.times import Time, show
-from alb_ext.formats import EXAMPLES, read_draft
+from alb_ext.base.times import Time, exact_text, show
+from alb_ext.formats import EXAMPLES, fill_draft, project, read_draft
 from alb_ext.formats.alb import to_text as to_alb
 from alb_ext.formats.balances import options_saved_with, read_arrangement
 from alb_ext.formats.charsets import to_text as decode_text
 from alb_ext.formats.delimited import readings as text_tables
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.limits import FILE_BYTES
 from alb_ext.formats.line_rules import with_line_rules
 from alb_ext.formats.line_table import to_csv
 from alb_ext.formats.options import RULE_OPTIONS, ReadOptions, read_options
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.source import load as load_file
-from alb_ext.model.arrangement import Arrangement
+from alb_ext.formats.source import sheets_in
+from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement
-from alb_ext.model.line import require_line, view
+from alb_ext.model.labels import new_labels, place_numbers
+from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import balance_of, iuc_of
-from alb_ext.output.facts import measures
+from alb_ext.model.rules.base import Breach
+from alb_ext.output.facts import measures, proof, with_unit
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target
 from alb_ext.output.style import COLOURS, colour, save_figure, styled, to_svg

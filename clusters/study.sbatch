@@ -16,7 +16,8 @@ export RAY_USAGE_STATS_REPORT_URL=${RAY_USAGE_STATS_REPORT_URL:-http://127.0.0.1
 port=$((20000 + SLURM_JOB_ID % 10000))
 address=$(hostname):$port
 # Ports are left to the system, since other jobs may share a node.
-node=(--block --disable-usage-stats --object-store-memory=200000000
+cpus=${SLURM_CPUS_PER_TASK:-1}
+node=(--block --num-cpus="$cpus" --disable-usage-stats --object-store-memory=200000000
     --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0)
 
 stop() {
@@ -32,14 +33,17 @@ trap 'stop; scontrol requeue "$SLURM_JOB_ID"; exit' USR1
 mkdir -m 700 "$RAY_TMPDIR" "$RAY_TMPDIR/home"
 echo '{}' >"$RAY_TMPDIR/home/ray_bootstrap_config.yaml"
 PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local} HOME=$RAY_TMPDIR/home \
-    ray start --head --port="$port" --num-cpus=0 --include-dashboard=false "${node[@]}" >/dev/null &
+    ray start --head --port="$port" --include-dashboard=false "${node[@]}" >/dev/null &
 head=$!
 until [ -e "$RAY_TMPDIR/ray/ray_current_cluster" ]; do
     kill -0 "$head"
     sleep 1
 done
 
-cpus=${SLURM_CPUS_PER_TASK:-1}
-srun --cpus-per-task="$cpus" ray start --address="$address" --num-cpus="$cpus" "${node[@]}" >/dev/null &
+others=$((SLURM_JOB_NUM_NODES - 1))
+if [ "$others" -gt 0 ]; then
+    srun --nodes="$others" --ntasks="$others" --cpus-per-task="$cpus" --exclude="$SLURMD_NODENAME" \
+        ray start --address="$address" "${node[@]}" >/dev/null &
+fi
 alb study "$@" --address "$address" --workers $((cpus * SLURM_JOB_NUM_NODES)) &
 wait $!

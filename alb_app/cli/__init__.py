@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from alb_app.cli import check, data, generate, report, solve, status, study, template
+from alb_app.cli import check, data, edit, generate, report, solve, status, study, template
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.toolkit import printable
 from alb_ray.errors import StudyError
@@ -16,6 +16,7 @@ from alb_ray.errors import StudyError
 @click.group(
     commands=[
         solve.solve,
+        edit.edit,
         check.check,
         template.template,
         study.study,

@@ -28,9 +28,10 @@ from alb_ext.toolkit import (
 def check(file: Path, balance: Path | None, **given: Any) -> None:
     """Verify a balance against a line, and list every rule that it breaks.
 
-    BALANCE is a JSON, CSV or XLSX file that `alb solve` wrote, edited or not. Without it, the current stations in FILE
-    are checked. The rules that BALANCE was saved with hold, unless an option overrides them.
+    BALANCE is a JSON, CSV or XLSX file that `alb solve` wrote, edited or not. Without it, the current stations in FILE,
+    or a project's, are checked. The rules that BALANCE was saved with hold, unless an option overrides them.
     """
+    balance = balance or (file if options.project_in(file) else None)
     line, given_cycle = options.read_line(
         file, given, keep_cycle_time=True, saved=options_saved_with(balance) if balance else None
     )

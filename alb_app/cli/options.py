@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from alb_ext import InputError, Line
-from alb_ext.toolkit import EXAMPLES, ReadOptions, Time, quote, read_draft, set_cycle_time
+from alb_ext.toolkit import EXAMPLES, ReadOptions, Time, load_file, project, quote, read_draft, set_cycle_time
 
 
 def settings(pairs: Iterable[str]) -> dict[str, Any]:
@@ -84,6 +84,12 @@ def reading(command: Callable[..., None]) -> Callable[..., None]:
     for flag, details in reversed(({flag: {"help": text} for flag, text in _READING.items()} | _RULES).items()):
         command = click.option(*flag.split(), **details)(command)
     return command
+
+
+def project_in(file: Path) -> Any:
+    """The scenario that the editor had open, if the file is a project."""
+    text = load_file(file).text if file.suffix.lower() == ".json" and file.is_file() else ""
+    return project.active_scenario(text, str(file)) if project.recognises(text) else None
 
 
 def read_line(

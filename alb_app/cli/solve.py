@@ -48,6 +48,9 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
     chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None}
     chosen |= options.settings(given["parameters"])
     method_parameters(method, chosen)
+    asks_nothing = stations is None and all(given[name] is None for name in ("operators", "cycle_time", "demand"))
+    if asks_nothing and (scenario := options.project_in(file)):
+        given["operators"] = scenario.head_count()
     has_count = stations is not None or given["operators"] is not None
     line, cycle = options.read_line(file, given, keep_cycle_time=not has_count)
     for path in out:

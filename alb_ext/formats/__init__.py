@@ -6,7 +6,7 @@ from typing import Any
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import Time
-from alb_ext.formats import alb, in2, json_tables, source
+from alb_ext.formats import alb, in2, json_tables, project, source
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.line_rules import line_rules
 from alb_ext.formats.options import ReadOptions, read_options
@@ -55,6 +55,10 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOp
 
 def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: ReadOptions) -> None:
     """If this raises, the draft's account still shows how far the reading got."""
+    if project.recognises(file.text):
+        options.refuse_table_options(draft.source)
+        project.fill(draft, file.text, line_rules(options))
+        return
     reader = next((reader for reader in (alb, in2) if reader.recognises(file.text)), None)
     if reader is in2 and in2.may_be_a_list(file.text) and (options.names_a_table or not in2.has_its_count(file.text)):
         reader = None

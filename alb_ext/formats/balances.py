@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InfeasibleError, InputError, quote
-from alb_ext.formats import json_tables, source
+from alb_ext.formats import json_tables, project, source
 from alb_ext.formats.line_rules import whole_number
 from alb_ext.formats.line_table import OPTIONS_HEADER
 from alb_ext.formats.options import ReadOptions, saved_options
@@ -62,6 +62,8 @@ def options_saved_with(path: Path) -> ReadOptions:
 def read_arrangement(path: Path, line: Line) -> Saved:
     """The stations as the file has them."""
     file = source.load(path)
+    if project.recognises(file.text):
+        return Saved(project.active_scenario(file.text, file.name).arrangement(), None, "")
     if json_tables.recognises(file.text):
         try:
             return _from_json(json_tables.load(file.text, file.name), line)

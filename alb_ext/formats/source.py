@@ -80,3 +80,8 @@ def frame_sheet(frame: Any, source: str) -> Sheet:
     ]
     # A frame read from a sheet with a title has its true header further down.
     return Sheet("", [header, *rows], "frame", has_header=True if all(header) else None)
+
+
+def sheets_in(file: Source) -> list[Sheet]:
+    """By the likeliest reading, to show a file that could not be read as a line."""
+    return next((sheets for _, sheets in readings(file) if not isinstance(sheets, InputError)), [])
