@@ -20,7 +20,7 @@ WATCH = """() => { window.answered = new Promise((resolve) => addEventListener("
         watch.disconnect();
         requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
     });
-    watch.observe(document.getElementById("chart"), { childList: true });
+    watch.observe(document.getElementById("chart"), { childList: true, subtree: true });
 }, { once: true, capture: true })) }"""
 
 

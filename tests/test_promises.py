@@ -163,3 +163,10 @@ def test_a_balance_from_a_later_release_is_refused(kettle, tmp_path):
     (tmp_path / "later.json").write_text('{"format_version": 99, "stations": [["A"]]}')
     with pytest.raises(alb_ext.InputError, match="upgrade"):
         alb_ext.read_balance(tmp_path / "later.json", kettle)
+
+
+def test_a_saved_project_opens():
+    path = STORED / "project-v1.alb.json"
+    line = alb_ext.read(path)
+    balance = alb_ext.read_balance(path, line)
+    assert (len(line), line.cycle_time, balance.operator_count, balance.station_count) == (20, 0.5, 30, 15)

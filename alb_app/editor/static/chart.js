@@ -9,8 +9,13 @@ import { change, scenario, state } from "./store.js";
 
 const HUES = [214, 36, 150, 320, 186, 8, 265, 76];
 const FEW_STATIONS = 18;
-/** Each station's element, by all that it shows; so a drop redraws only those that changed. */
-let drawn = new Map();
+/** @type {string[]} All that each station shows; so a drop redraws only those that changed. */
+let drawn = [];
+
+/** @param {number} share How much text a block has room for. */
+const sizeOf = (
+  share,
+) => (share < 0.04 ? " sliver" : share < 0.07 ? " thin" : share < 0.16 ? " low" : share < 0.26 ? " fair" : "");
 
 /**
  * @param {Assessment} found
@@ -31,26 +36,39 @@ function blocksOf({ line, returning }, kinds) {
 
 /**
  * @param {Block} block
- * @param {string} [height]
+ * @param {number} [share] of the cycle, where it is in a station
  */
-function drawBlock({ id, description, time, hue, looks }, height = "") {
+function drawBlock({ id, description, time, hue, looks }, share = 1) {
   const title = `${id} ${description}: ${brief(time)}${looks.replaceAll(" ", ", ")}`;
-  const attributes = { class: `task${looks}`, "data-task": id, "data-key": `task ${id}`, "aria-label": title, title };
-  return make("button", { ...attributes, style: { height, "--hue": hue } }, make("b", {}, id), make("small", {}, description));
+  const attributes = {
+    class: `task${looks}${sizeOf(share)}`,
+    "data-task": id,
+    "data-key": `task ${id}`,
+    "aria-label": title,
+    title,
+  };
+  return make(
+    "button",
+    { ...attributes, style: { "--share": share, "--hue": hue } },
+    make("b", {}, id),
+    make("small", {}, description),
+  );
 }
 
 /**
- * @param {{at: number, label: string, blocks: Block[], load: number, operators: number, most: number, top: number,
+ * @param {{at: number, label: string, blocks: Block[], load: number, operators: number, most: number, cycle: number,
  *   isBroken: boolean}} station
  */
-function drawStation({ at, label, blocks, load, operators, most, top, isBroken }) {
+function drawStation({ at, label, blocks, load, operators, most, cycle, isBroken }) {
   const counts = [...Array(most).keys()].map((k) => [String(k + 1), `${k + 1}×`]);
   const staff = (/** @type {string} */ count) => change((own) => (own.stations[at].operators = Number(count)));
   const close = () => change((own) => own.stations.splice(at, 1));
-  return make(
-    "div",
-    { class: isBroken ? "station broken" : "station", "data-station": at, role: "group", "aria-label": `Station ${label}` },
-    make("div", { class: "stack" }, ...blocks.map((block) => drawBlock(block, `${(100 * block.time) / operators / top}%`))),
+  const element = byId("chart").children[at] ??
+    byId("chart").appendChild(make("div", { class: "station", "data-station": at, role: "group" }));
+  element.classList.toggle("broken", isBroken);
+  element.setAttribute("aria-label", `Station ${label}`);
+  fill(element, [
+    make("div", { class: "stack" }, ...blocks.map((block) => drawBlock(block, block.time / operators / cycle))),
     make("strong", {}, label),
     make("div", { class: "load" }, operators ? brief(load / operators) : "empty"),
     make(
@@ -59,7 +77,7 @@ function drawStation({ at, label, blocks, load, operators, most, top, isBroken }
       most > 1 && menu(`Operators at station ${label}`, counts, String(operators), staff),
       make("button", { "aria-label": `Close station ${label}`, title: "Close this station", click: close }, "×"),
     ),
-  );
+  ]);
 }
 
 /**
@@ -68,42 +86,54 @@ function drawStation({ at, label, blocks, load, operators, most, top, isBroken }
  */
 function drawStations({ stations, loads, operators, cycle, broken, line }, blocks) {
   const fullest = Math.max(...loads.map((load, at) => load / (operators[at] || 1)));
-  const top = (cycle || 1) * Math.max(1.1, Math.ceil((4 * fullest) / (cycle || 1) - 1e-9) / 4);
-  const [rank, chart, before] = [new Map([...blocks.keys()].map((id, at) => [id, at])), byId("chart"), drawn];
-  drawn = new Map();
-  stations.forEach(({ label, tasks }, at) => {
-    const own = [...tasks].sort((a, b) => (rank.get(a) ?? 0) - (rank.get(b) ?? 0)).flatMap((id) => blocks.get(id) ?? []);
-    const numbers = { load: loads[at], operators: operators[at], most: line.mostOperators, top };
+  const isMany = stations.length > FEW_STATIONS;
+  // In cycles. Many stations keep room for an overload, since a new scale would lay them all out again.
+  const top = Math.max(isMany ? 1.5 : 1.1, Math.ceil((4 * fullest) / (cycle || 1) - 1e-9) / 4);
+  const [rank, chart] = [new Map([...blocks.keys()].map((id, at) => [id, at])), byId("chart")];
+  drawn = stations.map(({ label, tasks }, at) => {
+    const own = [...tasks].sort((a, b) => (rank.get(a) ?? 0) - (rank.get(b) ?? 0)).flatMap((id) =>
+      blocks.get(id) ?? []
+    );
+    const numbers = { load: loads[at], operators: operators[at], most: line.mostOperators, cycle: cycle || 1 };
     const station = { at, label, blocks: own, isBroken: broken.includes(at), ...numbers };
     const key = JSON.stringify(station);
-    const element = before.get(key) ?? drawStation(station);
-    drawn.set(key, element);
-    if (!chart.children[at]) chart.append(element);
-    else if (chart.children[at] !== element) chart.children[at].replaceWith(element);
+    if (key !== drawn[at]) drawStation(station);
+    return key;
   });
   while (chart.children.length > stations.length) chart.lastChild?.remove();
-  chart.classList.toggle("many", stations.length > FEW_STATIONS);
-  chart.style.setProperty("--cycle", `${(100 * cycle) / top}%`);
+  chart.classList.toggle("many", isMany);
+  chart.style.setProperty("--cycle", `${100 / top}%`);
+  chart.classList.toggle("unpaced", !cycle);
 }
+
+let listed = "";
 
 /** @param {Block|undefined} block */
 function drawChosen(block) {
   const { stations, pins } = scenario();
-  const add = () => change((own) => own.stations.push({ label: "", tasks: [], operators: null }));
-  const adder = make("button", { click: add, "data-key": "add" }, "Add station");
-  const hint = "Drag a task to another station, or choose it and press ← → and Enter.";
-  if (!block) return fill(byId("chosen"), [make("span", { class: "quiet wide" }, hint), adder]);
-  const { id } = block;
-  const at = stations.findIndex((station) => station.tasks.includes(id));
-  const pin = () => change((own) => (own.pins = pins.includes(id) ? pins.filter((each) => each !== id) : [...pins, id]));
-  const places = [...(at < 0 ? [["-1", "No station"]] : []), ...stations.map((each, place) => [String(place), `Station ${each.label}`])];
-  fill(byId("chosen"), [
-    make("span", {}, make("b", {}, id), ` ${block.description} · ${brief(block.time)}`),
-    menu("Station of the chosen task", places, String(at), (place) => move(id, Number(place))),
-    at >= 0 && make("button", { click: pin, "data-key": "pin" }, pins.includes(id) ? "Unpin" : "Pin here"),
-    make("span", { class: "wide" }),
-    adder,
-  ]);
+  const at = stations.findIndex((station) => block && station.tasks.includes(block.id));
+  const labels = stations.map((station) => station.label);
+  if (listed !== JSON.stringify(labels)) {
+    listed = JSON.stringify(labels);
+    const options = labels.map((label, place) => make("option", { value: place }, `Station ${label}`));
+    fill(byId("place"), [make("option", { value: -1, disabled: true }, "No station"), ...options]);
+  }
+  byId("hint").hidden = Boolean(block);
+  byId("place").hidden = !block;
+  byId("place").value = String(at);
+  byId("pin").hidden = at < 0;
+  byId("pin").textContent = pins.includes(state.chosen) ? "Unpin" : "Pin here";
+  fill(byId("task"), block ? [make("b", {}, block.id), ` ${block.description} · ${brief(block.time)}`] : []);
+}
+
+export function setUpLine() {
+  byId("add-station").onclick = () => change((own) => own.stations.push({ label: "", tasks: [], operators: null }));
+  byId("place").onchange = () => move(state.chosen, Number(byId("place").value));
+  byId("pin").onclick = () =>
+    change((own) => {
+      const others = own.pins.filter((id) => id !== state.chosen);
+      own.pins = others.length < own.pins.length ? others : [...others, state.chosen];
+    });
 }
 
 /**
@@ -114,7 +144,12 @@ function verdictOf({ verdict, breachCount, hasPace, stations }) {
   if (state.solving) return [state.progress, ""];
   if (!hasPace) return ["Set the pace on the left, then press Solve.", ""];
   if (!stations.length) return ["Press Solve, or add stations and drag the tasks in.", ""];
-  if (breachCount) return [`${breachCount} breach${breachCount > 1 ? "es" : ""} of the rules. Repair mends the line with few moves.`, "broken"];
+  if (breachCount) {
+    return [
+      `${breachCount} breach${breachCount > 1 ? "es" : ""} of the rules. Repair mends the line with few moves.`,
+      "broken",
+    ];
+  }
   if (verdict) return [verdict.text, verdict.isProven ? "proven" : ""];
   return ["This line keeps every rule. Solve looks for a better one.", ""];
 }
@@ -127,7 +162,10 @@ export function drawLine() {
   const blocks = blocksOf(found, kinds);
   const placed = new Set(found.stations.flatMap((station) => station.tasks));
   const loose = [...blocks.values()].filter((block) => !placed.has(block.id)).map((block) => drawBlock(block));
-  fill(byId("measures"), found.measures.slice(0, 7).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))));
+  fill(
+    byId("measures"),
+    found.measures.slice(0, 7).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))),
+  );
   [byId("verdict").textContent, byId("verdict").className] = verdictOf(found);
   fill(byId("tray"), [loose.length > 0 && "In no station: ", ...loose]);
   drawStations(found, blocks);
@@ -135,9 +173,16 @@ export function drawLine() {
   for (const block of all(".task[aria-pressed]")) block.removeAttribute("aria-pressed");
   all(`[data-task="${CSS.escape(state.chosen)}"]`)[0]?.setAttribute("aria-pressed", "true");
   fill(byId("legend"), [
-    found.cycle > 0 && make("span", {}, `Dashed: the cycle time. Figures: the load${found.line.mostOperators > 1 ? " of each operator" : ""}.`),
+    found.cycle > 0 &&
+    make(
+      "span",
+      {},
+      `Dashed: the cycle time. Figures: the load${found.line.mostOperators > 1 ? " of each operator" : ""}.`,
+    ),
     found.line.isU && make("span", {}, "Hatched: the return leg."),
-    ...kinds.slice(0, 16).map((kind, at) => make("span", {}, make("i", { style: { "--hue": HUES[at % HUES.length] } }), kind)),
+    ...kinds.slice(0, 16).map((kind, at) =>
+      make("span", {}, make("i", { style: { "--hue": HUES[at % HUES.length] } }), kind)
+    ),
   ]);
   fill(byId("breaches"), found.stations.length ? found.breaches.map((breach) => make("li", {}, breach.text)) : []);
 }

@@ -28,19 +28,42 @@ function drawName(at) {
       if (project.active >= at) project.active = Math.max(project.active - 1, 0);
     });
   const label = `Name of scenario ${at + 1}`;
-  const name = make("input", { value: project.scenarios[at].name, size: 16, "aria-label": label, "data-key": label, change: rename });
-  return make("span", {}, name, project.scenarios.length > 1 && make("button", { "aria-label": `Delete scenario ${at + 1}`, click: remove }, "×"));
+  const name = make("input", {
+    value: project.scenarios[at].name,
+    size: 16,
+    "aria-label": label,
+    "data-key": label,
+    change: rename,
+  });
+  return make(
+    "span",
+    {},
+    name,
+    project.scenarios.length > 1 && make("button", { "aria-label": `Delete scenario ${at + 1}`, click: remove }, "×"),
+  );
 }
 
 export async function drawComparison() {
   const scenarios = [...state.project.scenarios];
   /** @type {Found[]} */
-  const answers = await Promise.all(scenarios.map((scenario) => ask("assess", question({ scenario })).catch(() => null)));
+  const answers = await Promise.all(
+    scenarios.map((scenario) => ask("assess", question({ scenario })).catch(() => null)),
+  );
   if (scenarios.length !== state.project.scenarios.length) return;
-  const facts = answers.map((found) => new Map(found?.measures.map(([name, value]) => [name.replace(/ \(.*/, ""), value])));
-  const top = Math.max(...answers.flatMap((found) => found?.loads.map((load, at) => load / (found.operators[at] || 1)) ?? []));
+  const facts = answers.map((found) =>
+    new Map(found?.measures.map(([name, value]) => [name.replace(/ \(.*/, ""), value]))
+  );
+  const top = Math.max(
+    ...answers.flatMap((found) => found?.loads.map((load, at) => load / (found.operators[at] || 1)) ?? []),
+  );
   const status = (/** @type {Found} */ found) =>
-    !found ? "Has errors" : found.breachCount ? `Breaches: ${found.breachCount}` : found.verdict?.isProven ? "Proven optimal" : "Keeps every rule";
+    !found
+      ? "Has errors"
+      : found.breachCount
+      ? `Breaches: ${found.breachCount}`
+      : found.verdict?.isProven
+      ? "Proven optimal"
+      : "Keeps every rule";
   /** @type {(name: string, cells: import("./dom.js").Child[]) => HTMLElement} */
   const row = (name, cells) => make("tr", {}, make("th", {}, name), ...cells.map((cell) => make("td", {}, cell)));
   const rows = [
@@ -48,8 +71,13 @@ export async function drawComparison() {
     row("Status", answers.map(status)),
     row("Pinned tasks", scenarios.map((each) => String(each.pins.length))),
     row("Rules switched off", scenarios.map((each) => String(Object.keys(each.off).length))),
-    ...[...new Set(facts.flatMap((each) => [...each.keys()]))].map((name) => row(name, facts.map((each) => each.get(name) ?? "–"))),
+    ...[...new Set(facts.flatMap((each) => [...each.keys()]))].map((name) =>
+      row(name, facts.map((each) => each.get(name) ?? "–"))
+    ),
   ];
-  const hint = scenarios.length < 2 && make("p", { class: "quiet" }, "Press Copy on the left to try another scenario beside this one.");
-  keepingFocus(() => fill(byId("compare"), [hint, table("Scenarios", ["", ...scenarios.map((_, at) => drawName(at))], rows)]));
+  const hint = scenarios.length < 2 &&
+    make("p", { class: "quiet" }, "Press Copy on the left to try another scenario beside this one.");
+  keepingFocus(() =>
+    fill(byId("compare"), [hint, table("Scenarios", ["", ...scenarios.map((_, at) => drawName(at))], rows)])
+  );
 }

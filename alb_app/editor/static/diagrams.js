@@ -37,7 +37,11 @@ function drawNode(id, x, y, look = id === state.chosen ? "lit" : "") {
  * @param {SVGElement[]} parts
  */
 const plan = (label, width, height, parts) =>
-  make("div", { class: "plan", tabindex: 0, role: "img", "aria-label": label }, draw("svg", { width, height }, ...parts));
+  make(
+    "div",
+    { class: "plan", tabindex: 0, role: "img", "aria-label": label },
+    draw("svg", { width, height }, ...parts),
+  );
 
 /**
  * Each task stands right of its predecessors, near their mean height.
@@ -68,14 +72,20 @@ function drawPrecedence(line) {
     const d = `M${x1 + WIDTH} ${y1}C${x1 + WIDTH + 20} ${y1 + bow} ${x2 - 20} ${y2 + bow} ${x2} ${y2}`;
     return draw("path", { d, class: arc.includes(chosen) && "lit" });
   });
-  const nodes = line.ids.map((id, at) => drawNode(id, places[at][0], places[at][1], at === chosen ? "lit" : near.has(at) ? "near" : ""));
+  const nodes = line.ids.map((id, at) =>
+    drawNode(id, places[at][0], places[at][1], at === chosen ? "lit" : near.has(at) ? "near" : "")
+  );
   const [right, bottom] = [0, 1].map((axis) => Math.max(...places.map((place) => place[axis])));
   return plan("Precedence diagram", right + ACROSS, bottom + DOWN + MARGIN, [...arcs, ...nodes]);
 }
 
 /** @param {Assessment} found */
 function drawU({ stations, returning, line }) {
-  const [back, parts, inOrder] = [new Set(returning), /** @type {SVGElement[]} */ ([]), line.order.map((at) => line.ids[at])];
+  const [back, parts, inOrder] = [
+    new Set(returning),
+    /** @type {SVGElement[]} */ ([]),
+    line.order.map((at) => line.ids[at]),
+  ];
   let x = 50;
   for (const { label, tasks } of stations) {
     const own = inOrder.filter((id) => tasks.includes(id));
@@ -83,18 +93,30 @@ function drawU({ stations, returning, line }) {
     const width = Math.max(1, ...legs.map((leg) => leg.length)) * (WIDTH + 4) + 8;
     parts.push(draw("rect", { x, y: 10, width, height: 120, rx: 8, "fill-opacity": 0.5 }));
     parts.push(draw("text", { x: x + width / 2, y: 74, "font-weight": 600 }, label));
-    legs.forEach((leg, side) => parts.push(...leg.map((id, at) => drawNode(id, x + 6 + at * (WIDTH + 4), 18 + 80 * side))));
+    legs.forEach((leg, side) =>
+      parts.push(...leg.map((id, at) => drawNode(id, x + 6 + at * (WIDTH + 4), 18 + 80 * side)))
+    );
     x += width + 8;
   }
   const ends = [draw("text", { x: 24, y: 22 }, "In →"), draw("text", { x: 24, y: 128 }, "← Out")];
-  return plan("The U", x + 60, 140, [draw("path", { class: "lit", d: `M8 30H${x}a40 40 0 0 1 0 80H8` }), ...ends, ...parts]);
+  return plan("The U", x + 60, 140, [
+    draw("path", { class: "lit", d: `M8 30H${x}a40 40 0 0 1 0 80H8` }),
+    ...ends,
+    ...parts,
+  ]);
 }
 
 /** @param {Assessment} found */
 function drawModels({ line, stations, modelLoads, operators, cycle }) {
   const rows = line.models.map((name, model) => {
     const loads = modelLoads.map((each, at) => each[model] / (operators[at] || 1));
-    const cells = loads.map((load) => make("td", { class: "bar", style: { "--share": `${(100 * load) / cycle}%` } }, brief(load) + (load > cycle ? " ▲" : "")));
+    const cells = loads.map((load) =>
+      make(
+        "td",
+        { class: "bar", style: { "--share": `${(100 * load) / cycle}%` } },
+        brief(load) + (load > cycle ? " ▲" : ""),
+      )
+    );
     return make("tr", {}, make("th", {}, name), ...cells);
   });
   return table("Each model's load", ["Station", ...stations.map((station) => station.label)], rows);

@@ -11,7 +11,7 @@
 function dressed(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name, value);
-    else if (name === "style") for (const key in value) element.style.setProperty(key, value[key]);
+    else if (name === "style") { for (const key in value) element.style.setProperty(key, value[key]); }
     else if (value !== false && value != null) element.setAttribute(name, value);
   }
   fill(element, children);
@@ -75,7 +75,9 @@ export const brief = (value) => String(value >= 1000 ? Math.round(value) : Numbe
 export function keepingFocus(redraw) {
   const key = document.activeElement?.getAttribute("data-key");
   redraw();
-  if (key && document.activeElement === document.body) all(`[data-key="${CSS.escape(key)}"]`)[0]?.focus();
+  if (key && document.activeElement === document.body) {
+    all(`[data-key="${CSS.escape(key)}"]`)[0]?.focus({ preventScroll: true });
+  }
 }
 
 let fading = 0;

@@ -15,7 +15,7 @@ let held = null;
  */
 export function move(id, to) {
   if (!scenario().stations[to] || scenario().stations[to].tasks.includes(id)) return;
-  change((own) => {
+  return change((own) => {
     for (const station of own.stations) station.tasks = station.tasks.filter((each) => each !== id);
     own.stations[to].tasks.push(id);
   });
@@ -23,12 +23,15 @@ export function move(id, to) {
 
 /** @param {string} id */
 async function lift(id) {
+  unmark();
   const at = scenario().stations.findIndex((station) => station.tasks.includes(id));
   const own = (held = { id, aim: at, objections: /** @type {string[]} */ ([]), asking: new AbortController() });
   all(`[data-task="${CSS.escape(id)}"]`)[0]?.classList.add("held");
   own.objections = await ask("targets", question({ task: id }), own.asking.signal).catch(() => []);
   if (held !== own) return;
-  own.objections.forEach((why, place) => place !== at && byId("chart").children[place]?.classList.add(why ? "shut" : "open"));
+  own.objections.forEach((why, place) =>
+    place !== at && byId("chart").children[place]?.classList.add(why ? "shut" : "open")
+  );
   aim(own.aim);
 }
 
@@ -40,22 +43,34 @@ function aim(at) {
   byId("chart").children[at]?.classList.add("aimed");
   const [station, why] = [scenario().stations[at], held.objections[at]];
   const isAnswered = station && why !== undefined && !station.tasks.includes(held.id);
-  const words = !isAnswered ? "" : why ? `Not at station ${station.label}: ${why}` : `Station ${station.label} can take it`;
+  const words = !isAnswered
+    ? ""
+    : why
+    ? `Not at station ${station.label}. The breach would be: ${why}`
+    : `Station ${station.label} can take it`;
   const ghost = document.getElementById("ghost");
   if (ghost) ghost.textContent = words || `Task ${held.id}`;
   else say(words, true);
 }
 
 /** @param {boolean} isDropped */
-function release(isDropped) {
+async function release(isDropped) {
   if (!held) return;
   const { id, aim: at, asking } = held;
   held = null;
   asking.abort();
-  document.getElementById("ghost")?.remove();
+  const ghost = document.getElementById("ghost");
   say("");
+  try {
+    if (isDropped) await move(id, at);
+  } finally { // with the answer, so that the chart is painted once
+    ghost?.remove();
+    if (!held) unmark();
+  }
+}
+
+function unmark() {
   for (const element of all(".held, .open, .shut, .aimed")) element.classList.remove("held", "open", "shut", "aimed");
-  if (isDropped) move(id, at);
 }
 
 /** @param {Event} event */
@@ -72,6 +87,7 @@ function press(start) {
     if (!held && Math.hypot(x - start.clientX, y - start.clientY) < SLACK) return;
     if (!held) {
       state.chosen = id;
+      document.getElementById("ghost")?.remove();
       document.body.append(make("div", { id: "ghost" }));
       lift(id);
     }

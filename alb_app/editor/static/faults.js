@@ -15,16 +15,25 @@ function placeWords(place) {
 /** @param {import("./types.js").ClashPart} part */
 function drawClashPart(part) {
   const click = async () => {
-    await change((own) => (part.pin ? (own.pins = own.pins.filter((id) => id !== part.pin)) : (own.off[part.key] = part.words)));
+    await change((
+      own,
+    ) => (part.pin ? (own.pins = own.pins.filter((id) => id !== part.pin)) : (own.off[part.key] = part.words)));
     solve(false);
   };
-  return make("li", {}, part.text, (part.key || part.pin) && make("button", { click }, part.pin ? "Unpin" : "Switch off"));
+  return make(
+    "li",
+    {},
+    part.text,
+    (part.key || part.pin) && make("button", { click }, part.pin ? "Unpin" : "Switch off"),
+  );
 }
 
 export function drawFaults() {
   const problems = state.view === "sheet" ? [] : state.problems;
   fill(byId("problems"), problems.slice(0, 8).map((each) => make("li", {}, placeWords(each.place) + each.text)));
-  const heading = state.clash.length > 0 && make("li", {}, make("b", {}, "No line can keep all of these. Switch one off, or change it."));
+  byId("clash").hidden = state.view === "sheet";
+  const heading = state.clash.length > 0 &&
+    make("li", {}, make("b", {}, "No line can keep all of these. Switch one off, or change it."));
   fill(byId("clash"), [heading, ...state.clash.map(drawClashPart)]);
   const texts = new Map([...state.problems, ...state.clash].map((each) => [each.place, each.text]));
   for (const input of all("[data-place]")) {

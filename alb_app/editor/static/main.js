@@ -1,6 +1,6 @@
 // Starts the page, and redraws the view that is shown.
 
-import { drawLine } from "./chart.js";
+import { drawLine, setUpLine } from "./chart.js";
 import { drawComparison } from "./compare.js";
 import { drawDiagrams } from "./diagrams.js";
 import { all, byId, keepingFocus, make, say, target } from "./dom.js";
@@ -64,7 +64,7 @@ byId("undo").onclick = undo;
 byId("redo").onclick = redo;
 byId("export").onclick = exportLine;
 byId("save").onclick = () => download(new Blob([JSON.stringify(state.project, null, 1)]), ".alb.json");
-for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpDragging]) setUp();
+for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpDragging]) setUp();
 
 const { kept, reading } = await ask("start");
 if (kept) {

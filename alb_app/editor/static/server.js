@@ -14,7 +14,12 @@ export class Refusal extends Error {
  * @param {AbortSignal} [signal]
  */
 export async function post(route, body = {}, signal = undefined) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal };
+  const options = {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    signal,
+  };
   const response = await fetch(route, options).catch((error) => {
     throw signal?.aborted ? error : new Error("alb has stopped. Run alb edit again: your work until then is kept.");
   });
@@ -38,7 +43,7 @@ export const ask = async (route, body = {}, signal = undefined) => (await post(r
 export async function* follow(route, body) {
   const reader = (await post(route, body)).body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
-  for (let part; reader && !(part = await reader.read()).done; ) {
+  for (let part; reader && !(part = await reader.read()).done;) {
     const lines = (rest + part.value).split("\n");
     rest = lines.pop() ?? "";
     for (const line of lines) yield JSON.parse(line);

@@ -13,8 +13,13 @@ let limits = "";
 
 export function drawSettings() {
   const { settings, columns, off } = scenario();
-  const names = state.project.scenarios.map((each, at) => make("option", { value: at, selected: each === scenario() }, each.name));
-  fill(byId("scenario"), names);
+  const names = state.project.scenarios.map((each, at) =>
+    make("option", { value: at, selected: each === scenario() }, each.name)
+  );
+  const shown = byId("scenario").children;
+  if (names.length !== shown.length || names.some((name, at) => !name.isEqualNode(shown[at]))) {
+    fill(byId("scenario"), names);
+  }
   for (const input of all("[data-setting]")) {
     const value = settings[input.dataset.setting ?? ""];
     if (typeof value === "boolean") input.checked = value;
@@ -46,7 +51,8 @@ export function setUpSettings() {
   for (const input of all("[data-setting]")) {
     const name = input.dataset.setting ?? "";
     input.dataset.place = `setting ${name}`;
-    input.onchange = () => change((own) => (own.settings[name] = input.type === "checkbox" ? input.checked : input.value));
+    input.onchange = () =>
+      change((own) => (own.settings[name] = input.type === "checkbox" ? input.checked : input.value));
   }
   byId("scenario").onchange = () => change(() => (state.project.active = Number(byId("scenario").value)));
   byId("copy").onclick = () =>

@@ -40,15 +40,15 @@ let reading = { problems: [] };
  * @param {number} column
  * @returns {string}
  */
-const letter = (column) => (column >= 26 ? letter(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
+const letter = (column) =>
+  (column >= 26 ? letter(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
 
 /**
  * @param {Reading} found
  * @param {boolean} isUsedAtOnce
  */
 export async function showReading(found, isUsedAtOnce) {
-  reading = found;
-  drawReading();
+  keepReading(found);
   if (found.project && (isUsedAtOnce || !found.sheet)) await use();
   else show("sheet");
 }
@@ -60,7 +60,7 @@ export function keepReading(found) {
 }
 
 async function use() {
-  state.view = "line";
+  Object.assign(state, { view: "line", chosen: "" });
   await change(() => (state.project = structuredClone(reading.project)));
   if (reading.cautions?.length) say("Some columns that may be rules are not used. See them under Open.");
   if (!state.assessment?.hasPace) all("[data-setting=cycle_time]")[0].focus();
@@ -97,7 +97,7 @@ function setRole(sheet, column, role) {
   const names = [letter(column), sheet.rows[sheet.uses.indexOf("header")]?.[column]];
   return reread((options) => {
     const [, old, wasSeveral] = ROLES.get(sheet.roles[column]) ?? [];
-    if (old && wasSeveral) for (const name of names) delete options[old]?.[name];
+    if (old && wasSeveral) { for (const name of names) delete options[old]?.[name]; }
     else if (old && TAKES_NONE.test(old)) options[old] = "none";
     else if (old) delete options[old];
     const [, option, first] = ROLES.get(role) ?? [];

@@ -1,7 +1,7 @@
 // The project, its history, and what the server says of it.
 
 import { say } from "./dom.js";
-import { Refusal, ask, post } from "./server.js";
+import { ask, post, Refusal } from "./server.js";
 
 /** @typedef {import("./types.js").Scenario} Scenario */
 

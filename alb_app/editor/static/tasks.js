@@ -77,11 +77,25 @@ const removeColumn = (at) =>
 /** @param {number} row */
 function drawRow(row) {
   const cells = columns().map(([key, heading]) => {
-    const attributes = { class: key, size: 6, "data-place": `row ${row + 1}, ${key}`, "aria-label": `${heading}, row ${row + 1}` };
-    return make("td", {}, make("input", { ...attributes, change: (/** @type {Event} */ event) => edit(row, key, target(event)) }));
+    const attributes = {
+      class: key,
+      size: 6,
+      "data-place": `row ${row + 1}, ${key}`,
+      "aria-label": `${heading}, row ${row + 1}`,
+    };
+    return make(
+      "td",
+      {},
+      make("input", { ...attributes, change: (/** @type {Event} */ event) => edit(row, key, target(event)) }),
+    );
   });
   const click = () => change((own) => rename(own, own.tasks.splice(row, 1)[0].id, ""));
-  return make("tr", {}, ...cells, make("td", {}, make("button", { "aria-label": `Delete row ${row + 1}`, click }, "×")));
+  return make(
+    "tr",
+    {},
+    ...cells,
+    make("td", {}, make("button", { "aria-label": `Delete row ${row + 1}`, click }, "×")),
+  );
 }
 
 /** The cells are built anew only if the layout has changed, so that typing is not lost. */
@@ -93,10 +107,20 @@ export function drawTasks() {
   if (layout !== (layout = JSON.stringify([columns(), page, tasks.length]))) {
     const head = columns().map(([key, heading]) => {
       const click = () => removeColumn(valueIndex(key));
-      return make("span", {}, heading, valueIndex(key) >= 0 && make("button", { "aria-label": `Delete ${heading}`, click }, "×"));
+      return make(
+        "span",
+        {},
+        heading,
+        valueIndex(key) >= 0 && make("button", { "aria-label": `Delete ${heading}`, click }, "×"),
+      );
     });
     fill(byId("task-table"), [table("Tasks", [...head, ""], rows.map(drawRow))]);
-    fill(byId("page"), [...Array(pages).keys()].map((at) => make("option", { value: at, selected: at === page }, `Rows from ${at * PAGE + 1}`)));
+    fill(
+      byId("page"),
+      [...Array(pages).keys()].map((at) =>
+        make("option", { value: at, selected: at === page }, `Rows from ${at * PAGE + 1}`)
+      ),
+    );
     byId("page").hidden = pages < 2;
   }
   const [keys, inputs] = [columns().map(([key]) => key), byId("task-table").querySelectorAll("input")];
@@ -118,10 +142,14 @@ function addTask(own) {
 
 function addColumn() {
   const [name, kind] = [byId("column-name").value.trim(), byId("column-kind").value];
-  if (!name || scenario().columns.some((column) => column.name === name)) return say("Give the column a name of its own.");
+  if (!name || scenario().columns.some((column) => column.name === name)) {
+    return say("Give the column a name of its own.");
+  }
   byId("column-name").value = "";
   change((own) => {
-    for (const task of own.tasks) task.values = [...own.columns.map((_, at) => task.values[at] ?? ""), kind === "model" ? task.time : ""];
+    for (const task of own.tasks) {
+      task.values = [...own.columns.map((_, at) => task.values[at] ?? ""), kind === "model" ? task.time : ""];
+    }
     own.columns.push({ name, kind, number: kind === "total" ? "1000" : "1" });
   });
 }
