@@ -27,6 +27,9 @@ X86_FLAGS = {
     "_avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
 }
 
+# Unrolling speeds up the short loops of these by about a twentieth. Elsewhere it would only slow the build.
+UNROLLED = {"_avx2", "_avx512", "_baseline", "_filler", "_objective", "_ga"}
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": SANITIZE,
@@ -45,13 +48,18 @@ def module_name(source: Path) -> str:
     return ".".join(source.with_suffix("").parts)
 
 
+def flags_of(module: str) -> list[str]:
+    unrolling = ["-funroll-loops"] if module in UNROLLED and not SANITIZE else []
+    return FLAGS + X86_FLAGS.get(module, []) + unrolling
+
+
 def extension(source: Path) -> Extension:
     return Extension(
         module_name(source),
         [str(source)],
         include_dirs=[str(source.parent)],
         depends=[str(header) for header in source.parent.glob("*.h")],
-        extra_compile_args=FLAGS + X86_FLAGS.get(source.stem, []),
+        extra_compile_args=flags_of(source.stem),
         extra_link_args=SANITIZERS,
     )
 

@@ -39,5 +39,5 @@ def repeat(Swarm swarm, str stage, int repeats):
             elif code == 3:
                 decoder.correct()
             elif code == 4:
-                decoder.pack(fitness)
+                decoder.packer.score(<Words*>&decoder.ordered[0, 0], (1 << decoder.time_bits) - 1, fitness)
     return repeats, swarm.block_count

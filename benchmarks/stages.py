@@ -28,7 +28,7 @@ def build(path, folder):
     root = Path(__file__).resolve().parents[1]
     swarm = str(root / "alb_ext/solvers/metaheuristics/swarm")
     settings = runpy.run_path(str(root / "setup.py"))
-    flags = ["-w", *settings["FLAGS"], *settings["X86_FLAGS"].get(f"_{path}", [])]
+    flags = ["-w", *settings["flags_of"](f"_{path}")]
     source = Path(folder, "stage_loops.pyx")
     source.write_text((root / "benchmarks/stage_loops.pyx").read_text())
     module = Extension("stage_loops", [str(source)], include_dirs=[swarm], extra_compile_args=flags)

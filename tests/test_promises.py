@@ -22,7 +22,7 @@ from alb_ext.model.rules import RULES
 from alb_ext.solvers.methods import METHODS
 from alb_ray.design import Budget, Generate
 from alb_ray.store import schema
-from tests.stored.make_pins import outcome
+from tests.stored.make_pins import digest, edge_cases, outcome
 
 STORED = Path(__file__).with_name("stored")
 
@@ -88,6 +88,13 @@ def test_every_method_gives_what_the_released_one_gave(monkeypatch, path):
     cases = json.loads((STORED / "seeded-methods.json").read_text())
     assert {case["arguments"]["method"] for case in cases} == set(METHODS)
     assert [case["arguments"] for case in cases if outcome(case["line"], case["arguments"]) != case["result"]] == []
+
+
+@pytest.mark.parametrize("path", alb_ext.vector_paths())
+def test_every_way_through_the_searches_gives_what_the_released_one_gave(monkeypatch, path):
+    monkeypatch.setenv("ALB_VECTOR_PATH", path)
+    released = (STORED / "seeded-edges.txt").read_text().split()
+    assert [case for case, pinned in zip(edge_cases(), released, strict=True) if digest(*case) != pinned] == []
 
 
 def test_released_pickles_load_in_a_fresh_process():

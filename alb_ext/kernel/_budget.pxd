@@ -13,7 +13,13 @@ cdef class Budget:
     cdef double started, seconds, next_poll
     cdef object watcher
 
-    cdef bint spend(self, int64_t work) noexcept nogil  # true once the work must stop
     cdef double time_share(self) noexcept nogil  # the share of the time limit that has gone
     cdef void check(self) noexcept nogil
     cdef void poll(self) noexcept
+
+    cdef inline bint spend(self, int64_t work) noexcept nogil:
+        """True once the work must stop."""
+        self.work += work
+        if self.work >= self.next_check:
+            self.check()
+        return self.exhausted

@@ -27,12 +27,6 @@ cdef class Budget:
         self.next_poll = self.started + SECONDS_BETWEEN_POLLS
         self.watcher = watcher
 
-    cdef bint spend(self, int64_t work) noexcept nogil:
-        self.work += work
-        if self.work >= self.next_check:
-            self.check()
-        return self.exhausted
-
     cdef double time_share(self) noexcept nogil:
         return min((now() - self.started) / self.seconds, 1.0) if self.seconds > 0 else 1.0
 

@@ -1,30 +1,32 @@
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._ladder cimport Ladder
 from alb_ext.kernel._objective cimport Rules
+
+
+cdef class Filling:
+    # The work of a Filler on a simple line. A task's rank is its place in the order of urgency.
+    cdef Ladder ladder
+    cdef bint tops_up
+
+    # `order` and `out` are both walked by `step`, which is 1 or -1.
+    cdef void fill(self, Graph graph, const int* order, int* out, int step, int64_t capacity) noexcept nogil
 
 
 @cython.final
 cdef class Filler:
-    # The priority decoder: a station takes the most urgent ready task that fits, until none does.
-    cdef bint tops_up  # whether a station's last task then gives way to the longest ready one that fits instead
+    # The priority decoder: a station takes the most urgent ready task that fits, until none does. If it tops up, a
+    # station's last task, unless that is also its first, then gives way to the longest ready one that fits instead.
     cdef Rules rules  # if given, they do the filling, from the front
+    cdef Filling filling
     cdef Graph forward, backward
-    cdef int[::1] rank, waiting, sequence
-    cdef uint64_t[::1] ready, untried  # by rank
-    cdef int first_untried, step
-    cdef const int* order
-    cdef const int64_t* times
+    cdef int[::1] sequence
     cdef int64_t work  # of the last call
 
     # `order` lists the tasks, the most urgent first; from the back, it is read backwards. Returns a feasible sequence.
     cdef const int* fill(self, const int* order, bint from_back, int64_t capacity) noexcept nogil
-    cdef void fill_from(self, Graph graph, const int* order, int step, int64_t capacity, int* out) noexcept nogil
-    cdef int most_urgent(self, int64_t room) noexcept nogil
-    cdef int longer_than(self, Graph graph, int last, int64_t room) noexcept nogil
-    cdef void place(self, Graph graph, int task) noexcept nogil
-    cdef void take_back(self, Graph graph, int task) noexcept nogil
 
 
 cdef inline bint starts_at_back(int direction, int64_t member) noexcept nogil:

@@ -1,7 +1,7 @@
 """The precedence graph in flat arrays."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT32_MAX, int64_t, uint64_t
 
 from alb_ext.kernel._bits cimport add, lowest_bit
 
@@ -14,6 +14,15 @@ def _adjacency(owners, others, size):
     return first, np.ascontiguousarray(others[np.lexsort((others, owners))])
 
 
+def _slots(const int[::1] first, const int[::1] successors):
+    cdef int task, slot, size = first.shape[0] - 1
+    cdef int[:, ::1] slots = np.empty((size, SLOTS), np.intc)
+    for task in range(size):
+        for slot in range(SLOTS):
+            slots[task, slot] = successors[first[task] + slot] if first[task] + slot < first[task + 1] else size + slot
+    return slots
+
+
 @cython.final
 cdef class Graph:
     def __cinit__(self, times, arcs):
@@ -23,8 +32,11 @@ cdef class Graph:
         before, after = self.arcs.T
         self.first_predecessor, self.predecessors = _adjacency(after, before, self.size)
         self.first_successor, self.successors = _adjacency(before, after, self.size)
+        counts = np.diff(self.first_predecessor)
+        self.slots, self.source_count = _slots(self.first_successor, self.successors), np.count_nonzero(counts == 0)
+        self.predecessor_counts = np.concatenate([counts, np.full(SLOTS, INT32_MAX, np.intc)])
         order = np.full(self.size, -1, np.intc)
-        self.sort_topologically(order, np.diff(self.first_predecessor), np.zeros(self.size, np.intc))
+        self.sort_topologically(order, counts, np.zeros(self.size, np.intc))
         if order.min() < 0:
             raise ValueError("the graph has a loop")
         self.order = order

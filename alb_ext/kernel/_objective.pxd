@@ -37,6 +37,9 @@ cdef class Objective:
     cdef int64_t[::1] running_time
 
     cdef double score(self, const int* sequence) noexcept nogil
+    cdef int cut(self, const int* sequence, double* idle_squares) noexcept nogil
+    cdef bint is_narrow(self) noexcept nogil
+    cdef int cut_narrow(self, const int* sequence, double* idle_squares) noexcept nogil
     cdef int64_t shortest_cycle(self, const int* sequence) noexcept nogil
     cdef int64_t cycle_bound(self) noexcept nogil
     cdef double worst(self) noexcept nogil
@@ -50,6 +53,11 @@ cdef class Objective:
         if self.goal == PACKING:
             return stations + 0.5 - spread
         return (self.cycle + spread) * self.unit
+
+    cdef inline double cycle_value(self, int stations, double idle_squares) noexcept nogil:
+        """For CYCLE_TIME, where the stations that a sequence leaves empty count too."""
+        cdef double empty = self.station_limit - stations
+        return self.value(self.station_limit, idle_squares + empty * (<double>self.cycle * self.cycle))
 
     cdef inline void values(self, const int* stations, const double* squares, double* out, int count) noexcept nogil:
         cdef int at

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from alb_ext.kernel._graph cimport Graph
 
@@ -41,6 +41,16 @@ cdef class Objective:
             return fitness
         if self.goal == CYCLE_TIME:
             self.cycle = self.shortest_cycle(sequence)
+        cdef double squares
+        cdef int stations = self.cut_narrow(sequence, &squares) if self.is_narrow() else self.cut(sequence, &squares)
+        if self.goal == CYCLE_TIME:
+            self.size = self.cycle
+            return self.cycle_value(stations, squares)
+        self.size = stations
+        return self.value(stations, squares)
+
+    cdef int cut(self, const int* sequence, double* idle_squares) noexcept nogil:
+        """Returns the number of stations."""
         cdef const int64_t* times = &self.graph.times[0]
         cdef int64_t time, cycle = self.cycle, margin = self.margin, idle = cycle - times[sequence[0]]
         cdef double squares = 0, closed  # a double cannot overflow, and is exact up to 2^53
@@ -53,12 +63,26 @@ cdef class Objective:
             squares += closed * closed
             stations += full
             idle = (cycle if full else idle) - time
-        squares += <double>idle * idle
-        if self.goal == CYCLE_TIME:
-            self.size = cycle
-            return self.value(self.station_limit, squares + (self.station_limit - stations) * (<double>cycle * cycle))
-        self.size = stations
-        return self.value(stations, squares)
+        idle_squares[0] = squares + <double>idle * idle
+        return stations
+
+    cdef bint is_narrow(self) noexcept nogil:
+        return self.margin == 0 and self.graph.longest <= self.cycle < 1 << 18 and self.graph.size < 1 << 17
+
+    cdef int cut_narrow(self, const int* sequence, double* idle_squares) noexcept nogil:
+        """The same, sooner, where the squares are too small to be rounded."""
+        cdef const int64_t* times = &self.graph.times[0]
+        cdef int64_t time, left, full, cycle = self.cycle, idle = cycle, squares = 0, stations = 1
+        cdef Py_ssize_t at
+        for at in range(self.graph.size):
+            time = times[sequence[at]]
+            left = idle - time
+            full = left >> 63
+            squares += (idle * idle) & full
+            stations -= full
+            idle = min(<uint64_t>left, <uint64_t>(cycle - time))
+        idle_squares[0] = squares + idle * idle
+        return stations
 
     cdef int64_t cycle_bound(self) noexcept nogil:
         if self.rules is not None:

@@ -3,6 +3,7 @@
 Run it with the released commit's own alb, never with the code under test: python make_pins.py FOLDER
 """
 
+import hashlib
 import json
 import pickle
 import sys
@@ -32,7 +33,32 @@ def outcome(line, arguments):
     return [stations, result.fitness, result.iuc, result.evaluations, result.found_at, result.lower_bound, table]
 
 
+def edge_cases():
+    """Lines on both sides of each size and each width of time at which the compiled code takes another way."""
+    sizes = [(tasks, 1000) for tasks in (1, 3, 64, 65, 128, 129, 252, 253, 700)]
+    sizes += [(tasks, cycle) for tasks in (40, 600) for cycle in (12, 2**15 - 1, 2**15, 2**18, 2**26, 10**9)]
+    searches = [{"method": method} for method in ("ga", "aco", "comsoal", "fss", "pso")]
+    searches += [{"method": method, "decoder": "priority"} for method in ("fss-sar", "pso")]
+    number = 0
+    for tasks, cycle in sizes:
+        for search in searches:
+            for question in ({}, {"stations": tasks // 4 + 1}):
+                number += 1
+                line = {"tasks": tasks, "cycle_time": cycle, "order_strength": (0.1, 0.5, 0.9)[number % 3]}
+                line |= {"times": ("uniform", "middle", "bimodal")[number // 3 % 3], "seed": number}
+                options = {"iterations": 4, "population": (5, 37, 70)[number // 2 % 3], "seed": number}
+                options |= {"direction": ("both", "forward", "backward", "both")[number // 5 % 4]}
+                yield line, question | search | options | ({"profile": "authors"} if number % 5 == 0 else {})
+    for seed in range(3):  # long enough that an ant's ball stops near an edge
+        yield {"tasks": 300, "order_strength": 0.1}, {"method": "comsoal", "iterations": 30, "seed": seed}
+
+
+def digest(line, arguments):
+    return hashlib.sha256(json.dumps(outcome(line, arguments)).encode()).hexdigest()[:12]
+
+
 def main(folder):
+    (folder / "seeded-edges.txt").write_text("".join(f"{digest(*case)}\n" for case in edge_cases()))
     cases = [(line, question | setting) for line in LINES for question in QUESTIONS for setting in settings()]
     cases += [(LINES[1] | {"cycle_time": 10**6}, setting) for setting in settings()]
     rows = [

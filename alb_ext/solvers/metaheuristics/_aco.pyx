@@ -5,13 +5,17 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._bits cimport lowest_bit
+from alb_ext.kernel._graph cimport SLOTS, Graph
+from alb_ext.kernel._ladder cimport Ladder
 from alb_ext.kernel._random cimport random_fraction
 from alb_ext.kernel._filler cimport starts_at_back
 from alb_ext.kernel._objective cimport Objective
 from alb_ext.solvers.metaheuristics._search cimport Search
 
 import numpy as np
+
+include "_roulette.pxi"
 
 
 cdef class Comsoal(Search):
@@ -23,14 +27,21 @@ cdef class Comsoal(Search):
     cdef double greed  # the chance to take the most desired task outright
     cdef float[:, :, ::1] desire  # [end, stage, task]
     cdef int[::1] waiting, ready, sequence
-    cdef double[::1] running
+    cdef Ladder ladder
+    cdef const float[::1] rungs
+    cdef float[:, ::1] wheel_memory
+    cdef double ahead[2]
 
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
         self.mirror = self.graph.mirror()
         self.population, self.direction = parameters.population, parameters.direction_code
-        self.stages, self.desire = 1, np.ones((2, 1, self.task_count), np.float32)
-        self.waiting, self.ready, self.sequence = np.zeros((3, self.task_count), np.intc)
-        self.running = np.zeros(self.task_count)
+        self.stages, self.desire = 1, np.ones((2, 1, self.task_count + SLOTS), np.float32)
+        self.waiting, self.ready = np.zeros((2, self.task_count + SLOTS), np.intc)
+        self.sequence, self.ladder = np.zeros(self.task_count, np.intc), Ladder(self.graph)
+        self.rungs = np.pad(self.ladder.rung, (0, SLOTS)).astype(np.float32)
+        self.wheel_memory = np.zeros((3, self.task_count + 8), np.float32)
+        self.draw()
+        self.draw()
 
     cdef void iterate(self) noexcept nogil:
         cdef int member
@@ -57,56 +68,72 @@ cdef class Comsoal(Search):
 
     @cython.final
     cdef void build(self, Graph graph, int end) noexcept nogil:
-        cdef int task, after, arc, placed, at, stage = 0, count = 0
+        cdef Roulette wheel = self.empty_wheel()
+        cdef const float* desire = &self.desire[end, 0, 0]
+        cdef Py_ssize_t task, at, placed
         cdef int64_t capacity = self.working_cycle(), room = capacity, done = 0
-        for task in range(self.task_count):
-            self.waiting[task] = graph.first_predecessor[task + 1] - graph.first_predecessor[task]
-            if self.waiting[task] == 0:
-                self.ready[count] = task
-                count += 1
+        memcpy(&self.waiting[0], &graph.predecessor_counts[0], (self.task_count + SLOTS) * sizeof(int))
+        for at in range(graph.source_count):
+            task = graph.order[at]
+            enter(&wheel, task, self.rungs[task], desire[task], True)
         for placed in range(self.task_count):
             # Once the budget is spent, the walk ends by the quickest way.
-            at = 0 if self.budget.spend(count + 8) else self.choose(&self.desire[end, stage, 0], count, room)
+            at = 0 if self.budget.spend(wheel.count // 4 + 8) else self.choose(&wheel, self.ladder.within(room))
             if at < 0:
-                room, stage = capacity, self.stage_at(done)
-                at = self.choose(&self.desire[end, stage, 0], count, graph.longest)
-            task, count = self.ready[at], count - 1
-            self.ready[at] = self.ready[count]
+                room, desire = capacity, self.renew(&wheel, desire, &self.desire[end, self.stage_at(done), 0])
+                at = self.choose(&wheel, INFINITY)
+            task = take_out(&wheel, at)
             self.sequence[self.task_count - 1 - placed if end else placed] = task
             room -= graph.times[task]
             done += graph.times[task]
-            for arc in range(graph.first_successor[task], graph.first_successor[task + 1]):
-                after = graph.successors[arc]
-                self.waiting[after] -= 1
-                if self.waiting[after] == 0:
-                    self.ready[count] = after
-                    count += 1
+            self.free_successors(&wheel, graph, task, desire)
 
     @cython.final
-    cdef int choose(self, const float* desire, int count, int64_t room) noexcept nogil:
-        """The place in `ready` of a task that fits, or -1."""
-        cdef const int* ready = &self.ready[0]
-        cdef const int64_t* times = &self.graph.times[0]
-        cdef double* running = &self.running[0]
-        cdef double total = 0
-        cdef float wish, most = 0
-        cdef int at, chosen = -1
-        if random_fraction(&self.random_state) < self.greed:
-            for at in range(count):
-                wish = desire[ready[at]] * (times[ready[at]] <= room)
-                if wish > most:
-                    chosen, most = at, wish
-            return chosen
-        for at in range(count):
-            total += desire[ready[at]] * (times[ready[at]] <= room)
-            running[at] = total
-        if total == 0:
-            return -1
-        total *= random_fraction(&self.random_state)
-        chosen = 0
-        while running[chosen] <= total and chosen < count - 1:
-            chosen += 1
-        return chosen
+    cdef inline Roulette empty_wheel(self) noexcept nogil:
+        cdef Roulette wheel
+        wheel.count, wheel.tasks, wheel.scratch = 0, &self.ready[0], <Quad*>&self.wheel_memory[2, 0]
+        wheel.rungs, wheel.desires = &self.wheel_memory[0, 0], &self.wheel_memory[1, 0]
+        return wheel
+
+    @cython.final
+    cdef inline const float* renew(self, Roulette* wheel, const float* before, const float* desire) noexcept nogil:
+        cdef Py_ssize_t at
+        for at in range(wheel.count if desire != before else 0):
+            wheel.desires[at] = desire[wheel.tasks[at]]
+        return desire
+
+    @cython.final
+    cdef inline Py_ssize_t choose(self, Roulette* wheel, float top_rung) noexcept nogil:
+        """The place of a task that fits, or -1."""
+        cdef Quad total
+        if self.draw() < self.greed:
+            return most_desired(wheel, top_rung)
+        return spin(wheel, top_rung, total, self.draw()) if sum_wishes(wheel, top_rung, &total) else -1
+
+    @cython.final
+    cdef inline double draw(self) noexcept nogil:
+        """Numbers are drawn two ahead, so that the branch on one is settled at once."""
+        cdef double drawn = self.ahead[0]
+        self.ahead[0], self.ahead[1] = self.ahead[1], random_fraction(&self.random_state)
+        return drawn
+
+    @cython.final
+    cdef inline void free_successors(
+        self, Roulette* wheel, Graph graph, Py_ssize_t task, const float* desire
+    ) noexcept nogil:
+        cdef const int* slots = &graph.slots[0, 0] + SLOTS * task
+        cdef Py_ssize_t at
+        for at in range(SLOTS):
+            self.count_down(wheel, slots[at], desire)
+        for at in range(graph.first_successor[task] + SLOTS, graph.first_successor[task + 1]):
+            self.count_down(wheel, graph.successors[at], desire)
+        close(wheel)
+
+    @cython.final
+    cdef inline void count_down(self, Roulette* wheel, Py_ssize_t task, const float* desire) noexcept nogil:
+        cdef int waiting = self.waiting[task] - 1
+        self.waiting[task] = waiting
+        enter(wheel, task, self.rungs[task], desire[task], waiting == 0)
 
 
 @cython.final
@@ -121,15 +148,17 @@ cdef class AntColony(Comsoal):
     cdef double evaporation, faintest
     cdef float[:, :, ::1] trail
     cdef const float[:, ::1] rule  # [end, task]
-    cdef int[::1] leader
+    cdef int[::1] leader, first_stage
 
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
         self.evaporation, self.faintest, self.greed = parameters.evaporation, parameters.trail_floor, parameters.greed
         self.stages = max(1, min(self.graph.total // max(self.working_cycle(), 1) + 1, 64))
-        self.rule = np.array([_rule(graph, parameters.rule_power) for graph in (self.graph, self.mirror)], np.float32)
-        self.trail = np.full((2, self.stages, self.task_count), 0.5, np.float32)
+        rules = [_rule(graph, parameters.rule_power) for graph in (self.graph, self.mirror)]
+        self.rule = np.pad(np.array(rules, np.float32), ((0, 0), (0, SLOTS)))
+        self.trail = np.full((2, self.stages, self.task_count + SLOTS), 0.5, np.float32)
         self.desire = np.asarray(self.trail) * np.asarray(self.rule)[:, None, :]
         self.leader = np.array(self.graph.order)
+        self.first_stage = np.zeros(self.task_count, np.intc)
 
     cdef void start(self) noexcept nogil:
         cdef int member
@@ -147,20 +176,30 @@ cdef class AntColony(Comsoal):
         self.lay_trail(&self.leader[0] if self.iteration % 2 else &self.best_sequence[0])
 
     cdef void lay_trail(self, const int* sequence) noexcept nogil:
-        cdef int end, at, task, stage, first
+        cdef int end, at, task, stage
         cdef int64_t done, lead = self.working_cycle() // 2  # a task is chosen at the stage at which its station opens
-        cdef float laid
         for end in range(2):
             done = 0
             for at in range(self.task_count):
                 task = sequence[self.task_count - 1 - at if end else at]
-                first = self.stage_at(max(done - lead, 0))
+                self.first_stage[task] = self.stage_at(max(done - lead, 0))
                 done += self.graph.times[task]
-                for stage in range(self.stages):
-                    laid = 1 if stage >= first else self.faintest
-                    self.trail[end, stage, task] += self.evaporation * (laid - self.trail[end, stage, task])
-                    self.desire[end, stage, task] = self.trail[end, stage, task] * self.rule[end, task]
+            for stage in range(self.stages):
+                self.lay_stage(end, stage)
         self.budget.spend(self.stages * self.task_count)
+
+    cdef void lay_stage(self, int end, int stage) noexcept nogil:
+        cdef float* trail = &self.trail[end, stage, 0]
+        cdef float* desire = &self.desire[end, stage, 0]
+        cdef const float* rule = &self.rule[end, 0]
+        cdef const int* first_stage = &self.first_stage[0]
+        cdef double evaporation = self.evaporation
+        cdef float laid, faintest = self.faintest
+        cdef int task
+        for task in range(self.task_count):
+            laid = max(<float>(stage >= first_stage[task]), faintest)
+            trail[task] += evaporation * (laid - trail[task])
+            desire[task] = trail[task] * rule[task]
 
 
 def _rule(Graph graph, int power):

@@ -54,7 +54,8 @@ cdef class Genetic(Search):
             if self.budget.exhausted:
                 return
             mother = self.select(1)
-            self.child[:] = self.members[mother]
+            memcpy(&self.child[0], &self.members[mother, 0], self.task_count * sizeof(int))
+            self.find_places(0, self.task_count)
             if random_fraction(&self.random_state) < self.crossover:
                 self.cross(self.select(1))
             self.mutate()
@@ -85,16 +86,18 @@ cdef class Genetic(Search):
         cdef int at, task, one = random_below(&self.random_state, self.task_count + 1)
         cdef int other = random_below(&self.random_state, self.task_count + 1)
         cdef int first = min(one, other), last = max(one, other), filled = first
-        self.find_places()
+        cdef const int* order = &self.members[father, 0]
+        cdef int* child = &self.child[0]
+        cdef int* place = &self.place[0]
         for at in range(self.task_count):
-            task = self.members[father, at]
-            if first <= self.place[task] < last:
-                self.child[filled] = task
-                filled += 1
+            if filled == last:
+                break
+            task = child[filled] = order[at]  # a later task overwrites one from outside the cuts
+            filled += <unsigned int>(place[task] - first) < <unsigned int>(last - first)
+        self.find_places(first, last)
 
     cdef void mutate(self) noexcept nogil:
         cdef int _move, at, task, arc, first, last, target, step
-        self.find_places()
         for _move in range(1 + random_below(&self.random_state, self.mutations) if self.mutations else 0):
             at = random_below(&self.random_state, self.task_count)
             task, first, last = self.child[at], 0, self.task_count - 1
@@ -110,10 +113,12 @@ cdef class Genetic(Search):
                 at += step
             self.child[target], self.place[task] = task, target
 
-    cdef void find_places(self) noexcept nogil:
+    cdef void find_places(self, int first, int last) noexcept nogil:
+        cdef const int* child = &self.child[0]
+        cdef int* place = &self.place[0]
         cdef int at
-        for at in range(self.task_count):
-            self.place[self.child[at]] = at
+        for at in range(first, last):
+            place[child[at]] = at
 
     cdef double develop(self, int birth) noexcept nogil:
         cdef const int* sequence = self.filler.fill(
@@ -124,5 +129,5 @@ cdef class Genetic(Search):
         return self.evaluate(sequence)
 
     cdef void put(self, int member, double fitness) noexcept nogil:
-        self.members[member, :] = self.child
+        memcpy(&self.members[member, 0], &self.child[0], self.task_count * sizeof(int))
         self.fitness[member] = fitness

@@ -41,12 +41,14 @@ cdef class FishSchool(Swarm):
 
     cdef void individual_move(self, float step) noexcept nogil:
         """Equation 1."""
-        cdef int block
-        for block in range(self.block_count):
-            self.draw_trial(block, step)
-            self.evaluate_block(block, rows_of(self.moves, block), &self.trial_fitness[0], not self.authors)
-            self.judge_trial(block)
-            self.take_trial(block)
+        cdef int batch, block
+        for batch in range(self.batch_count):
+            for block in range(self.first_block(batch), self.first_block(batch + 1)):
+                self.draw_trial(block, step)
+            self.evaluate_batch(batch, self.moves, &self.trial_fitness[0], not self.authors)
+            for block in range(self.first_block(batch), self.first_block(batch + 1)):
+                if self.judge_trial(block):  # else its fish have no share in the instinctive move
+                    self.take_trial(block)
 
     cdef void draw_trial(self, int block, float step) noexcept nogil:
         cdef const Floats* x = rows_of(self.positions, block)
@@ -58,7 +60,8 @@ cdef class FishSchool(Swarm):
             trial[task] = clip(x[task] + random_either_sign(&streams, scale), -edge, edge)
         self.streams_of(block)[0] = streams
 
-    cdef void judge_trial(self, int block) noexcept nogil:
+    cdef bint judge_trial(self, int block) noexcept nogil:
+        """Returns whether any fish accepts its move."""
         cdef Floats chances = random_from_zero(self.streams_of(block), range_of(1))
         cdef const float* chance = <float*>&chances
         cdef int lane, first = block * LANES
@@ -67,11 +70,13 @@ cdef class FishSchool(Swarm):
         cdef double* gain = &self.gain[first]
         cdef uint32_t* accepted = &self.accepted[first]
         cdef double alpha = self.alpha
-        cdef int accept
+        cdef int accept, any_accepts = False
         for lane in range(min(self.population - first, <int>LANES)):
             accept = (after[lane] < before[lane]) | (chance[lane] < alpha)
             accepted[lane] = -accept
             gain[lane] = (before[lane] - after[lane]) * accept
+            any_accepts |= accept
+        return any_accepts
 
     cdef void take_trial(self, int block) noexcept nogil:
         cdef Floats* x = rows_of(self.positions, block)
@@ -122,22 +127,24 @@ cdef class FishSchool(Swarm):
 
     cdef void volitive_move(self, float step) noexcept nogil:
         """Equations 5 and 6: towards the barycentre if the school gained weight, else away from it; then scoring."""
-        cdef Floats* x
-        cdef const float* barycentre = &self.mean[0]
-        cdef Floats scale, edge = floats(self.bound)
-        cdef Streams streams
-        cdef int block, task, count = self.task_count
+        cdef int batch, block
         self.share_by(&self.weight[0])
         self.weighted_mean(self.positions)
-        for block in range(self.block_count):
-            x, streams = rows_of(self.positions, block), self.streams_of(block)[0]
-            scale = range_of(-step if self.school_grew else step) / distance(x, barycentre, count)
-            for task in range(count):
-                x[task] = clip(
-                    x[task] + random_from_zero(&streams, scale) * (x[task] - floats(barycentre[task])), -edge, edge
-                )
-            self.streams_of(block)[0] = streams
-            self.evaluate_block(block, x, &self.fitness[0], True)  # now, while the block is in the cache
+        for batch in range(self.batch_count):
+            for block in range(self.first_block(batch), self.first_block(batch + 1)):
+                self.move_from_barycentre(block, -step if self.school_grew else step)
+            self.evaluate_batch(batch, self.positions, &self.fitness[0], True)  # now, while they are in the cache
+
+    cdef void move_from_barycentre(self, int block, float step) noexcept nogil:
+        cdef Floats* x = rows_of(self.positions, block)
+        cdef const float* barycentre = &self.mean[0]
+        cdef int task, count = self.task_count
+        cdef Floats offset, scale = range_of(step) / distance(x, barycentre, count), edge = floats(self.bound)
+        cdef Streams streams = self.streams_of(block)[0]
+        for task in range(count):
+            offset = x[task] - floats(barycentre[task])
+            x[task] = clip(x[task] + random_from_zero(&streams, scale) * offset, -edge, edge)
+        self.streams_of(block)[0] = streams
 
     cdef bint share_by(self, const double* amounts) noexcept nogil:
         """Give each fish its share of the positive amounts. False if there are none."""

@@ -3,10 +3,13 @@
 
 cimport cython
 from libc.math cimport INFINITY, exp, fabs, sqrt
-from libc.stdint cimport INT32_MAX, int64_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 
-from alb_ext.kernel._graph cimport Graph
+from alb_ext.kernel._bits cimport lowest_bit
+from alb_ext.kernel._cards cimport MOST_CARDS, Card, write_cards
+from alb_ext.kernel._graph cimport SLOTS, Graph
+from alb_ext.kernel._ladder cimport Ladder
 from alb_ext.kernel._random cimport random_word
 from alb_ext.kernel._filler cimport Filler, starts_at_back
 from alb_ext.kernel._objective cimport CYCLE_TIME, Objective
@@ -20,7 +23,9 @@ from alb_ext.solvers.metaheuristics.swarm._memory import aligned
 
 include "_streams.pxi"
 include "_network.pxi"
+include "_packer.pxi"
 include "_decoder.pxi"
+include "_crew.pxi"
 include "_swarm.pxi"
 include "_fss.pxi"
 include "_pso.pxi"

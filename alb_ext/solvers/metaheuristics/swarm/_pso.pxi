@@ -28,11 +28,13 @@ cdef class ParticleSwarm(Swarm):
         self.update_global_best()
 
     cdef void iterate(self) noexcept nogil:
-        cdef int block
-        for block in range(self.block_count):
-            self.fly(block)
-            self.evaluate_block(block, rows_of(self.positions, block), &self.fitness[0], True)
-            self.update_own_best(block)
+        cdef int batch, block
+        for batch in range(self.batch_count):
+            for block in range(self.first_block(batch), self.first_block(batch + 1)):
+                self.fly(block)
+            self.evaluate_batch(batch, self.positions, &self.fitness[0], True)
+            for block in range(self.first_block(batch), self.first_block(batch + 1)):
+                self.update_own_best(block)
         self.update_global_best()
 
     cdef void fly(self, int block) noexcept nogil:

@@ -7,6 +7,8 @@ cdef inline Floats* rows_of(float[:, :, ::1] school, int block) noexcept nogil:
 cdef class Swarm(Search):
     cdef Decoder decoder
     cdef Filler filler  # None with the paper's decoder
+    cdef Crew crew  # does the filler's work on short lines
+    cdef int batch_size, batch_count  # a batch is the blocks that are evaluated together
     cdef int[::1] by_priority
     cdef int population, direction
     cdef int block_count  # the school is padded to a multiple of 16 fish, which take no part in it
@@ -20,12 +22,15 @@ cdef class Swarm(Search):
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
         self.decoder = Decoder(objective)
         self.population, self.bound = parameters.population, parameters.bound
+        self.direction, self.batch_size = parameters.direction_code, 1
         if parameters.decoder == "priority":
             self.filler = Filler(self.graph, True, objective.rules)
+            if self.decoder.packs_in_lanes and self.task_count <= MOST_CARDS and self.graph.longest <= TIME_MASK:
+                self.crew, self.batch_size = Crew(self.graph, self.direction), BYTE_LANES // LANES
             self.by_priority = np.zeros(self.task_count, np.intc)
-        self.direction = parameters.direction_code
         self.authors = parameters.profile == "authors"
         self.block_count = (self.population + 15) // 16 * PARTS
+        self.batch_count = (self.block_count + self.batch_size - 1) // self.batch_size
         self.key_scale = self.decoder.key_levels / parameters.bound
         self.positions, self.fitness = self.new_school(), self.for_each_fish(np.float64)
         self.streams = aligned((self.block_count, 4, LANES), np.uint32)
@@ -71,47 +76,88 @@ cdef class Swarm(Search):
                     self.positions[fish // LANES, task, fish % LANES] = self.bound - (at + 0.5) * spacing
 
     @cython.final
-    cdef void evaluate_block(self, int block, const Floats* keys, double* school_fitness, bint counts) noexcept nogil:
-        """Score one block. Only where `counts` may a fish become the best solution."""
-        cdef int lane, lanes = min(self.population - block * LANES, <int>LANES)
-        cdef double* fitness = school_fitness + block * LANES
-        if lanes <= 0 or (self.budget.spend(lanes * self.task_count) and self.best_fitness < INFINITY):
+    cdef inline int first_block(self, int batch) noexcept nogil:
+        return min(batch * self.batch_size, self.block_count)
+
+    @cython.final
+    cdef void evaluate_batch(self, int batch, float[:, :, ::1] keys, double* fitness, bint counts) noexcept nogil:
+        """Only where `counts` may a fish become the best solution. To the priority decoder, key j is task j's."""
+        cdef int first = self.first_block(batch), count = min(self.population - first * LANES, self.batch_size * LANES)
+        cdef int done
+        if count <= 0 or (self.budget.spend(count * self.task_count) and self.best_fitness < INFINITY):
             return
+        if self.filler is None:
+            self.evaluate_sequences(rows_of(keys, first), count, fitness + first * LANES, counts)
+        else:
+            done = 0 if self.crew is None else self.evaluate_by_crew(first, keys, count, fitness, counts)
+            self.evaluate_singly(first * LANES + done, first * LANES + count, keys, fitness, counts)
+
+    @cython.final
+    cdef inline void evaluate_sequences(self, Floats* keys, int lanes, double* fitness, bint counts) noexcept nogil:
+        cdef const int64_t* sizes = self.decoder.packer.sizes
+        cdef int lane
         self.decoder.rank(keys, self.key_scale)
-        if self.filler is not None:
-            for lane in range(lanes):
-                fitness[lane] = self.evaluate_priorities(block * LANES + lane, counts)
-            return
         self.decoder.score(lanes, fitness)
         for lane in range(lanes if counts else 0):
             if fitness[lane] < self.best_fitness:
-                self.keep(
-                    self.decoder.sequence_of(lane), fitness[lane], self.decoder.sizes[lane], self.evaluations + lane + 1
-                )
+                self.keep(self.decoder.sequence_of(lane), fitness[lane], sizes[lane], self.evaluations + lane + 1)
         self.evaluations += lanes
 
     @cython.final
-    cdef double evaluate_priorities(self, int fish, bint counts) noexcept nogil:
-        """Key j is the priority of task j. The keys are sorted in lanes, and stations filled one fish at a time."""
-        cdef int rank
-        if self.budget.exhausted and self.best_fitness < INFINITY:
-            return self.fitness[fish]
-        for rank in range(self.task_count):
-            self.by_priority[self.task_count - 1 - rank] = self.decoder.position_of(rank, fish % LANES)
-        cdef const int* sequence = self.filler.fill(
-            &self.by_priority[0], starts_at_back(self.direction, fish), self.working_cycle()
-        )
-        self.budget.spend(self.filler.work)
-        if counts:
-            return self.evaluate(sequence)
-        self.evaluations += 1
-        return self.objective.score(sequence)
+    cdef void evaluate_singly(
+        self, int first, int last, float[:, :, ::1] keys, double* fitness, bint counts
+    ) noexcept nogil:
+        """The keys are sorted in lanes, and stations filled one fish at a time."""
+        cdef const int* sequence
+        cdef int fish
+        for fish in range(first, last):
+            if self.budget.exhausted and self.best_fitness < INFINITY:
+                fitness[fish] = self.fitness[fish]
+                continue
+            if fish == first or fish % LANES == 0:
+                self.decoder.rank(rows_of(keys, fish // LANES), self.key_scale)
+            self.decoder.list_by_key(fish % LANES, &self.by_priority[0])
+            sequence = self.filler.fill(
+                &self.by_priority[0], starts_at_back(self.direction, fish), self.working_cycle()
+            )
+            self.budget.spend(self.filler.work)
+            if counts:
+                fitness[fish] = self.evaluate(sequence)
+            else:
+                fitness[fish] = self.objective.score(sequence)
+                self.evaluations += 1
+
+    @cython.final
+    cdef int evaluate_by_crew(
+        self, int first_block, float[:, :, ::1] keys, int count, double* fitness, bint counts
+    ) noexcept nogil:
+        """Returns how many fish it did. A new best for SALBP-2 changes the capacity, and so ends its work."""
+        cdef double scores[LANES]
+        cdef int64_t capacity = self.working_cycle()
+        cdef int fish, lane
+        for fish in range(count):
+            if fish % LANES == 0:
+                self.decoder.rank(rows_of(keys, first_block + fish // LANES), self.key_scale)
+            self.crew.brief(fish, self.decoder)
+        self.crew.fill(count, capacity)
+        self.budget.spend(count * self.filler.work // 2)
+        for fish in range(count):
+            lane = fish % LANES
+            if lane == 0:
+                self.decoder.packer.score(<Words*>&self.crew.sequences[fish // LANES, 0, 0], TIME_MASK, scores)
+            fitness[first_block * LANES + fish] = scores[lane]
+            self.evaluations += 1
+            if counts and scores[lane] < self.best_fitness:
+                self.keep(self.crew.sequence_of(fish), scores[lane], self.decoder.packer.sizes[lane], self.evaluations)
+                if self.working_cycle() != capacity:
+                    return fish + 1
+        return count
 
     @cython.final
     cdef void evaluate_school(self) noexcept nogil:
-        cdef int block
-        for block in range(self.block_count):
-            self.evaluate_block(block, rows_of(self.positions, block), &self.fitness[0], True)
+        cdef int batch
+        for batch in range(self.batch_count):
+            self.evaluate_batch(batch, self.positions, &self.fitness[0], True)
 
 
 @cython.final

@@ -29,6 +29,8 @@ typedef __m128i native_words;
 typedef float Floats __attribute__((vector_size(4 * LANES)));
 typedef uint32_t Words __attribute__((vector_size(4 * LANES)));
 typedef int32_t Signed __attribute__((vector_size(4 * LANES)));
+typedef uint8_t Bytes __attribute__((vector_size(4 * LANES)));
+#define BYTE_LANES (4 * LANES)
 #define PARTS (16 / LANES)
 #define PRIMITIVE static inline __attribute__((always_inline))
 
@@ -41,6 +43,7 @@ PRIMITIVE Words words(uint32_t value) { return value + (Words){0}; }
 PRIMITIVE Words shift_left(Words a, int bits) { return a << bits; }
 PRIMITIVE Words shift_right(Words a, int bits) { return a >> bits; }
 PRIMITIVE Words where_negative(Words a) { return (Words)((Signed)a >> 31); }
+PRIMITIVE Words where_above(Words a, Words b) { return (Words)((Signed)a > (Signed)b); }
 PRIMITIVE Floats to_floats(Words a) { return __builtin_convertvector((Signed)a, Floats); }
 PRIMITIVE Floats pick(Words mask, Floats yes, Floats no) { return (Floats)((mask & (Words)yes) | (~mask & (Words)no)); }
 
@@ -71,6 +74,43 @@ PRIMITIVE Words lower(Words a, Words b) { return (Words)vminq_s32((int32x4_t)a, 
 PRIMITIVE Words higher(Words a, Words b) { return (Words)vmaxq_s32((int32x4_t)a, (int32x4_t)b); }
 PRIMITIVE Words unless_negative(Words a, Words b) { return vminq_u32(a, b); }
 #endif
+
+PRIMITIVE Bytes bytes_of(const uint32_t *four) { return (Bytes)words(*four); }
+PRIMITIVE Bytes where_zero(Bytes a) { return (Bytes)(a == 0); }
+#ifdef X86
+PRIMITIVE Bytes higher_bytes(Bytes a, Bytes b) { return (Bytes)X86(max_epu8)((native_words)a, (native_words)b); }
+PRIMITIVE Bytes excess(Bytes a, Bytes b) { return (Bytes)X86(subs_epu8)((native_words)a, (native_words)b); }
+#else
+PRIMITIVE Bytes higher_bytes(Bytes a, Bytes b) { return vmaxq_u8(a, b); }
+PRIMITIVE Bytes excess(Bytes a, Bytes b) { return vqsubq_u8(a, b); }
+#endif
+
+PRIMITIVE uint64_t nonzero_bytes(Bytes a) {
+#if LANES == 16
+    return _mm512_test_epi8_mask((__m512i)a, (__m512i)a);
+#elif defined(X86)
+    return (uint32_t)X86(movemask_epi8)((native_words)(a != 0));
+#else
+    Bytes bits = (Bytes)(a != 0) & (Bytes){1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    return vaddv_u8(vget_low_u8(bits)) | (uint64_t)vaddv_u8(vget_high_u8(bits)) << 8;
+#endif
+}
+
+typedef double HalfDoubles __attribute__((vector_size(4 * LANES), aligned(8)));
+typedef int32_t HalfWords __attribute__((vector_size(2 * LANES)));
+PRIMITIVE void add_squares(double *totals, Words a) {
+    union { Words whole; HalfWords halves[2]; } parts = {a};
+    for (int half = 0; half < 2; half++) {
+#if LANES == 16
+        HalfDoubles wide = _mm512_cvtepi32_pd((__m256i)parts.halves[half]);
+#elif LANES == 8
+        HalfDoubles wide = _mm256_cvtepi32_pd((__m128i)parts.halves[half]);
+#else
+        HalfDoubles wide = __builtin_convertvector(parts.halves[half], HalfDoubles);
+#endif
+        ((HalfDoubles *)totals)[half] += wide * wide;
+    }
+}
 
 PRIMITIVE void order_pair(Words *first, Words *second) {
     Words a = *first, b = *second, low = lower(a, b);

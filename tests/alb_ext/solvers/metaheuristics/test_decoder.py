@@ -74,9 +74,19 @@ def test_long_lines_against_the_reference(path, order_strength):
 
 
 @every_path
-@pytest.mark.parametrize("cycle", [1000, 30_000, 10**7])
-def test_a_matrix_gives_what_its_rows_give(path, cycle):
+@pytest.mark.parametrize(("cycle", "in_lanes"), [(3, True), (1000, True), (10**7, True), (10**9, False)])
+def test_the_shortest_cycles_of_a_matrix_are_those_of_its_rows(path, cycle, in_lanes):
+    decoder = Decoder(generate(300, 0.4, cycle_time=cycle), vector_path=path, stations=40)
+    assert decoder._kernel.packs_in_lanes == in_lanes
+    keys = np.random.default_rng(1).uniform(size=(37, 300))
+    assert list(np.floor(decoder.evaluate(keys))) == [decoder.decode(row).cycle_time for row in keys]
+
+
+@every_path
+@pytest.mark.parametrize(("cycle", "carried"), [(1000, True), (36_000, True), (10**7, False)])
+def test_a_matrix_gives_what_its_rows_give(path, cycle, carried):
     decoder = Decoder(generate(300, 0.4, cycle_time=cycle), vector_path=path)
+    assert (decoder._kernel.packs_in_lanes, decoder._kernel.carries_times) == (True, carried)
     keys = np.random.default_rng(1).uniform(size=(37, 300))
     keys[5, 1:] *= 1e-12  # too close for the kernel's rounding
     assert list(decoder.evaluate(keys)) == pytest.approx([decoder.decode(row).fitness for row in keys], rel=1e-13)

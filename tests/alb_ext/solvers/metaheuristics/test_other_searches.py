@@ -51,6 +51,18 @@ def test_the_priority_decoder_against_the_reference(line, tops_up, random):
     assert [line.tasks[task] for task in sequence] == [task for station in expected for task in station]
 
 
+@pytest.mark.parametrize("from_back", [False, True])
+@pytest.mark.parametrize(("tasks", "cycle"), [(128, 1000), (129, 1000), (100, 10**7), (200, 10**7), (200, 9)])
+def test_the_priority_decoder_on_long_lines_and_wide_times(tasks, cycle, from_back):
+    line = generate(tasks, 0.3, "uniform", cycle_time=cycle)
+    order = np.random.default_rng(tasks).permutation(tasks).astype(np.intc)
+    sequence = Filler(view(line).graph, True).sequence_for(order, cycle, from_back)
+    step = -1 if from_back else 1
+    seen = type(line)(line.times, [arc[::step] for arc in line.precedence], cycle)
+    expected = filled(seen, [line.tasks[task] for task in order[::step]], True)
+    assert [line.tasks[task] for task in sequence[::step]] == [task for station in expected for task in station]
+
+
 @given(line=lines(12), stations=st.integers(1, 5))
 def test_a_sequence_is_cut_at_its_shortest_cycle(line, stations):
     chain = type(line)(line.times, list(zip(line.tasks, line.tasks[1:], strict=False)))
