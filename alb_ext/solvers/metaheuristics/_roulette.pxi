@@ -103,3 +103,13 @@ cdef Py_ssize_t spin_exactly(Roulette wheel, float top_rung, double fraction) no
         if passed > total * fraction:
             return at
     return wheel.count - 1
+
+
+def place_drawn(desires, double fraction):
+    """Where the ball stops among tasks that all fit. For tests."""
+    cdef float[:, ::1] memory = np.pad(np.float32([desires]), ((0, 2), (0, 8)))
+    cdef Roulette wheel
+    cdef Quad total
+    wheel.count, wheel.scratch = len(desires), <Quad*>&memory[2, 0]
+    wheel.desires, wheel.rungs = &memory[0, 0], &memory[1, 0]
+    return spin(&wheel, 0, total, fraction) if sum_wishes(&wheel, 0, &total) else -1

@@ -7,6 +7,7 @@ from alb_ext import InputError, generate, solve, vector_paths
 from alb_ext.kernel._filler import Filler
 from alb_ext.kernel._objective import Objective
 from alb_ext.model.line import view
+from alb_ext.solvers.metaheuristics._aco import place_drawn
 from tests import reference
 from tests.strategies import lines
 
@@ -143,3 +144,12 @@ def test_the_serious_searches_beat_the_baselines():
         return sum(solve(line, method, evaluations=4000, objective="packing", **options).station_count for line in hard)
 
     assert max(total("ga"), total("aco"), total("fss-sar", decoder="priority")) < total("comsoal") < total("random")
+
+
+@pytest.mark.parametrize("count", [2, 8, 9, 33, 200])
+def test_an_ant_draws_by_exact_sums_even_beside_an_edge(count):
+    desires = np.random.default_rng(count).random(count, np.float32) ** 4
+    running = np.cumsum(desires, dtype=float)
+    for edge in running[:-1] / running[-1]:
+        for fraction in (edge * (1 - 1e-12), edge * (1 + 1e-12), edge / 2):
+            assert place_drawn(desires, fraction) == np.searchsorted(running, running[-1] * fraction, "right")
