@@ -29,7 +29,7 @@ from alb_ext.model.rules.base import Breach
 from alb_ext.output.facts import measures, proof, with_unit
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target
-from alb_ext.output.style import COLOURS, colour, save_figure, styled, to_svg
+from alb_ext.output.style import COLOURS, colour, fix_layout, save_figure, styled, to_svg
 from alb_ext.output.template import write_template
 from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines

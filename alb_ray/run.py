@@ -4,13 +4,14 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from alb_ext import InputError
 from alb_ext.toolkit import choice, real, whole
 from alb_ray.design import Design, load_design
+from alb_ray.overlap import beside, loading_the_report
 from alb_ray.plan import Plan, make_plan
 from alb_ray.runner.backend import Backend
 from alb_ray.runner.cpus import usable_cpus
@@ -64,9 +65,9 @@ def run_study(
     )
     plan = make_plan(loaded, None if data is None else Path(data))
     folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
-    with locked(folder):
-        collect(plan, folder, executor, address, workers, wait, progress)
-        from alb_ray.study import Study  # pandas and SciPy load only now, which keeps a collecting driver small
+    with locked(folder), ExitStack() as afterwards:
+        collect(plan, folder, executor, address, workers, wait, progress, afterwards)
+        from alb_ray.study import Study  # in a large study pandas and SciPy load only now, which keeps the driver small
 
         study = Study(folder)
         study.export()
@@ -84,14 +85,22 @@ def _default_wait() -> float:
 
 
 def collect(
-    plan: Plan, folder: Path, executor: str, address: str | None, workers: int | None, wait: float, progress: bool
+    plan: Plan,
+    folder: Path,
+    executor: str,
+    address: str | None,
+    workers: int | None,
+    wait: float,
+    progress: bool,
+    afterwards: ExitStack | None = None,
 ) -> None:
+    """With `afterwards`, a Ray that was started for the study is still ending on return, and that stack waits."""
     with writing(folder, plan) as store:
         missing, total = store.count_missing(), len(plan.instances) * len(plan.algorithms) * plan.design.runs
         if not missing:
             return
         bar = progress_bar(total, max(total - missing, 0), progress)
-        with bar as update, _backend(plan, executor, address, workers) as (backend, most):
+        with bar as update, _backend(plan, executor, address, workers, total, afterwards) as (backend, most):
 
             def report(left: int, working: int) -> None:
                 note = f"runs, workers: {working}" if working else "runs, waiting for a worker"
@@ -101,7 +110,9 @@ def collect(
 
 
 @contextmanager
-def _backend(plan: Plan, executor: str, address: str | None, workers: int | None) -> Iterator[tuple[Backend, int]]:
+def _backend(
+    plan: Plan, executor: str, address: str | None, workers: int | None, runs: int, afterwards: ExitStack | None
+) -> Iterator[tuple[Backend, int]]:
     """An executor, and the most workers that it may have."""
     if executor == "threads":
         with streams_restored():
@@ -109,8 +120,12 @@ def _backend(plan: Plan, executor: str, address: str | None, workers: int | None
         return
     # More local actors than this would only fill the memory.
     local_cpus = min(workers or usable_cpus(), 4 * usable_cpus())
-    with ray_session(address, local_cpus) as is_local:
+    with ExitStack() as session:
+        with loading_the_report(runs):
+            is_local = session.enter_context(ray_session(address, local_cpus))
         from alb_ray.runner.actors import Actors, shipping
 
         with shipping(plan.algorithms):
             yield Actors(plan.design.seed, str(Path.home())), local_cpus if is_local else workers or MAX_WORKERS
+        if is_local and afterwards is not None:
+            afterwards.enter_context(beside(session.pop_all().close))

@@ -67,10 +67,28 @@ def styled() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _saving() -> Iterator[None]:
+    """Saving resets a figure without a layout engine to the default one, so here there is none."""
+    from matplotlib import rc_context
+
+    with styled(), rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        yield
+
+
+def fix_layout(figure: "Figure") -> None:
+    """Lay a finished figure out once. Else each saving would draw it twice, and lay it out again."""
+    with _saving(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def to_svg(figure: "Figure") -> str:
     """Markup to put in a page. Text stays text, so the browser's own fonts draw any script."""
     buffer = io.StringIO()
-    with styled(), warnings.catch_warnings():
+    with _saving(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     text = buffer.getvalue()
@@ -78,5 +96,19 @@ def to_svg(figure: "Figure") -> str:
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
-    with styled(), replacing(path) as scratch:
+    with _saving(), _without_shaping_tables(), replacing(path) as scratch:
         figure.savefig(scratch, dpi=150)
+
+
+@contextmanager
+def _without_shaping_tables() -> Iterator[None]:
+    """A PDF places each glyph itself. Cutting down the font's tables for that would take a quarter of the time."""
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])  # private; if it goes, saving is only slower
+    before = list(dropped)
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        dropped[:] = before

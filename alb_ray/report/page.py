@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from alb_ext.toolkit import printable, render, to_svg
+from alb_ext.toolkit import fix_layout, printable, render, to_svg
 from alb_ray.report import across, figures
 from alb_ray.report.budget import budget_sentence
 from alb_ray.report.contents import Contents
@@ -32,8 +32,8 @@ def page(study: Contents, keep: KeepFigure) -> str:
     """`keep` is handed each figure, with a name for its file."""
 
     def show(name: str, figure: Figure, caption: str) -> Shown:
+        fix_layout(figure)
         keep(name, figure)
-        figure.set_layout_engine("none")  # the layout that was just found is slow to find again
         return Shown(to_svg(figure), caption)
 
     short = short_names(study.algorithms)
