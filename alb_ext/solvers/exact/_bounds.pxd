@@ -7,7 +7,10 @@ from alb_ext.solvers.exact._packing cimport PackingLP
 
 
 cdef enum:
-    FIXED = 8  # weightings known from the start
+    FIXED = 9  # weightings known from the start, which end with these three:
+    BY_THRESHOLD = 6
+    BY_PACKING = 7
+    BY_COVERING = 8
     WEIGHTINGS = 32  # the others are the latest prices with which the LP refuted a state
 
 

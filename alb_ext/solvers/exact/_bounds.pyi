@@ -3,7 +3,9 @@ from numpy.typing import NDArray
 
 from alb_ext.solvers.exact._model import Model
 
-def weightings(model: Model, prices: NDArray[np.intc] | None = None) -> tuple[NDArray[np.intc], NDArray[np.intc]]: ...
+def weightings(
+    model: Model, packing: NDArray[np.intc] | None = None, covering: NDArray[np.intc] | None = None
+) -> tuple[NDArray[np.intc], NDArray[np.intc]]: ...
 def set_tails(model: Model, weights: NDArray[np.intc], capacity: NDArray[np.intc]) -> None: ...
 
 class Bounds:

@@ -18,14 +18,14 @@ import numpy as np
 cdef int MOST_TASKS_FOR_FULL_TAILS = 3000
 
 
-def weightings(Model model not None, prices=None):
-    """Dual feasible functions (Fekete and Schepers, 2001), and the LP's prices if given: (weights, capacities).
+def weightings(Model model not None, packing=None, covering=None):
+    """Dual feasible functions (Fekete and Schepers, 2001), and the LPs' prices if given: (weights, capacities).
 
     The first two are the classic bounds from halves and from thirds.
     """
     times, cycle = model.time_array(), model.cycle
     weights, capacities = np.zeros((model.size, FIXED), np.intc), np.full(FIXED, FULL_PRICE, np.intc)
-    for k in range(1, FIXED - 1):
+    for k in range(1, BY_THRESHOLD + 1):
         parts, rest = np.divmod(times * (k + 1), cycle)
         weights[:, k - 1], capacities[k - 1] = parts * np.where(rest, k + 1, k), k * (k + 1)
     # Drop the tasks below a threshold, and give a whole station to those that leave less than it.
@@ -35,9 +35,11 @@ def weightings(Model model not None, prices=None):
     low, high = np.searchsorted(ordered, thresholds), np.searchsorted(ordered, cycle - thresholds, "right")
     threshold = thresholds[np.argmax(running[high] - running[low] + cycle * (model.size - high))]
     kept = np.where(times > cycle - threshold, cycle, np.where(times < threshold, 0, times))
-    weights[:, FIXED - 2] = kept * FULL_PRICE // cycle
-    if prices is not None:
-        weights[:, FIXED - 1] = prices
+    weights[:, BY_THRESHOLD] = kept * FULL_PRICE // cycle
+    if packing is not None:
+        weights[:, BY_PACKING] = packing
+    if covering is not None:
+        weights[:, BY_COVERING] = covering
     return weights, capacities
 
 
@@ -98,7 +100,7 @@ cdef class Bounds:
         self.by_tail = np.argsort(-model.tail_array(), kind="stable").astype(np.intc)
         self.long_tasks = np.argsort(-times, kind="stable")[:np.sum(3 * times > model.cycle)].astype(np.intc)
         self.long_times = times
-        self.packing = PackingLP(model) if weights[:, FIXED - 1].any() else None
+        self.packing = PackingLP(model) if weights[:, BY_PACKING].any() else None
 
     def lower_bound(self):
         """For the whole line."""

@@ -7,6 +7,7 @@ from alb_ext.solvers.exact._model import Model
 
 class Branch:
     open_count: int
+    work: int
     broken: bool
     exhausted: bool
     def __init__(

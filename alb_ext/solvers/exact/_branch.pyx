@@ -51,7 +51,8 @@ cdef class Branch(Taker):
     cdef int level_count, level, target
     cdef readonly int64_t open_count
     cdef readonly bint broken  # a state was lost to a limit, so the search can prove nothing any more
-    cdef int64_t work, late_penalty
+    cdef readonly int64_t work
+    cdef int64_t late_penalty
     # The node being expanded:
     cdef int number, end, finisher
     cdef Node current

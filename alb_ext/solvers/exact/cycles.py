@@ -10,6 +10,7 @@ from alb_ext.kernel.assignments import Assignment
 from alb_ext.solvers.clock import Clock
 from alb_ext.solvers.exact._model import End, both_ends
 from alb_ext.solvers.exact._smooth import Annealer
+from alb_ext.solvers.exact.repacking import new_repacker
 from alb_ext.solvers.exact.stations import StationSearch
 from alb_ext.solvers.exact.tuning import TUNING
 from alb_ext.solvers.simple_bounds import shortest_cycles
@@ -107,7 +108,7 @@ class CycleSearch:
         )
         try:
             if self._uses_heuristics and effort > TUNING.bisecting_passes and not search.settled:
-                search.offer(self._squeeze(stations, cycle, effort))
+                search.offer(self._squeeze(stations, cycle, effort, search.has_long_tasks))
             while not search.settled and search.rounds < effort:
                 search.advance()
         finally:
@@ -122,9 +123,12 @@ class CycleSearch:
         useful = [key for key in self._searches if self.lower[key[0]] <= key[1] < self.upper[key[0]]]
         self._searches = {key: self._searches[key] for key in useful[-TUNING.kept_searches :]}
 
-    def _squeeze(self, stations: int, cycle: int, effort: int) -> Assignment | None:
-        """Anneal the incumbent until it fits a shorter cycle."""
+    def _squeeze(self, stations: int, cycle: int, effort: int, has_long_tasks: bool) -> Assignment | None:
+        """Repack or anneal the incumbent until it fits a shorter cycle."""
         start = assignments.spread(self._graph, self.best[stations], stations)
+        if has_long_tasks:
+            work = TUNING.squeeze_work_a_task * self._graph.size << min(effort, 30)
+            return self._clock.one(partial(new_repacker(self._graph, start, cycle, self._random).run, stations, work))
         annealer = Annealer(self._graph, start, cycle, int(self._random.random() * 2**53))
         return self._clock.one(
             partial(annealer.run, TUNING.squeeze_moves << min(effort, 40), TUNING.squeeze_heat, True)

@@ -11,11 +11,11 @@ from alb_ext.kernel._budget import Budget
 from alb_ext.kernel.assignments import Assignment
 from alb_ext.solvers.clock import Clock, Job, Stop
 from alb_ext.solvers.exact._beam import Beam, bytes_a_state
-from alb_ext.solvers.exact._bounds import Bounds, set_tails, weightings
 from alb_ext.solvers.exact._branch import Branch
 from alb_ext.solvers.exact._model import End, Model
-from alb_ext.solvers.exact._packing import PackingLP
+from alb_ext.solvers.exact.bounding import Bounding
 from alb_ext.solvers.exact.rankings import BACK, FEW_TASKS, FRONT, RANKINGS, Ranking
+from alb_ext.solvers.exact.repacking import Repacking
 from alb_ext.solvers.exact.tuning import TUNING
 from alb_ext.solvers.exact.windows import Window
 
@@ -47,13 +47,13 @@ class StationSearch:
         clock.check()
         self._model = Model(*ends, cycle)
         self._graph = ends[0].graph
-        self._weightings = weightings(self._model)
-        self._prices = self._model.time_array() / cycle  # until the LP has better ones
+        self._bounding = Bounding(self._model, clock)
         self.lower = 1
         self._raise_bound()
         self._scores: dict[Setting, float] = {(ranking, end): 0.0 for ranking in RANKINGS for end in (FRONT, BACK)}
         self._branches: list[Branch] = []
         self._width = 1.0
+        self._repacking: Repacking | None = None
 
     @property
     def settled(self) -> bool:
@@ -66,24 +66,33 @@ class StationSearch:
 
     def advance(self) -> None:
         """One round. Each costs about twice the one before."""
+        if self.rounds == TUNING.covering_round:
+            self._cover()
         before = self._clock.work
         if self.rounds == 0:
-            self._beams(
-                list(self._scores)[: TUNING.first_beams if self._uses_heuristics else TUNING.first_beams_of_exact],
-                1,
-                loose=True,
-            )
-        elif self.rounds == 1:
-            self._price()
+            count = TUNING.first_beams if self._uses_heuristics else TUNING.first_beams_of_exact
+            self._beams(list(self._scores)[:count], 1, loose=True)
+        elif self.rounds == 1 and not self.settled and self._bounding.add_packing():
+            self._raise_bound()
         if self.rounds and self._uses_heuristics:
             self._widen()
         work = max(TUNING.first_branch_work << min(self.rounds, _MOST_DOUBLINGS), self._clock.work - before)
         if self.rounds > TUNING.last_round_without_windows and self._uses_heuristics and self._is_long:
             work = self._clock.work - before
             self._improve(work)
+            self._repack(work * TUNING.repacking_share)
         if self.rounds:
-            self._branch(work // TUNING.far_branch_divisor if self._is_far else work)
+            for _ in range(TUNING.late_turns if self._is_late else 1):
+                self._branch(work // TUNING.far_branch_divisor if self._is_far else work)
         self.rounds += 1
+
+    @property
+    def has_long_tasks(self) -> bool:
+        return TUNING.few_tasks_a_station * self._model.total > self._model.size * self._model.cycle
+
+    @property
+    def _is_late(self) -> bool:
+        return self.rounds >= TUNING.late_round and not self._is_long
 
     @property
     def _is_long(self) -> bool:
@@ -98,19 +107,12 @@ class StationSearch:
         return self._uses_heuristics and self._is_long and self.target > self.lower
 
     def _raise_bound(self) -> None:
-        set_tails(self._model, *self._weightings)
-        self.lower = max(self.lower, Bounds(self._model, *self._weightings).lower_bound())
-        self._clock.work += TUNING.bound_work + min(self._model.size, TUNING.bound_work_tasks) ** 2
+        self.lower = max(self.lower, self._bounding.lower_bound())
         self.on_change()
 
-    def _price(self) -> None:
-        long_tasks = np.sum(4 * self._model.time_array() > self._model.cycle)
-        is_worthwhile = self._model.size <= TUNING.lp_tasks or long_tasks > TUNING.lp_long_share * self._model.size
-        if is_worthwhile and not self.settled:
-            self._weightings = weights, capacities = weightings(
-                self._model, self._clock.one(PackingLP(self._model).price_all)
-            )
-            self._prices = weights[:, -1] / capacities[-1]
+    def _cover(self) -> None:
+        if self.has_long_tasks and not self.settled and self._bounding.add_covering(self.target, self._beam_memory):
+            self._branches = []  # they start again, with the new weighting
             self._raise_bound()
 
     def _widen(self) -> None:
@@ -137,11 +139,11 @@ class StationSearch:
         def jobs() -> Iterator[Job[Assignment | None]]:
             for setting in settings:
                 if not self.settled:
-                    weights = setting[0].weights(model, setting[1], self._random, self._prices)
+                    weights = setting[0].weights(model, setting[1], self._random, self._bounding.prices)
                     yield partial(run, setting, weights, model.size if loose else self.target)
 
         def run(setting: Setting, weights: np.ndarray, target: int, budget: Budget) -> Assignment | None:
-            beam = Beam(model, setting[1], weights, width, memory, None if loose else Bounds(model, *self._weightings))
+            beam = Beam(model, setting[1], weights, width, memory, None if loose else self._bounding.new_bounds())
             found = beam.run(target, steps, budget)
             left = (model.total - beam.time_reached) / model.cycle
             if found is not None:
@@ -159,35 +161,38 @@ class StationSearch:
     def _improve(self, work: int) -> None:
         stop, current = self._clock.work + work, self.best
         ranking = min(self._scores, key=self._scores.__getitem__)[0]
-        memory = self._beam_memory
+        cycle, prices, memory = self._model.cycle, self._bounding.prices, self._beam_memory
         width = max(1, min(int(self._width), TUNING.widest_window_beam, memory // bytes_a_state(self._model)))
 
         def jobs() -> Iterator[Job[Assignment | None]]:
             while (
                 current is not None and assignments.count(current) > 3 and self._clock.work < stop and not self.settled
             ):
-                yield Window(
-                    self._graph, self._model.cycle, current, ranking, self._prices, width, memory, self._random.random()
-                )
+                yield Window(self._graph, cycle, current, ranking, prices, width, memory, self._random.random())
 
         for found in self._clock.run(jobs(), self._settles):
             self.offer(found)
             if found is not None and assignments.count(found) == self.target + 1:
                 current = self.best = found
 
+    def _repack(self, work: int) -> None:
+        if self.best is None or self.settled or not self.has_long_tasks:
+            return
+        if self._repacking is None or self._repacking.stations > assignments.count(self.best):
+            self._repacking = Repacking(self._graph, self.best, self._model.cycle, self._clock, self._random)
+        for found in self._repacking.improvements(max(self.lower, self.enough), work):
+            self.offer(found)
+
     def _branch(self, work: int) -> None:
         if self.settled:
             return
         if not self._branches:
             self._branches = [self._new_branch(ends) for ends in ((FRONT, BACK), (FRONT,), (BACK,))]
-        # The search with the fewest open states is likely the nearest to a proof.
-        alive = sorted((branch for branch in self._branches if not branch.broken), key=lambda branch: branch.open_count)
+        # The search that leaves the fewest states open for its work is likely the nearest to a proof.
+        alive = [branch for branch in self._branches if not branch.broken]
+        alive.sort(key=lambda branch: branch.open_count / (branch.work + 1))
         if not alive and (not self._uses_heuristics or self._width * bytes_a_state(self._model) > self._memory):
             raise Stop("memory limit")
-        is_even = self.rounds < TUNING.even_rounds or self._clock.threads > 2
-        shares = TUNING.even_shares if is_even else TUNING.leading_shares
-        if self._clock.threads == 2:
-            shares = TUNING.two_thread_shares
 
         def run(branch: Branch, target: int, work: int, budget: Budget) -> tuple[Assignment | None, int]:
             """The best balance found, and a proven lower bound."""
@@ -201,7 +206,7 @@ class StationSearch:
 
         jobs = (
             partial(run, branch, self.target, work * share // 3)
-            for branch, share in zip(alive, shares, strict=False)
+            for branch, share in zip(alive, self._shares, strict=False)
             if not self.settled
         )
         for found, lower in self._clock.run(jobs, lambda result: result[1] > 1 or self._settles(result[0])):
@@ -209,10 +214,15 @@ class StationSearch:
             self.offer(found)
             self.on_change()
 
+    @property
+    def _shares(self) -> tuple[int, ...]:
+        if self._clock.threads == 2:
+            return TUNING.two_thread_shares
+        if self.rounds < TUNING.even_rounds or self._clock.threads > 2:
+            return TUNING.even_shares
+        return TUNING.late_shares if self._is_late else TUNING.leading_shares
+
     def _new_branch(self, ends: tuple[int, ...]) -> Branch:
-        has_long_tasks = TUNING.few_tasks_a_station * self._model.total > self._model.size * self._model.cycle
-        ranking = RANKINGS[0] if has_long_tasks else FEW_TASKS
+        ranking = RANKINGS[0] if self.has_long_tasks else FEW_TASKS
         weights = (ranking if len(ends) == 1 else ranking._replace(lead=0)).weights(self._model, ends[0])
-        return Branch(
-            self._model, Bounds(self._model, *self._weightings), ends, weights, self._memory // TUNING.memory_parts
-        )
+        return Branch(self._model, self._bounding.new_bounds(), ends, weights, self._memory // TUNING.memory_parts)

@@ -4,6 +4,35 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class RepackingTuning:
+    # For each try at placing a loose task: stations that drift, and tasks that try to trade. More of either change
+    # the line more between tries, and leave fewer tries.
+    drifts: int = 15
+    trades: int = 20
+    trade_places: int = 10  # stations that a trade looks at
+    # The first temperature, in squares of the mean task time. Hotter leaves the start further behind.
+    heat: float = 0.024
+    cooling_turns: int = 60  # for each task, after which it heats up again
+    weight_step: float = 0.001  # in cycles. Larger gives up on a placement sooner
+    work_between_meetings: int = 100_000_000  # of threads. More lets one run on longer after another has won
+
+
+@dataclass(frozen=True)
+class CoveringTuning:
+    # The longest line, and the work for each task. More of either delays the search, for a bound that may be no better.
+    most_tasks: int = 3000
+    work_a_task: int = 150_000
+    # Steps between searches for new loads grow by the first, up to the second. Few suit the start, when loads abound.
+    more_steps: int = 10
+    most_steps: int = 200
+    boldness: float = 3  # larger moves the loads' amounts faster, and the prices more slowly
+    slack: float = 0.02  # an unused load stays if it is this near to a station's worth. More makes steps slower
+    gap: float = 0.01  # in stations, between the bound and the LP's optimum, at which it ends
+    pricing_steps: int = 30_000_000  # a line whose loads take more than this is given up
+    round_work: int = 100_000  # charged for what a round does in NumPy
+
+
+@dataclass(frozen=True)
 class Tuning:
     # Tasks. A longer line that is stations away from its bound will hardly be proven, so finding gets the work.
     long_line: int = 300
@@ -18,7 +47,13 @@ class Tuning:
     two_thread_shares: tuple[int, ...] = (4, 4, 1)
     # Rounds of even shares. More gives a surer choice of the leader, and a slower proof.
     even_rounds: int = 3
-    # Tasks to a station below which the branch and bound ranks by long tasks first, and not by fewest tasks.
+    # From this round on, beams have had their chance on a short line. The branch and bound then gets several turns to
+    # a round, and commits to its leader. Earlier proves hard lines sooner, and delays the finds that beams make late.
+    late_round: int = 7
+    late_turns: int = 8
+    late_shares: tuple[int, ...] = (10, 1, 1)
+    # Tasks to a station below which tasks count as long. The branch and bound then ranks by long tasks first, and not
+    # by fewest tasks, and covering and repacking take part.
     few_tasks_a_station: int = 3
 
     # Rankings tried in the first round by `auto`, and by `exact`. More find a better start, later.
@@ -42,6 +77,9 @@ class Tuning:
     # Elsewhere it is slow, and adds nothing to the total time.
     lp_tasks: int = 120
     lp_long_share: float = 0.4
+    # The round of the LP that knows precedence. Earlier delays the lines that would be settled without it.
+    covering_round: int = 2
+    covering: CoveringTuning = CoveringTuning()
     # The work charged for heads and tails: a fixed part, and the square of the tasks up to a cap.
     bound_work: int = 100_000
     bound_work_tasks: int = 3000
@@ -53,6 +91,10 @@ class Tuning:
     window_tasks: tuple[int, int] = (60, 300)
     window_steps: int = 1000  # as loose_steps
 
+    # Repacking starts with the windows, and has this many times the beams' work. Less helps where beams do better.
+    repacking_share: int = 12
+    repacking: RepackingTuning = RepackingTuning()
+
     # Searches at other cycle times that are kept to resume. More repeat less work, and each has less memory.
     kept_searches: int = 4
     # Rounds for a row of the trade-off table that cannot win. More prove more rows, after the answer is known.
@@ -62,6 +104,7 @@ class Tuning:
     # Annealing an incumbent into a shorter cycle: its first moves, and its heat in mean task times.
     squeeze_moves: int = 8000
     squeeze_heat: float = 0.3
+    squeeze_work_a_task: int = 3000  # at first, where tasks are long and repacking does that job
 
 
 TUNING = Tuning()

@@ -26,7 +26,7 @@ from tests.strategies import lines
 
 both_methods = pytest.mark.parametrize("method", ["auto", "exact"])
 small_lines = lines(cycles=(1, 2, 6, 10, 12, 30, 100, 1000, 5000, 10**9))
-HARD = generate(400, 0.8, "middle", seed=1)
+HARD = generate(600, 0.8, "middle", seed=1)
 
 
 def prepared(line):
@@ -150,7 +150,7 @@ def test_annealing_keeps_to_the_precedence_and_the_cycle_time(line, heat):
 def test_the_lp_sees_what_no_simple_bound_does():
     model, weights, capacities = prepared(Line([60] * 3 + [45] * 2 + [21] * 6, [], 100))
     assert -(-model.front.graph.total // 100) == 4
-    assert weights[:, -1].sum() > 4 * capacities[-1]
+    assert weights[:, -2].sum() > 4 * capacities[-2]
 
 
 def test_a_search_that_lost_a_state_or_was_cut_short_claims_nothing():

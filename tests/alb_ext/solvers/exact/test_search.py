@@ -9,7 +9,7 @@ import pytest
 from alb_ext import Line, generate, solve
 from alb_ext.kernel import assignments
 from alb_ext.model.line import view
-from alb_ext.solvers.exact import stations
+from alb_ext.solvers.exact import bounding, stations
 from alb_ext.solvers.exact._bounds import Bounds, set_tails, weightings
 from alb_ext.solvers.exact._model import Model, both_ends
 from alb_ext.solvers.exact.tuning import Tuning
@@ -21,12 +21,14 @@ def reached(monkeypatch):
     """How often each part has been built."""
     seen = Counter()
 
-    def watch(name):
-        original = getattr(stations, name)
-        monkeypatch.setattr(stations, name, lambda *arguments: seen.update([name]) or original(*arguments))
+    def watch(module, name):
+        original = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *arguments: seen.update([name]) or original(*arguments))
 
-    for name in ("Beam", "Branch", "Window", "PackingLP"):
-        watch(name)
+    for name in ("Beam", "Branch", "Window", "Repacking"):
+        watch(stations, name)
+    for name in ("PackingLP", "Covering"):
+        watch(bounding, name)
     return seen
 
 
@@ -89,8 +91,17 @@ def test_lines_of_more_than_one_word_of_tasks(reached, method, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_windows(reached, monkeypatch, threads):
+def test_windows_and_repacking(reached, monkeypatch, threads):
     """They are meant for long lines, so here every line counts as long, and the first beams are poor."""
     monkeypatch.setattr(stations, "TUNING", Tuning(long_line=0, last_round_without_windows=0, first_steps=2))
     parts = lines_that_reach(reached, islice(open_lines(12, 6), 25), "auto", threads=threads)
     assert parts["Window"] >= 10
+    assert parts["Repacking"] >= 5
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_covering(reached, monkeypatch, method):
+    """Small lines are settled before its round, so here it comes first."""
+    monkeypatch.setattr(stations, "TUNING", Tuning(covering_round=0))
+    parts = lines_that_reach(reached, islice(open_lines(2, 8), 150), method)
+    assert parts["Covering"] >= 60
