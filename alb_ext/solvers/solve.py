@@ -66,10 +66,11 @@ def solve(
         raise InputError("every task takes no time, so there is no cycle time to minimise")
     if problem is Problem.MOST_EFFICIENT:
         counts = useful_counts(line, counts)
+    driver = import_module(METHODS[method].driver_for(view(line)))  # before the clock starts
     request = Request(
         line, problem, counts, seed, time_limit, threads, _starts(line, warm_start, first_population), progress, cancel
     )
-    result: Result = import_module(METHODS[method].driver_for(view(line))).run(request, settings)
+    result: Result = driver.run(request, settings)
     if result.status == "infeasible" and not result.conflict:
         result = dataclasses.replace(result, conflict=too_few_stations(view(line), counts[0]))
     return dataclasses.replace(result, method=method, seconds=request.seconds())

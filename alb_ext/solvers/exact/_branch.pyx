@@ -19,7 +19,7 @@ import numpy as np
 
 include "_states.pxi"
 
-cdef int64_t FIRST_STEPS = 8192  # of an enumeration; each further attempt gets four times as many
+cdef int64_t FIRST_STEPS = 512  # of an enumeration; each further attempt gets four times as many
 
 
 cdef struct Level:

@@ -74,7 +74,7 @@ class StationSearch:
             self._beams(list(self._scores)[:count], 1, loose=True)
         elif self.rounds == 1 and not self.settled and self._bounding.add_packing():
             self._raise_bound()
-        if self.rounds and self._uses_heuristics:
+        if self.rounds and (self._uses_heuristics or self.rounds <= TUNING.beam_rounds_of_exact):
             self._widen()
         work = max(TUNING.first_branch_work << min(self.rounds, _MOST_DOUBLINGS), self._clock.work - before)
         if self.rounds > TUNING.last_round_without_windows and self._uses_heuristics and self._is_long:

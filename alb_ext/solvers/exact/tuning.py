@@ -59,6 +59,8 @@ class Tuning:
     # Rankings tried in the first round by `auto`, and by `exact`. More find a better start, later.
     first_beams: int = 6
     first_beams_of_exact: int = 4
+    # Further rounds in which `exact` has narrow beams, for its first incumbent. More delay the proofs.
+    beam_rounds_of_exact: int = 3
     # Steps of enumeration for one state. With a target to prune by, more states do better than more steps.
     loose_steps: int = 1000
     tight_steps: int = 250
