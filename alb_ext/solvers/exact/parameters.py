@@ -10,7 +10,7 @@ DEFAULT_SECONDS = 10.0
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Exact:
-    """Branch and bound, from a first balance by narrow beams. With no limit on time or work, it gets DEFAULT_SECONDS."""
+    """Branch and bound, after narrow beams. With no limit on time or work, it gets DEFAULT_SECONDS."""
 
     uses_heuristics: ClassVar[bool] = False
 
