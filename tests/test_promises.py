@@ -83,10 +83,12 @@ def test_nothing_that_was_released_has_gone_or_moved():
 
 @pytest.mark.parametrize("path", alb_ext.vector_paths())
 def test_every_method_gives_what_the_released_one_gave(monkeypatch, path):
-    """A change that alters one of these must raise the method's version."""
+    """A metaheuristic's results may never change. Those of `auto` and `exact` may, with a new version and new pins."""
     monkeypatch.setenv("ALB_VECTOR_PATH", path)
     cases = json.loads((STORED / "seeded-methods.json").read_text())
     assert {case["arguments"]["method"] for case in cases} == set(METHODS)
+    cases = [case for case in cases if case["arguments"]["method"] not in ("auto", "exact")]
+    cases += json.loads((STORED / f"seeded-solver-v{METHODS['auto'].version}.json").read_text())
     assert [case["arguments"] for case in cases if outcome(case["line"], case["arguments"]) != case["result"]] == []
 
 

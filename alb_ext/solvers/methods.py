@@ -29,8 +29,8 @@ _SEARCH = "alb_ext.solvers.metaheuristics.driver"
 _EXACT = "alb_ext.solvers.exact.driver"
 _GENERAL = "alb_ext.solvers.general.driver"
 METHODS = {
-    "auto": Method(Auto, _EXACT, 2, driver_with_rules=_GENERAL),
-    "exact": Method(Exact, _EXACT, 2, driver_with_rules=_GENERAL),
+    "auto": Method(Auto, _EXACT, 3, driver_with_rules=_GENERAL),
+    "exact": Method(Exact, _EXACT, 3, driver_with_rules=_GENERAL),
     "fss": Method(searches.Fss, _SEARCH, 1),
     "fss-sar": Method(searches.FssSar, _SEARCH, 1),
     "pso": Method(searches.Pso, _SEARCH, 1),

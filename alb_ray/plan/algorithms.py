@@ -58,6 +58,7 @@ def expand_algorithm(entry: Algorithm, design: Design) -> Iterator[AlgorithmSpec
             version = fingerprint(function) if entry.version is None else str(entry.version)
             first_release = first_release_hash(function) if entry.version is None else version, old_settings
         settings |= {"warm_start": warm_start} if warm_start else {}
+        settings |= {"warm_start_version": METHODS[warm_start].version} if warm_start in METHODS else {}
         yield AlgorithmSpec(
             name, method, parameters, version, settings, as_json(factors), grid, function, warm_start, first_release
         )

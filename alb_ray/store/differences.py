@@ -3,12 +3,16 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from dataclasses import replace
 
 from alb_ext.toolkit import from_record, quote, view
 from alb_ray.plan import Plan
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
 _PARTS = {"tasks": "task ids", "times": "task times", "arcs": "precedence relations", "cycle_time": "cycle time"}
+_IMPROVING = ("auto", "exact")  # the only methods whose results for a seed may change from release to release
+_NEW_METHOD = " (this alb gives other results for a seed, so further runs need another name for the algorithm)"
+_NEW_FUNCTION = " (by default it is a fingerprint of the function and all that it uses)"
 
 
 def differences(connection: sqlite3.Connection, plan: Plan) -> Iterator[str]:
@@ -29,7 +33,17 @@ def differences(connection: sqlite3.Connection, plan: Plan) -> Iterator[str]:
         query = "SELECT id, method, version, settings FROM algorithms WHERE name = ?"
         row = connection.execute(query, [algorithm.name]).fetchone()
         if row and row[0] in used:
+            is_older_solver = algorithm.method in _IMPROVING and row[2] != algorithm.version
+            if is_older_solver and _has_every_run(connection, plan, row[0]):
+                algorithm = replace(algorithm, version=row[2])  # today's version of the method will not run
             yield from _of_algorithm(algorithm, *row[1:])
+
+
+def _has_every_run(connection: sqlite3.Connection, plan: Plan, algorithm: int) -> bool:
+    query = """SELECT name, count(*) FROM runs JOIN instances ON instance = id
+        WHERE algorithm = ? AND replication <= ? GROUP BY name"""
+    counts = dict(connection.execute(query, [algorithm, plan.design.runs]))
+    return all(counts.get(instance.name) == plan.design.runs for instance in plan.instances)
 
 
 def _of_instance(spec: InstanceSpec, record: str, stations: str | None) -> Iterator[str]:
@@ -59,9 +73,5 @@ def _of_algorithm(spec: AlgorithmSpec, method: str | None, version: str, setting
     added = {key for key in new if key not in old and spec.method and key not in (*spec.parameters, "warm_start")}
     for key in sorted((old.keys() | new.keys()) - added):
         if old.get(key) != new.get(key):
-            hint = (
-                " (by default it is a fingerprint of the function and all that it uses)"
-                if key == "version" and not method
-                else ""
-            )
+            hint = "" if key != "version" else _NEW_METHOD if method else _NEW_FUNCTION
             yield f"algorithm {quote(spec.name)}: {key} was {old.get(key)}, and is now {new.get(key)}{hint}"

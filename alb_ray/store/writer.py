@@ -102,8 +102,12 @@ class Writer:
         )  # fmt: skip
 
     def _put_algorithm(self, spec: AlgorithmSpec) -> int:
+        """A built-in method that has runs keeps the version that made them."""
+        query = "SELECT version FROM algorithms WHERE name = ? AND id IN (SELECT algorithm FROM runs)"
+        stored = self._connection.execute(query, [spec.name]).fetchone() if spec.method else None
+        version = stored[0] if stored else spec.version
         return self._put(
-            "algorithms", name=spec.name, method=spec.method, version=spec.version, settings=json.dumps(spec.settings),
+            "algorithms", name=spec.name, method=spec.method, version=version, settings=json.dumps(spec.settings),
             grid=spec.grid, factors=json.dumps(spec.factors),
         )  # fmt: skip
 

@@ -90,6 +90,22 @@ def test_contradictions_are_refused(tmp_path, monkeypatch, change, message):
     assert (tmp_path / "study.db").read_bytes() == before
 
 
+def test_the_runs_of_an_earlier_solver_stay_and_are_never_mixed_with_new_ones(tmp_path, monkeypatch):
+    started = Algorithm(method="pso", name="started", warm_start="auto")
+    with monkeypatch.context() as earlier:
+        earlier.setitem(METHODS, "auto", METHODS["auto"]._replace(version=2))
+        first = threads(tmp_path, algorithms=["auto", started]).runs
+    study = threads(tmp_path, algorithms=["auto", "rpw", Algorithm(method="auto", name="new")])
+    versions = study.algorithms.set_index("algorithm")["version"]
+    assert (versions["auto"], versions["new"]) == ("2", str(METHODS["auto"].version))
+    assert len(study.runs.merge(first)) == len(first)
+    for more in ({"runs": 3}, {"instances": [generate(13)]}):
+        with pytest.raises(InputError, match=r"version was 2, .* another name"):
+            threads(tmp_path, algorithms=["auto"], **more)
+    with pytest.raises(InputError, match="warm_start_version was 2"):
+        threads(tmp_path, algorithms=[started], runs=3)
+
+
 def test_files_that_are_not_studies_are_left_alone(tmp_path):
     assert "not a study folder" in alb("status", tmp_path, code=2).stderr
     (tmp_path / "study.db").write_text("notes " * 100)

@@ -1,6 +1,7 @@
 """Writes the seeded results and the pickles that later releases must reproduce and load.
 
 Run it with the released commit's own alb, never with the code under test: python make_pins.py FOLDER
+Only a new version of `auto` and `exact` is pinned by its own code: python make_pins.py FOLDER VERSION
 """
 
 import hashlib
@@ -57,15 +58,28 @@ def digest(line, arguments):
     return hashlib.sha256(json.dumps(outcome(line, arguments)).encode()).hexdigest()[:12]
 
 
+def write(path, cases):
+    rows = [json.dumps({"line": line, "arguments": given, "result": outcome(line, given)}) for line, given in cases]
+    path.write_text("[\n" + ",\n".join(rows) + "\n]\n")
+
+
+def pin_solver(folder, version):
+    """The long line reaches covering, windows and repacking."""
+    lines = (*LINES, {"tasks": 330, "order_strength": 0.7, "times": "middle", "seed": 2})
+    cases = [
+        (line, question | {"method": method, "work_limit": 20 if line in LINES else 150, "seed": 1})
+        for line in lines
+        for question in (QUESTIONS if line in LINES else ({}, {"stations": 165}))
+        for method in ("auto", "exact")
+    ]
+    write(folder / f"seeded-solver-v{version}.json", cases)
+
+
 def main(folder):
     (folder / "seeded-edges.txt").write_text("".join(f"{digest(*case)}\n" for case in edge_cases()))
     cases = [(line, question | setting) for line in LINES for question in QUESTIONS for setting in settings()]
     cases += [(LINES[1] | {"cycle_time": 10**6}, setting) for setting in settings()]
-    rows = [
-        json.dumps({"line": line, "arguments": given | {"seed": seed}, "result": outcome(line, given | {"seed": seed})})
-        for seed, (line, given) in enumerate(cases)
-    ]
-    (folder / "seeded-methods.json").write_text("[\n" + ",\n".join(rows) + "\n]\n")
+    write(folder / "seeded-methods.json", [(line, given | {"seed": seed}) for seed, (line, given) in enumerate(cases)])
 
     times = {"a": 0.4, "b": 0.25, "c": 0.3}
     line = alb_ext.Line(times, [("a", "b")], 0.7, name="pins", time_unit="min", descriptions={"a": "Cut"},
@@ -76,4 +90,7 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    if len(sys.argv) > 2:
+        pin_solver(Path(sys.argv[1]), sys.argv[2])
+    else:
+        main(Path(sys.argv[1]))
