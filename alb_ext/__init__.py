@@ -1,11 +1,14 @@
 """Assembly line balancing. The names in `__all__` are the public interface; every submodule is private."""
 
 import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# First: at the end of a long chain of imports, it can straddle two blocks of the frame stack, and load slower.
+import numpy  # noqa: F401
 
 from alb_ext.base.errors import InfeasibleError, InputError
 from alb_ext.base.version import VERSION
-from alb_ext.formats import example, read
-from alb_ext.formats.balances import read_balance
 from alb_ext.model.balance import Balance
 from alb_ext.model.generate import generate
 from alb_ext.model.line import Line
@@ -27,6 +30,10 @@ from alb_ext.model.rules import (
 from alb_ext.solvers.metaheuristics.keys import Decoder, decode
 from alb_ext.solvers.metaheuristics.swarm import vector_paths
 from alb_ext.solvers.solve import solve
+
+if TYPE_CHECKING:
+    from alb_ext.formats import example, read
+    from alb_ext.formats.balances import read_balance
 
 __version__ = VERSION
 __all__ = [
@@ -59,6 +66,21 @@ __all__ = [
     "solve",
     "vector_paths",
 ]
+_READERS = {"example": "formats", "read": "formats", "read_balance": "formats.balances"}
+
+if not TYPE_CHECKING:  # so that a type checker still refuses a name that does not exist
+
+    def __getattr__(name: str) -> Any:
+        """The readers are imported on first use, which spares a program that makes its own lines."""
+        if name not in _READERS:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_READERS[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_READERS.keys() - globals().keys()]
+
 
 # A pickle names the module of each class. These are the names that released pickles hold, and where they lead today.
 _RELEASED_MODULES = {

@@ -34,6 +34,6 @@ from alb_ext.output.template import write_template
 from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact
+from alb_ext.solvers.metaheuristics.choices import DEFAULT_ITERATIONS
 from alb_ext.solvers.metaheuristics.meter import BudgetSpent, Meter
-from alb_ext.solvers.metaheuristics.parameters import DEFAULT_ITERATIONS
 from alb_ext.solvers.methods import METHODS, method_parameters

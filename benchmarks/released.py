@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -74,7 +73,7 @@ def starting(python, arguments):
 def compare(other, measure, cases, turns):
     for name, case in cases.items():
         pairs = [(measure(other, case), measure(sys.executable, case)) for _ in range(turns)]
-        theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+        theirs, ours = map(min, zip(*pairs, strict=True))  # a busy machine only ever adds time
         row(name, f"{1000 * theirs:.3g}", f"{1000 * ours:.3g}", f"{theirs / ours:.2f}")
 
 
@@ -83,9 +82,9 @@ def main():
     arguments.add_argument("python", help="the Python of the other installation")
     other = arguments.parse_args().python
     header("Case", "The other (ms)", "This one (ms)", "Times as fast")
-    compare(other, solving, CASES, 3)
+    compare(other, solving, CASES, 5)
     compare(other, reading, {"reading a CSV of 10,000 tasks": 10_000}, 3)
-    compare(other, starting, COMMANDS, 15)
+    compare(other, starting, COMMANDS, 30)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ class Arrangement:
         for station in range(len(stations) - 1, -1, -1):
             for task in stations[station]:
                 station_of[task] = station
-        operators = self.operators or [_fewest_operators(fields, tasks) for tasks in stations]
+        operators = self.operators or _fewest_operators(fields, stations)
         return Placement(self.labels, stations, station_of, operators)
 
     def legs(self, line: Line) -> frozenset[str]:
@@ -108,10 +108,10 @@ class Arrangement:
         ]
 
 
-def _fewest_operators(line: LineView, tasks: Sequence[int]) -> int:
+def _fewest_operators(line: LineView, stations: list[list[int]]) -> list[int]:
     if line.most_operators == 1 or line.cycle_time is None:
-        return 1
-    return min(max(math.ceil(line.need(tasks) / line.cycle_time), 1), line.most_operators)
+        return [1] * len(stations)
+    return [min(max(math.ceil(line.need(tasks) / line.cycle_time), 1), line.most_operators) for tasks in stations]
 
 
 def must_return(line: LineView, station_of: Sequence[int]) -> set[int]:
@@ -145,9 +145,9 @@ def _out_of_order(line: LineView, placement: Placement, return_leg: frozenset[st
 
 
 def _overloaded(line: LineView, placement: Placement) -> Iterator[Breach]:
-    ticks = line.exact_ticks
+    ticks, time_of = line.exact_ticks, line.exact_ticks.times.__getitem__
     for station, (tasks, operators) in enumerate(zip(placement.stations, placement.operators, strict=True)):
-        label, load = placement.labels[station], sum([ticks.times[task] for task in tasks])
+        label, load = placement.labels[station], sum(map(time_of, tasks))
         if operators > line.most_operators:
             text = f"station {label} has {operators} operators, and --max-operators allows {line.most_operators}"
             yield Breach(text, (station,))

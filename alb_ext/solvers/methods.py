@@ -2,6 +2,8 @@
 
 import dataclasses
 from collections.abc import Mapping
+from importlib import import_module
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from alb_ext.base.arguments import choice
@@ -9,37 +11,43 @@ from alb_ext.base.errors import InputError
 from alb_ext.model.problem import Problem
 from alb_ext.model.rules import RULES, Rule
 from alb_ext.model.view import LineView
-from alb_ext.solvers.exact.parameters import Auto, Exact
-from alb_ext.solvers.metaheuristics import parameters as searches
 
 
 class Method(NamedTuple):
-    parameters: type
-    driver: str  # a module with run(request, parameters), imported on first use
+    """Its package is imported on first use."""
+
+    package: str  # has the modules `parameters`, and `driver` with run(request, parameters)
+    parameter_class: str
     version: int  # raised by any change to what a seed gives
     problems: frozenset[Problem] = frozenset(Problem)
     rules: frozenset[type[Rule]] = frozenset(RULES.values())
-    driver_with_rules: str = ""  # where that is another
+    package_with_rules: str = ""  # where that driver is in another
 
-    def driver_for(self, line: LineView) -> str:
-        return self.driver if line.is_simple else self.driver_with_rules or self.driver
+    @property
+    def parameters(self) -> type:
+        kind: type = getattr(import_module(f"{self.package}.parameters"), self.parameter_class)
+        return kind
+
+    def driver_for(self, line: LineView) -> ModuleType:
+        package = self.package if line.is_simple else self.package_with_rules or self.package
+        return import_module(f"{package}.driver")
 
 
-_SEARCH = "alb_ext.solvers.metaheuristics.driver"
-_EXACT = "alb_ext.solvers.exact.driver"
-_GENERAL = "alb_ext.solvers.general.driver"
+_SEARCH = "alb_ext.solvers.metaheuristics"
+_EXACT = "alb_ext.solvers.exact"
+_GENERAL = "alb_ext.solvers.general"
 METHODS = {
-    "auto": Method(Auto, _EXACT, 3, driver_with_rules=_GENERAL),
-    "exact": Method(Exact, _EXACT, 3, driver_with_rules=_GENERAL),
-    "fss": Method(searches.Fss, _SEARCH, 1),
-    "fss-sar": Method(searches.FssSar, _SEARCH, 1),
-    "pso": Method(searches.Pso, _SEARCH, 1),
-    "ga": Method(searches.Ga, _SEARCH, 1),
-    "aco": Method(searches.Aco, _SEARCH, 1),
-    "random": Method(searches.RandomSearch, _SEARCH, 1),
-    "comsoal": Method(searches.Comsoal, _SEARCH, 1),
-    "rpw": Method(searches.RankedPositionalWeight, _SEARCH, 1),
-    "largest-candidate": Method(searches.LargestCandidate, _SEARCH, 1),
+    "auto": Method(_EXACT, "Auto", 3, package_with_rules=_GENERAL),
+    "exact": Method(_EXACT, "Exact", 3, package_with_rules=_GENERAL),
+    "fss": Method(_SEARCH, "Fss", 1),
+    "fss-sar": Method(_SEARCH, "FssSar", 1),
+    "pso": Method(_SEARCH, "Pso", 1),
+    "ga": Method(_SEARCH, "Ga", 1),
+    "aco": Method(_SEARCH, "Aco", 1),
+    "random": Method(_SEARCH, "RandomSearch", 1),
+    "comsoal": Method(_SEARCH, "Comsoal", 1),
+    "rpw": Method(_SEARCH, "RankedPositionalWeight", 1),
+    "largest-candidate": Method(_SEARCH, "LargestCandidate", 1),
 }
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable
-from importlib import import_module
 from itertools import islice
 from threading import Event
 from typing import Any
@@ -15,7 +14,7 @@ from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
 from alb_ext.model.result import Progress, Result, make_result
 from alb_ext.model.validation import check_cycle_time, too_long
-from alb_ext.solvers.metaheuristics.parameters import MAX_POPULATION
+from alb_ext.solvers.metaheuristics.choices import MAX_POPULATION
 from alb_ext.solvers.methods import METHODS, method_parameters, require_support
 from alb_ext.solvers.request import Request
 from alb_ext.solvers.simple_bounds import too_few_stations
@@ -66,7 +65,7 @@ def solve(
         raise InputError("every task takes no time, so there is no cycle time to minimise")
     if problem is Problem.MOST_EFFICIENT:
         counts = useful_counts(line, counts)
-    driver = import_module(METHODS[method].driver_for(view(line)))  # before the clock starts
+    driver = METHODS[method].driver_for(view(line))  # imported before the clock starts
     request = Request(
         line, problem, counts, seed, time_limit, threads, _starts(line, warm_start, first_population), progress, cancel
     )

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RepackingTuning:
+    """For saving a station by moving tasks between the others."""
+
     # For each try at placing a loose task: stations that drift, and tasks that try to trade. More of either change
     # the line more between tries, and leave fewer tries.
     drifts: int = 15
@@ -17,8 +19,10 @@ class RepackingTuning:
     work_between_meetings: int = 100_000_000  # of threads. More lets one run on longer after another has won
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CoveringTuning:
+    """For the LP bound that knows precedence."""
+
     # The longest line, and the work for each task. More of either delays the search, for a bound that may be no better.
     most_tasks: int = 3000
     work_a_task: int = 150_000
@@ -32,8 +36,10 @@ class CoveringTuning:
     round_work: int = 100_000  # charged for what a round does in NumPy
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
+    """For the rounds of a search, and how they share its work."""
+
     # Tasks. A longer line that is stations away from its bound will hardly be proven, so finding gets the work.
     long_line: int = 300
 

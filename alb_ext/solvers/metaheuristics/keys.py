@@ -13,8 +13,8 @@ from alb_ext.kernel._filler import Filler
 from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, require_line
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
+from alb_ext.solvers.metaheuristics.choices import OBJECTIVES, PROFILES
 from alb_ext.solvers.metaheuristics.meter import CURRENT, BudgetSpent
-from alb_ext.solvers.metaheuristics.parameters import OBJECTIVES, PROFILES
 from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence, scoring_for
 from alb_ext.solvers.metaheuristics.swarm import kernels
 

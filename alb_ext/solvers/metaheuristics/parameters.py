@@ -11,19 +11,20 @@ from alb_ext.base.arguments import choice, real, whole
 from alb_ext.base.errors import InputError
 from alb_ext.kernel._graph import Graph
 from alb_ext.kernel.assignments import longest_first
+from alb_ext.solvers.metaheuristics.choices import (
+    DEFAULT_ITERATIONS,
+    DIRECTIONS,
+    MAX_CELLS,
+    MAX_POPULATION,
+    OBJECTIVES,
+    PROFILES,
+)
 from alb_ext.solvers.metaheuristics.swarm import kernels
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from alb_ext.solvers.metaheuristics._search import Search
-
-PROFILES = ("printed", "authors")
-OBJECTIVES = ("equation7", "stations", "packing")
-DIRECTIONS = ("forward", "backward", "both")
-DEFAULT_ITERATIONS = 500
-MAX_POPULATION = 100_000
-MAX_CELLS = 50_000_000  # population x tasks
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

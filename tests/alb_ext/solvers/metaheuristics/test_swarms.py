@@ -124,6 +124,14 @@ def test_ctrl_c_stops_a_search(kettle):
         solve(kettle, "fss", iterations=10**12)
 
 
+def test_the_readers_and_searches_are_loaded_on_first_use():
+    late = ("alb_ext.formats", "alb_ext.solvers.metaheuristics.parameters")
+    loaded = f"print(*(name in sys.modules for name in {late}))"
+    code = f"import sys, alb_ext; print('read' in dir(alb_ext)); {loaded}"
+    code += f"; from alb_ext import *; solve(example(), 'rpw'); {loaded}"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True\nFalse False\nTrue True\n"
+
+
 def test_importing_loads_nothing_heavy():
     code = "import sys, alb_ext, alb_app.cli; print({'ray', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
