@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -143,6 +144,28 @@ def kill_tree(pid):
     for process in [root, *root.children(recursive=True)]:
         with suppress(psutil.NoSuchProcess):
             process.kill()
+
+
+@dataclass
+class Child:
+    process: psutil.Process
+    command: str
+    sockets: list
+
+    def has_ended(self):
+        try:
+            return not self.process.is_running() or self.process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+
+def living_children(pid):
+    """With their own children. One that ends while it is looked at is left out."""
+    found = []
+    for process in psutil.Process(pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            found.append(Child(process, " ".join(process.cmdline()), process.net_connections()))
+    return found
 
 
 def actor_processes():

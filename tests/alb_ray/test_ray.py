@@ -6,7 +6,6 @@ import sys
 import threading
 import time
 
-import psutil
 import pytest
 
 from alb_ext import Line, generate, solve
@@ -20,38 +19,28 @@ from tests.commands import alb, start_alb, stored_runs, without_seconds, write_d
 pytestmark = [pytest.mark.xdist_group("ray"), pytest.mark.usefixtures("no_figures")]
 
 
-@pytest.fixture(scope="module")
-def design(tmp_path_factory):
-    return write_design(tmp_path_factory.mktemp("design"), runs=300)
-
-
-def undisturbed(design):
-    """Only the first call computes anything."""
-    return without_seconds(run_study(design, design.parent / "threads", executor="threads", progress=False).folder)
-
-
-def test_a_local_start_stays_on_loopback_and_survives_kill_9(tmp_path):
-    design, out = write_design(tmp_path, runs=80), tmp_path / "ray"
-    process = start_alb("study", design, "--out", out)
-    wait_until(lambda: stored_runs(out) > 2)
-    process.send_signal(signal.SIGSTOP)  # so that the study cannot end while it is looked at
-    children = psutil.Process(process.pid).children(recursive=True)
-    working = [child for child in children if "Agent" not in " ".join(child.cmdline())]  # Ray's agents linger a minute
-    sockets = [link for child in children for link in child.net_connections()]
+def test_a_local_start_stays_on_loopback_and_survives_kill_9(stages):
+    staged = stages(count=2, runs=40)
+    process = start_alb(*staged.command())
+    wait_until(lambda: stored_runs(staged.out) > 2)
+    children = clusters.living_children(process.pid)
     process.kill()
     process.wait()
+    sockets = [link for child in children for link in child.sockets]
     assert len(sockets) > 5
     hosts = {end.ip for link in sockets for end in (link.laddr, link.raddr) if end}
     assert hosts <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
-    _, alive = psutil.wait_procs(working, timeout=10)
-    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    working = [child for child in children if "Agent" not in child.command]  # Ray's agents linger a minute
+    assert any("raylet" in child.command for child in working)
+    wait_until(lambda: all(child.has_ended() for child in working), 20)
     import ray
 
     before = dict(os.environ)
-    run_study(design, out, progress=False)
+    staged.open_all()
+    run_study(staged.design, staged.out, progress=False)
     assert dict(os.environ) == before
     assert not ray.is_initialized()
-    assert without_seconds(out) == undisturbed(design)
+    assert without_seconds(staged.out) == staged.undisturbed_runs()
 
 
 class TestOnSeveralNodes:
@@ -68,35 +57,37 @@ class TestOnSeveralNodes:
         for node in list(head.worker_nodes):
             head.remove_node(node, allow_graceful=False)
 
-    def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(self, cluster, design, tmp_path):
-        out = tmp_path / "ray"
+    def test_a_killed_actor_a_lost_node_and_a_new_node_cost_only_retries(self, cluster, stages):
+        staged = stages(count=2, runs=150)
         first = cluster.add_node(num_cpus=1, **SMALL_NODE)
-        process = start_alb("study", design, "--out", out, "--address", cluster.address)
-        wait_until(lambda: stored_runs(out) > 20)
+        process = start_alb(*staged.command("--address", cluster.address))
+        wait_until(lambda: stored_runs(staged.out) > 20)
         clusters.actor_processes()[0].kill()
-        done = stored_runs(out)
-        wait_until(lambda: stored_runs(out) > done + 80)
+        done = stored_runs(staged.out)
+        staged.open_next()
+        wait_until(lambda: stored_runs(staged.out) > done + 80)
         cluster.remove_node(first, allow_graceful=False)
-        assert stored_runs(out) < 600
+        assert process.poll() is None
+        staged.open_all()
         cluster.add_node(num_cpus=2, **SMALL_NODE)
         assert process.wait(120) == 0, process.stderr.read()
-        assert without_seconds(out) == undisturbed(design)
+        assert without_seconds(staged.out) == staged.undisturbed_runs()
 
-    def test_a_driver_killed_at_seeded_moments_loses_nothing_and_leaves_no_actor(self, cluster, design, tmp_path):
-        out, moments = tmp_path / "ray", random.Random(3)
+    def test_a_driver_killed_at_seeded_moments_loses_nothing_and_leaves_no_actor(self, cluster, stages):
+        staged, moments = stages(count=3, runs=100), random.Random(3)
         for _ in range(2):
             cluster.add_node(num_cpus=1, **SMALL_NODE)
-        command = ("study", design, "--out", out, "--address", cluster.address)
         for _ in range(3):
-            enough, delay = stored_runs(out) + moments.randint(1, 40), moments.uniform(0, 0.2)
-            process = start_alb(*command)
-            wait_until(lambda enough=enough: stored_runs(out) >= enough)
+            enough, delay = stored_runs(staged.out) + moments.randint(1, 40), moments.uniform(0, 0.2)
+            process = start_alb(*staged.command("--address", cluster.address))
+            wait_until(lambda enough=enough: stored_runs(staged.out) >= enough)
             time.sleep(delay)
             process.kill()
             assert process.wait() == -signal.SIGKILL
             wait_until(lambda: not clusters.actor_processes())
-        run_study(design, out, address=cluster.address, progress=False)
-        assert without_seconds(out) == undisturbed(design)
+            staged.open_next()
+        run_study(staged.design, staged.out, address=cluster.address, progress=False)
+        assert without_seconds(staged.out) == staged.undisturbed_runs()
 
     def test_on_a_cluster_that_the_user_has_joined(self, cluster, tmp_path, monkeypatch):
         def awkward(line, seed, parameters):

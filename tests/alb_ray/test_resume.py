@@ -23,22 +23,22 @@ def threads(out, **keys):
     return run_study(Design(**design), out, executor="threads", progress=False)
 
 
-def test_signals_at_seeded_moments_lose_nothing(tmp_path):
-    design, out, moments = write_design(tmp_path, runs=400), tmp_path / "out", random.Random(1)
-    command = ("study", design, "--out", out, "--executor", "threads", "--workers", 1)
+def test_signals_at_seeded_moments_lose_nothing(stages):
+    staged, moments = stages(count=4, runs=100), random.Random(1)
+    command = staged.command("--executor", "threads", "--workers", 1)
     for sent, code in [(signal.SIGINT, 130), (signal.SIGTERM, 143), *[(signal.SIGKILL, -9)] * 2]:
-        before = stored_runs(out)
+        before = stored_runs(staged.out)
         process = start_alb(*command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        wait_until(lambda before=before: stored_runs(out) > before)
+        wait_until(lambda before=before: stored_runs(staged.out) > before)
         time.sleep(moments.uniform(0, 0.6))
         process.send_signal(sent)
         assert process.wait(20) == code
         assert "Traceback" not in process.stderr.read()
-    assert "partial" in alb("status", out).stdout
-    assert "partial" in alb("report", out).stdout
-    run_study(design, out, executor="threads", progress=False)
-    run_study(design, tmp_path / "calm", executor="threads", progress=False)
-    assert without_seconds(out) == without_seconds(tmp_path / "calm")
+        staged.open_next()
+    assert "partial" in alb("status", staged.out).stdout
+    assert "partial" in alb("report", staged.out).stdout
+    run_study(staged.design, staged.out, executor="threads", progress=False)
+    assert without_seconds(staged.out) == staged.undisturbed_runs()
 
 
 def test_a_running_study_can_be_read_but_not_driven_twice(tmp_path):

@@ -20,24 +20,29 @@ from tests.commands import start_alb, stored_runs, write_design
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 
-def running(folder):
-    process = start_alb("study", write_design(folder, 5000), "--out", folder / "out", "--executor", "threads")
-    wait_until(lambda: stored_runs(folder / "out") > 10)
-    return process
+@pytest.fixture
+def running(stages):
+    """The driver's process, and its folder."""
+    staged = stages(count=1, runs=5000)
+    process = start_alb(*staged.command("--executor", "threads"))
+    wait_until(lambda: stored_runs(staged.out) > 10)
+    return process, staged.out
 
 
-def test_after_kill_9_the_one_file_holds_the_runs(tmp_path):
-    with running(tmp_path) as process, reading(tmp_path / "out"):  # a reader, so that no commit is half done
+def test_after_kill_9_the_one_file_holds_the_runs(running, tmp_path):
+    process, out = running
+    with process, reading(out):  # a reader, so that no commit is half done
         process.kill()
+        process.wait()
     (tmp_path / "copy").mkdir()
-    shutil.copy(tmp_path / "out/study.db", tmp_path / "copy")
-    assert stored_runs(tmp_path / "copy") == stored_runs(tmp_path / "out") > 10
+    shutil.copy(out / "study.db", tmp_path / "copy")
+    assert stored_runs(tmp_path / "copy") == stored_runs(out) > 10
 
 
-def test_sigterm_says_how_to_resume(tmp_path):
-    with running(tmp_path) as process:
-        process.terminate()
-        assert "same command resumes" in process.communicate()[1]
+def test_sigterm_says_how_to_resume(running):
+    process, _ = running
+    process.terminate()
+    assert "same command resumes" in process.communicate()[1]
 
 
 def test_a_reader_does_not_hold_the_driver_up(tmp_path):

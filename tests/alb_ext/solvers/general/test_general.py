@@ -180,9 +180,11 @@ def test_a_work_limit_repeats(operators, threads):
 
 def test_limits_give_the_best_so_far():
     seen = []
-    timed = solve(HARD, time_limit=1.5, progress=seen.append)
+    worked = solve(HARD, work_limit=80, progress=seen.append)
+    assert seen[0].best > seen[-1].best >= worked.operator_count
+    timed = solve(HARD, time_limit=0.5, warm_start=worked, progress=seen.append)
     assert (timed.stopped_by, seen[-1].lower_bound) == ("time limit", timed.lower_bound)
-    assert seen[0].best > seen[-1].best >= timed.operator_count
+    assert timed.operator_count <= worked.operator_count
     assert solve(HARD, progress=lambda _: True).stopped_by == "cancelled"
     assert solve(HARD, time_limit=0, warm_start=timed).operator_count == timed.operator_count
     assert solve(HARD, "exact", memory_limit=1, warm_start=timed, time_limit=100).stopped_by == "memory limit"
