@@ -1,7 +1,12 @@
-"""Tables for LaTeX, with the packages booktabs and longtable. Each breaks across pages, and defines its labels."""
+"""Tables for LaTeX, with the packages booktabs and longtable. Each breaks across pages, and defines its labels.
+
+A table that is too wide for the text gets smaller type, then its instance and criterion as rows of their own, and at
+last goes on in further tables. Widths are estimated from counts of characters.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -15,46 +20,53 @@ _ESCAPES = str.maketrans(
     | {"|": r"\textbar{}", "η": r"$\eta$", "ω": r"$\omega$", "²": "$^2$", "×": r"$\times$", "–": "--"}
     | {"±": r"$\pm$", "†": r"$\dagger$"}
 )
-_MOST_ALGORITHMS = 4  # side by side; more go in a further table
+_CSV_ONLY = ["verdict", "assumptions", "normal", "equal_variances", "levene_p", "df1", "df2"]
+_GROUPS = ("instance", "criterion", "problem")  # columns that stay the same over several rows
+_KEYS = (*_GROUPS, "algorithm", "first", "second")  # columns that say which row this is
+_TEXT_WIDTH = 345  # points, in LaTeX's article class
+_BEFORE_A_DAGGER = r"r@{\quad}"  # an alignment that leaves room for one
 
 
-_CSV_ONLY = ["verdict", "assumptions", "normal", "equal_variances", "levene_p", "df1", "df2"]  # too wide for a page
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    alignment: str
+    heading: str
+    cells: list[str]
+    characters: int  # of the longest line, as printed
 
 
-def _escaped(text: str) -> str:
-    return text.translate(_ESCAPES)
+@dataclass(frozen=True)
+class _Type:
+    commands: str
+    character: float  # points
+    padding: float
+
+    def fits(self, columns: Sequence[_Column]) -> bool:
+        return sum(self.character * column.characters + 2 * self.padding for column in columns) <= _TEXT_WIDTH
 
 
-def _long_table(label: str, caption: str, alignment: str, head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    heading = [r"\toprule", " & ".join(head) + r" \\", r"\midrule"]
-    size = r"\small" if len(head) <= 6 else r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
-    lines = [
-        rf"\begingroup{size}\setlength{{\LTcapwidth}}{{\linewidth}}",
-        rf"\begin{{longtable}}{{{alignment}}}",
-        rf"\caption{{{_escaped(caption)}}}\label{{tab:{re.sub(r'[^a-z0-9]+', '-', label)}}} \\",
-        *heading,
-        r"\endfirsthead",
-        *heading,
-        r"\endhead",
-        r"\bottomrule",
-        r"\endfoot",
-        *(" & ".join(row) + r" \\" for row in rows),
-        r"\end{longtable}",
-        r"\endgroup",
-    ]
-    return "\n".join(lines) + "\n"
+_USUAL = _Type(r"\small", 4.9, 6)
+_TIGHT = _Type(r"\scriptsize\setlength{\tabcolsep}{2.5pt}", 4.2, 2.5)
 
 
 def to_latex(name: str, frame: pd.DataFrame) -> str:
-    """Without the columns of whole sentences."""
+    """Without the columns of whole sentences, and the details of assumptions."""
     frame = frame.drop(columns=_CSV_ONLY, errors="ignore").dropna(axis="columns", how="all")
     table = for_people(frame, len(frame))
     pairs = zip(frame.columns, table.headings, strict=True)
     meanings = [f"{heading}: {MEANINGS[column]}." for column, heading in pairs if column in MEANINGS]
     caption = " ".join([f"{name.replace('_', ' ').capitalize().replace('Anova', 'Analysis of variance')}.", *meanings])
-    alignment = "".join("r" if number else "l" for number in table.is_number)
-    head = [rf"\shortstack{{{_escaped(heading).replace(' ', chr(92) * 2)}}}" for heading in table.headings]
-    return _long_table(name, caption, alignment, head, [list(map(_escaped, row)) for row in table.rows])
+    columns = []
+    for at, (column, heading) in enumerate(zip(frame.columns, table.headings, strict=True)):
+        texts, words = [row[at] for row in table.rows], heading.split()
+        stacked = r"\shortstack{" + r"\\".join(map(_escaped, words)) + "}"
+        alignment = "r" if table.is_number[at] else "l"
+        columns.append(_Column(column, alignment, stacked, list(map(_escaped, texts)), max(map(len, texts + words))))
+    groups = [] if _TIGHT.fits(columns) else [column for column in columns if column.name in _GROUPS]
+    if not any(column.name in _KEYS for column in columns if column not in groups):
+        groups = groups[:-1]  # each row keeps a name
+    return _tables(name, caption, [column for column in columns if column not in groups], groups)
 
 
 def matrix_to_latex(matrix: Matrix) -> str:
@@ -62,11 +74,68 @@ def matrix_to_latex(matrix: Matrix) -> str:
         text = rf"\textbf{{{_escaped(entry.text)}}}" if entry.is_best else _escaped(entry.text)
         return text + (r"\rlap{$^\dagger$}" if entry.is_behind else "")
 
+    names = [instance for instance, _ in matrix.rows]
+    columns = [_Column("instance", "l", "Instance", list(map(_escaped, names)), max(map(len, ["Instance", *names])))]
+    for at, algorithm in enumerate(matrix.algorithms):
+        entries = [row[at] for _, row in matrix.rows]
+        characters = max([len(algorithm), *(len(entry.text) + entry.is_best for entry in entries)])  # bold is wider
+        columns.append(_Column("mean", _BEFORE_A_DAGGER, _escaped(algorithm), list(map(cell, entries)), characters))
+    return _tables(f"means-{matrix.criterion}", matrix.caption, columns, [])
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_ESCAPES)
+
+
+def _tables(name: str, caption: str, columns: list[_Column], groups: list[_Column]) -> str:
+    label, type_ = re.sub(r"[^a-z0-9]+", "-", name), _USUAL if _USUAL.fits(columns) else _TIGHT
     tables = []
-    for number, first in enumerate(range(0, len(matrix.algorithms), _MOST_ALGORITHMS)):
-        part = slice(first, first + _MOST_ALGORITHMS)
-        rows = [[_escaped(instance), *map(cell, entries[part])] for instance, entries in matrix.rows]
-        head = ["Instance", *map(_escaped, matrix.algorithms[part])]
-        label = f"means-{matrix.criterion}" + (f"-{number + 1}" if number else "")
-        tables.append(_long_table(label, matrix.caption, "l" + "r" * (len(head) - 1), head, rows))
+    for number, part in enumerate(_parts(columns), start=1):
+        title = rf"\caption{{{_escaped(caption)}}}\label{{tab:{label}}}"
+        if number > 1:
+            title = rf"\caption{{Further columns of Table~\ref{{tab:{label}}}.}}\label{{tab:{label}-{number}}}"
+        tables.append(_long_table(title, type_, part, groups))
     return "\n".join(tables)
+
+
+def _parts(columns: list[_Column]) -> list[list[_Column]]:
+    """Each part repeats the columns that say which row this is."""
+    if _TIGHT.fits(columns):
+        return [columns]
+    keys = [column for column in columns if column.name in _KEYS]
+    parts = [keys.copy()]
+    for column in columns:
+        if column.name not in _KEYS:
+            if len(parts[-1]) > len(keys) and not _TIGHT.fits([*parts[-1], column]):
+                parts.append(keys.copy())
+            parts[-1].append(column)
+    return parts
+
+
+def _long_table(title: str, type_: _Type, columns: list[_Column], groups: list[_Column]) -> str:
+    heading = [r"\toprule", " & ".join(column.heading for column in columns) + r" \\", r"\midrule"]
+    lines = [
+        rf"\begingroup{type_.commands}\setlength{{\LTcapwidth}}{{\linewidth}}",
+        rf"\begin{{longtable}}{{{''.join(column.alignment for column in columns)}}}",
+        rf"{title} \\",
+        *heading,
+        r"\endfirsthead",
+        *heading,
+        r"\endhead",
+        r"\bottomrule",
+        r"\endfoot",
+        *_body(columns, groups),
+        r"\end{longtable}",
+        r"\endgroup",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _body(columns: list[_Column], groups: list[_Column]) -> Iterator[str]:
+    previous = ""
+    for at in range(len(columns[0].cells)):
+        group = ", ".join(column.cells[at] for column in groups)
+        if group != previous:
+            yield rf"\multicolumn{{{len(columns)}}}{{l}}{{\rule{{0pt}}{{3ex}}\textit{{{group}}}}} \\*"
+        previous = group
+        yield " & ".join(column.cells[at] for column in columns) + r" \\"

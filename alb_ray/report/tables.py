@@ -30,6 +30,8 @@ MEANINGS = {
     "gap": "to the best known value",
     "gap_to_bound": "to the lower bound",
     "hit_rate": "runs that reached the best known value",
+    "spent": "evaluations or seconds",
+    "reached": "per cent of runs at the best known value by then",
     "kendall_w": "Kendall's concordance of the ranks",
     "testable": "whether any outcome could have been significant",
     "proven": "by alb itself",
@@ -65,6 +67,8 @@ def cell(column: str, value: object, decimals: int) -> str:
     number = float(value)
     if column in ("p", "p_holm") or column.endswith("_p"):
         return "< 0.001" if number < 0.001 else f"{number:.3f}"
+    if column == "spent":  # evaluations and seconds share it, and span many powers of ten
+        return np.format_float_positional(number, precision=3, fractional=False, trim="-")
     decimals = 2 if column == "published_f" else decimals  # as papers print it
     return f"{number:.{decimals}f}" if abs(number) < 1e15 else f"{number:.3g}"
 
