@@ -1,6 +1,7 @@
 """Everything that can be wrong with a line, found in one pass."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -50,6 +51,8 @@ def validate(
     index = _index_tasks(tasks, places, problems)
     times = _check_times(tasks, cycle, operators, places, problems)
     pairs = _index_arcs(arcs, index, places, problems)
+    if problems:
+        problems[:0] = _mistyped_ids([task for task, _ in tasks], arcs, places)
     if loop := _find_loop(list(pairs)):
         path = " -> ".join(tasks[task][0][:60] for task in loop[:200]) + (" -> ..." if len(loop) > 200 else "")
         problems.append(f"{places.arc(pairs[loop[-2], loop[-1]])}the precedence relations form a loop: {path}")
@@ -104,6 +107,23 @@ def _index_arcs(
         else:
             pairs.setdefault((index[before], index[after]), at)
     return pairs
+
+
+def _mistyped_ids(ids: list[str], arcs: Sequence[tuple[str, str]], places: Places) -> list[str]:
+    """When a relation names an unknown task, the fault may lie in that task's own id."""
+    unknown = {task for arc in arcs for task in arc}.difference(ids)
+    is_numbered = 2 * sum(task == str(at + 1) for at, task in enumerate(ids)) > len(ids)
+    by_spelling = {task.casefold(): task for task in sorted(unknown)}
+    hints = []
+    for at, task in enumerate(ids):
+        spellings = [task, *re.findall(r"\w+", task)]
+        if is_numbered:
+            spellings = [str(at + 1)] if task.strip() and not task.isdecimal() else []
+        if meant := next(
+            (by_spelling.pop(each.casefold()) for each in spellings if each.casefold() in by_spelling), ""
+        ):
+            hints.append(f"{places.task(at)}no task has the id {quote(meant)}; should {quote(task)} be that?")
+    return hints
 
 
 def _find_loop(pairs: list[tuple[int, int]]) -> list[int]:
