@@ -31,6 +31,19 @@ def test_the_examples_run(page, tmp_path):
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
+def test_the_python_examples_pass_mypy(tmp_path):
+    """With a mistake beside them, which shows that mypy sees alb's types."""
+    for page in PAGES:
+        for number, (language, code) in enumerate(blocks(page)):
+            if language == "python":
+                (tmp_path / f"{page.stem}_{number}.py").write_text(code)
+    (tmp_path / "mistake.py").write_text("import alb_ray\nalb_ray.Design(instances=[], algorithms=[], runs='many')")
+    options = ["--follow-imports=silent", "--ignore-missing-imports", "--no-error-summary", "--check-untyped-defs"]
+    command = [sys.executable, "-m", "mypy", *options, "."]
+    found = subprocess.run(command, cwd=tmp_path, env=os.environ | {"MYPYPATH": str(ROOT)}, stdout=subprocess.PIPE)
+    assert [line.split(b":")[0] for line in found.stdout.splitlines()] == [b"mistake.py"], found.stdout.decode()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
