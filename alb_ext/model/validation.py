@@ -116,13 +116,14 @@ def _mistyped_ids(ids: list[str], arcs: Sequence[tuple[str, str]], places: Place
     by_spelling = {task.casefold(): task for task in sorted(unknown)}
     hints = []
     for at, task in enumerate(ids):
-        spellings = [task, *re.findall(r"\w+", task)]
         if is_numbered:
             spellings = [str(at + 1)] if task.strip() and not task.isdecimal() else []
-        if meant := next(
-            (by_spelling.pop(each.casefold()) for each in spellings if each.casefold() in by_spelling), ""
-        ):
-            hints.append(f"{places.task(at)}no task has the id {quote(meant)}; should {quote(task)} be that?")
+        else:
+            spellings = [task, *re.findall(r"\w+", task)]
+        for spelling in spellings:
+            if meant := by_spelling.pop(spelling.casefold(), None):
+                hints.append(f"{places.task(at)}no task has the id {quote(meant)}; should {quote(task)} be that?")
+                break
     return hints
 
 
