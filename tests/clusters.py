@@ -1,6 +1,7 @@
 """Real Ray clusters on loopback. Each ends its own processes by id, and no others."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -170,9 +171,4 @@ def living_children(pid):
 
 def actor_processes():
     """Those of this process's own clusters."""
-    found = []
-    for process in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            if " ".join(process.cmdline()).startswith("ray::Worker"):
-                found.append(process)
-    return found
+    return [child.process for child in living_children(os.getpid()) if child.command.startswith("ray::Worker")]
