@@ -32,7 +32,7 @@ def test_a_local_start_stays_on_loopback_and_survives_kill_9(stages):
     assert hosts <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     working = [child for child in children if "Agent" not in child.command]  # Ray's agents linger a minute
     assert any("raylet" in child.command for child in working)
-    wait_until(lambda: all(child.has_ended() for child in working), 20)
+    wait_until(lambda: all(child.has_ended() for child in working), 10)
     import ray
 
     before = dict(os.environ)

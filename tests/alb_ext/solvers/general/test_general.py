@@ -184,7 +184,7 @@ def test_limits_give_the_best_so_far():
     assert seen[0].best > seen[-1].best >= worked.operator_count
     timed = solve(HARD, time_limit=0.5, warm_start=worked, progress=seen.append)
     assert (timed.stopped_by, seen[-1].lower_bound) == ("time limit", timed.lower_bound)
-    assert timed.operator_count <= worked.operator_count
+    assert timed.operator_count <= min(worked.operator_count, seen[-1].best)
     assert solve(HARD, progress=lambda _: True).stopped_by == "cancelled"
     assert solve(HARD, time_limit=0, warm_start=timed).operator_count == timed.operator_count
     assert solve(HARD, "exact", memory_limit=1, warm_start=timed, time_limit=100).stopped_by == "memory limit"
