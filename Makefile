@@ -7,7 +7,7 @@ COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'
 CORE_TESTS := tests/alb_ext/model tests/alb_ext/solvers
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
-.PHONY: demo build test lint sanitize fuzz installs slurm rays old-sqlite aws lock clean
+.PHONY: demo build test audit lint sanitize fuzz installs slurm rays old-sqlite aws lock clean
 
 demo: build
 	$(BIN)/alb study demo --out results/demo
@@ -16,6 +16,11 @@ build: .venv/.built
 
 test: build .venv/.test-tools
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# The solver's claims against an exact model, on one seeded line after another.
+AUDIT_SECONDS ?= 3600
+audit: build
+	$(BIN)/python -m tests.audit $(AUDIT_SECONDS)
 
 lint: .venv/.test-tools
 	$(BIN)/ruff check .

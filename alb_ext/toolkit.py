@@ -1,7 +1,7 @@
 """What alb's other packages need beyond the public names. It is their one door, and is not public."""
 
 from alb_ext.base.arguments import choice, real, whole
-from alb_ext.base.errors import quote
+from alb_ext.base.errors import InternalError, quote
 from alb_ext.base.files import replacing, write_text
 from alb_ext.base.text import guard_formula, printable
 from alb_ext.base.times import Time, exact_text, show
@@ -20,12 +20,12 @@ from alb_ext.formats.source import load as load_file
 from alb_ext.formats.source import sheets_in
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement
+from alb_ext.model.constraints import Breach
 from alb_ext.model.labels import new_labels, place_numbers
 from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import balance_of, iuc_of
-from alb_ext.model.rules.base import Breach
 from alb_ext.output.facts import measures, proof, with_unit
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target

@@ -86,6 +86,7 @@ def test_every_method_gives_what_the_released_one_gave(monkeypatch, path):
     """A metaheuristic's results may never change. Those of `auto` and `exact` may, with a new version and new pins."""
     monkeypatch.setenv("ALB_VECTOR_PATH", path)
     cases = json.loads((STORED / "seeded-methods.json").read_text())
+    cases += json.loads((STORED / "seeded-later-methods.json").read_text())
     assert {case["arguments"]["method"] for case in cases} == set(METHODS)
     cases = [case for case in cases if case["arguments"]["method"] not in ("auto", "exact")]
     cases += json.loads((STORED / f"seeded-solver-v{METHODS['auto'].version}.json").read_text())

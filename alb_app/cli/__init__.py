@@ -9,7 +9,7 @@ import click
 
 from alb_app.cli import check, data, edit, generate, report, solve, status, study, template
 from alb_ext import InfeasibleError, InputError, __version__
-from alb_ext.toolkit import printable
+from alb_ext.toolkit import InternalError, printable
 from alb_ray.errors import StudyError
 
 
@@ -47,7 +47,7 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-    except (InputError, StudyError, OSError, MemoryError) as error:
+    except (InputError, StudyError, InternalError, OSError, MemoryError) as error:
         for line in (str(error) or "out of memory").split("\n"):
             print(f"error: {printable(line)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError | OSError) and not isinstance(error, InfeasibleError) else 1)

@@ -35,7 +35,7 @@ def without_empty(arrangement: Arrangement) -> Arrangement:
 
 def describe_line(line: Line) -> dict[str, Any]:
     fields = view(line)
-    kinds = fields.rule(MaxKinds)
+    kinds = next((rule for rule in line.rules if isinstance(rule, MaxKinds)), None)
     return {
         "ids": line.tasks,
         "times": list(map(float, fields.times)),

@@ -87,7 +87,7 @@ class Job:
         places = [fields.today.get(each, -1) + 1 for each in labels] if fields.is_rebalancing else place_numbers(labels)
         used = [at for at, station in enumerate(self._stations) if station.tasks]
         rules = [rule for rule in fields.rules if not isinstance(rule, AllowedStations | Rebalance)]
-        for rule in fields.rules_of(AllowedStations):
+        for rule in (rule for rule in fields.rules if isinstance(rule, AllowedStations)):
             bits = fields.allowed_places[fields.index[rule.task]] << 1
             if not (allowed := [at + 1 for at in used if bits >> places[at] & 1]):
                 raise InputError(f"{rule}, and no such station is in use; use Solve instead")

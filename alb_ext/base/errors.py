@@ -21,6 +21,13 @@ class InfeasibleError(InputError):
     """A balance breaks the rules of its line."""
 
 
+class InternalError(RuntimeError):
+    """alb has caught itself in a mistake, and gives no answer in place of a wrong one."""
+
+    def __str__(self) -> str:
+        return f"this is a bug in alb, and no fault of the line: {self.args[0]}"
+
+
 def quote(value: object) -> str:
     """A user's value for a message: short, on one line, and without control characters."""
     try:

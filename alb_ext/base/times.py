@@ -1,7 +1,7 @@
 """Times as exact numbers, and as the integers ("ticks") that compiled code works on."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
@@ -82,12 +82,16 @@ def common_denominator(numbers: Sequence[Fraction]) -> int:
 
 @dataclass(frozen=True)
 class Ticks:
-    """Times in whole multiples of `unit`. If `rounded`, tasks went up and the cycle down, so no station overloads."""
+    """Times in whole multiples of `unit`. They are `rounded` where exact ones would be too large for compiled code."""
 
     unit: Fraction
     times: tuple[int, ...]
     cycle: int  # 0 stands for none
     rounded: bool = False
+
+    def total(self, tasks: Iterable[int]) -> Fraction:
+        times = self.times
+        return Fraction(sum([times[task] for task in tasks]) * self.unit.numerator, self.unit.denominator)
 
 
 def exact_ticks(times: Sequence[Fraction], cycle: Fraction | None = None) -> Ticks:
@@ -97,14 +101,32 @@ def exact_ticks(times: Sequence[Fraction], cycle: Fraction | None = None) -> Tic
 
 
 def fit_ticks(ticks: Ticks) -> Ticks:
-    """Exact ticks, brought within MAX_TICKS."""
-    largest = max(sum(ticks.times), ticks.cycle)
-    if largest <= MAX_TICKS:
+    """Exact ticks, brought within MAX_TICKS. Times are rounded up, so a station that fits does so in truth."""
+    if (unit := _coarser_unit(ticks)) is None:
         return ticks
-    unit = Fraction(10) ** math.ceil(math.log10(largest / (ticks.unit.denominator * MAX_TICKS)))
     ratio = unit / ticks.unit
-    cycle, times = math.floor(ticks.cycle / ratio), [math.ceil(time / ratio) for time in ticks.times]
-    rounded = any(new * ratio != old for new, old in zip([*times, cycle], [*ticks.times, ticks.cycle], strict=True))
+    cycle = math.floor(ticks.cycle / ratio)
+    times = [-(-time * ratio.denominator // ratio.numerator) for time in ticks.times]
     if ticks.cycle:
         times = [min(time, cycle) for time in times]  # a task as long as the cycle still fits, alone
-    return Ticks(unit, tuple(times), cycle, rounded)
+    return Ticks(unit, tuple(times), cycle, _loses_digits(ticks, ratio))
+
+
+def relaxed_ticks(ticks: Ticks) -> Ticks:
+    """As `fit_ticks`, with times rounded down. A station that fits in truth does so here, so proofs carry over."""
+    if (unit := _coarser_unit(ticks)) is None:
+        return ticks
+    ratio = unit / ticks.unit
+    times = [time * ratio.denominator // ratio.numerator for time in ticks.times]
+    return Ticks(unit, tuple(times), math.floor(ticks.cycle / ratio), _loses_digits(ticks, ratio))
+
+
+def _coarser_unit(ticks: Ticks) -> Fraction | None:
+    largest = max(sum(ticks.times), ticks.cycle)
+    if largest <= MAX_TICKS:
+        return None
+    return Fraction(10) ** math.ceil(math.log10(largest / (ticks.unit.denominator * MAX_TICKS)))
+
+
+def _loses_digits(ticks: Ticks, ratio: Fraction) -> bool:
+    return any(time * ratio.denominator % ratio.numerator for time in (*ticks.times, ticks.cycle))

@@ -1,7 +1,5 @@
 """What became of each row and column of a file. Every cell that holds data is either used, or named as not used."""
 
-import re
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -9,24 +7,9 @@ from itertools import groupby
 from alb_ext.base.errors import quote
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.tables.table import Table
-from alb_ext.formats.tables.vocabulary import Role, words_of
 
 HEADER = "header"
 _MOST_NAMED = 30
-# An unused column whose header has these words may be meant as a rule. {} is its header.
-_HINTS = {
-    r"\brating|\bperformance\b|\bpace\b|leistungsgrad": ["--rating-column", "{}"],
-    r"\ballowance|\bpfd\b|\bfatigue\b|zuschlag|suplemento": ["--allowance-column", "{}"],
-    r"\bfreq|\bquantity\b|\bqty\b|\boccurrence|haufigkeit": ["--frequency-column", "{}"],
-    r"\bn?va\b|\bvalue\b|\bwaste\b|\bcategory\b|\bclass\b": ["--colour-by", "{}"],
-    r"\b(operators?|workers?|crew|manpower|people|persons?|helpers?|staff|manning)\b": ["--max-operators", "2"],
-    r"\bmachine|\bm c\b|\btool|\bequipment|\bside\b|\bskill|\bzone|\barea\b|maschine|maquina|makine": [
-        "--max-kinds",
-        "{}=1",
-    ],
-    r"\bmodel|\bvariant|\bproduct\b": ["--model", "{}=SHARE"],
-    r"\bspace\b|\bweight\b|\bergonom|\bparts\b": ["--max-total", "{}=LIMIT"],
-}
 
 
 @dataclass
@@ -66,7 +49,8 @@ class Account:
         for each in self.tables:
             if columns := each.unused_columns:
                 where = f" of {quote(each.table.sheet.name)}" if len(self.sheets) > 1 and each.table.sheet.name else ""
-                yield f"Columns{where} not used: {_listed([each.table.name(column) for column in columns])}."
+                noun = "Rows" if each.table.sheet.is_turned else "Columns"
+                yield f"{noun}{where} not used: {_listed([each.table.name(column) for column in columns])}."
         for sheet in self.sheets:
             rows, is_read = self.unused_rows(sheet), any(each.table.sheet is sheet for each in self.tables)
             if rows and sheet.kind == "facts":
@@ -77,24 +61,6 @@ class Account:
             elif rows:
                 where = f" of {quote(sheet.name)}" if len(self.sheets) > 1 and sheet.name else ""
                 yield f"{'Columns' if sheet.is_turned else 'Rows'}{where} not used: {name_rows(sheet, rows)}."
-
-    def possible_rules(self) -> Iterator[str]:
-        """Unused columns of the task table that may be rules, each with the option that would use it."""
-        for column in self.tables[0].unused_columns if self.tables else ():
-            table = self.tables[0].table
-            if hint := _hint(table.headers[column], table.roles[column]):
-                yield f"{table.name(column)} is not used; {hint} would use it."
-
-
-def _hint(header: str, role: Role | None) -> str:
-    if role in (Role.DEVIATION, Role.VARIANCE):
-        return "--confidence 0.95"
-    words = next((words for pattern, words in _HINTS.items() if re.search(pattern, words_of(header))), [])
-    if role is Role.TIME and "--model" not in words:
-        words = ["--time-column", "{}"]
-    elif role in (Role.PREDECESSORS, Role.SUCCESSORS):
-        words = [f"--{role.name.lower()[:-1]}-column", "{}"]
-    return shlex.join(word.replace("{}", header[:60]) for word in words)
 
 
 def _listed(names: Sequence[str]) -> str:

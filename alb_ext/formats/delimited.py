@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.text import unguard_formula
-from alb_ext.formats import limits
+from alb_ext.formats import limits, pasted
 from alb_ext.formats.cells import Sheet
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "wide gaps", " ": "spaces"}
@@ -35,7 +35,11 @@ def readings(text: str, source: str) -> Iterator[Sheet | InputError]:
 
 def _split(text: str, separator: str, source: str) -> Sheet | InputError:
     stream = io.StringIO(re.sub(r"\r+\n", "\n", text), newline=None)
-    lines = (re.sub(r"[ \t]{2,}|\t", "\t", line.strip()) for line in stream) if separator == "  " else stream
+    lines: Iterable[str] = stream
+    if separator == "  ":
+        lines = (re.sub(r"[ \t]{2,}|\t", "\t", line.strip()) for line in stream)
+    elif separator == " ":
+        lines = map(pasted.with_lists_joined, stream)
     reader = csv.reader(lines, delimiter="\t" if separator == "  " else separator, skipinitialspace=True)
     rows, numbers, last_line, cells, has_guards = [], [], 0, 0, "'" in text
     usual_limit = csv.field_size_limit(limits.FILE_BYTES)  # one cell may list every task
@@ -53,6 +57,8 @@ def _split(text: str, separator: str, source: str) -> Sheet | InputError:
         return error if isinstance(error, InputError) else InputError(f"{source}, row {last_line + 1}: {error}")
     finally:
         csv.field_size_limit(usual_limit)
+    if separator == " ":
+        rows = pasted.with_header_regrouped(rows)
     return Sheet("", rows, separator=separator, numbers=numbers)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError
+from alb_ext.base.faults import Fault
 from alb_ext.base.times import Time, exact, show
 from alb_ext.formats.account import Account
 from alb_ext.formats.tables.table import Table
@@ -40,6 +41,8 @@ class Draft:
     advice: list[str] = field(default_factory=list)  # to follow any problems
     guess: str = ""  # says which column was only guessed to be the precedence
     cautions: list[str] = field(default_factory=list)
+    hints: list[Fault] = field(default_factory=list)  # of unused columns that may be meant to count
+    can_number_rows: bool = False  # nothing in the table refers to its ids
     notes: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -100,7 +103,7 @@ class Draft:
             found = [text if text.startswith(self.source) else self.at("") + text for text in error.problems]
             if self.guess and any("loop" in text for text in found):
                 found = [text for text in found if "loop" not in text] + [self.at("") + self._failed_guess()]
-            if any(text.endswith("is repeated") for text in found) and self.account.tables:
+            if any(text.endswith("is repeated") for text in found) and self.can_number_rows:
                 found.append(self.at("") + "to number the tasks by their rows, say --id-column none")
             raise InputError([*self.problems, *found, *self.advice]) from None
         if self.problems:
@@ -109,7 +112,7 @@ class Draft:
         summary = f"{line.task_count} tasks, {line.arc_count} arcs, total time {total}."
         cells = {} if not line.rules else dict(zip(reversed(self.arcs), reversed(self._arc_places), strict=True))
         arc_cells = tuple(f"{self.source}, {_words(cells[arc])}" for arc in line.precedence) if cells else ()
-        cautions = (*self.cautions, *self.account.possible_rules())
+        cautions = (*self.cautions, *self.hints)
         notes = (*self.notes, *self._rule_notes(line), *self.account.notes(), *self.cautions, summary)
         origin = Origin(tuple(self.files), notes, arc_cells, cautions)
         return from_view(replace(view(line), origin=origin, categories=self.categories))
@@ -123,7 +126,8 @@ class Draft:
     @staticmethod
     def _rule_notes(line: Line) -> list[str]:
         """The rules of the whole line in words, and a count of those that name tasks."""
-        counts = Counter(rule._noun for rule in line.rules if rule._named_tasks())
-        words = [str(rule) for rule in line.rules if not rule._named_tasks()]
+        naming = dict.fromkeys(rule for rule, constraint in view(line).constraints if constraint.named_tasks)
+        counts = Counter(rule._noun for rule in naming)
+        words = [str(rule) for rule in line.rules if rule not in naming]
         words += [f"{noun} ({count})" for noun, count in counts.items()]
         return [f"Rules: {'; '.join(words)}."] if words else []

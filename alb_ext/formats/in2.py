@@ -4,11 +4,13 @@ import re
 from itertools import islice
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.formats.advice import OWN_SYNTAX, SIMPLEST
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import numbered_lines, pair
 from alb_ext.model.validation import MAX_TASKS
 
 _TIME = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
+_FEW_SLIPS = 2  # with more, and a wrong count, the file is likely something else
 
 
 def recognises(text: str) -> bool:
@@ -44,4 +46,6 @@ def parse(text: str, draft: Draft) -> None:
             draft.add_task(str(len(draft.tasks) + 1), content, place)
     if int(count) != len(draft.tasks):
         found = f"the file declares {int(count)} tasks, but gives {len(draft.tasks)} times"
+        if len(draft.problems) > _FEW_SLIPS:
+            raise InputError([draft.at(count_place) + found + ", if it is an .IN2 file", OWN_SYNTAX, *SIMPLEST])
         raise InputError([draft.at(count_place) + found, *draft.problems])

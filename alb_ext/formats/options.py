@@ -8,7 +8,7 @@ from typing import Any, Self
 from alb_ext.base.arguments import choice
 from alb_ext.base.errors import InputError, quote
 
-_TIME_OPTIONS = ("model", "time_column", "observations", "station_times")  # each names the columns of times
+TIME_OPTIONS = ("model", "time_column", "observations", "station_times")  # each names the columns of times
 
 
 def _option(*, needs_table: bool = False, is_rule: bool = False) -> Any:
@@ -31,6 +31,7 @@ class ReadOptions:
     time_unit: str | None = None
     demand: Any = None
     available: Any = None
+    efficiency: Any = None
     max_operators: Any = _option(is_rule=True)
     # These three take {"Machine": 2}, "Machine=2" or a list of such texts, and are then held as mappings.
     max_kinds: Any = _option(needs_table=True, is_rule=True)
@@ -72,7 +73,7 @@ class ReadOptions:
             object.__setattr__(self, name, _by_column(name, getattr(self, name), example))
         if self.matrix is not None:
             choice("--matrix", self.matrix, ("row-first", "column-first"))
-        for group in (_TIME_OPTIONS, ("allowance", "allowance_column")):
+        for group in (TIME_OPTIONS, ("allowance", "allowance_column")):
             if len(given := [flag(name) for name in group if getattr(self, name) is not None]) > 1:
                 raise InputError(f"give {given[0]} or {given[1]}, but not both")
 
@@ -93,7 +94,7 @@ class ReadOptions:
     def over(self, saved: "ReadOptions") -> Self:
         """These options, with the rules that a file has saved wherever these are silent."""
         silent = [name for name in saved._given("is_rule") if getattr(self, name) is None]
-        if any(getattr(self, name) is not None for name in _TIME_OPTIONS[1:]):
+        if any(getattr(self, name) is not None for name in TIME_OPTIONS[1:]):
             silent = [name for name in silent if name not in ("model", "peak")]
         return replace(self, **{name: getattr(saved, name) for name in silent})
 

@@ -1,5 +1,7 @@
-"""The cycle time: given, found in the file, or worked out from demand and the time available."""
+"""The line's pace: its efficiency, and a cycle time that is given, found in the file, or worked out from demand."""
 
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError, quote
@@ -7,6 +9,8 @@ from alb_ext.base.times import Time, exact, show
 from alb_ext.formats import durations
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
+
+_LEAST_EFFICIENCY, _MOST_EFFICIENCY = Fraction(1, 20), 2
 
 
 def set_cycle_time(draft: Draft, given: Time | None, options: ReadOptions) -> None:
@@ -35,6 +39,30 @@ def set_cycle_time(draft: Draft, given: Time | None, options: ReadOptions) -> No
         place, value, unit = draft.stated_cycle_time
         draft.cycle_time = in_line_unit(draft, value, unit)
         draft.notes.append(f"Cycle time: {show(draft.cycle_time)}, from {place}.")
+    if options.efficiency is not None:
+        _slow_down(draft, _efficiency(options.efficiency))
+
+
+def _efficiency(given: object) -> Fraction:
+    """From 60%, 60 or 0.6."""
+    is_per_cent = isinstance(given, str) and given.strip().endswith("%")
+    value, unit = _amount("--efficiency", str(given).strip()[:-1] if is_per_cent else given)
+    share = value / 100 if is_per_cent or value > _MOST_EFFICIENCY else value
+    if unit or not _LEAST_EFFICIENCY <= share <= _MOST_EFFICIENCY:
+        raise InputError(f"--efficiency is a share from 5% to 200%, such as 60% or 0.6, not {quote(given)}")
+    return share
+
+
+def _slow_down(draft: Draft, efficiency: Fraction) -> None:
+    """The times change, and not the cycle, so that the output per hour is what the line will really make."""
+    for at, (task, time) in enumerate(draft.tasks):
+        with suppress(ValueError):  # building the line reports it
+            draft.tasks[at] = task, exact(time) / efficiency
+    draft.models = [
+        replace(model, times={task: time / efficiency for task, time in model.times.items()}) for model in draft.models
+    ]
+    draft.rules = [rule._with_times_multiplied(1 / efficiency) for rule in draft.rules]
+    draft.notes.append(f"Line efficiency: {show(100 * efficiency)}%, so each time is divided by {show(efficiency)}.")
 
 
 def _amount(name: str, given: object) -> tuple[Fraction, str]:

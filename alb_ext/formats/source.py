@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from alb_ext.base.errors import InputError
-from alb_ext.formats import delimited, json_tables, limits
+from alb_ext.formats import delimited, graphviz, json_tables, limits
 from alb_ext.formats.cells import Sheet, to_cell
 from alb_ext.formats.charsets import to_text
 
@@ -43,6 +43,8 @@ def readings(file: Source) -> Iterator[Reading]:
         yield "a workbook", workbook.sheets(file.workbook, file.name)
     elif json_tables.recognises(file.text):
         yield "JSON", json_tables.sheets(json_tables.load(file.text, file.name), file.name)
+    elif graphviz.recognises(file.text):
+        yield "Graphviz", [graphviz.sheet(file.text, file.name)]
     else:
         for found in delimited.readings(file.text, file.name):
             if isinstance(found, InputError):

@@ -9,9 +9,9 @@ from typing import Self
 
 from alb_ext.base.errors import quote
 from alb_ext.base.times import show
+from alb_ext.model.constraints import Breach, Placement, capacity_words
 from alb_ext.model.labels import in_line_order, place_numbers
 from alb_ext.model.line import Line, view
-from alb_ext.model.rules.base import Breach, Placement, capacity_words
 from alb_ext.model.view import LineView
 
 
@@ -26,7 +26,10 @@ class Arrangement:
 
     @classmethod
     def current(cls, line: Line) -> Self | None:
-        return cls.from_pairs(line.current_stations.items()) if line.current_stations else None
+        stations: dict[str, list[str]] = {label: [] for label in view(line).today}
+        for task, label in line.current_stations.items():
+            stations[label].append(task)
+        return cls(list(stations), list(stations.values())) if stations else None
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> Self:
@@ -52,7 +55,14 @@ class Arrangement:
             for task in stations[station]:
                 station_of[task] = station
         operators = self.operators or _fewest_operators(fields, stations)
-        return Placement(self.labels, stations, station_of, operators)
+        return Placement(self.labels, stations, station_of, operators, self._places(fields))
+
+    def _places(self, line: LineView) -> Sequence[int]:
+        if line.is_rebalancing:
+            return [line.today.get(label, -1) for label in self.labels]
+        if line.has_numbered_places:
+            return [number - 1 for number in place_numbers(tuple(self.labels))]
+        return range(len(self.labels))
 
     def legs(self, line: Line) -> frozenset[str]:
         """The tasks on the return leg."""
@@ -69,8 +79,8 @@ class Arrangement:
             for (one, first), (other, second) in pairwise(enumerate(place_numbers(tuple(self.labels)))):
                 if first >= second:
                     yield Breach(f"station {first} must come after station {second}", (one, other))
-        for rule in fields.rules:
-            yield from rule._breaches(fields, placement)
+        for rule, constraint in fields.constraints:
+            yield from constraint.breaches(fields, placement, rule)
 
     def broken_rules(self, line: Line) -> list[str]:
         """One sentence for each rule that is broken."""
@@ -158,5 +168,4 @@ def _overloaded(line: LineView, placement: Placement) -> Iterator[Breach]:
 
 def shortest_cycle(line: LineView, placement: Placement) -> Fraction:
     """The shortest cycle time that these stations and operators can keep."""
-    needs = (line.need(tasks) / k for tasks, k in zip(placement.stations, placement.operators, strict=True))
-    return math.ceil(max(needs) / line.cycle_step) * line.cycle_step
+    return math.ceil(line.slowest_pace(placement.stations, placement.operators) / line.cycle_step) * line.cycle_step

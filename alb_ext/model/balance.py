@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from alb_ext.base.arguments import whole
@@ -123,6 +124,10 @@ class Balance:
     @property
     def moves(self) -> list[tuple[str, str, str]]:
         """(task, today's station, its station here) for each task that moves."""
+        return list(self._moves)
+
+    @cached_property
+    def _moves(self) -> list[tuple[str, str, str]]:
         today = Arrangement.current(self._line)
         return today.moves_to(arrangement_of(self), self._line) if today else []
 

@@ -64,7 +64,7 @@ def with_family(base: Line, family: str, draw: Draw) -> Line:
 def _cycle_time(line: Line, base: Line, family: str) -> int:
     """A sewing line's is shorter than many of its tasks. No task may need more than a station has."""
     fields = view(line)
-    longest = max(fields.need([task]) for task in range(len(line))) / fields.most_operators
+    longest = fields.largest_need / fields.most_operators
     return max(
         math.ceil(longest), math.ceil(1.2 * line.total_time / len(line) if family == "sewing" else base.cycle_time or 1)
     )

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import count
 
 _NEW = re.compile(r"new \d+")
@@ -30,7 +29,6 @@ def new_labels(taken: Container[str]) -> Iterator[str]:
     return (label for number in count(1) if (label := f"new {number}") not in taken)
 
 
-@lru_cache(4)
 def place_numbers(labels: tuple[str, ...]) -> Sequence[int]:
     """The labels, where they are all numbers; and otherwise 1, 2, 3 and so on."""
     if all(label.isdecimal() and len(label) < 9 for label in labels):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -16,12 +16,11 @@ from alb_ext.base.text import task_id
 from alb_ext.base.times import Time, plain, show
 from alb_ext.model import upward
 from alb_ext.model.mix import Model, mean_times
-from alb_ext.model.rules import MaxKinds, MaxOperators, MaxTotal, Rule
+from alb_ext.model.rules import MaxOperators, Rule
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
 from alb_ext.model.view import LineView, Origin  # noqa: F401  (released pickles look for Origin here)
 
 MAX_RULES = 200_000
-MAX_COLUMN_RULES = 20  # on kinds, and on totals
 
 
 class Line:
@@ -151,16 +150,17 @@ class Line:
         step = show(self._view.ticks.unit)
         return (
             *self._view.origin.notes,
-            f"To solve, task times are rounded up, and the cycle time down, to steps of {step}.",
+            f"The search counts in steps of {step}. Each balance is checked against the exact times.",
         )
 
     def with_cycle_time(self, cycle_time: Time | None) -> Line:
         """The same tasks at another cycle time, or at none."""
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
-        tasks = zip(self._view.tasks, self._view.times, strict=True)
-        most = self._view.most_operators
-        if problems := [too_long(task, time, cycle, most) for task, time in tasks if cycle and time > most * cycle]:
-            raise InputError(problems)
+        tasks, most = zip(self._view.tasks, self._view.times, strict=True), self._view.most_operators
+        if cycle is not None:
+            capacity = most * cycle
+            if problems := [too_long(task, time, cycle, most) for task, time in tasks if time > capacity]:
+                raise InputError(problems)
         return from_view(replace(self._view, cycle_time=cycle))
 
     def with_rules(self, rules: Iterable[Rule]) -> Line:
@@ -243,16 +243,29 @@ def _as_rules(given: Any) -> tuple[Rule, ...]:
 
 
 def _check_rules(line: LineView, file: str) -> None:
-    problems = [
-        f"{rule.source}: {text}" if rule.source else file + text for rule in line.rules for text in rule._problems(line)
-    ]
-    for kind, count in Counter(type(rule) for rule in line.rules).items():
-        if kind._is_single and count > 1:
-            problems.append(f"a line takes only one {kind.__name__}")
-        elif kind in (MaxKinds, MaxTotal) and count > MAX_COLUMN_RULES:
-            problems.append(f"a line takes at most {MAX_COLUMN_RULES} {kind._noun}")
+    problems = [(f"{rule.source}: " if rule.source else file) + text for rule, text in _faults_of_rules(line)]
+    for rule_type, count in Counter(type(rule) for rule in line.rules).items():
+        if count > rule_type._most:
+            limit = (
+                f"only one {rule_type.__name__}"
+                if rule_type._most == 1
+                else f"at most {rule_type._most} {rule_type._noun}"
+            )
+            problems.append(f"a line takes {limit}")
     if problems:
         raise InputError(problems)
+
+
+def _faults_of_rules(line: LineView) -> Iterator[tuple[Rule, str]]:
+    for rule, constraint in line.constraints:
+        for task in constraint.named_tasks:
+            if task not in line.index:
+                yield rule, f"unknown task {quote(task)} in the rule that {rule}"
+        for text in constraint.problems(line):
+            yield rule, text
+    for rule in line.rules:
+        for text in rule._problems(line):
+            yield rule, text
 
 
 def _task_pairs(items: list[Any]) -> list[tuple[str, object]]:

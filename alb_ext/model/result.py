@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from alb_ext.base.errors import InfeasibleError
 from alb_ext.model import upward
@@ -176,9 +176,3 @@ def iuc_of(improvements: Iterable[tuple[int, float]]) -> int:
 
 def balance_of(result: Result) -> Balance | None:
     return result._balance
-
-
-def make_result(
-    problem: Problem, balance: Balance | None, *, infeasible: bool = False, fitness: float | None = None, **fields: Any
-) -> Result:
-    return Result(problem=problem.value, _balance=balance, _infeasible=infeasible, _fitness=fitness, **fields)

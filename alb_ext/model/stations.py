@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.constraints import DistinctLimit
 from alb_ext.model.line import Line, view
-from alb_ext.model.rules import MaxKinds, MaxTotal, VaryingTimes
-from alb_ext.model.rules.base import sum_over
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Station:
 
 def stations_of(line: Line, arrangement: Arrangement) -> list[Station]:
     fields, placement, legs = view(line), arrangement.placement(line), arrangement.legs(line)
-    varying, kinds, totals = fields.rule(VaryingTimes), fields.rules_of(MaxKinds), fields.rules_of(MaxTotal)
+    models = {model.name: fields.in_ticks(model.times) for model in fields.models}
     return [
         Station(
             label=label,
@@ -39,10 +38,10 @@ def stations_of(line: Line, arrangement: Arrangement) -> list[Station]:
             back=[task for task in ids if task in legs],
             operators=operators,
             load=float(fields.load(tasks)),
-            margin=varying._margin(fields, tasks) if varying else 0.0,
-            model_loads={model.name: float(sum_over(model.times, fields, tasks)) for model in fields.models},
-            kinds={rule.name: rule._at(fields, tasks) for rule in kinds},
-            totals={rule.name: float(sum_over(rule.values, fields, tasks)) for rule in totals},
+            margin=fields.variation.margin(tasks) if fields.variation else 0.0,
+            model_loads={name: float(times.total(tasks)) for name, times in models.items()},
+            kinds={each.name: each.values_at(fields, tasks) for each in fields.constraints_of(DistinctLimit)},
+            totals={each.name: float(each.amounts.total(tasks)) for each in fields.station_sums},
         )
         for label, ids, tasks, operators in zip(
             arrangement.labels, arrangement.stations, placement.stations, placement.operators, strict=True

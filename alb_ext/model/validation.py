@@ -8,10 +8,12 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.faults import Code, Fault, Remedy
 from alb_ext.base.times import exact, show
 
 MAX_TASKS = 20_000
 MAX_ARCS = 1_000_000
+MOST_OPERATORS = 100  # at one station
 
 
 @dataclass(frozen=True)
@@ -86,12 +88,14 @@ def _check_times(
     return times
 
 
-def too_long(task: str, time: Fraction, cycle: Fraction, operators: int) -> str:
+def too_long(task: str, time: Fraction, cycle: Fraction, operators: int) -> Fault:
     capacity = ("" if operators == 1 else f"{operators} operators x ") + f"the cycle time of {show(cycle)}"
-    return (
-        f"task {quote(task)} takes {show(time)}, which is longer than {capacity}; split it, or let operators "
-        f"share a station with --max-operators {math.ceil(time / cycle)}"
-    )
+    cause = f"task {quote(task)} takes {show(time)}, which is longer than {capacity}"
+    if (needed := math.ceil(time / cycle)) > MOST_OPERATORS:
+        return Fault(f"{cause}; check its unit, or split it", Code.TASK_TOO_LONG, tasks=(task,))
+    text = f"{cause}; split it, or let operators share a station with --max-operators {needed}"
+    remedy = Remedy(f"Allow {needed} operators", {"max_operators": needed})
+    return Fault(text, Code.TASK_TOO_LONG, cause=cause, tasks=(task,), remedies=(remedy,))
 
 
 def _index_arcs(

@@ -10,12 +10,22 @@ from typing import Any, NamedTuple, TypeVar
 
 from alb_ext.base.times import Ticks, common_denominator, exact_ticks, fit_ticks
 from alb_ext.kernel._graph import Graph
+from alb_ext.model.constraints import (
+    AllowedPlaces,
+    Constraint,
+    ParallelOperators,
+    ReturnLeg,
+    StationConstraint,
+    SumLimit,
+    TodaysStations,
+    VariationMargin,
+)
 from alb_ext.model.labels import in_line_order
 from alb_ext.model.mix import Model
-from alb_ext.model.rules import AllowedStations, MaxOperators, Peak, Rebalance, Rule, ULine, VaryingTimes
+from alb_ext.model.rules import Rule
 
-Kind = TypeVar("Kind", bound=Rule)
-_CYCLE_DIGITS = 9  # of a cycle time that a margin for variation sets
+Wanted = TypeVar("Wanted", bound=Constraint)
+CYCLE_DIGITS = 9  # of a cycle time that cannot be found exactly, such as one that a margin for variation sets
 
 
 class Origin(NamedTuple):
@@ -65,34 +75,69 @@ class LineView:
         return Graph(self.ticks.times, self.arcs)
 
     @cached_property
+    def working_order(self) -> Sequence[int]:
+        """The tasks in an order that keeps precedence: their own, if that does."""
+        if all(before < after for before, after in self.arcs):
+            return range(len(self.tasks))
+        return list(self.graph.order_array().tolist())
+
+    @cached_property
     def total_time(self) -> Fraction:
         return sum(self.exact_ticks.times) * self.exact_ticks.unit
 
-    def rules_of(self, kind: type[Kind]) -> list[Kind]:
-        return [rule for rule in self.rules if isinstance(rule, kind)]
+    def in_ticks(self, values: Mapping[str, Fraction]) -> Ticks:
+        """Numbers by task id, as exact integers by position. A task that has none gets 0."""
+        zero = Fraction(0)
+        return exact_ticks([values.get(task, zero) for task in self.tasks])
 
-    def rule(self, kind: type[Kind]) -> Kind | None:
-        return next(iter(self.rules_of(kind)), None)
+    @cached_property
+    def constraints_by_rule(self) -> list[Sequence[Constraint]]:
+        """What each rule compiles to."""
+        return [rule._constraints(self) for rule in self.rules]
+
+    @cached_property
+    def constraints(self) -> list[tuple[Rule, Constraint]]:
+        """Each beside its rule."""
+        return [(rule, each) for rule, own in zip(self.rules, self.constraints_by_rule, strict=True) for each in own]
+
+    @cached_property
+    def constraints_by_type(self) -> dict[type[Constraint], list[Any]]:
+        found: dict[type[Constraint], list[Any]] = {}
+        for _, constraint in self.constraints:
+            found.setdefault(type(constraint), []).append(constraint)
+        return found
+
+    def constraints_of(self, constraint_type: type[Wanted]) -> list[Wanted]:
+        return self.constraints_by_type.get(constraint_type, [])
 
     @cached_property
     def most_operators(self) -> int:
-        return min((rule.limit for rule in self.rules_of(MaxOperators)), default=1)
+        return min((each.limit for each in self.constraints_of(ParallelOperators)), default=1)
+
+    @cached_property
+    def most_moves(self) -> int | None:
+        limits = [each.most_moves for each in self.constraints_of(TodaysStations) if each.most_moves is not None]
+        return min(limits, default=None)
+
+    @cached_property
+    def variation(self) -> VariationMargin | None:
+        return next(iter(self.constraints_of(VariationMargin)), None)
 
     @cached_property
     def is_simple(self) -> bool:
-        return all(rule == MaxOperators(1) for rule in self.rules)
+        return all(constraint == ParallelOperators(1) for _, constraint in self.constraints)
 
     @cached_property
     def is_u(self) -> bool:
-        return self.rule(ULine) is not None
+        return ReturnLeg in self.constraints_by_type
 
     @cached_property
     def is_rebalancing(self) -> bool:
-        return self.rule(Rebalance) is not None
+        return TodaysStations in self.constraints_by_type
 
     @cached_property
     def has_numbered_places(self) -> bool:
-        return self.rule(AllowedStations) is not None and not self.is_rebalancing
+        return AllowedPlaces in self.constraints_by_type and not self.is_rebalancing
 
     @cached_property
     def today(self) -> dict[str, int]:
@@ -108,35 +153,62 @@ class LineView:
     def allowed_places(self) -> dict[int, int]:
         """For each task that is restricted, its places as the bits of a number."""
         allowed: dict[int, int] = {}
-        for rule in self.rules_of(AllowedStations):
-            bits = 0
-            for span in rule._spans(self):
+        for constraint in self.constraints_of(AllowedPlaces):
+            task, bits = self.index[constraint.task], 0
+            for span in constraint.spans(self):
                 bits |= (1 << span.stop) - (1 << span.start)
-            allowed[self.index[rule.task]] = allowed.get(self.index[rule.task], -1) & bits
+            allowed[task] = allowed.get(task, -1) & bits
         return allowed
 
     def load(self, tasks: Sequence[int]) -> Fraction:
-        times = self.exact_ticks.times
-        return sum([times[task] for task in tasks]) * self.exact_ticks.unit
+        return self.exact_ticks.total(tasks)
 
     @cached_property
-    def _capacity_rules(self) -> list[Rule]:
-        return [*self.rules_of(Peak), *self.rules_of(VaryingTimes)]
+    def operator_sums(self) -> list[SumLimit]:
+        """The sums whose limit grows with a station's operators and the cycle time."""
+        return [each for each in self.constraints_of(SumLimit) if each.per_operator]
+
+    @cached_property
+    def station_sums(self) -> list[SumLimit]:
+        return [each for each in self.constraints_of(SumLimit) if not each.per_operator]
+
+    @cached_property
+    def has_fine_times(self) -> bool:
+        """Whether compiled code can hold them only after rounding."""
+        return self.ticks.rounded or any(fit_ticks(each.amounts).rounded for each in self.operator_sums)
+
+    @cached_property
+    def _capacity_constraints(self) -> list[StationConstraint]:
+        return [*self.operator_sums, *self.constraints_of(VariationMargin)]
 
     def need(self, tasks: Sequence[int]) -> Fraction:
         """The capacity that a station with these tasks must have: operators x cycle time."""
-        return max([self.load(tasks), *(rule._need(self, tasks) for rule in self._capacity_rules)])
+        return max([self.load(tasks), *[each.need(self, tasks) for each in self._capacity_constraints]])
+
+    def slowest_pace(self, stations: Sequence[Sequence[int]], operators: Sequence[int]) -> Fraction:
+        """The greatest need for each operator, of any station."""
+        needs: dict[int, list[Fraction | int]] = {count: [] for count in operators}
+        times, has_only_loads = self.exact_ticks.times, not self._capacity_constraints
+        for tasks, count in zip(stations, operators, strict=True):  # whole ticks are far quicker than fractions
+            needs[count].append(sum([times[task] for task in tasks]) if has_only_loads else self.need(tasks))
+        unit = self.exact_ticks.unit if has_only_loads else Fraction(1)
+        return max(max(own) * unit / count for count, own in needs.items())
+
+    @cached_property
+    def largest_need(self) -> Fraction:
+        """Of any one task."""
+        times = self.exact_ticks.times
+        tasks = [times.index(max(times)), *(each.hardest_task(self) for each in self._capacity_constraints)]
+        return max(self.need([task]) for task in tasks if task is not None)
 
     @cached_property
     def cycle_step(self) -> Fraction:
         """The cycle time that any stations need is a multiple of this; with varying times, by rounding up."""
-        if self.rule(VaryingTimes):
-            longest = max(self.need([task]) for task in range(len(self.tasks))) or 1
-            return Fraction(10) ** (math.floor(math.log10(longest)) + 1 - _CYCLE_DIGITS)
-        needs = list(self.times)
-        if peak := self.rule(Peak):
-            needs += [time / peak.factor for model in self.models for time in model.times.values()]
-        return Fraction(1, common_denominator(needs) * math.lcm(*range(1, self.most_operators + 1)))
+        if self.variation:
+            return Fraction(10) ** (math.floor(math.log10(self.largest_need or 1)) + 1 - CYCLE_DIGITS)
+        steps = [math.gcd(*self.exact_ticks.times) * self.exact_ticks.unit]
+        steps += [math.gcd(*each.amounts.times) * each.amounts.unit / each.limit for each in self.operator_sums]
+        return Fraction(1, common_denominator(steps) * math.lcm(*range(1, self.most_operators + 1)))
 
     def problem_posed(self) -> dict[str, Any]:
         posed = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}

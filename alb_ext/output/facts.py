@@ -1,6 +1,8 @@
 """What is said about a balance, in the same words in the terminal, the page, the workbook and the PDF."""
 
+import math
 from collections.abc import Callable, Sequence
+from decimal import ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
 from alb_ext.base.times import show
@@ -9,8 +11,8 @@ from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.rules import VaryingTimes
 from alb_ext.model.stations import Station
+from alb_ext.model.view import CYCLE_DIGITS
 
 _STOPS = {
     "interrupt": "the search was interrupted",
@@ -35,6 +37,12 @@ class Column(NamedTuple):
 
 def with_unit(value: float, unit: str = "") -> str:
     return f"{value:.{max(6, len(str(int(value))))}g} {unit}".strip()
+
+
+def bound_text(bound: float, unit: str = "") -> str:
+    """Rounded down, so that it is still a lower bound."""
+    digits = max(6, len(str(int(bound))))
+    return with_unit(float(Context(digits, ROUND_FLOOR).create_decimal(repr(bound))), unit)
 
 
 def counted(count: float, noun: str) -> str:
@@ -106,7 +114,7 @@ def rule_columns(line: Line, stations: Sequence[Station]) -> list[Column]:
     if count_noun(line) == "operator":
         columns.append(column("Operators", lambda station: station.operators))
         columns.append(column("Per operator", lambda station: _brief(station.operator_load)))
-    if view(line).rule(VaryingTimes):
+    if view(line).variation:
         columns.append(column("Margin", lambda station: _brief(station.margin)))
     columns += [Column(name, [each.model_loads[name] for each in stations]) for name in stations[0].model_loads]
     columns += [Column(name, [each.totals[name] for each in stations]) for name in stations[0].totals]
@@ -151,7 +159,8 @@ def proof(result: Result) -> str:
     if result.problem == Problem.FEASIBILITY:
         verdict = f"Feasible: this balance meets both the {count_noun(balance.line)} count and the cycle time."
     elif result.optimal:
-        verdict = f"Proven optimal: {_claim(result, balance)}."
+        is_exact = result.problem == Problem.FEWEST_STATIONS or not view(balance.line).has_fine_times
+        verdict = f"Proven optimal{'' if is_exact else f', to {CYCLE_DIGITS} digits'}: {_claim(result, balance)}."
     else:
         verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
     if not view(balance.line).is_rebalancing:
@@ -172,8 +181,9 @@ def _claim(result: Result, balance: Balance) -> str:
         return f"{no_balance} at a cycle time of {cycle} has fewer than {counted(result.lower_bound, noun)}"
     if result.problem == Problem.SHORTEST_CYCLE:
         size = counted(balance.operator_count, noun)
-        return f"{no_balance} of {size} has a cycle time below {with_unit(result.lower_bound, unit)}"
-    return f"no {noun} count in the range is more than {line.total_time / result.lower_bound:.2%} efficient"
+        return f"{no_balance} of {size} has a cycle time below {bound_text(result.lower_bound, unit)}"
+    hundredths = math.ceil(round(10_000 * line.total_time / result.lower_bound, 9))
+    return f"no {noun} count in the range is more than {hundredths / 100:.2f}% efficient"
 
 
 def trade_off_columns(result: Result) -> list[Column]:
@@ -186,7 +196,7 @@ def trade_off_columns(result: Result) -> list[Column]:
             Column("Efficiency", [f"{row.efficiency:.1%}" for row in rows]),
             Column(
                 "Shortest possible?",
-                ["proven" if row.optimal else f"not below {with_unit(row.lower_bound)}" for row in rows],
+                ["proven" if row.optimal else f"not below {bound_text(row.lower_bound)}" for row in rows],
             ),
         ]
     if len(moves := result.move_trade_off) > 1:

@@ -5,9 +5,9 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 
 from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.constraints import DistinctLimit
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.rules import MaxKinds
 from alb_ext.model.stations import Station, stations_of
 from alb_ext.output import figures, u_plan
 from alb_ext.output.facts import (
@@ -135,7 +135,10 @@ def _sheet(paper: Paper, balance: Balance, station: Station) -> None:
     paper.y += 0.1
     tasks, is_large = station.tasks, len(station.tasks) <= 12
     extras = [("Leg", ["return" if task in station.back else "outward" for task in tasks])] * view(line).is_u
-    extras += [(rule.name, [rule.values.get(task, "") for task in tasks]) for rule in view(line).rules_of(MaxKinds)[:1]]
+    extras += [
+        (rule.name, [rule.values.get(task, "") for task in tasks])
+        for rule in view(line).constraints_of(DistinctLimit)[:1]
+    ]
     times = {model.name: model.times for model in line.models if len(line.models) <= 4} or {
         f"Time ({unit})" if unit else "Time": line.times
     }

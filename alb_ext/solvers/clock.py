@@ -22,10 +22,19 @@ class Clock:
         self.seconds, self.work_limit, self.memory = seconds, work_limit, memory
         self.threads = request.threads
         self.work = 0
-        self.reason = ""  # once set, every job ends
         self.on_tick: Callable[[], None] = lambda: None
         self._request = request
         self._next_tick = 0.5
+        self._reason = ""
+
+    @property
+    def reason(self) -> str:
+        """Why every job must end, once there is a reason other than a limit."""
+        return "interrupt" if self._request.interrupt.has_come else self._reason
+
+    @reason.setter
+    def reason(self, reason: str) -> None:
+        self._reason = reason
 
     def check(self) -> None:
         if self.reason or self._request.cancelled():

@@ -6,10 +6,9 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from alb_ext.base.arguments import choice
-from alb_ext.base.errors import InputError
-from alb_ext.model.problem import Problem
-from alb_ext.model.rules import RULES, Rule
 from alb_ext.model.view import LineView
 
 
@@ -19,9 +18,8 @@ class Method(NamedTuple):
     package: str  # has the modules `parameters`, and `driver` with run(request, parameters)
     parameter_class: str
     version: int  # raised by any change to what a seed gives
-    problems: frozenset[Problem] = frozenset(Problem)
-    rules: frozenset[type[Rule]] = frozenset(RULES.values())
     package_with_rules: str = ""  # where that driver is in another
+    survives_interrupt: bool = False  # Ctrl-C gives its best so far
 
     @property
     def parameters(self) -> type:
@@ -37,8 +35,8 @@ _SEARCH = "alb_ext.solvers.metaheuristics"
 _EXACT = "alb_ext.solvers.exact"
 _GENERAL = "alb_ext.solvers.general"
 METHODS = {
-    "auto": Method(_EXACT, "Auto", 3, package_with_rules=_GENERAL),
-    "exact": Method(_EXACT, "Exact", 3, package_with_rules=_GENERAL),
+    "auto": Method(_EXACT, "Auto", 4, package_with_rules=_GENERAL, survives_interrupt=True),
+    "exact": Method(_EXACT, "Exact", 4, package_with_rules=_GENERAL, survives_interrupt=True),
     "fss": Method(_SEARCH, "Fss", 1),
     "fss-sar": Method(_SEARCH, "FssSar", 1),
     "pso": Method(_SEARCH, "Pso", 1),
@@ -48,6 +46,7 @@ METHODS = {
     "comsoal": Method(_SEARCH, "Comsoal", 1),
     "rpw": Method(_SEARCH, "RankedPositionalWeight", 1),
     "largest-candidate": Method(_SEARCH, "LargestCandidate", 1),
+    "most-followers": Method(_SEARCH, "MostFollowers", 1),
 }
 
 
@@ -57,17 +56,9 @@ def method_parameters(method: str, given: Mapping[str, Any]) -> Any:
     known = [field.name for field in dataclasses.fields(kind)]
     for name in given:
         choice(f"a parameter of {method}", name, known)
-    return kind(**given)
+    return kind(**{name: _plain_number(value) for name, value in given.items()})
 
 
-def require_support(method: str, problem: Problem, line: LineView) -> None:
-    kinds = {} if line.is_simple else {type(rule): None for rule in line.rules}
-
-    def lacks(other: Method) -> list[str]:
-        return [problem.value] * (problem not in other.problems) + [
-            kind._noun for kind in kinds if kind not in other.rules
-        ]
-
-    if lacking := lacks(METHODS[method]):
-        able = [name for name, other in METHODS.items() if not lacks(other)]
-        raise InputError(f"the method {method} does not support {', '.join(lacking)}; use {' or '.join(able)}")
+def _plain_number(value: Any) -> Any:
+    """NumPy's small integers overflow in arithmetic, and its short floats lose digits."""
+    return value.item() if isinstance(value, np.integer | np.floating) else value

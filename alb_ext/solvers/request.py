@@ -1,6 +1,5 @@
 """One checked call of `solve`, as the methods receive it."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Progress
 from alb_ext.model.view import LineView
+from alb_ext.solvers.interrupt import Interrupt
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,22 @@ class Request:
     first_population: tuple[Balance, ...]
     progress: Callable[[Progress], object] | None
     cancel: Event | None
-    started: float = field(default_factory=time.monotonic)
+    started: float  # by time.monotonic
+    interrupt: Interrupt = field(default_factory=Interrupt)
 
     @property
     def view(self) -> LineView:
         return view(self.line)
 
     @property
+    def most_operators(self) -> int:
+        """That an answer may have."""
+        return self.stations[-1] if self.stations else len(self.line) * self.view.most_operators
+
+    @property
     def warm_start(self) -> Balance | None:
         """The best of the first population that has no more operators than are asked for, if there is one."""
-        most = self.stations[-1] if self.stations else math.inf
+        most = self.most_operators
         return min(
             self.first_population,
             key=lambda each: (each.operator_count > most, self.problem.score(each.operator_count, each.cycle_time)),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
+from alb_ext.base.faults import Code, Fault
 from alb_ext.base.times import show
 from alb_ext.model.view import LineView
 
@@ -15,17 +16,19 @@ def station_bound(line: LineView) -> int:
     return max(1, -(-sum(times) // cycle), (halves + 1) // 2)
 
 
-def too_few_stations(line: LineView, stations: int) -> tuple[str, ...]:
-    """The conflict of a simple line that is proven not to fit so many stations."""
+def limit_on_operators(line: LineView, most: int) -> Fault:
+    noun = "station" if line.most_operators == 1 else "operator"
+    return Fault(f"the line may have at most {most} {noun}{'s' if most > 1 else ''}", Code.OPERATOR_LIMIT)
+
+
+def too_few_stations(line: LineView, stations: int) -> tuple[Fault, ...]:
+    """The conflict of a line that a bound on its times shows not to fit so many stations."""
     cycle = line.cycle_time or Fraction(0)
-    conflict = (
-        f"the line may have at most {stations} {'station' if line.most_operators == 1 else 'operator'}"
-        + "s" * (stations > 1),
-        f"the tasks take {show(line.total_time)} in all, and a station has only the cycle time of {show(cycle)}",
-    )
+    times = f"the tasks take {show(line.total_time)} in all, and a station has only the cycle time of {show(cycle)}"
+    conflict = (limit_on_operators(line, stations), Fault(times, Code.CYCLE_TIME))
     if not line.is_simple or station_bound(line) > stations:
         return conflict
-    return (*conflict, "tasks cannot be split, and must keep their precedence")
+    return (*conflict, Fault("tasks cannot be split, and must keep their precedence", Code.PRECEDENCE))
 
 
 def cycle_bounds(line: LineView, counts: range) -> dict[int, Fraction]:

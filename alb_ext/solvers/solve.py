@@ -1,23 +1,26 @@
 """The one entry point."""
 
 import dataclasses
+import time
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from itertools import islice
 from threading import Event
 from typing import Any
 
 from alb_ext.base.arguments import real, whole
 from alb_ext.base.errors import InputError
+from alb_ext.base.faults import Fault
 from alb_ext.base.times import Time
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
-from alb_ext.model.result import Progress, Result, make_result
+from alb_ext.model.result import Progress, Result
 from alb_ext.model.validation import check_cycle_time, too_long
+from alb_ext.solvers.claims import Evidence, result_of
 from alb_ext.solvers.metaheuristics.choices import MAX_POPULATION
-from alb_ext.solvers.methods import METHODS, method_parameters, require_support
+from alb_ext.solvers.methods import METHODS, method_parameters
 from alb_ext.solvers.request import Request
-from alb_ext.solvers.simple_bounds import too_few_stations
 
 
 def solve(
@@ -55,9 +58,11 @@ def solve(
     seed, threads = whole("seed", seed, 0, 2**64 - 1), whole("threads", threads, 1, 256)
     time_limit = None if time_limit is None else real("time_limit", time_limit, 0, 1e9)
     problem, counts = question(line, stations, operators, cycle_time is not None)
-    require_support(method, problem, view(line))
-    if problem is Problem.FEASIBILITY and (refusal := _too_long(line, counts[0], cycle_time)):
-        return dataclasses.replace(refusal, method=method)
+    driver = METHODS[method].driver_for(view(line))  # imported before the clock starts
+    request = Request(line, problem, counts, seed, time_limit, threads, (), progress, cancel, time.monotonic())
+    if problem is Problem.FEASIBILITY and (conflict := _task_too_long(line, cycle_time)):
+        evidence = Evidence(balance=None, stopped_by="proof", operator_bound=counts[0] + 1, conflict=conflict)
+        return result_of(request, method, evidence)
     if cycle_time is not None or (counts and line.cycle_time is not None):
         line = line.with_cycle_time(cycle_time)
     require_line(line, with_cycle_time=not counts)
@@ -65,25 +70,21 @@ def solve(
         raise InputError("every task takes no time, so there is no cycle time to minimise")
     if problem is Problem.MOST_EFFICIENT:
         counts = useful_counts(line, counts)
-    driver = METHODS[method].driver_for(view(line))  # imported before the clock starts
-    request = Request(
-        line, problem, counts, seed, time_limit, threads, _starts(line, warm_start, first_population), progress, cancel
-    )
-    result: Result = driver.run(request, settings)
-    if result.status == "infeasible" and not result.conflict:
-        result = dataclasses.replace(result, conflict=too_few_stations(view(line), counts[0]))
-    return dataclasses.replace(result, method=method, seconds=request.seconds())
+    starts = _starts(line, warm_start, first_population)
+    request = dataclasses.replace(request, line=line, stations=counts, first_population=starts)
+    with request.interrupt.deferred() if METHODS[method].survives_interrupt else nullcontext():
+        result = result_of(request, method, driver.run(request, settings))
+    return dataclasses.replace(result, stopped_by="interrupt") if request.interrupt.has_come else result
 
 
-def _too_long(line: Line, count: int, cycle_time: Time | None) -> Result | None:
-    """The answer to whether a line is feasible at a cycle time that one of its tasks does not fit."""
+def _task_too_long(line: Line, cycle_time: Time | None) -> tuple[Fault, ...]:
+    """The conflict of a line at a cycle time that one of its tasks does not fit; or none."""
     cycle, fields = check_cycle_time(cycle_time), view(line)
-    time, task = max(zip(fields.times, fields.tasks, strict=True))
-    if time <= fields.most_operators * cycle:
-        return None
-    conflict = (too_long(task, time, cycle, fields.most_operators),)
-    outcome: dict[str, Any] = {"lower_bound": count + 1, "optimal": False, "stopped_by": "proof", "conflict": conflict}
-    return make_result(Problem.FEASIBILITY, None, infeasible=True, **outcome)
+    ticks, task = max(zip(fields.exact_ticks.times, fields.tasks, strict=True))
+    longest = ticks * fields.exact_ticks.unit
+    if longest <= fields.most_operators * cycle:
+        return ()
+    return (too_long(task, longest, cycle, fields.most_operators),)
 
 
 def _starts(line: Line, warm_start: Any, population: Any) -> tuple[Balance, ...]:

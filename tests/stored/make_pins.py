@@ -14,6 +14,7 @@ import alb_ext
 
 SEARCHES = ("fss", "fss-sar", "pso", "ga", "aco", "random", "comsoal")
 LINES = ({"tasks": 24, "times": "middle", "seed": 1}, {"tasks": 90, "order_strength": 0.6, "seed": 2})
+LATER = ("most-followers",)
 QUESTIONS = ({}, {"stations": 7}, {"stations": "5..8"})
 
 
@@ -63,6 +64,12 @@ def write(path, cases):
     path.write_text("[\n" + ",\n".join(rows) + "\n]\n")
 
 
+def pin_later_methods(folder):
+    """Methods that no release has yet, by the code that brings them in."""
+    cases = [(line, question | {"method": method}) for line in LINES for question in QUESTIONS for method in LATER]
+    write(folder / "seeded-later-methods.json", cases)
+
+
 def pin_solver(folder, version):
     """The long line reaches covering, windows and repacking."""
     lines = (*LINES, {"tasks": 330, "order_strength": 0.7, "times": "middle", "seed": 2})
@@ -92,5 +99,6 @@ def main(folder):
 if __name__ == "__main__":
     if len(sys.argv) > 2:
         pin_solver(Path(sys.argv[1]), sys.argv[2])
+        pin_later_methods(Path(sys.argv[1]))
     else:
         main(Path(sys.argv[1]))

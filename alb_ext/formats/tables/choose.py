@@ -1,10 +1,13 @@
 """Choosing the task table among all that a file holds, and reading it."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.faults import Fault, Remedy
+from alb_ext.formats.advice import OWN_SYNTAX, SIMPLEST
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
@@ -13,22 +16,17 @@ from alb_ext.formats.tables.elsewhere import Readings, add_other_arcs, holds_arc
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import find_tables, upright
 from alb_ext.formats.tables.layout import Layout, find_layout
+from alb_ext.formats.tables.left_out import OwnSyntax, refuse_unread_text
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, AmbiguousLinks, Ids
 from alb_ext.formats.tables.matrix import own_matrix
-from alb_ext.formats.tables.table import Table
+from alb_ext.formats.tables.table import Table, filled
 from alb_ext.formats.tables.tasks import add_tasks
 from alb_ext.formats.tables.time_columns import AmbiguousTimes
 from alb_ext.formats.tables.vocabulary import Role, role_of
 from alb_ext.model.validation import MAX_TASKS
 
-SIMPLEST = (
-    "alb reads tables. `alb template line.xlsx` writes one to fill in. The simplest that works is:",
-    "    Task,Time,Predecessors",
-    "    A,20,",
-    "    B,35,A",
-    '    C,25,"A, B"',
-)
 _FACT_ROWS = 4
+_FEWEST_RIVAL_ROWS = 3  # with times, for another table to be taken for a line
 _TOO_MANY_ROWS = MAX_TASKS + 1000  # the rest may be notes
 
 
@@ -52,7 +50,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     """Returns the options, with those that the table has saved."""
     description, sheets, candidates = _best_reading(readings, draft, options)
     draft.account.sheets = list(sheets)
-    chosen = _task_table(candidates, draft)
+    chosen = _task_table(candidates, draft, options)
     table, layout = chosen.table, chosen.layout
     draft.table = table
     place = f"sheet {quote(table.sheet.name)}" if table.sheet.kind == "workbook" else ""
@@ -61,7 +59,7 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
         raise InputError(
             [
                 *(draft.at(place) + problem for problem in layout.problems),
-                *_advice(table, is_homemade or not chosen.rank),
+                *_advice(table, is_homemade or not (chosen.rank or Role.TIME in table.roles)),
             ]
         )
     draft.notes.append(f"Format: {description}{', with the tasks across' * table.sheet.is_turned}.")
@@ -72,6 +70,9 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
         index = add_tasks(layout, draft)
         _find_cycle_time(layout, sheets, draft)
         add_other_arcs(layout, others, index, draft)
+        refuse_unread_text(layout, draft.account, len(draft.tasks))
+    except OwnSyntax as error:
+        raise InputError([draft.at(place) + str(error), *_advice(table, is_needed=True)]) from None
     except Ambiguous as error:
         raise InputError([*draft.problems, draft.at(place) + str(error), *draft.advice]) from None
     return layout.options
@@ -82,12 +83,12 @@ def _advice(table: Table, is_needed: bool) -> list[str]:
         return []
     first = ", ".join(map(quote, list(filter(None, table.sheet.rows[table.rows[0]]))[:8]))
     return [
-        f"this may be a syntax of its own, which alb does not read; its first row was split into {first}",
+        f"{OWN_SYNTAX}; its first row was split into {first}",
         *SIMPLEST,
     ]
 
 
-def _task_table(candidates: list[_Candidate], draft: Draft) -> _Candidate:
+def _task_table(candidates: list[_Candidate], draft: Draft, options: ReadOptions) -> _Candidate:
     """The likeliest, unless it has a plausible rival."""
     if len(own := [each for each in candidates if each.rank and "format version" in each.table.headers]) == 1:
         return own[0]  # alb wrote it
@@ -100,15 +101,42 @@ def _task_table(candidates: list[_Candidate], draft: Draft) -> _Candidate:
     if len(top) == 1 and top[0].rank and (top[0].rank < _Rank.SURE or len(top[0].table.rows) < 3):
         larger = [each for each in candidates if each.rank and len(each.table.rows) > 2 * len(top[0].table.rows) + 1]
         top += [each for each in larger if not _refers_to(each, top[0])]
+    if len(top) == 1 and top[0].rank:
+        top += [each for each in candidates if each is not top[0] and _could_be_the_line(each, top[0], options)]
     if len(top) > 1 and top[0].rank:
         names = [quote(name) for name in dict.fromkeys(candidate.table.sheet.name for candidate in top)]
         if len(names) > 1:
-            raise InputError(
-                f"{draft.at('')}there are task tables in {' and '.join(names[:20])}; choose one with --sheet"
-            )
+            cause = f"there are task tables in {' and '.join(names[:20])}"
+            sheets = dict.fromkeys(candidate.table.sheet.name for candidate in top[:20])
+            remedies = tuple(Remedy(f"Read the sheet {quote(name)}", {"sheet": name}) for name in sheets)
+            raise InputError(Fault(f"{draft.at('')}{cause}; choose one with --sheet", cause=cause, remedies=remedies))
         places = " and ".join(candidate.table.sheet.place(candidate.table.rows[0]) for candidate in top[:20])
         raise InputError(f"{draft.at('')}there are several task tables, from {places}; choose one with --rows")
     return top[0]
+
+
+def _could_be_the_line(candidate: _Candidate, chosen: _Candidate, options: ReadOptions) -> bool:
+    """Whether its headers name tasks and times, over enough rows. The options may suit it or not."""
+    table = candidate.table
+    is_chosen_by_rows = options.rows is not None and table.sheet is chosen.table.sheet
+    if is_chosen_by_rows or table.sheet.kind == "json" or _refers_to(candidate, chosen):
+        return False
+    if table.headers == chosen.table.headers and any(table.headers):
+        timed = chosen.layout.times.columns if isinstance(chosen.layout, Layout) else []
+    elif {Role.ID, Role.DESCRIPTION}.intersection(table.roles):
+        timed = [column for column, role in enumerate(table.roles) if role is Role.TIME]
+    else:
+        return False
+    fewest = min(_FEWEST_RIVAL_ROWS, len(chosen.table.rows))
+    return any(sum(map(is_time, table.cells(column, table.sample))) >= fewest for column in timed)
+
+
+def _is_plainly_split(sheet: Sheet) -> bool:
+    """Whether most rows have the same three or more cells, which no other separator need then be tried for."""
+    widths = Counter(len(cells) for cells in sheet.rows[:1000] if filled(cells) > 2)
+    rows = sum(map(any, sheet.rows[:1000]))
+    share = 0.4 if sheet.separator == "\t" else 0.9  # a tab is never part of a cell, as a comma may be
+    return sheet.separator.strip(" ") != "" and max(widths.values(), default=0) >= max(share * rows, 3)
 
 
 def _is_a_matrix(table: Table) -> bool:
@@ -139,7 +167,7 @@ def _find_cycle_time(layout: Layout, sheets: list[Sheet], draft: Draft) -> None:
 
 def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tuple[str, list[Sheet], list[_Candidate]]:
     best: tuple[tuple[int, bool, int], str, list[Sheet], list[_Candidate]] | None = None
-    first_error = None
+    first_error, is_plainly_split = None, False
     for description, sheets in readings:
         if isinstance(sheets, InputError):
             if best is None and first_error is None:
@@ -147,7 +175,7 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
             continue
         sheets = list(map(upright, sheets))
         by_spaces = any(sheet.separator.startswith(" ") for sheet in sheets)
-        if by_spaces and (first_error or (best and best[0][0] >= _Rank.TIMES)):
+        if by_spaces and (first_error or is_plainly_split or (best and best[0][0] >= _Rank.TIMES)):
             break
         tables = [table for sheet in _chosen(sheets, draft, options) for table in find_tables(sheet)]
         if candidates := [_judge(table, options) for table in _with_chosen_rows(tables, options)[:200]]:
@@ -156,6 +184,10 @@ def _best_reading(readings: Readings, draft: Draft, options: ReadOptions) -> tup
                 best = score, description, sheets, candidates
             if score[:2] == (_Rank.SURE, True) or any(len(table.rows) > _TOO_MANY_ROWS for table in tables):
                 break
+        plain = [sheet.separator for sheet in sheets if _is_plainly_split(sheet)]
+        if candidates and "\t" in plain:
+            break
+        is_plainly_split = is_plainly_split or bool(candidates and plain)
     if first_error and (best is None or best[0][0] < _Rank.SURE):
         raise first_error
     if best is None:

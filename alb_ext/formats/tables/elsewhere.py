@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.faults import Fault, Remedy
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.tables.arcs import add_arcs, add_pairs, arc_columns, pair_column
 from alb_ext.formats.tables.headers import find_tables, visible_tables
 from alb_ext.formats.tables.layout import Layout, find_layout
+from alb_ext.formats.tables.left_out import refuse_unread_text
 from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous, Ids
 from alb_ext.formats.tables.matrix import add_matrix, is_matrix
 from alb_ext.formats.tables.references import Index
@@ -16,6 +18,7 @@ from alb_ext.formats.tables.table import Table
 
 Readings = Iterable[tuple[str, list[Sheet] | InputError]]
 _NO_PRECEDENCE = "if the rows are in working order, say --in-order"
+_IN_ORDER = Remedy("The rows are in working order", {"in_order": True})
 
 
 def holds_arcs(table: Table, index: Index) -> bool:
@@ -62,14 +65,17 @@ def add_other_arcs(layout: Layout, others: Sequence[Table], index: Index, draft:
     found = [] if options.predecessor_column == "none" else [table for table in others if holds_arcs(table, index)]
     if len(found) > 1:
         raise Ambiguous(
-            f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; give one with --arcs"
+            f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; keep just one of them, or "
+            "save it as a file of its own and give that with --arcs"
         )
     if found:
         _add(found[0], index, draft, layout)
-    elif not layout.links and options.predecessor_column != "none":
+    elif not layout.links and options.predecessor_column != "none" and not options.in_order:
+        refuse_unread_text(layout, draft.account, len(draft.tasks))
         _refuse_if_unread(layout, others)
-    if not draft.arcs and len(draft.tasks) > 1 and options.predecessor_column != "none":
-        draft.cautions.append(f"The file gives no precedence, so the tasks may go in any order; {_NO_PRECEDENCE}.")
+    if not draft.arcs and len(draft.tasks) > 1 and not options.in_order and options.predecessor_column != "none":
+        cause = "The file gives no precedence, so the tasks may go in any order"
+        draft.cautions.append(Fault(f"{cause}; {_NO_PRECEDENCE}.", cause=f"{cause}.", remedies=(_IN_ORDER,)))
 
 
 def _add(table: Table, index: Index, draft: Draft, layout: Layout, file: str = "") -> None:
@@ -94,8 +100,10 @@ def _refuse_if_unread(layout: Layout, others: Sequence[Table]) -> None:
     if layout.description is not None and table.roles[layout.description] is None:
         unread.append(table.name(layout.description))
     if unread or (table.roles[layout.time] is None and layout.times.kind == "times"):
-        raise Ambiguous(
-            f"no precedence was recognised{' in ' + ', '.join(unread) if unread else ''}. Name its column with "
-            f"--predecessor-column or --successor-column, or its file with --arcs; {_NO_PRECEDENCE}; and if any "
-            "order will do, say --predecessor-column none"
+        cause = f"no precedence was recognised{' in ' + ', '.join(unread) if unread else ''}"
+        text = (
+            f"{cause}. Name its column with --predecessor-column or --successor-column, or its file with --arcs; "
+            f"{_NO_PRECEDENCE}; and if any order will do, say --predecessor-column none"
         )
+        any_order = Remedy("Any order will do", {"predecessor_column": "none"})
+        raise Ambiguous(Fault(text, cause=cause, remedies=(_IN_ORDER, any_order)))

@@ -25,6 +25,10 @@ class Stated(NamedTuple):
     column: int
 
 
+def is_cycle_label(text: str) -> bool:
+    return _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", text[:100]))) is not None
+
+
 def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = None) -> Stated | None:
     """A cell labelled as the cycle or takt time, if there is just one such value.
 
@@ -35,7 +39,7 @@ def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = Non
         for row in sorted({*range(min(len(sheet.rows), 100)), *range(max(len(sheet.rows) - 30, 0), len(sheet.rows))}):
             for column, cell in enumerate(sheet.rows[row][:50]):
                 label, _, value = re.sub("[=：]", ":", cell[:100]).partition(":")
-                if _CYCLE_LABEL.fullmatch(fold(re.sub(r"[(\[].*", "", label))) and (value or times != (sheet, column)):
+                if is_cycle_label(label) and (value or times != (sheet, column)):
                     with suppress(ValueError):
                         place = sheet.place(row, column) if sheet.kind in ("text", "workbook") else quote(label)
                         amount = _value(sheet, row, column, label, value.strip())

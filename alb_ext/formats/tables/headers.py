@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
 
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.tables.references import loose
-from alb_ext.formats.tables.table import Table, filled
+from alb_ext.formats.tables.table import MATRIX_MARGIN, Table, filled
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 _DEPTH = 2000  # rows in which the first header is looked for
@@ -30,7 +31,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
         return [Table(sheet, 0, used[1:])] if len(used) > 1 else []
     header = next((row for at, row in enumerate(used[:20]) if _heads_a_matrix(sheet, row, used[at + 1 :])), None)
     if header is not None:
-        return [Table(sheet, header, [row for row in used if row > header])]
+        return [_without_blank_rows(Table(sheet, header, [row for row in used if row > header]))]
     header = _Rows(sheet, used).header()
     tables = [Table(sheet, header, [])]
     for previous, row in zip([0, *used], used, strict=False):
@@ -41,7 +42,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
             tables[-1].repeated_headers.append(row)  # at a page break
             continue
         if row > previous + 1 and _has_header_words(cells) and not any(map(is_time, cells)) and tables[-1].rows:
-            tables.append(Table(sheet, row, []))
+            tables.append(Table(sheet, row, [], first_row=row))
         else:
             tables[-1].rows.append(row)
     return [_without_blank_rows(table) for table in tables if table.rows]
@@ -50,7 +51,9 @@ def find_tables(sheet: Sheet) -> list[Table]:
 def upright(sheet: Sheet) -> Sheet:
     """Turned, if its headers go down the first column, or if it is one row of times."""
     rows = [cells for cells in sheet.rows[:50] if any(cells)]
-    if sheet.has_header or not 0 < len(rows) <= _MOST_TURNED_ROWS or sheet.kind not in ("text", "workbook"):
+    if sheet.has_header or not rows or sheet.kind not in ("text", "workbook"):
+        return sheet
+    if len(rows) > _MOST_TURNED_ROWS and not _has_a_matrix_below(sheet):
         return sheet
     if len(rows) == 1:
         return sheet.turned() if filled(rows[0]) > 3 and all(map(is_time, filter(None, rows[0]))) else sheet
@@ -63,13 +66,20 @@ def upright(sheet: Sheet) -> Sheet:
     return sheet.turned() if is_across else sheet
 
 
+def _has_a_matrix_below(sheet: Sheet) -> bool:
+    """Whether a row of ids, a row of times, and then a row for each id follow one another."""
+    used = [row for row, cells in enumerate(sheet.rows[:_DEPTH]) if any(cells)]
+    return any(_heads_a_matrix(sheet, row, used[at + 2 :]) for at, row in enumerate(used[:MATRIX_MARGIN]))
+
+
 def _without_blank_rows(table: Table) -> Table:
     """A template's last rows, which differ only in their running number and hold no other."""
 
     def pattern(row: int) -> tuple[str, ...] | None:
         cells = table.sheet.rows[row]
         numbers = {number for cell in cells for number in re.findall(r"\d+", cell[:200]) if number.strip("0")}
-        is_bare = len(numbers) <= 1 and not any(is_time(cell) and cell.strip("0.,:") for cell in cells[2:])
+        rest = cells[max(table.roles.index(Role.ID) + 1 if Role.ID in table.roles else 0, 2) :]
+        is_bare = len(numbers) <= 1 and not any(is_time(cell) and cell.strip("0.,:") for cell in rest)
         return (
             tuple(re.sub(r"\d+", "#", cell) for cell in cells)
             if is_bare and not any(map(is_timed, enumerate(cells)))
@@ -88,20 +98,16 @@ def _without_blank_rows(table: Table) -> Table:
         return table
     while pattern(table.rows[end - 1]) == blank:
         end -= 1
-    return (
-        Table(table.sheet, table.header_row, table.rows[:end], table.repeated_headers)
-        if len(table.rows) - end > 1
-        else table
-    )
+    return replace(table, rows=table.rows[:end]) if len(table.rows) - end > 1 else table
 
 
 def _heads_a_matrix(sheet: Sheet, row: int, below: list[int]) -> bool:
     """Its last cells are the ids that go down one of the first columns."""
-    for start, column in product(range(1, 6), range(3)):
-        across = list(filter(None, sheet.rows[row][start:]))
+    for start, column in product(range(1, MATRIX_MARGIN + 3), range(MATRIX_MARGIN)):
+        across = list(filter(None, sheet.rows[row][start:])) if column < start else []
         down = [cell for each in below[: len(across)] for cell in sheet.rows[each][column : column + 1]]
         same = sum(loose(one) == loose(other) for one, other in zip(across[:50], down, strict=False))
-        if column < start and len(set(across)) == len(across) > 2 and same > 0.8 * len(across[:50]):
+        if len(set(across)) == len(across) > 2 and same > 0.8 * len(across[:50]):
             return True
     return False
 
@@ -145,7 +151,7 @@ class _Rows:
             )
             if known and not own and next_has_numbers and self._is_wide(at):
                 return self.rows[at]
-            numeric = self._numeric_below(at)
+            numeric = self._numeric_below(at) | self._staircase_below(at)
             headed = {column for column in numeric - own if column < len(self.cells[at]) and self.cells[at][column]}
             if known:
                 is_header = bool(headed) or not own
@@ -171,7 +177,17 @@ class _Rows:
         counts = Counter(column for columns in below for column in columns)
         return {column for column, count in counts.items() if 2 * count >= len(below)}
 
+    def _staircase_below(self, at: int) -> set[int]:
+        """The headed columns that share the numbers of the rows below a row of words, one to a row."""
+        headed = {column for column, cell in enumerate(self.cells[at]) if cell}
+        below = [self.numbers[row] & headed for row in range(at + 1, min(at + 1 + _BELOW // 2, len(self.rows)))]
+        if self.numbers[at] or len(below) < 3 or sum(len(columns) == 1 for columns in below) < 0.75 * len(below):
+            return set()
+        return set().union(*below)
+
     def _is_amid_data(self, at: int, columns: set[int]) -> bool:
         """Whether two of the three rows above are about as wide, and have numbers in these columns."""
         wide = [above for above in range(max(at - 3, 0), at) if self.widths[above] >= self.widths[at] - 1]
+        if self.numbers[at] and len(wide) == 3 and all(self.numbers[above] for above in wide):
+            return True  # with times under their stations, each row may have its number in another column
         return sum(bool(self.numbers[above] & columns) for above in wide) >= 2

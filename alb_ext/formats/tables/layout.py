@@ -9,7 +9,7 @@ from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, Ids, find_links
 from alb_ext.formats.tables.matrix import own_matrix
 from alb_ext.formats.tables.rule_columns import RuleColumns, find_rule_columns, with_saved_options
-from alb_ext.formats.tables.table import Table
+from alb_ext.formats.tables.table import Table, filled
 from alb_ext.formats.tables.time_columns import (
     Times,
     given_times,
@@ -30,6 +30,7 @@ _RULE_WORDS = {
 _TIME_WORDS = {
     "times": "times",
     "models": "models' times",
+    "parts": "parts of the times",
     "observations": "observations",
     "stations": "times by station",
 }
@@ -54,11 +55,12 @@ class Layout:
         return self.times.columns[0]
 
     def time_cell(self, row: int) -> str:
-        """Of several, the first that the row has."""
+        """Of several, the first that the row has, other than a zero."""
         if len(self.times.columns) == 1:
             return self.table.cell(row, self.time)
         cells = [self.table.cell(row, column) for column in self.times.columns]
-        return next(filter(is_time, cells), cells[0])
+        timed = list(filter(is_time, cells))
+        return next((cell for cell in timed if cell.strip("0.,")), timed[0]) if timed else cells[0]
 
     @property
     def uses(self) -> list[tuple[int, str]]:
@@ -148,8 +150,10 @@ def _has_repeated_names(ids: Ids) -> bool:
 
 def _station_column(table: Table, free: list[int]) -> int | None:
     stations = [
-        column for column in free if table.roles[column] is Role.STATION and any(table.cells(column, table.sample))
-    ]
+        column
+        for column in free
+        if table.roles[column] is Role.STATION and filled(table.cells(column, table.sample)) > table.sheet.is_turned
+    ]  # where the tasks run across, a row with one number says how many stations there are
     return min(
         stations, key=lambda column: not re.search("current|today|present", fold(table.headers[column])), default=None
     )
@@ -160,6 +164,8 @@ def _description_column(table: Table, free: list[int]) -> int | None:
 
     def is_text(column: int) -> bool:
         cells = table.cells(column, table.sample)
+        if table.roles[column] is None and max(map(len, cells)) <= 2:  # codes, such as the letters of sides
+            return False
         enough = 0.7 * len(table.sample) if table.roles[column] is None else 1
         return sum(any(map(str.isalpha, cell)) for cell in cells) >= enough
 

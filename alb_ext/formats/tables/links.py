@@ -10,11 +10,12 @@ from alb_ext.formats.durations import is_time
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
-from alb_ext.formats.tables.vocabulary import Role, fold
+from alb_ext.formats.tables.vocabulary import Role, fold, is_total
 
 ROW_ORDER = -1  # in place of an id column
 LINK_ROLES = (Role.PREDECESSORS, Role.SUCCESSORS)
 _MOST_CANDIDATES = 8
+_NEARLY_ALL = 0.9
 
 
 class Ambiguous(InputError):
@@ -53,11 +54,17 @@ class Evidence:
         return self.share >= 0.6 and bool(self.empty or self.none_word) and bool(varied)
 
 
+def _gets_a_number(cells: list[str]) -> bool:
+    """Whether a row counts, where their order gives the ids. A row of totals does not."""
+    label = next(filter(None, cells))
+    return any(map(is_time, cells)) and not (" " not in label and not label.isdecimal() and is_total(label))
+
+
 class Ids:
     def __init__(self, table: Table, column: int) -> None:
         self.table, self.column = table, column
         if column == ROW_ORDER:
-            rows = [row for row in table.rows if any(map(is_time, table.sheet.rows[row]))]
+            rows = [row for row in table.rows if _gets_a_number(table.sheet.rows[row])]
             self.of_row = {row: str(number) for number, row in enumerate(rows, 1)}
         else:
             self.of_row = dict(zip(table.rows, table.cells(column), strict=True))
@@ -114,6 +121,7 @@ def find_links(table: Table, options: ReadOptions, not_these: set[int]) -> tuple
         ]
     else:
         candidates = id_candidates(table, not_these | set(known))
+        candidates[:0] = _unlikely_ids(table, candidates, list(known), not_these)
     if known:
         ids = _best_ids(table, candidates, list(known))
         links = known if given else _by_header(table, ids, known)
@@ -142,6 +150,22 @@ def id_candidates(table: Table, not_these: set[int]) -> list[Ids]:
         ):
             columns.append((not distinct, {Role.ID: 0, None: 1, Role.DESCRIPTION: 1}.get(role, 2), column))
     return [*(Ids(table, column) for *_, column in sorted(columns)[:_MOST_CANDIDATES]), Ids(table, ROW_ORDER)]
+
+
+def _unlikely_ids(table: Table, candidates: list[Ids], links: list[int], not_these: set[int]) -> list[Ids]:
+    """Where no likely column holds what the precedence names, any other that does, whatever its header."""
+
+    def is_named(ids: Ids) -> bool:
+        return any(ids.evidence(column).share >= _NEARLY_ALL for column in links)
+
+    if not links or any(map(is_named, candidates)):
+        return []
+    found = []
+    for column in sorted(set(range(min(table.width, 100))) - {*not_these, *links, *(ids.column for ids in candidates)}):
+        cells = list(filter(None, table.cells(column, table.sample)))
+        if table.roles[column] is not Role.TIME and len(set(cells)) == len(cells) > 2:
+            found.append(Ids(table, column))
+    return list(filter(is_named, found))
 
 
 def _best_ids(table: Table, candidates: list[Ids], columns: list[int]) -> Ids:

@@ -6,7 +6,7 @@ from alb_ext.base.errors import quote
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.tables.links import Ambiguous
 from alb_ext.formats.tables.references import Index, loose
-from alb_ext.formats.tables.table import Table
+from alb_ext.formats.tables.table import MATRIX_MARGIN, Table
 
 _MARKS = {"1", "1.0", "+1", "x", "✓", "✔", "*", "true", "yes", "y"}
 _BLANKS = {"", "0", "0.0", "-", "–", "false", "no", "n", "."}
@@ -21,7 +21,7 @@ def _is_marks(table: Table, columns: Sequence[int]) -> bool:
 
 def own_matrix(table: Table) -> tuple[int, list[int]] | None:
     """The column of ids, and the columns that those ids head."""
-    for ids in range(min(table.width - _FEWEST_TASKS, 4)):
+    for ids in range(min(table.width - _FEWEST_TASKS, MATRIX_MARGIN)):
         tasks = set(map(loose, table.cells(ids, table.rows[: 2 * table.width]))) - {""}
         columns = [column for column in range(ids + 1, table.width) if loose(table.headers[column]) in tasks]
         if len(columns) >= max(_FEWEST_TASKS, 0.7 * len(tasks)) and _is_marks(table, columns):
@@ -62,6 +62,8 @@ def add_matrix(table: Table, rows: Sequence[int], index: Index, draft: Draft, di
                     table.sheet.place(row, column), f"a precedence matrix holds 1, x, 0 or a blank, not {quote(cell)}"
                 )
     marks = mirrors | marks
+    if table.sheet.is_turned:  # back to the file's own rows and columns
+        marks = {(other, own): place for (own, other), place in marks.items()}
     ahead = [index.position.get(own, 0) < index.position.get(other, 0) for own, other in marks]
     if direction is None and 0.1 * len(ahead) < sum(ahead) < 0.9 * len(ahead):
         raise Ambiguous(

@@ -4,17 +4,17 @@ import re
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import durations
-from alb_ext.formats.account import name_rows, runs
+from alb_ext.formats.tables.facts import is_cycle_label
 from alb_ext.formats.tables.layout import Layout
+from alb_ext.formats.tables.left_out import refuse_rows_like_tasks
 from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous
-from alb_ext.formats.tables.vocabulary import Role, is_total, role_of
-
-_FEW_DOUBTFUL = 3  # such as a takt time, a head count and an efficiency under a table
+from alb_ext.formats.tables.table import filled
+from alb_ext.formats.tables.vocabulary import Role, is_fact, is_total, role_of
 
 
 def _shape(task: str) -> str:
@@ -23,25 +23,20 @@ def _shape(task: str) -> str:
 
 
 def task_rows(layout: Layout) -> list[int]:
-    """A row in doubt counts as a task, so that its fault is shown. To pass over many that have times takes --rows."""
+    """A row in doubt counts as a task, so that its fault is shown. To pass over one like a task takes --rows."""
     table = layout.table
     if layout.options.rows is not None:
         return _chosen_rows(layout)
+    times = (layout.time_cell(row) for row in table.rows[1:] or table.rows)
+    if not any(times) and not durations.is_time(layout.time_cell(table.rows[0])):
+        raise Ambiguous(f"the table has no tasks yet: no row has a time in {table.name(layout.time)}")
     if _are_plainly_tasks(layout):
+        refuse_rows_like_tasks(layout, table.rows, [])
         return table.rows
     sorter = _Sorter(layout)
     for row in table.rows:
         sorter.take(row)
-    if len(sorter.doubtful) > max(_FEW_DOUBTFUL, 0.3 * len(sorter.tasks)):
-        sheet, timed = table.sheet, sorted(sorter.tasks + sorter.doubtful)
-        own, every = (
-            ",".join(f"{sheet.row_name(run[0])}..{sheet.row_name(run[-1])}" for run in runs(rows)[:20])
-            for rows in (sorter.tasks or timed, timed)
-        )
-        raise Ambiguous(
-            f"{len(sorter.doubtful)} rows have times but do not look like the {len(sorter.tasks)} tasks before them: "
-            f"{name_rows(sheet, sorter.doubtful)}. Say which rows are tasks, with --rows {own} or --rows {every}"
-        )
+    refuse_rows_like_tasks(layout, sorter.tasks, sorter.doubtful)
     return sorter.tasks
 
 
@@ -67,6 +62,7 @@ def _are_plainly_tasks(layout: Layout) -> bool:
 
 class _Row(NamedTuple):
     task: str  # empty where the order of the rows gives the ids
+    name: str  # its id, or else its description
     time: str
     words: list[str]  # its cells that are not times
     fits: bool  # its id has the usual shape
@@ -105,7 +101,18 @@ class _Sorter:
         self._usual_columns = [
             column for column, count in counts.items() if count > 0.6 * len(timed[:1000]) and column not in layout.links
         ]
+        self._names = [self._name_in(row) for row in timed[:200]]
+        self._headings = self._section_headings(set(timed))
+        likely = (row for row in reversed(timed) if not (is_fact(name := self._name_in(row)) or is_total(name)))
+        self._last_likely = next(filter(self._is_full, likely), -1)
         self._last_full = max(filter(self._is_full, timed), default=-1)
+
+    def _section_headings(self, timed: set[int]) -> set[int]:
+        """The first rows of the blocks that empty rows part, where there are several and none starts with a time."""
+        rows, last = self._layout.table.rows, max(timed, default=-1)
+        starts = {rows[0], *(row for previous, row in pairwise(rows) if previous + 1 < row < last and row + 1 in timed)}
+        are_lone = all(filled(self._layout.table.sheet.rows[row]) == 1 for row in starts)
+        return starts if len(starts) > 1 and are_lone and starts.isdisjoint(timed) else set()
 
     def _is_full(self, number: int) -> bool:
         return all(self._layout.table.cell(number, column) for column in self._usual_columns)
@@ -116,6 +123,7 @@ class _Sorter:
         value, is_late = durations.rough_value(time), number > self._last_sure
         row = _Row(
             task=task,
+            name=self._name_in(number),
             time=time,
             words=[cell for cell in table.sheet.rows[number] if cell and not durations.is_time(cell)],
             fits=bool(task) and _shape(task[:100]) == self._usual_shape,
@@ -150,11 +158,30 @@ class _Sorter:
         return (not self._ended or is_after_a_subtotal) and not self._is_beside_the_table(row)
 
     def _lacks_only_its_time(self, number: int, row: _Row) -> bool:
-        """Among ids that are words, a lone word may be a heading or a task without its time."""
-        is_note = len(row.task.split()) > 4 or row.task.endswith((":", ".")) or is_total(row.task)
-        if not self.tasks or is_note or row.after_gap or self._ended:
+        """Where names stand for ids, a lone name is a task without its time, unless it is plainly a heading or note."""
+        others = [column for column in self._usual_columns if column not in self._layout.times.columns]
+        has_all_else = len(others) > 1 and all(self._layout.table.cell(number, column) for column in others)
+        is_below = (row.after_gap or self._ended) and number > self._last_likely and not has_all_else
+        if is_below or number in self._headings or self._is_a_note(row.name):
             return False
-        return row.fits if self._has_ids else number < self._last_sure and bool(row.time)
+        if not self.tasks and (row.time or self._layout.table.header_row is None):  # part of the header, or a title
+            return False
+        if self._has_ids:
+            return row.fits or (number in self._linking and bool(row.name))
+        return bool(row.name) or (number < self._last_sure and bool(row.time))
+
+    def _is_a_note(self, text: str) -> bool:
+        names = self._names
+        is_long = len(text.split()) > max([4, *(len(name.split()) + 2 for name in names)])
+        ends_unlike_them = text.endswith((":", ".")) and not any(name.endswith(text[-1]) for name in names)
+        is_in_capitals = text.isupper() and len(text) > 3 and not any(name.isupper() for name in names)
+        starts_as_one = re.match(r"\W|(note|notes|nb|source|remarks?)\b", text, re.IGNORECASE) is not None
+        return is_long or ends_unlike_them or is_in_capitals or starts_as_one or is_total(text) or is_fact(text)
+
+    def _name_in(self, number: int) -> str:
+        layout = self._layout
+        task = layout.ids.of_row[number] if self._has_ids else ""
+        return task or ("" if layout.description is None else layout.table.cell(number, layout.description))
 
     def _is_row_of_totals(self, row: _Row) -> bool:
         # A task's time may equal the sum of those above by chance, so a total must also stand out, or stand last.
@@ -165,7 +192,11 @@ class _Sorter:
 
     def _is_beside_the_table(self, row: _Row) -> bool:
         """A stated cycle time, or an odd row above or below the tasks."""
-        if row.words and role_of(row.words[0]) is Role.CYCLE_TIME and (not row.fits or row.after_gap):
+        if (
+            row.words
+            and role_of(row.words[0]) is Role.CYCLE_TIME
+            and (not row.fits or row.after_gap or is_cycle_label(row.name))
+        ):
             return True
         is_above = not self.tasks and self._layout.table.header_row is None
         return self._has_ids and not row.fits and (is_above or row.after_gap)

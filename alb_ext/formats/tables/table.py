@@ -10,6 +10,7 @@ from alb_ext.formats.options import ReadOptions, flag
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 SAMPLE = 300  # rows on which a column's content is judged
+MATRIX_MARGIN = 8  # columns at the left, of which one holds a matrix's ids
 
 
 @dataclass
@@ -18,6 +19,7 @@ class Table:
     header_row: int | None
     rows: list[int]  # those with anything in them
     repeated_headers: list[int] = field(default_factory=list)
+    first_row: int = 0  # of its title; any rows above that belong to another table
 
     @property
     def header_rows(self) -> list[int]:
@@ -80,6 +82,18 @@ class Table:
             columns += range(ends[0], ends[-1] + 1)
         return list(dict.fromkeys(columns))
 
+    def named_sum(self, option: str, given: str | int) -> list[int]:
+        """The column that an option names, or the columns of a sum such as C+D."""
+        try:
+            return [self.named(option, given)]
+        except InputError:
+            if option != "time_column" or "+" not in str(given):
+                raise
+        columns = [self.named(option, part) for part in str(given).split("+")]
+        if len(set(columns)) < len(columns):
+            raise InputError(f"{flag(option)} {quote(given)} names a column twice")
+        return columns
+
     def named(self, option: str, given: str | int) -> int:
         """The column that an option names: by header, by letter or by number."""
         text, columns = str(given).strip(), range(self.width)
@@ -98,7 +112,8 @@ class Table:
         """The columns that the options give a part in the plain table of tasks."""
         names = ["id_column", "time_column", "station_column", "description_column"]
         names += ["predecessor_column", "successor_column"] if options.arcs is None else []
-        return {self.named(name, value) for name in names if (value := getattr(options, name)) not in (None, "none")}
+        given = {name: value for name in names if (value := getattr(options, name)) not in (None, "none")}
+        return {column for name, value in given.items() for column in self.named_sum(name, value)}
 
 
 def filled(cells: list[str]) -> int:

@@ -8,15 +8,17 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Date, Unreadable
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
+from alb_ext.formats.tables.hints import hints
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.matrix import add_matrix
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
 from alb_ext.formats.tables.rules import add_rules, kinds_in
+from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.time_study import standard_times
 from alb_ext.formats.tables.times import TaskRows
-from alb_ext.formats.tables.vocabulary import Role
+from alb_ext.formats.tables.vocabulary import Role, is_remark
 
 
 def add_tasks(layout: Layout, draft: Draft) -> Index:
@@ -56,6 +58,8 @@ def add_tasks(layout: Layout, draft: Draft) -> Index:
             draft.add_arc(before, after, partial(sheet.place, row))
         draft.notes.append("Arcs: each task comes after the one in the row above.")
     add_rules(tasks, layout.rules, index)
+    draft.hints += hints(table, rows, draft.account.tables[0].unused_columns, index, layout.options)
+    draft.can_number_rows = not (layout.links or layout.matrix or by_order or layout.options.arcs is not None)
     return index
 
 
@@ -75,9 +79,8 @@ def _check_spills(layout: Layout, tasks: TaskRows, index: Index) -> None:
         cells = tasks.cells(column + 1)
         naming = {at for at, cell in enumerate(cells) if cell in index.position and table.cell(tasks.rows[at], column)}
         others = [cell for at, cell in enumerate(cells) if cell and at not in naming]
-        is_odd = not any(is_time(cell) or cell in index.position for cell in others) and 2 * len(naming) <= len(cells)
-        is_odd = (
-            is_odd and (bool(others) or table.roles[column + 1] in (None, Role.OTHER)) and column + 1 != layout.station
+        is_odd = column + 1 != layout.station and _stand_out(
+            table, column + 1, [cells[at] for at in naming], others, index
         )
         for at in sorted(naming):
             if is_odd or (2 * len(long_rows) < len(cells) and tasks.rows[at] in long_rows):
@@ -92,6 +95,22 @@ def _check_spills(layout: Layout, tasks: TaskRows, index: Index) -> None:
         extra = [column for column in range(width, len(table.sheet.rows[row])) if table.cell(row, column)]
         if row not in spilt and any(column not in layout.links for column in extra):
             tasks.draft.complain(table.sheet.place(row), f"the row has more cells than the header; {remedy}")
+
+
+def _stand_out(table: Table, column: int, naming: list[str], others: list[str], index: Index) -> bool:
+    """Whether the cells of a column that name tasks are out of place among its others."""
+    if 2 * len(naming) > len(table.rows) or any(is_time(cell) or cell in index.position for cell in others):
+        return False
+    if table.roles[column] is None or is_remark(table.headers[column]):
+        return True
+    # Under a known header of its own, they are its values, unless all the others are plainly of another sort.
+    return bool(others) and {_sort_of(cell) for cell in naming}.isdisjoint(map(_sort_of, others))
+
+
+def _sort_of(cell: str) -> str:
+    if cell.isdecimal():
+        return "number"
+    return "code" if len(cell) <= 2 or any(map(str.isdigit, cell)) else "word"
 
 
 def _add_links(layout: Layout, tasks: TaskRows, index: Index) -> None:

@@ -1,7 +1,6 @@
 """Which columns give the task times."""
 
 import re
-import shlex
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import StatisticsError, correlation
@@ -10,6 +9,7 @@ from alb_ext.base.errors import InputError
 from alb_ext.formats.durations import is_time, rough_value
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import Ambiguous
+from alb_ext.formats.tables.rival_times import choice_of_parts, choice_of_times, parts_of_time
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, words_of
 
@@ -28,7 +28,8 @@ class AmbiguousTimes(Ambiguous):
 @dataclass(frozen=True)
 class Times:
     columns: list[int]
-    kind: str = "times"  # or "models", "observations", or "stations" where each time stands under its station
+    # Or "models", "observations", "parts" that add up, or "stations" where each time stands under its station.
+    kind: str = "times"
     factors: dict[str, int] = field(default_factory=dict)  # the columns of a time study
 
 
@@ -44,8 +45,8 @@ def given_times(table: Table, options: ReadOptions) -> Times:
     for option, kind in (("observations", "observations"), ("station_times", "stations")):
         if getattr(options, option) is not None:
             return Times(table.named_several(option, getattr(options, option)), kind, factors)
-    named = [] if options.time_column is None else [table.named("time_column", options.time_column)]
-    return Times(named, "times", factors)
+    named = [] if options.time_column is None else table.named_sum("time_column", options.time_column)
+    return Times(named, "parts" if len(named) > 1 else "times", factors)
 
 
 def numeric_share(table: Table, column: int) -> float:
@@ -96,21 +97,13 @@ def time_column(table: Table, free: list[int], numeric: list[int]) -> int:
         found = [column for column in found if not is_serial(table, column)] or found
         found = [column for column in found if not _is_grade(table, column)] or found
     if not found:
-        raise InputError("no column of task times was found; name it with --time-column")
+        has_numbers = any(column in numeric and not is_serial(table, column) for column in free)
+        raise InputError("no column of task times was found" + ("; name it with --time-column" if has_numbers else ""))
     if len(found) > 1:
-        raise AmbiguousTimes(
-            f"the task times may be {' or '.join(map(table.name, found[:20]))}; {_remedies(table, found)}"
-        )
+        raise AmbiguousTimes(choice_of_times(table, found))
+    if parts := parts_of_time(table, found[0]):
+        raise AmbiguousTimes(choice_of_parts(table, parts))
     return found[0]
-
-
-def _remedies(table: Table, columns: list[int]) -> str:
-    first, last = (table.option_name(column) for column in (columns[0], columns[-1]))
-    return (
-        f"choose one with --time-column; or, if they are variants, give each its share, as in --model "
-        f"{shlex.quote(f'{first}=1')}; or, if they are repeated timings, take their mean with --observations "
-        f"{shlex.quote(f'{first}..{last}')}"
-    )
 
 
 def _is_rival(table: Table, column: int, chosen: int) -> bool:

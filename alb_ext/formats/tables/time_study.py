@@ -52,7 +52,7 @@ def _mixed(tasks: TaskRows, columns: list[int], scaled: Callable[[list[Fraction]
 
 
 def _of_filled_cells(tasks: TaskRows, times: Times) -> list[Fraction]:
-    """The mean of a row's observations; or its one time, whose column is today's station."""
+    """The mean of a row's observations, the sum of its parts, or its one time, whose column is today's station."""
     columns = {column: tasks.times(column, blank_is_zero=True) for column in times.columns}
     found = []
     for at, row in enumerate(tasks.rows):
@@ -65,7 +65,8 @@ def _of_filled_cells(tasks: TaskRows, times: Times) -> list[Fraction]:
                 tasks.draft.current_stations[tasks.ids[at]] = tasks.table.option_name(filled[0])
         if not filled:
             tasks.complain(at, times.columns[0], "the time is missing")
-        found.append(sum((columns[column][at] for column in filled), Fraction(0)) / max(len(filled), 1))
+        total = sum((columns[column][at] for column in filled), Fraction(0))
+        found.append(total if times.kind == "parts" else total / max(len(filled), 1))
     return found
 
 

@@ -106,6 +106,13 @@ _TOTAL = (
     "total totals totale totaal subtotal sum summe gesamt gesamtzeit toplam suma soma somme somma summa razem "
     "celkem jumlah average mean итого всего сумма 합계 총계 계 合計 合计 总计 計"
 )
+_FACT = (
+    r"\b(takt\w*|tact|cycle time|zykluszeit|ciclo|demand|output|efficiency|shifts?|schicht\w*|available|capacity"
+    r"|target|(work)?stations|operators|workers|manpower|head ?count|mitarbeiter|idle|delay|smoothness|bottleneck"
+    r"|maximum|minimum|longest|number of|no of|per (hour|day)|allowance|revision|version|date)\b"
+)
+# Words of a header, folded, that speak of people.
+PEOPLE = r"\b(operators?|workers?|crews?|manpower|people|persons?|helpers?|staff|manning|employees?|mitarbeiter)\b"
 NONE_WORDS = frozenset(map(fold, _NONE.split()))
 _TOTAL_WORDS = frozenset(map(fold, _TOTAL.split()))
 
@@ -151,6 +158,10 @@ def role_of(header: str) -> Role | None:
     return roles[0] if roles else Role.TIME if unit_of(header) else None
 
 
+def is_remark(header: str) -> bool:
+    return re.search(r"\b(remarks?|notes?|comments?|bemerkung\w*)\b", words_of(header)) is not None
+
+
 def unit_of(header: str) -> str:
     """A single letter counts only in brackets or at the end, as in "time (s)" or "time_s"."""
     bracketed = [fold(text) for text in re.findall(r"[(\[（]([^()\[\]（）]*)[)\]）]", header[:200])]
@@ -161,6 +172,12 @@ def unit_of(header: str) -> str:
         return ""
     loose = [word for at, word in enumerate(words) if len(word) > 1 or (word == "s" and 0 < at == len(words) - 1)]
     return next((UNITS[word] for word in [*bracketed, *reversed(loose)] if word in UNITS), "")
+
+
+def is_fact(cell: str) -> bool:
+    """Whether a label names a fact of the whole line, as those beside a table do."""
+    words = fold(cell[:100])
+    return len(words.split()) <= 5 and re.search(_FACT, words) is not None
 
 
 def is_total(cell: str) -> bool:

@@ -2,32 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.text import task_id
-from alb_ext.base.times import exact, show
+from alb_ext.base.times import exact
+from alb_ext.model.constraints import Constraint, Unknown
 
 if TYPE_CHECKING:
     from alb_ext.model.view import LineView
-
-
-class Placement(NamedTuple):
-    """An arrangement with tasks as positions in the line. A task that is in no station is at -1."""
-
-    labels: Sequence[str]
-    stations: list[list[int]]
-    station_of: list[int]
-    operators: list[int]
-
-
-class Breach(NamedTuple):
-    text: str
-    stations: tuple[int, ...] = ()
-    tasks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -39,33 +26,33 @@ class Rule:
 
     source: str = field(default="", compare=False, repr=False, kw_only=True)
 
-    _noun: ClassVar[str]  # for a method that does not support it
-    _is_single: ClassVar[bool] = False  # a line has at most one
-    _restricts: ClassVar[bool] = True  # leaving it out cannot make a line worse
+    _noun: ClassVar[str] = "rules of your own"  # what several of them are called
+    _most: ClassVar[float] = math.inf  # that a line may have
 
     def _set(self, **values: object) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
-    def _named_tasks(self) -> Sequence[str]:
-        return ()
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        """What the rule means. The model checks these, and the solvers keep them."""
+        return [Unknown(type(self).__name__)]
 
     def _problems(self, line: LineView) -> Iterator[str]:
-        """What is wrong with the rule itself, on this line."""
-        for task in self._named_tasks():
-            if task not in line.index:
-                yield f"unknown task {quote(task)} in the rule that {self}"
-
-    def _need(self, line: LineView, tasks: Sequence[int]) -> Fraction:
-        """The capacity that a station with these tasks must have."""
-        return Fraction(0)
-
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
+        """What is wrong with the rule itself on this line, beyond what its constraints find."""
         return iter(())
+
+    def _with_times_multiplied(self, factor: Fraction) -> Rule:
+        """The rule for a line whose tasks all take so much longer."""
+        return self
 
     def _option(self) -> list[str]:
         """The words on a command line that make this rule."""
         return []
+
+    def _citation(self) -> str:
+        """Where it was written, or else its option, to follow its words."""
+        source = self.source or " ".join(self._option())
+        return f" ({source})" if source else ""
 
     def _cells(self) -> Iterator[tuple[str, str, object]]:
         """(header, task, value) for each cell of a table that holds its data."""
@@ -93,12 +80,3 @@ def _is_blank(value: object) -> bool:
 
 def numbers_by_task(name: str, values: Any) -> Mapping[str, Fraction]:
     return {task: number(f"task {quote(task)}: {name}", value) for task, value in by_task(name, values).items()}
-
-
-def sum_over(values: Mapping[str, Fraction], line: LineView, tasks: Sequence[int]) -> Fraction:
-    return sum((values[name] for task in tasks if (name := line.tasks[task]) in values), Fraction(0))
-
-
-def capacity_words(line: LineView, operators: int) -> str:
-    cycle = f"the cycle time of {show(line.cycle_time or 0)}"
-    return cycle if operators == 1 else f"{operators} operators x {cycle}"

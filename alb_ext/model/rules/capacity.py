@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError, quote
-from alb_ext.base.times import exact_text, plain, show
-from alb_ext.model.rules.base import Breach, Placement, Rule, capacity_words, number, numbers_by_task, sum_over
+from alb_ext.base.times import Ticks, exact_text, plain, show
+from alb_ext.model.constraints import Constraint, ParallelOperators, SumLimit, VariationMargin
+from alb_ext.model.rules.base import Rule, number, numbers_by_task
+from alb_ext.model.validation import MOST_OPERATORS
 
 if TYPE_CHECKING:
     from alb_ext.model.view import LineView
 
-MOST_OPERATORS = 100
-# The margin is irrational, so it is given this much grace. The solver gives a tenth of it: whatever fits in truth
-# fits there, and whatever fits there fits here.
-MARGIN_GRACE = 1e-12
+_MOST_DEVIATION = 10**18  # times the line's total time; beyond that, the times themselves count for nothing
 
 
 @dataclass(frozen=True)
@@ -29,13 +26,17 @@ class MaxOperators(Rule):
 
     limit: int
 
-    _noun, _is_single, _restricts = "parallel operators", True, False
+    _noun = "parallel operators"
+    _most = 1
 
     def __post_init__(self) -> None:
         self._set(limit=whole("--max-operators", self.limit, 1, MOST_OPERATORS))
 
     def __str__(self) -> str:
         return f"a station has at most {self.limit} operator{'s' if self.limit > 1 else ''}"
+
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [ParallelOperators(self.limit)]
 
     def _option(self) -> list[str]:
         return ["--max-operators", str(self.limit)]
@@ -47,7 +48,8 @@ class Peak(Rule):
 
     factor: Any
 
-    _noun, _is_single = "a peak for mixed models", True
+    _noun = "a peak for mixed models"
+    _most = 1
 
     def __post_init__(self) -> None:
         self._set(factor=number("--peak", self.factor))
@@ -61,18 +63,11 @@ class Peak(Rule):
         if not line.models:
             yield "--peak limits the load of each model, so it needs --model"
 
-    def _need(self, line: LineView, tasks: Sequence[int]) -> Fraction:
-        return Fraction(max(sum_over(model.times, line, tasks) for model in line.models) / self.factor)
-
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
-        for station, (tasks, operators) in enumerate(zip(placement.stations, placement.operators, strict=True)):
-            for model in line.models if line.cycle_time else ():
-                if (load := sum_over(model.times, line, tasks)) > self.factor * operators * line.cycle_time:
-                    yield Breach(
-                        f"station {placement.labels[station]} has a load of {show(load)} for {quote(model.name)}, "
-                        f"over the peak of {show(self.factor)} x {capacity_words(line, operators)}",
-                        (station,),
-                    )
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [
+            SumLimit(model.name, line.in_ticks(model.times), self.factor, per_operator=True, limit_name="the peak")
+            for model in line.models
+        ]
 
     def _option(self) -> list[str]:
         return ["--peak", exact_text(self.factor)]
@@ -89,7 +84,8 @@ class VaryingTimes(Rule):
     deviations: Mapping[Any, Any] | None = field(default=None, hash=False, repr=False)
     variances: Mapping[Any, Any] | None = field(default=None, hash=False, repr=False)
 
-    _noun, _is_single = "varying times", True
+    _noun = "varying times"
+    _most = 1
 
     def __post_init__(self) -> None:
         self._set(confidence=number("--confidence", self.confidence))
@@ -105,35 +101,28 @@ class VaryingTimes(Rule):
     def __str__(self) -> str:
         return f"a station keeps to its time with a confidence of {show(100 * self.confidence)}%"
 
-    @cached_property
-    def _z(self) -> float:
+    def _problems(self, line: LineView) -> Iterator[str]:
+        for task in self.variances or self.deviations or {}:
+            if task not in line.index:
+                yield f"unknown task {quote(task)} in the variances"
+        if line.variation and line.total_time:
+            variances = line.variation.variances
+            if max(variances.times) * variances.unit > (_MOST_DEVIATION * line.total_time) ** 2:
+                task = line.tasks[variances.times.index(max(variances.times))]
+                yield f"task {quote(task)}: the standard deviation is over 1e18 times the time of all the tasks"
+
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
         from statistics import NormalDist
 
-        return NormalDist().inv_cdf(float(self.confidence))
+        variances = line.in_ticks(self.variances or self.deviations or {})
+        if self.deviations is not None:
+            variances = Ticks(variances.unit**2, tuple([deviation**2 for deviation in variances.times]), 0)
+        return [VariationMargin(variances, NormalDist().inv_cdf(float(self.confidence)))]
 
-    @cached_property
-    def _variance_of(self) -> Mapping[str, Fraction]:
-        return self.variances or {task: deviation**2 for task, deviation in (self.deviations or {}).items()}
-
-    def _problems(self, line: LineView) -> Iterator[str]:
-        yield from (
-            f"unknown task {quote(task)} in the variances" for task in self._variance_of if task not in line.index
-        )
-
-    def _margin(self, line: LineView, tasks: Sequence[int]) -> float:
-        return self._z * math.sqrt(sum_over(self._variance_of, line, tasks))
-
-    def _need(self, line: LineView, tasks: Sequence[int]) -> Fraction:
-        return line.load(tasks) + Fraction(self._margin(line, tasks) * (1 - MARGIN_GRACE))
-
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
-        for station, (tasks, operators) in enumerate(zip(placement.stations, placement.operators, strict=True)):
-            if line.cycle_time and line.load(tasks) <= operators * line.cycle_time < self._need(line, tasks):
-                yield Breach(
-                    f"station {placement.labels[station]} has a load of {show(line.load(tasks))} and needs a margin "
-                    f"of {self._margin(line, tasks):.4g} for variation: over {capacity_words(line, operators)}",
-                    (station,),
-                )
+    def _with_times_multiplied(self, factor: Fraction) -> Rule:
+        if self.deviations is not None:
+            return replace(self, deviations={task: value * factor for task, value in self.deviations.items()})
+        return replace(self, variances={task: value * factor**2 for task, value in (self.variances or {}).items()})
 
     def _option(self) -> list[str]:
         return ["--confidence", exact_text(self.confidence)]

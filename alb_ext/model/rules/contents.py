@@ -10,7 +10,8 @@ from alb_ext.base.arguments import whole
 from alb_ext.base.errors import quote
 from alb_ext.base.text import task_id
 from alb_ext.base.times import exact_text, plain, show
-from alb_ext.model.rules.base import Breach, Placement, Rule, by_task, number, numbers_by_task, sum_over
+from alb_ext.model.constraints import Constraint, DistinctLimit, SumLimit
+from alb_ext.model.rules.base import Rule, by_task, number, numbers_by_task
 from alb_ext.model.validation import MAX_TASKS
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ class _ColumnLimit(Rule):
     name: str
     values: Mapping[Any, Any] = field(hash=False, repr=False)
     limit: Any
+
+    _most = 20
 
     def _problems(self, line: LineView) -> Iterator[str]:
         yield from (
@@ -43,14 +46,8 @@ class MaxKinds(_ColumnLimit):
     def __str__(self) -> str:
         return f"a station has at most {self.limit} kind{'s' if self.limit > 1 else ''} of {quote(self.name)}"
 
-    def _at(self, line: LineView, tasks: Sequence[int]) -> list[str]:
-        return list(dict.fromkeys(self.values[line.tasks[task]] for task in tasks if line.tasks[task] in self.values))
-
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
-        for station, tasks in enumerate(placement.stations):
-            if len(kinds := self._at(line, tasks)) > self.limit:
-                shown = ", ".join(map(quote, kinds[:10]))
-                yield Breach(f"{self}, but station {placement.labels[station]} has {len(kinds)}: {shown}", (station,))
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [DistinctLimit(self.name, self.values, self.limit)]
 
     def _option(self) -> list[str]:
         return ["--max-kinds", f"{self.name}={self.limit}"]
@@ -73,10 +70,8 @@ class MaxTotal(_ColumnLimit):
     def __str__(self) -> str:
         return f"a station's total of {quote(self.name)} is at most {show(self.limit)}"
 
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
-        for station, tasks in enumerate(placement.stations):
-            if (total := sum_over(self.values, line, tasks)) > self.limit:
-                yield Breach(f"{self}, but station {placement.labels[station]} has {show(total)}", (station,))
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [SumLimit(self.name, line.in_ticks(self.values), self.limit)]
 
     def _option(self) -> list[str]:
         return ["--max-total", f"{self.name}={exact_text(self.limit)}"]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from alb_ext.base.arguments import whole
-from alb_ext.model.rules.base import Breach, Placement, Rule
+from alb_ext.model.constraints import Constraint, ReturnLeg, TodaysStations
+from alb_ext.model.rules.base import Rule
 from alb_ext.model.validation import MAX_TASKS
 
 if TYPE_CHECKING:
@@ -19,10 +19,14 @@ if TYPE_CHECKING:
 class ULine(Rule):
     """Each task is on the outward or the return leg, and a station may serve both."""
 
-    _noun, _is_single, _restricts = "U-lines", True, False
+    _noun = "U-lines"
+    _most = 1
 
     def __str__(self) -> str:
         return "the line is a U"
+
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [ReturnLeg()]
 
     def _option(self) -> list[str]:
         return ["--layout", "u"]
@@ -34,7 +38,8 @@ class Rebalance(Rule):
 
     max_moves: int | None = None
 
-    _noun, _is_single, _restricts = "rebalancing", True, False
+    _noun = "rebalancing"
+    _most = 1
 
     def __post_init__(self) -> None:
         if self.max_moves is not None:
@@ -49,18 +54,8 @@ class Rebalance(Rule):
         if not line.current_stations:
             yield "rebalancing needs today's stations: a column 'Current station', or --station-column"
 
-    def _breaches(self, line: LineView, placement: Placement) -> Iterator[Breach]:
-        labels = placement.labels
-        kept = [station for station, label in enumerate(labels) if label in line.today]
-        for one, other in pairwise(kept):
-            if line.today[labels[one]] > line.today[labels[other]]:
-                yield Breach(f"station {labels[other]} must stay before station {labels[one]}", (one, other))
-        moves = sum(
-            station >= 0 and line.current_stations.get(task) != labels[station]
-            for task, station in zip(line.tasks, placement.station_of, strict=True)
-        )
-        if self.max_moves is not None and moves > self.max_moves:
-            yield Breach(f"{self}, but {moves} do")
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        return [TodaysStations(self.max_moves)]
 
     def _option(self) -> list[str]:
         return ["--rebalance", *([] if self.max_moves is None else ["--max-moves", str(self.max_moves)])]

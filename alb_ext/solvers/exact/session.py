@@ -1,13 +1,19 @@
 """What one call of `auto` or `exact` has, whatever the line: its clock, its random numbers and its reports."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from random import Random
 
+from alb_ext.base.errors import InfeasibleError
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import Balance
 from alb_ext.model.result import Progress
 from alb_ext.solvers.clock import Clock, Stop
 from alb_ext.solvers.exact import smoothing
 from alb_ext.solvers.exact.parameters import DEFAULT_SECONDS, Exact
 from alb_ext.solvers.request import Request
+
+_SECONDS_TO_CHECK_A_TASK = 20e-6  # kept back for placing and checking the answer, on a line with rules
 
 
 class Session:
@@ -23,6 +29,8 @@ class Session:
         reserve = self.smoothing_moves / smoothing.MOVES_A_SECOND
         if request.time_limit is not None:
             reserve = min(reserve, request.time_limit / 2)
+        if self._seconds is not None and not request.view.is_simple:
+            self._seconds -= min(len(request.line) * _SECONDS_TO_CHECK_A_TASK, self._seconds / 4)
         self.clock = Clock(
             request,
             None if self._seconds is None else self._seconds - reserve,
@@ -30,6 +38,16 @@ class Session:
             max(int(parameters.memory_limit * 2**20) - fixed_bytes, 1 << 16),
         )
         self._reported: tuple[float, float] | None = None
+
+    def first_balances(self) -> list[Balance]:
+        """The warm start, and today's line if that keeps every rule."""
+        line, start = self.request.line, self.request.warm_start
+        found = [] if start is None else [start]
+        if len(line.current_stations) == len(line) and (today := Arrangement.current(line)):
+            with suppress(InfeasibleError):
+                labels = today.labels if self.request.view.is_rebalancing else None
+                found.append(Balance(line, today.stations, labels=labels))
+        return found
 
     def until_stopped(self, work: Callable[[], None]) -> None:
         try:
@@ -51,6 +69,12 @@ class Session:
         """Last of all, in the time that was kept back for smoothing."""
         self.clock.seconds, self.clock.work_limit = self._seconds, self.clock.work_limit and 2**62
         self.as_an_extra(work)
+
+    def allow_a_little_more(self, seconds: float, work: int) -> None:
+        """For explaining an answer, which is worth going just past the limits."""
+        self.clock.seconds = None if self._seconds is None else self._seconds + seconds
+        if self.clock.work_limit is not None:
+            self.clock.work_limit += work
 
     def report(self, best: float, lower: float) -> None:
         callback = self.request.progress

@@ -55,6 +55,7 @@ cdef class Annealer:
     # A position is a slot on the outward leg, or 2 x slots - 1 - slot on the return leg.
     cdef int[::1] position, best_position, next_unit, previous_unit, old_position
     cdef const int[::1] leads
+    cdef int[::1] home_slot  # where a unit is today; -1 if that is not known
     cdef int[::1] focus  # the units near a broken station, which then get most of the proposals
     cdef int focus_count
     cdef int64_t[::1] kind_seen
@@ -89,7 +90,11 @@ cdef class Annealer:
         self.moves = plant.task_count if plant.is_rebalancing else 0
         for slot in range(self.slot_count):
             self.slots[slot].member, self.slots[slot].place = -1, places[slot]
+        self.home_slot = np.full(plant.size, -1, np.intc)
+        slot_of_place = {place: slot for slot, place in enumerate(places.tolist())} if plant.is_rebalancing else {}
         for node in self.leads:
+            if plant.first_home[node] < plant.first_home[node + 1]:
+                self.home_slot[node] = slot_of_place.get(plant.homes[plant.first_home[node]], -1)
             slot = self.slot_at(self.position[node])
             self.clashes += self.clashes_of(node, slot, node, -1)
             self.put(node, slot)
@@ -153,9 +158,13 @@ cdef class Annealer:
         if (word >> 12) & 31 == 0:
             self.try_shift(self.slot_at(self.position[unit]), 1 if (word >> 17) & 1 else -1, allowance)
         else:
-            self.try_move(unit, (word >> 17) & 3 != 0, allowance)
+            self.try_move(unit, (word >> 17) & 3 != 0, self.is_away(unit) and (word >> 22) & 1, allowance)
 
-    cdef void try_move(self, int unit, bint swaps, double allowance) noexcept nogil:
+    cdef inline bint is_away(self, int unit) noexcept nogil:
+        """From today's station, where that has a price. Half of its proposals then take it back there."""
+        return self.move_price > 0 and 0 <= self.home_slot[unit] != self.slot_at(self.position[unit])
+
+    cdef void try_move(self, int unit, bint swaps, bint goes_home, double allowance) noexcept nogil:
         cdef int source = self.slot_at(self.position[unit]), other = -1
         cdef int node = unit + (random_below(&self.random_state, self.plant.span[unit]) if self.plant.is_u else 0)
         cdef int first = self.earliest(node), last = self.latest(node)
@@ -166,6 +175,10 @@ cdef class Annealer:
             return
         cdef int position = first + random_below(&self.random_state, last - first)
         position += position >= self.position[node]
+        if goes_home:
+            position = self.on_same_leg(self.position[node], self.home_slot[unit])
+            if not first <= position <= last:
+                return
         cdef int target = self.slot_at(position)
         if target == source:  # only the leg changes
             if self.earliest(node) <= position <= self.latest(node):

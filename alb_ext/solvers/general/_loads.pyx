@@ -85,6 +85,7 @@ cdef class Loads:
     cdef bint enumerate(self, Station station, Taker taker) noexcept nogil:
         self.station, self.steps_left, self.work = station, station.steps, 20
         self.listings += 1
+        self.next_opening = NEVER  # over every listing, since a later one stops short at the banned units
         self.list_candidates()
         while self.ban_split_units():
             self.list_candidates()
@@ -101,7 +102,7 @@ cdef class Loads:
     cdef void list_candidates(self) noexcept nogil:
         """Each available node is followed by those that it frees, so a load is a choice from the list in its order."""
         cdef int at, node, leg, is_away
-        self.candidate_count, self.next_opening = 0, NEVER
+        self.candidate_count = 0
         for leg in range(self.legs):
             self.visits += 1
             for is_away in range(not self.lists_home_first, 2):

@@ -15,10 +15,11 @@ from alb_ext.kernel._heap cimport Entry, heap_pop, heap_push
 from alb_ext.kernel._memory cimport Buffer, reserve
 from alb_ext.kernel._random cimport scramble
 from alb_ext.solvers.general._loads cimport Loads, Station, Taker
-from alb_ext.solvers.general._plant cimport NEVER, NEW, TIME, Plant
+from alb_ext.solvers.general._plant cimport MOST_AMOUNTS, NEVER, NEW, TIME, Plant
 
 import numpy as np
 
+include "_shedding.pxi"
 include "_states.pxi"
 
 cdef enum:
@@ -44,7 +45,7 @@ cdef class Sweep(Taker):
     cdef Layer* layers
     cdef int layer_count, layer, cursor
     cdef int target, most_moves, enough
-    cdef bint counts_moves, minimises_moves
+    cdef bint counts_moves, minimises_moves, looks_ahead
     cdef readonly bint has_dropped  # a state was lost to the width, the steps or the memory
     cdef readonly bint is_out_of_memory
     cdef int best, finds
@@ -56,7 +57,8 @@ cdef class Sweep(Taker):
     cdef int64_t time_left
     cdef int64_t totals[MOST_WEIGHTINGS]
     cdef uint64_t[::1] remaining, child
-    cdef int[::1] homes_left, smallest
+    cdef int[::1] homes_left, must_shed, smallest
+    cdef Shedding shedding
 
     def __cinit__(self, Plant plant not None, bounds, weights, settings):
         cdef int node
@@ -67,12 +69,14 @@ cdef class Sweep(Taker):
         self.width, self.steps = settings.width or NEVER, settings.steps
         self.move_weight, self.place_weight = settings.move_weight, settings.place_weight
         self.counts_moves, self.minimises_moves = settings.counts_moves, settings.minimises_moves
+        self.looks_ahead = settings.looks_ahead
         self.loads.lists_home_first = self.counts_moves
         due = np.asarray(plant.due)
         self.by_due = np.argsort(due, kind="stable")[:np.sum(due < NEVER)].astype(np.intc)
         self.states, self.best = States(self.words, settings.memory), -1
         self.remaining, self.child = np.zeros((2, self.words), np.uint64)
-        self.homes_left, self.smallest = np.zeros((2, plant.place_count + 1), np.intc)
+        self.homes_left, self.must_shed, self.smallest = np.zeros((3, plant.place_count + 1), np.intc)
+        self.shedding = Shedding(plant) if self.counts_moves else None
         self.target, self.most_moves, self.cursor = plant.size * plant.most_operators, NEVER, -1
         self.layer_count = self.target + 1
         self.layers = <Layer*>calloc(self.layer_count, sizeof(Layer))
@@ -169,27 +173,32 @@ cdef class Sweep(Taker):
         for k in range(self.weighting_count):
             if self.totals[k] > left * self.capacity:
                 return False
-        return not self.counts_moves or self.current.moves + self.moves_to_close(left) <= self.most_moves
+        return not self.counts_moves or self.current.moves + self.moves_to_come(left) <= self.most_moves
 
-    cdef int moves_to_close(self, int operators) noexcept nogil:
-        """With fewer operators left than stations that have tasks today, the smallest of those must close."""
-        cdef int node, at, place, count = 0, moves = 0
+    cdef int moves_to_come(self, int operators) noexcept nogil:
+        """The fewest moves out of today's stations that are still ahead.
+
+        Each station must shed what does not fit it. With fewer operators left than stations, some must also close.
+        """
+        cdef int node, at, place, to_close, count = 0, moves = 0
         self.homes_left[:] = 0
         for node in range(self.plant.size):
             if has(&self.remaining[0], node):
                 for at in range(self.plant.first_home[node], self.plant.first_home[node + 1]):
                     self.homes_left[self.plant.homes[at]] += 1
         for place in range(self.current.passed, self.plant.place_count):
+            self.must_shed[place] = self.shedding.fewest(place, &self.remaining[0])
+            moves += self.must_shed[place]
             if self.homes_left[place]:
-                at = count
-                while at and self.smallest[at - 1] > self.homes_left[place]:
+                to_close, at = self.homes_left[place] - self.must_shed[place], count
+                while at and self.smallest[at - 1] > to_close:
                     self.smallest[at] = self.smallest[at - 1]
                     at -= 1
-                self.smallest[at] = self.homes_left[place]
+                self.smallest[at] = to_close
                 count += 1
         for at in range(count - operators):
             moves += self.smallest[at]
-        self.budget.spend(2 * self.plant.size + count * count // 8)
+        self.budget.spend(2 * self.plant.size + count * count // 8 + self.shedding.take_work())
         return moves
 
     cdef int last_open_place(self) noexcept nogil:
@@ -296,15 +305,27 @@ cdef class Sweep(Taker):
         memcpy(&self.child[0], &self.remaining[0], 8 * self.words)
         for at in range(count):
             remove(&self.child[0], nodes[at])
+        cdef int to_shed = self.still_to_shed() if self.counts_moves else 0
+        if moves + to_shed > self.most_moves:
+            return
         self.budget.spend(60 + 2 * self.words)
         self.taken += 1
         weight += self.current.weight
         self.remember(
             State(weight, self.number, self.station.place, self.station.passed, operators, moves, stays, False),
-            weight - self.penalty(moves),
+            weight - self.penalty(moves + to_shed if self.looks_ahead else moves),
             count == self.nodes_left,
         )
         self.set_floor()
+
+    cdef int still_to_shed(self) noexcept nogil:
+        """By the stations beyond this one, once it has its load. Only one that was overfull before can be so now."""
+        cdef int place, moves = 0
+        for place in range(self.station.passed, self.plant.place_count):
+            if self.must_shed[place]:
+                moves += self.shedding.fewest(place, &self.child[0])
+        self.budget.spend(self.plant.place_count + self.shedding.take_work())
+        return moves
 
     cdef void remember(self, State state, int64_t key, bint is_finished) noexcept nogil:
         cdef Layer* layer = self.layers + state.operators

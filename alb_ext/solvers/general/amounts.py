@@ -1,7 +1,11 @@
-"""What adds up at a station, in ticks: time, variance, each model's time, and each total."""
+"""What adds up at a station, in ticks: time, variance, the sums for each operator, and the sums for a station.
+
+Where exact ticks would overflow, or a margin is irrational, there are two ways to round. Relaxed amounts accept every
+station that the model accepts, so a proof carries over, and each balance must be checked. Cautious amounts err the
+other way.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from alb_ext.base.times import MAX_TICKS, exact_ticks, fit_ticks
-from alb_ext.model.rules import MaxTotal, Peak, VaryingTimes
-from alb_ext.model.rules.capacity import MARGIN_GRACE
+from alb_ext.base.times import MAX_TICKS, Ticks, fit_ticks, relaxed_ticks
+from alb_ext.model.constraints.station import MARGIN_GRACE
 from alb_ext.model.view import LineView
 
 TIME, VARIANCE = 0, 1
 _MOST_VARIANCE = 2**61
+_MOST_MARGIN = 2**61  # in ticks
+_FLOAT_ERROR = 1e-15  # more than that of the few operations which test a margin
 
 
 class Capacity(NamedTuple):
@@ -35,7 +40,18 @@ class Amounts:
     total_limits: list[Fraction]
     z: float
     most_operators: int
-    rounded: bool  # some went up, so a search that finds nothing proves nothing
+    is_rounded: list[bool]  # for each amount
+    is_relaxed: bool
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.z and not any(self.is_rounded)
+
+    @property
+    def time_lost_by_a_task(self) -> Fraction:
+        """The most by which rounding understates one task's need."""
+        timed = [TIME, *range(VARIANCE + 1, len(self.factors))]
+        return max((self.units[at] / self.factors[at] for at in timed if self.is_rounded[at]), default=Fraction(0))
 
     def at(self, cycle: Fraction) -> Capacity:
         sums = self.table.sum(axis=0).tolist()  # no limit need be higher, so all of them fit 64 bits
@@ -50,53 +66,50 @@ class Amounts:
         )
         table[:, VARIANCE] = sums[VARIANCE]
         share = np.array([float(1 / limit) if limit else float(MAX_TICKS) for limit in limits(1)])
-        return Capacity(table, share, float(limits(1)[TIME]), self.z)
+        cycle_ticks = float(limits(1)[TIME])
+        if self.z and self.is_relaxed:
+            cycle_ticks *= 1 + _FLOAT_ERROR
+        return Capacity(table, share, cycle_ticks, self.z)
 
 
-def amounts_of(line: LineView) -> Amounts:
-    peak, varying, totals = line.rule(Peak), line.rule(VaryingTimes), line.rules_of(MaxTotal)
-    models = line.models if peak else ()
-
-    def listed(values: Mapping[str, Fraction]) -> list[Fraction]:
-        return [values.get(task, Fraction(0)) for task in line.tasks]
-
-    columns = [
-        _rounded_up(values)
-        for values in (
-            line.times,
-            *(listed(model.times) for model in models),
-            *(listed(rule.values) for rule in totals),
-        )
-    ]
-    columns.insert(VARIANCE, _variances(listed(varying._variance_of if varying else {})))
-    units = [column.unit for column in columns]
-    has_variance = varying is not None and any(columns[VARIANCE].ticks)
-    z = varying._z * math.sqrt(units[VARIANCE] / units[TIME] ** 2) if varying and has_variance else 0.0
+def amounts_of(line: LineView, is_relaxed: bool) -> Amounts:
+    to_ticks = relaxed_ticks if is_relaxed else fit_ticks
+    variation, exact_times = line.variation, line.exact_ticks
+    times = _in_lowest_terms(to_ticks(_without_cycle(exact_times)))
+    variances = _variances(variation.variances if variation else Ticks(Fraction(1), (0,) * len(line.tasks), 0))
+    z = 0.0
+    if variation is not None and any(variances.times):
+        margin = variation.margin(range(len(line.tasks)))
+        if margin > _MOST_MARGIN * times.unit:  # the unit must then suit the margin, and not the times
+            wide = Ticks(exact_times.unit, exact_times.times, int(margin / exact_times.unit))
+            times = to_ticks(wide)
+        z = variation.z * math.sqrt(variances.unit / times.unit**2)
+    sums = [*line.operator_sums, *line.station_sums]
+    columns = [times, variances, *(_in_lowest_terms(to_ticks(each.amounts)) for each in sums)]
     return Amounts(
-        table=np.ascontiguousarray(np.array([column.ticks for column in columns], np.int64).T),
-        units=units,
-        factors=[Fraction(1), Fraction(1), *([peak.factor] * len(models) if peak else [])],
-        total_limits=[rule.limit for rule in totals],
-        z=z * (1 - MARGIN_GRACE / 10),
+        table=np.ascontiguousarray(np.array([column.times for column in columns], np.int64).T),
+        units=[column.unit for column in columns],
+        factors=[Fraction(1), Fraction(1), *(each.limit for each in line.operator_sums)],
+        total_limits=[each.limit for each in line.station_sums],
+        z=z * (1 - MARGIN_GRACE - _FLOAT_ERROR) if is_relaxed else z * (1 - MARGIN_GRACE / 10),
         most_operators=line.most_operators,
-        rounded=any(column.rounded for column in columns),
+        is_rounded=[column.rounded for column in columns],
+        is_relaxed=is_relaxed,
     )
 
 
-class _Column(NamedTuple):
-    ticks: list[int]
-    unit: Fraction
-    rounded: bool = False
+def _without_cycle(ticks: Ticks) -> Ticks:
+    """In the unit that the times alone need, so that it is the same at every cycle time."""
+    divisor = math.gcd(ticks.unit.denominator, *ticks.times)
+    return Ticks(ticks.unit * divisor, tuple([time // divisor for time in ticks.times]), 0)
 
 
-def _rounded_up(values: Sequence[Fraction]) -> _Column:
-    ticks = fit_ticks(exact_ticks(values))
+def _in_lowest_terms(ticks: Ticks) -> Ticks:
     divisor = math.gcd(*ticks.times) or 1
-    return _Column([tick // divisor for tick in ticks.times], ticks.unit * divisor, ticks.rounded)
+    return Ticks(ticks.unit * divisor, tuple([time // divisor for time in ticks.times]), 0, ticks.rounded)
 
 
-def _variances(values: Sequence[Fraction]) -> _Column:
-    """Squares soon overflow. They are then rounded down, by far less than the margin's grace."""
-    ticks = exact_ticks(values)
+def _variances(ticks: Ticks) -> Ticks:
+    """Squares soon overflow. They are then rounded down."""
     divisor = sum(ticks.times) // _MOST_VARIANCE + 1
-    return _Column([tick // divisor for tick in ticks.times], ticks.unit * divisor)
+    return Ticks(ticks.unit * divisor, tuple([time // divisor for time in ticks.times]), 0, divisor > 1)

@@ -81,15 +81,14 @@ def first_bounds(shop: Shop) -> Bounds:
     """Those that take one pass."""
     weights = (shares(shop) * ONE).astype(np.int64)
     lower = max(1, math.ceil(shop.forms.line.total_time / shop.cycle_time))
-    if not shop.forms.amounts.rounded:
-        lower = NEVER if _overfills_places(shop) else max(lower, _operators(weights), *_clash_bounds(shop, weights))
+    lower = NEVER if _overfills_places(shop) else max(lower, _operators(weights), *_clash_bounds(shop, weights))
     return Bounds(weights, np.ones(shop.nodes.size, np.intc), lower)
 
 
 def stronger_bounds(shop: Shop, known: Bounds, budget: Budget) -> Bounds:
     """Bin packing of each scarce amount, if a station has one operator; and heads and tails, if it is straight."""
     nodes = shop.nodes
-    if nodes.size > TUNING.matrix_nodes or shop.forms.amounts.rounded:
+    if nodes.size > TUNING.matrix_nodes:
         return known
     bounds = replace(known, ends=both_ends(nodes.graph))
     for sizes, capacity in _scarce_sizes(shop) if shop.forms.amounts.most_operators == 1 else ():

@@ -1,163 +1,124 @@
-"""Why a line has no balance: a set of its rules that clash, from which none can be left out."""
+"""Why a line has no balance: a set of its restrictions that clash, from which none can be left out."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from fractions import Fraction
+from collections import deque
+from collections.abc import Callable
 from random import Random
-from typing import NamedTuple
 
-from alb_ext.base.errors import quote
-from alb_ext.base.times import show
-from alb_ext.model.rules import MaxKinds, MaxTotal, Peak, Rebalance, Rule, VaryingTimes
-from alb_ext.model.rules.base import Placement, capacity_words
-from alb_ext.model.view import LineView
+import numpy as np
+
 from alb_ext.solvers.clock import Clock, Stop
+from alb_ext.solvers.general.conflict_words import in_words, task_that_fits_nowhere
 from alb_ext.solvers.general.operators import OperatorSearch
+from alb_ext.solvers.general.restrictions import Restriction, Restrictions, Sort
 from alb_ext.solvers.general.shop import Forms, Shop
 from alb_ext.solvers.general.tuning import TUNING
 
-_MOST_SINGLE_ARCS = 40  # where every task counts, more arcs than this are kept or left out as one
-_STATION_RULES = (MaxKinds, MaxTotal, Peak, VaryingTimes)
+Test = Callable[[list[Restriction]], bool]
 
 
-class Arcs(NamedTuple):
-    numbers: tuple[int, ...]
-
-
-class Count(NamedTuple):
-    operators: int
-
-
-class Cycle(NamedTuple):
-    time: Fraction
-
-
-Item = Rule | Arcs | Count | Cycle
-
-
-def explain(line: LineView, operators: int | None, clock: Clock) -> tuple[str, ...]:
+def explain(forms: Forms, operators: int | None, clock: Clock) -> tuple[str, ...]:
     """For a line that is known to have no balance, with at most `operators` if those are given."""
-    if lone := _task_that_fits_nowhere(line):
+    if lone := task_that_fits_nowhere(forms.line):
         return lone
-    oracle = _Oracle(line, clock)
-    items: list[Item] = [rule for rule in line.rules if rule._restricts]
-    items += [Arcs((number,)) for number in range(len(line.arcs))]
-    items += [Cycle(line.cycle_time)] if line.cycle_time else []
-    limits: list[Item] = [Count(operators)] if operators else []
-    limits += [rule for rule in line.rules_of(Rebalance) if rule.max_moves is not None]
-    if limits and not oracle.clashes(items):
-        if len(line.arcs) > _MOST_SINGLE_ARCS:
-            items = [*(item for item in items if type(item) is not Arcs), Arcs(tuple(range(len(line.arcs))))]
-        items = [*limits, *items]
-    clash = _shrink([], items, oracle.clashes, False)
-    doubt = ["(there was not time to show that each of these is needed for the clash)"] if oracle.was_unsure else []
-    return (*(_words(item, clash, line) for item in clash), *doubt)
+    search = _ConflictSearch(forms, Restrictions(forms.line, operators), clock)
+    try:
+        search.run()
+    except (Stop, MemoryError):
+        search.is_minimal = False
+    return in_words(search.restrictions, search.smallest, search.is_minimal)
 
 
-def _shrink(kept: list[Item], items: list[Item], clashes: Callable[[list[Item]], bool], has_grown: bool) -> list[Item]:
-    """Junker's QuickXplain: the part of `items` that is needed for a clash with `kept`."""
+class _ConflictSearch:
+    """`smallest` is always a set that is proven to clash, so the search may be cut short at any time."""
+
+    def __init__(self, forms: Forms, restrictions: Restrictions, clock: Clock) -> None:
+        self.restrictions = restrictions
+        self.smallest = [*restrictions.limits, *restrictions.others]
+        self.is_minimal = True
+        self._forms, self._clock = forms, clock
+
+    def run(self) -> None:
+        others, limits = self.restrictions.others, self.restrictions.limits
+        is_found_nearby = len(others) > TUNING.few_restrictions and self._look_nearby()
+        if not is_found_nearby and limits and not self._clashes(others):
+            self.smallest = [*limits, *self.restrictions.with_arcs_as_one(others)]
+        if len(self.smallest) > TUNING.few_restrictions and self._plainly_clashes(self.smallest):
+            _quick_xplain([], self.smallest, self._plainly_clashes)
+        _quick_xplain([], self.smallest, self._clashes)
+
+    def _look_nearby(self) -> bool:
+        """On a long line, small parts round the likeliest fault are far quicker to test than halves of the whole."""
+        self._clock.check()
+        general = [each for each in self.restrictions.others if not self.restrictions.tasks_named_by(each)]
+        nearest = self._nearest_first()
+        size = TUNING.first_neighbourhood
+        while size < len(nearest) / 2:
+            if self._plainly_clashes(sorted([*general, *nearest[:size]])):
+                return True
+            size *= 2
+        return False
+
+    def _nearest_first(self) -> list[Restriction]:
+        """Those that name tasks, breadth first from the suspects."""
+        naming: dict[int, list[Restriction]] = {}
+        for restriction in self.restrictions.others:
+            for task in self.restrictions.tasks_named_by(restriction):
+                naming.setdefault(task, []).append(restriction)
+        waiting = deque(self._suspects())
+        seen, found = set(waiting), {}
+        while waiting:
+            for restriction in naming.get(waiting.popleft(), ()):
+                found[restriction] = True
+                new = [task for task in self.restrictions.tasks_named_by(restriction) if task not in seen]
+                seen.update(new)
+                waiting.extend(new)
+        return list(found)
+
+    def _suspects(self) -> list[int]:
+        """The tasks of a node that can go nowhere; or else those whose places are restricted, the earliest first."""
+        shop = Shop(self._forms, self._forms.whole, self._forms.cycle_or_no_limit)
+        if len(stuck := np.flatnonzero(shop.stuck_nodes)):
+            return list(np.flatnonzero(shop.nodes.lead[shop.nodes.node_of] == stuck[0]).tolist())
+        allowed = self._forms.line.allowed_places
+        return sorted(allowed, key=allowed.__getitem__)
+
+    def _plainly_clashes(self, chosen: list[Restriction]) -> bool:
+        """By the first bounds alone."""
+        return self._verdict(chosen, rounds=0) is True
+
+    def _clashes(self, chosen: list[Restriction]) -> bool:
+        verdict = self._verdict(chosen, TUNING.clash_rounds)
+        if verdict is None:
+            self.is_minimal = False
+        return verdict is True
+
+    def _verdict(self, chosen: list[Restriction], rounds: int) -> bool | None:
+        """Whether they clash; None where so many rounds of search did not show it either way."""
+        self._clock.check()
+        if (part := self.restrictions.line_with(chosen)) is None:
+            return False
+        sorts = {restriction.sort for restriction in chosen}
+        most = len(part.tasks) * part.most_operators
+        if Sort.OPERATORS in sorts:
+            most = self.restrictions.most_operators or most
+        forms = Forms(part, is_relaxed=True, limits_moves=Sort.MOVES in sorts)
+        search = OperatorSearch(Shop(forms, forms.whole, forms.cycle_or_no_limit), self._clock, Random(0), wanted=most)
+        while not search.settled and search.rounds < rounds:
+            search.advance()
+        if search.proven > most:
+            self.smallest = min(chosen, self.smallest, key=len)
+            return True
+        return False if search.is_met else None
+
+
+def _quick_xplain(
+    kept: list[Restriction], candidates: list[Restriction], clashes: Test, has_grown: bool = False
+) -> list[Restriction]:
+    """Junker's QuickXplain: the part of `candidates` that is needed for a clash with `kept`."""
     if has_grown and clashes(kept):
         return []
-    if len(items) <= 1:
-        return items
-    first, second = items[: len(items) // 2], items[len(items) // 2 :]
-    from_second = _shrink(kept + first, second, clashes, True)
-    return _shrink(kept + from_second, first, clashes, bool(from_second)) + from_second
-
-
-class _Oracle:
-    def __init__(self, line: LineView, clock: Clock) -> None:
-        self._line, self._clock = line, clock
-        self.was_unsure = False
-
-    def clashes(self, items: Sequence[Item]) -> bool:
-        """True only with proof."""
-        try:
-            self._clock.check()
-            if (part := _part(self._line, items)) is None:
-                return False
-            wanted = next(
-                (item.operators for item in items if type(item) is Count), len(part.tasks) * part.most_operators
-            )
-            forms = Forms(part)
-            cycle = part.cycle_time or 2 * part.need(range(len(part.tasks))) + 1
-            search = OperatorSearch(Shop(forms, forms.whole, cycle), self._clock, Random(0), wanted=wanted)
-            while not search.settled and search.rounds < TUNING.clash_rounds:
-                search.advance()
-        except Stop:
-            self.was_unsure = True
-            return False
-        is_sure = search.is_met or (search.settled and (forms.whole.is_impossible or not forms.amounts.rounded))
-        self.was_unsure |= not is_sure
-        return is_sure and not search.is_met
-
-
-def _tasks_in(line: LineView, items: Sequence[Item]) -> list[int]:
-    """Unless the operators or the moves are limited, a task that nothing names can have a station to itself."""
-    if any(isinstance(item, Count | Rebalance) for item in items):
-        return list(range(len(line.tasks)))
-    named = {line.index[task] for item in items if isinstance(item, Rule) for task in item._named_tasks()}
-    return sorted(named.union(*(line.arcs[number] for item in items if type(item) is Arcs for number in item.numbers)))
-
-
-def _part(line: LineView, items: Sequence[Item]) -> LineView | None:
-    """The line with only these of its restrictions."""
-    if not (tasks := _tasks_in(line, items)):
-        return None
-    position = {task: at for at, task in enumerate(tasks)}
-    rules = [item for item in items if isinstance(item, Rule)]
-    rules += [Rebalance() if isinstance(rule, Rebalance) else rule for rule in line.rules if not rule._restricts]
-    arcs = [line.arcs[number] for item in items if type(item) is Arcs for number in item.numbers]
-    return replace(
-        line,
-        tasks=tuple(line.tasks[task] for task in tasks),
-        times=tuple(line.times[task] for task in tasks),
-        arcs=tuple((position[before], position[after]) for before, after in arcs),
-        cycle_time=next((item.time for item in items if type(item) is Cycle), None),
-        rules=tuple(rules),
-    )
-
-
-def _task_that_fits_nowhere(line: LineView) -> tuple[str, ...]:
-    for task, name in enumerate(line.tasks):
-        alone = Placement(["?"], [[task]], [], [line.most_operators])
-        for rule in line.rules:
-            if isinstance(rule, _STATION_RULES) and (breach := next(rule._breaches(line, alone), None)):
-                alone_words = breach.text.replace("station ?", f"task {quote(name)} alone")
-                return (alone_words + _source(rule),)
-    return ()
-
-
-def _source(rule: Rule) -> str:
-    source = rule.source or " ".join(rule._option())
-    return f" ({source})" if source else ""
-
-
-def _words(item: Item, clash: Sequence[Item], line: LineView) -> str:
-    tasks = _tasks_in(line, clash)
-    if isinstance(item, MaxKinds | MaxTotal) and len(tasks) <= 12:
-        shown = quote if isinstance(item, MaxKinds) else show
-        ids = [line.tasks[task] for task in tasks if line.tasks[task] in item.values]
-        values = ", ".join(f"task {quote(task)} has {shown(item.values[task])}" for task in ids)
-        return f"{item}{_source(item)}: {values}"
-    if isinstance(item, Rule):
-        return f"{item}{_source(item)}"
-    if isinstance(item, Count):
-        noun = "station" if line.most_operators == 1 else "operator"
-        return f"the line may have at most {item.operators} {noun}{'s' if item.operators > 1 else ''}"
-    if isinstance(item, Cycle):
-        return _cycle_words(clash, line)
-    if len(item.numbers) > 1:
-        return "the tasks must keep their precedence"
-    before, after = (quote(line.tasks[task]) for task in line.arcs[item.numbers[0]])
-    cell = f" ({line.origin.arc_cells[item.numbers[0]]})" if line.origin.arc_cells else ""
-    return f"task {before} must come before task {after}{cell}"
-
-
-def _cycle_words(clash: Sequence[Item], line: LineView) -> str:
-    part, capacity = _part(line, clash), capacity_words(line, line.most_operators)
-    assert part is not None and line.cycle_time is not None
-    is_one_station = Forms(part).whole.span.max() == Forms(part).whole.size
-    if is_one_station and part.total_time > line.most_operators * line.cycle_time:
-        return f"together they take {show(part.total_time)}, over {capacity}"
-    return f"the {len(part.tasks)} tasks take {show(part.total_time)} in all, and a station has only {capacity}"
+    if len(candidates) <= 1:
+        return candidates
+    first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+    from_second = _quick_xplain(kept + first, second, clashes, has_grown=True)
+    return _quick_xplain(kept + from_second, first, clashes, has_grown=bool(from_second)) + from_second

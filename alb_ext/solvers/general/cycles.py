@@ -2,12 +2,11 @@
 
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from random import Random
 
 from alb_ext.solvers.clock import Clock
-from alb_ext.solvers.general.nodes import NEVER
 from alb_ext.solvers.general.operators import OperatorSearch
 from alb_ext.solvers.general.shop import Forms, Shop, Solution
 from alb_ext.solvers.general.tuning import TUNING
@@ -30,6 +29,19 @@ def staffed(needs: list[Fraction], operators: int, most: int) -> list[int]:
     return staff
 
 
+def shortest_cycles(needs: list[int], counts: range, most: int) -> Iterator[tuple[int, int]]:
+    """(count, cycle) for each count that can staff these stations, as `staffed` would."""
+    heap = [(-need, 1, need) for need in needs]
+    heapq.heapify(heap)
+    operators = len(needs)
+    for count in counts[max(len(needs) - counts[0], 0) :]:
+        while operators < count and heap[0][1] < most:
+            _, staff, need = heap[0]
+            heapq.heapreplace(heap, (-need // (staff + 1), staff + 1, need))
+            operators += 1
+        yield count, -heap[0][0]
+
+
 class CycleSearch:
     """Holds, for each count, the best balance and a lower bound. Cycles are whole numbers of the line's cycle step."""
 
@@ -37,31 +49,39 @@ class CycleSearch:
         self._forms, self._counts, self._clock, self._random, self._anneals = forms, counts, clock, random, anneals
         line = forms.line
         self.step, everything = line.cycle_step, line.need(range(len(line.tasks)))
-        longest = max(line.need([task]) for task in range(len(line.tasks))) / line.most_operators
-        self.lower = {count: math.ceil(max(everything / count, longest) / self.step) for count in counts}
+        longest = line.largest_need / line.most_operators
+        self._proven = {count: math.ceil(max(everything / count, longest) / self.step) for count in counts}
+        self.lower = dict(self._proven)  # it passes what is proven only where rounding hid the answer to a probe
         self.upper: dict[int, int] = {}
         self.best: dict[int, Solution] = {}
+        self.winner = counts[0]  # the count of the best row, once there is one
         self.on_change: Callable[[], None] = lambda: None
         self._loosest = 2 * math.ceil(everything / self.step)  # at which time is no limit, even if it is rounded
+        self._blur: dict[int, int] = {}  # by how much rounding may understate the cycle of each best balance
         self._searches: dict[tuple[int, int], OperatorSearch] = {}
 
     @property
     def possible(self) -> list[int]:
-        """The counts that the rules have not been shown to rule out at every cycle time."""
+        """The counts at which a balance may yet be found."""
         return [count for count in self._counts if self.lower[count] <= self._loosest]
 
     @property
-    def winner(self) -> int:
-        return min(self.upper, key=lambda count: (count * self.upper[count], count))
+    def cycles(self) -> dict[int, Fraction]:
+        return {count: steps * self.step for count, steps in self.upper.items()}
+
+    @property
+    def bounds(self) -> dict[int, Fraction]:
+        """For the counts that the rules have not been shown to rule out at every cycle time."""
+        return {count: steps * self.step for count, steps in self._proven.items() if steps <= self._loosest}
 
     def offer(self, found: Solution) -> None:
-        line = self._forms.line
-        needs = [line.need(tasks) for tasks in found.stations()]
-        for count in self._counts[max(len(needs) - self._counts[0], 0) :]:
-            staff = staffed(needs, count, line.most_operators)
-            cycle = math.ceil(max(need / k for need, k in zip(needs, staff, strict=True)) / self.step)
+        line, stations = self._forms.line, found.stations()
+        needs = [math.ceil(line.need(tasks) / self.step) for tasks in stations]
+        blur = math.floor(2 * max(map(len, stations)) * self._forms.amounts.time_lost_by_a_task / self.step)
+        for count, cycle in shortest_cycles(needs, self._counts, line.most_operators):
             if cycle < self.upper.get(count, cycle + 1):
-                self.best[count], self.upper[count] = found, cycle
+                self.best[count], self.upper[count], self._blur[count] = found, cycle, blur
+        self.winner = min(self.upper, key=lambda count: (count * self.upper[count], count), default=self.winner)
         self.on_change()
 
     def run(self) -> None:
@@ -82,8 +102,11 @@ class CycleSearch:
     def _longest(self, count: int, to_win: bool) -> int:
         """The longest cycle that would improve this count's row or, `to_win`, beat every row."""
         if to_win and self.upper:
-            return min((self.winner * self.upper[self.winner] - 1) // count, self._loosest)
-        return self.upper.get(count, self._loosest + 1) - 1
+            to_beat = self.upper[self.winner] - self._blur[self.winner]
+            return min((self.winner * to_beat - 1) // count, self._loosest)
+        if count in self.upper:
+            return self.upper[count] - self._blur[count] - 1
+        return self._loosest
 
     def _bisect(self, count: int, effort: int, to_win: bool) -> None:
         low, stride = self.lower[count], 0
@@ -103,25 +126,29 @@ class CycleSearch:
                     break
 
     def _probe(self, count: int, cycle: int, effort: int) -> None:
+        self._clock.check()
         shop = Shop(self._forms, self._forms.whole, cycle * self.step)
         search = self._searches.pop((count, cycle), None) or OperatorSearch(
             shop, self._clock, self._random, wanted=count, anneals=self._anneals
         )
         if (known := self.best.get(count)) and not search.settled:
-            search.hint = search.shop.rated(known.station_of, known.places)
+            search.hint = shop.rated(known.station_of, known.places)
             search.offer(search.hint)
         try:
             while not search.settled and search.rounds < effort:
                 search.advance()
         finally:
-            if search.best is not None:
+            if search.best is not None and search.best is not search.hint:
                 self.offer(search.best)
-            if not self._forms.amounts.rounded or shop.nodes.is_impossible:
-                is_impossible = search.best is None and search.lower > shop.nodes.size * self._forms.line.most_operators
-                for fewer in self._counts:
-                    if fewer < (NEVER if is_impossible else search.lower):
-                        self.lower[fewer] = max(self.lower[fewer], cycle + 1)
+            self._rule_out(self.lower, search.lower, cycle)
+            self._rule_out(self._proven, search.proven, cycle)
         self.on_change()
         self._clock.check()
         if not search.settled:
             self._searches = dict([*self._searches.items(), ((count, cycle), search)][-_KEPT_SEARCHES:])
+
+    def _rule_out(self, lowers: dict[int, int], operators: int, cycle: int) -> None:
+        """Note that this cycle needs so many operators."""
+        for count in self._counts:
+            if count < operators:
+                lowers[count] = max(lowers[count], cycle + 1)

@@ -1,9 +1,10 @@
-"""`auto` and `exact` on a line with rules: from a request to the searches, and from their outcome to a Result."""
+"""`auto` and `exact` on a line with rules: from a request to the searches, and to their evidence."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from alb_ext.model.arrangement import must_return
 from alb_ext.model.balance import Balance
 from alb_ext.model.places import NEW, labels_of
 from alb_ext.model.problem import Problem
-from alb_ext.model.result import MoveTradeOff, Result, make_result
+from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow, best_score
 from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.exact.session import Session
 from alb_ext.solvers.general import tuning
@@ -26,12 +27,9 @@ from alb_ext.solvers.general.operators import OperatorSearch
 from alb_ext.solvers.general.shop import Forms, Shop, Solution
 from alb_ext.solvers.general.tuning import TUNING
 from alb_ext.solvers.request import Request
-from alb_ext.solvers.trade_off import best_score, trade_off
-
-_MOST_MOVE_ROWS = 8
 
 
-def run(request: Request, parameters: Exact) -> Result:
+def run(request: Request, parameters: Exact) -> Evidence:
     solve = _Solve(request, parameters)
     return solve.for_operators() if request.problem.has_cycle_time else solve.for_cycle_time()
 
@@ -39,71 +37,67 @@ def run(request: Request, parameters: Exact) -> Result:
 class _Solve(Session):
     def __init__(self, request: Request, parameters: Exact) -> None:
         super().__init__(request, parameters, fixed_bytes=0)
-        self.line, self.forms = request.view, Forms(request.view)
-        self.outcome: dict[str, Any] = {}
+        self.line, self.forms = request.view, Forms(request.view, is_relaxed=True)
+        self.starts = [self.solution_of(balance) for balance in self.first_balances()]
+        self.move_bound: int | None = None
+        self.move_rows: list[MoveRow] = []
 
-    def for_operators(self) -> Result:
+    def for_operators(self) -> Evidence:
         """The fewest operators, or whether so many will do."""
         assert self.line.cycle_time is not None
-        wanted = self.request.stations[0] if self.request.stations else None
+        wanted, most = self.request.stations[0] if self.request.stations else None, self.request.most_operators
         shop = Shop(self.forms, self.forms.whole, self.line.cycle_time)
         search = OperatorSearch(shop, self.clock, self.random, wanted=wanted, anneals=self.parameters.uses_heuristics)
-        search.offer(self.warm_start(shop))
+        for start in self.starts:
+            search.offer(shop.rated(start.station_of, start.places))
 
         def report() -> None:
             if search.best is not None:
-                self.report(search.best.operators, min(search.lower, search.best.operators))
+                self.report(search.best.operators, search.proven)
 
-        def settle() -> None:
-            while not search.settled:
-                search.advance()
+        def has_answer() -> bool:
+            return search.best is not None and search.best.operators <= most
 
         search.on_change = report
         self.until_stopped(report)
-        self.first_phase(settle, lambda: search.best is not None and (wanted is None or search.is_met))
-        if search.best is None or (wanted and not search.is_met):
-            is_proven = search.settled and (shop.nodes.is_impossible or not self.forms.amounts.rounded)
-            return self.without_balance(
-                is_proven, wanted, min(search.lower, search.target + 1) if is_proven or search.lower < NEVER else 1
-            )
+        self.first_phase(search.run, has_answer)
+        if search.best is None or not has_answer():
+            evidence = self.without_balance(search.proven > most, wanted)
+            return replace(evidence, operator_bound=min(search.proven, most + 1))
         best = self.finish(shop, search.best, wanted or search.best.operators)
-        lower = min(search.lower, best.operators)
-        return self.result(self.balance(best, shop), lower, best.operators == lower)
+        return replace(self.with_balance(self.balance(best, shop.cycle_time)), operator_bound=search.proven)
 
-    def for_cycle_time(self) -> Result:
+    def for_cycle_time(self) -> Evidence:
         """The shortest cycle, at one count or at each of a range."""
         request = self.request
         search = CycleSearch(self.forms, request.stations, self.clock, self.random, self.parameters.uses_heuristics)
 
-        def cycles(steps: dict[int, int], counts: Any) -> dict[int, Fraction]:
-            return {count: steps[count] * search.step for count in counts}
-
-        def score(steps: dict[int, int], counts: Any) -> int | float:
-            return plain(best_score(request, cycles(steps, counts)))
-
         def report() -> None:
-            if search.upper:
-                self.report(score(search.upper, search.upper), score(search.lower, search.possible))
+            if search.upper and request.progress is not None:
+                self.report(plain(best_score(request, search.cycles)), plain(best_score(request, search.bounds)))
 
-        if start := self.warm_start(Shop(self.forms, self.forms.whole, self.line.total_time)):
+        for start in self.starts:
             search.offer(start)
         search.on_change = report
+        self.until_stopped(report)
         self.first_phase(search.run, lambda: bool(search.upper))
         if not search.upper:
-            return self.without_balance(
-                not search.possible, request.stations[-1], score(search.lower, request.stations)
-            )
+            return replace(self.without_balance(not search.bounds, request.stations[-1]), cycle_bounds=search.bounds)
         count = search.winner
-        shop = Shop(self.forms, self.forms.whole, search.upper[count] * search.step)
-        best = self.finish(shop, shop.rated(*search.best[count][:2]), count)
+        shop = Shop(self.forms, self.forms.whole, search.cycles[count])
+        best = self.finish(shop, search.best[count], count)
         search.on_change = lambda: None
         search.offer(best)  # evening the loads out may have shortened the cycle
-        upper, lower = cycles(search.upper, search.upper), cycles(search.lower, search.possible)
-        self.outcome["trade_off"] = trade_off(request, upper, lower)
-        bound, balance = best_score(request, lower), self.balance(best, replace(shop, cycle_time=upper[count]))
-        return self.result(balance, plain(bound), bound == best_score(request, {count: upper[count]}))
+        cycles = search.cycles
 
-    def first_phase(self, search: Any, has_balance: Any) -> None:
+        def row_balance(count: int) -> Balance:
+            return self.balance(self.placed(shop, search.best[count]), cycles[count])
+
+        rows = {count: CycleRow(cycle, partial(row_balance, count)) for count, cycle in cycles.items()}
+        evidence = self.with_balance(self.balance(best, cycles[count]))
+        return replace(evidence, cycle_bounds=search.bounds, cycle_rows=rows)
+
+    def first_phase(self, search: Callable[[], None], has_balance: Callable[[], bool]) -> None:
         """A rebalancing keeps part of its time for the moves, once there is a balance to count them in."""
         with self.clock.share(TUNING.count_share if self.line.is_rebalancing else 1):
             self.until_stopped(search)
@@ -111,56 +105,59 @@ class _Solve(Session):
             self.stopped_by = "proof"
             self.until_stopped(search)
 
-    def warm_start(self, shop: Shop) -> Solution | None:
-        start = self.request.warm_start
-        if start is None or shop.nodes.is_impossible:
-            return None
-        station_of = np.zeros(len(self.line.tasks), np.intc)
-        for station, tasks in enumerate(start.stations):
-            station_of[[self.line.index[task] for task in tasks]] = station
-        labels, today = start.station_labels, self.line.today
-        places = [today.get(label, NEW) for label in labels] if shop.nodes.is_rebalancing else range(len(labels))
-        return shop.placed(shop.rated(station_of, np.array(places, np.intc)))
+    def placed(self, shop: Shop, solution: Solution) -> Solution:
+        """At its best places, today's among them, although the search that found it may have had no need of those."""
+        if self.line.is_rebalancing and not shop.nodes.is_rebalancing:
+            solution = solution._replace(places=np.full_like(solution.places, NEW))
+        return shop.of(self.forms.with_moves).placed(solution)
 
     def finish(self, shop: Shop, best: Solution, operators: int) -> Solution:
         """What breaks ties: the fewest moves, then the most stations, then even loads."""
+        best = self.placed(shop, shop.exactly_rated(best))
         shop = shop.of(self.forms.with_moves)
-        best = shop.placed(best)
         if self.line.is_rebalancing:
             best = self.fewest_moves(shop, best, operators)
         if self.request.problem is Problem.FEASIBILITY:
             operators = best.operators
-        polished = [best]
+        found = [best]
 
-        def polish() -> None:
+        def even_out() -> None:
             # Priced at the square of the mean load, one more operator gains nothing in evenness.
             even = replace(tuning.EVEN, operator_price=float(self.line.total_time / (operators * shop.cycle_time)) ** 2)
             work = self.smoothing_moves * WORK_A_MOVE // 2
             most_moves = best.moves if self.line.is_rebalancing else NEVER
-            for recipe in (tuning.SPLIT if self.line.most_operators > 1 else even, even) if work else ():
-                cooling = Cooling(shop, polished[-1], recipe, work, self.random.random(), operators, most_moves)
-                polished.append(self.clock.one(cooling).found or polished[-1])
+            for recipe in (tuning.SPLIT if self.line.most_operators > 1 else even, even):
+                cooling = Cooling(shop, found[-1], recipe, work, self.random.random(), operators, most_moves)
+                evened = self.clock.one(cooling).found
+                if evened is not None and shop.exactly_rated(evened).operators <= operators:
+                    found.append(evened)
 
-        self.with_time_kept(polish)
-        return shop.placed(polished[-1])
+        if self.smoothing_moves:
+            self.with_time_kept(even_out)
+        return best if found[-1] is best else shop.placed(found[-1])
 
     def fewest_moves(self, shop: Shop, start: Solution, operators: int) -> Solution:
         """Also fills the table of how few moves each larger count needs."""
-        searches = [MoveSearch(shop, first_bounds(shop), start, operators, self.clock, self.random)]
+        known = [shop.exactly_rated(each) for each in self.starts]
+
+        def new_search(best: Solution, most: int) -> MoveSearch:
+            fitting = [best, *(each for each in known if each.operators <= most)]
+            return MoveSearch(shop, min(fitting, key=lambda each: each.moves), most, self.clock, self.random)
+
+        searches = [new_search(start, operators)]
 
         def answer() -> None:
-            bounds = self.clock.one(partial(stronger_bounds, shop, first_bounds(shop)))
-            searches[0] = MoveSearch(shop, bounds, start, operators, self.clock, self.random)
+            if not searches[0].settled:
+                searches[0].bounds = self.clock.one(partial(stronger_bounds, shop, first_bounds(shop)))
             while not searches[0].settled:
                 searches[0].advance()
 
         def table() -> None:
             fewest = self.line.homes.count(NEW)
-            while len(searches) < _MOST_MOVE_ROWS and searches[-1].best.moves > fewest:
+            while len(searches) < TUNING.most_move_rows and searches[-1].best.moves > fewest:
                 last = searches[-1]
-                searches.append(
-                    MoveSearch(shop, first_bounds(shop), last.best, last.operators + 1, self.clock, self.random)
-                )
+                self.clock.check()
+                searches.append(new_search(last.best, last.operators + 1))
                 while not searches[-1].settled and searches[-1].rounds < TUNING.row_rounds:
                     searches[-1].advance()
                 if searches[-1].best.moves == last.best.moves and last.operators > len(self.line.today):
@@ -173,44 +170,45 @@ class _Solve(Session):
             self.as_an_extra(table)
         while len(searches) > 1 and searches[-1].best.moves == searches[-2].best.moves:
             searches.pop()
-        rows = [
-            MoveTradeOff(operators=each.operators, moves=each.best.moves, optimal=each.settled) for each in searches
-        ]
-        self.outcome |= {"moves_optimal": searches[0].settled, "move_trade_off": tuple(rows) if has_table else ()}
+        self.move_bound = searches[0].lower
+        for search in searches[1:]:
+            check = partial(self.balance, search.best, shop.cycle_time)
+            self.move_rows.append(MoveRow(search.operators, search.best.moves, search.lower, check))
         return searches[0].best
 
-    def balance(self, solution: Solution, shop: Shop) -> Balance:
-        """The model checks it afresh."""
+    def solution_of(self, balance: Balance) -> Solution:
+        station_of = np.zeros(len(self.line.tasks), np.intc)
+        for station, tasks in enumerate(balance.stations):
+            station_of[[self.line.index[task] for task in tasks]] = station
+        places = list(range(balance.station_count))
+        if self.line.has_numbered_places:
+            places = [int(label) - 1 for label in balance.station_labels]
+        if self.line.is_rebalancing:
+            places = [self.line.today.get(label, NEW) for label in balance.station_labels]
+        return Solution(station_of, np.array(places, np.intc), balance.operator_count, moves=0)
+
+    def balance(self, solution: Solution, cycle_time: Fraction) -> Balance:
+        """With the fewest operators that keep to the cycle time. The model checks it afresh."""
         line, station_of = self.line, solution.station_of.tolist()
         returning = must_return(line, station_of) if line.is_u else set()
-        order = line.graph.order_array().tolist() if any(a > b for a, b in line.arcs) else range(len(line.tasks))
-        stations: list[list[str]] = [[] for _ in solution.places]
-        for task in sorted(order, key=returning.__contains__):
-            stations[station_of[task]].append(line.tasks[task])
-        operators = shop.plant.operators_for(shop.loads(solution.station_of)).tolist()
+        stations: list[list[int]] = [[] for _ in solution.places]
+        for task in sorted(line.working_order, key=returning.__contains__):
+            stations[station_of[task]].append(task)
+        operators = None
+        if line.most_operators > 1:
+            operators = [max(math.ceil(line.need(tasks) / cycle_time), 1) for tasks in stations]
+        ids = [[line.tasks[task] for task in tasks] for tasks in stations]
         labels = labels_of(line, solution.places.tolist())
-        return Balance(self.request.line, stations, labels=labels, operators=operators if all(operators) else None)
+        return Balance(self.request.line, ids, labels=labels, operators=operators)
 
-    def result(self, balance: Balance, lower: float, optimal: bool) -> Result:
-        if rows := self.outcome.get("move_trade_off"):  # evening the loads out may have saved a move
-            self.outcome["move_trade_off"] = (replace(rows[0], moves=len(balance.moves)), *rows[1:])
-        is_unproven = self.stopped_by == "proof" and self.forms.amounts.rounded and not optimal
-        stopped_by = "rounding" if is_unproven else self.stopped_by
-        return make_result(
-            self.request.problem, balance, lower_bound=lower, optimal=optimal, stopped_by=stopped_by, **self.outcome
+    def with_balance(self, balance: Balance) -> Evidence:
+        return Evidence(
+            balance=balance, stopped_by=self.stopped_by, move_bound=self.move_bound, move_rows=self.move_rows
         )
 
-    def without_balance(self, is_proven: bool, operators: int | None, lower: float) -> Result:
-        conflict: list[str] = []
+    def without_balance(self, is_proven: bool, operators: int | None) -> Evidence:
+        conflict: tuple[str, ...] = ()
         if is_proven:
-            self.with_time_kept(lambda: conflict.extend(explain(self.line, operators, self.clock)))
-        stopped_by = "rounding" if self.stopped_by == "proof" and not is_proven else self.stopped_by
-        return make_result(
-            self.request.problem,
-            None,
-            infeasible=is_proven,
-            lower_bound=lower,
-            optimal=False,
-            stopped_by=stopped_by,
-            conflict=tuple(conflict),
-        )
+            self.allow_a_little_more(TUNING.conflict_seconds, TUNING.conflict_work)
+            conflict = explain(self.forms, operators, self.clock)
+        return Evidence(balance=None, stopped_by=self.clock.reason or self.stopped_by, conflict=conflict)

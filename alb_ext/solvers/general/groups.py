@@ -28,12 +28,15 @@ def _walk(roots: Iterable[int], neighbours: list[list[int]]) -> Iterable[tuple[i
     """Depth first: each task as it is finished, with the root that reached it."""
     seen = [False] * len(neighbours)
     for root in roots:
-        path = [] if seen[root] else [(root, iter(neighbours[root]))]
+        if seen[root]:
+            continue
         seen[root] = True
+        path = [(root, iter(neighbours[root]))]
         while path:
-            following = next((task for task in path[-1][1] if not seen[task]), None)
-            if following is None:
-                yield path.pop()[0], root
+            for following in path[-1][1]:
+                if not seen[following]:
+                    seen[following] = True
+                    path.append((following, iter(neighbours[following])))
+                    break
             else:
-                seen[following] = True
-                path.append((following, iter(neighbours[following])))
+                yield path.pop()[0], root

@@ -1,12 +1,15 @@
 """The search for few moves, with at most so many operators."""
 
+from collections import Counter
 from collections.abc import Iterator
 from random import Random
 
+from alb_ext.model.places import NEW
+from alb_ext.model.view import LineView
 from alb_ext.solvers.clock import Clock, Job, Stop
 from alb_ext.solvers.exact.rankings import Ranking
 from alb_ext.solvers.general import coolings, tuning
-from alb_ext.solvers.general.bounds import Bounds
+from alb_ext.solvers.general.bounds import Bounds, first_bounds
 from alb_ext.solvers.general.coolings import Cooling
 from alb_ext.solvers.general.shop import Shop, Solution
 from alb_ext.solvers.general.sweeps import RANKINGS, WEIGHT, Outcome, Settings, SweepJob, beam_plan, sweep_job
@@ -17,13 +20,12 @@ _MOVE_WEIGHTS = (0.1, 0.03, 0.06)
 
 
 class MoveSearch:
-    def __init__(
-        self, shop: Shop, bounds: Bounds, start: Solution, operators: int, clock: Clock, random: Random
-    ) -> None:
+    def __init__(self, shop: Shop, start: Solution, operators: int, clock: Clock, random: Random) -> None:
         self.best, self.operators = start, operators
-        self.lower = shop.forms.line.homes.count(-1)
+        self.lower = _unavoidable_moves(shop.forms.line, operators)
+        self.bounds: Bounds | None = None  # on operators; the first bounds, unless stronger ones are given
         self.rounds = 0
-        self._shop, self._bounds, self._clock, self._random = shop, bounds, clock, random
+        self._shop, self._clock, self._random = shop, clock, random
         self._branch: SweepJob | None = None
 
     @property
@@ -33,10 +35,13 @@ class MoveSearch:
     def advance(self) -> None:
         growth = TUNING.long_growth if self._shop.nodes.size > TUNING.long_line else TUNING.growth
         work = TUNING.first_work * self._shop.nodes.size * growth ** min(self.rounds, 24) // 4
+        self._clock.check()
         self.rounds += 1
         for found, too_few in self._clock.run(self._jobs(work), lambda outcome: outcome.too_few is not None):
-            if found and found.operators <= self.operators and found.moves <= self.best.moves:
-                self.best = found
+            if found and found.moves <= self.best.moves:
+                found = self._shop.exactly_rated(found)
+                if found.operators <= self.operators:
+                    self.best = found
             if too_few is not None:
                 self.lower = max(self.lower, too_few + 1)
         if self._branch and self._branch.sweep.is_exhausted and not self.settled:
@@ -62,8 +67,18 @@ class MoveSearch:
         return self._cooling(self.best, (tuning.KEEP_STRICTLY,), work // 2)
 
     def _sweep(self, ranking: Ranking, width: int, steps: int, move_weight: float) -> SweepJob:
-        settings = Settings(width, steps, self._clock.memory // 4, True, True, int(move_weight * WEIGHT), 0)
-        return sweep_job(self._shop, self._bounds, ranking, settings, self.operators, self.best.moves - 1, self._random)
+        settings = Settings(
+            width=width,
+            steps=steps,
+            memory=self._clock.memory // 4,
+            counts_moves=True,
+            minimises_moves=True,
+            move_weight=int(move_weight * WEIGHT),
+            place_weight=0,
+            looks_ahead=self.rounds % 2 == 1,  # each way wins on some lines
+        )
+        self.bounds = self.bounds or first_bounds(self._shop)
+        return sweep_job(self._shop, self.bounds, ranking, settings, self.operators, self.best.moves - 1, self._random)
 
     def _beam(self, work: int) -> SweepJob:
         plan = beam_plan(self._shop, self.operators, self.rounds // 2 + 2, work)
@@ -75,3 +90,10 @@ class MoveSearch:
         job = self._branch = self._branch or self._sweep(RANKINGS[0], 0, TUNING.branch_steps, 0)
         job.most_moves, job.work = self.best.moves - 1, 0 if job.sweep.is_out_of_memory else work
         return job
+
+
+def _unavoidable_moves(line: LineView, operators: int) -> int:
+    """Tasks that have no station today, and those of the smallest stations where some must close."""
+    sizes = Counter(line.homes)
+    homeless = sizes.pop(NEW, 0)
+    return homeless + sum(sorted(sizes.values())[: max(len(sizes) - operators, 0)])

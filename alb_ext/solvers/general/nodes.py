@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,8 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.kernel._graph import Graph
+from alb_ext.model.constraints import (
+    AllowedPlaces,
+    DifferentStations,
+    DistinctLimit,
+    ParallelOperators,
+    ReturnLeg,
+    SameStation,
+    SumLimit,
+    TodaysStations,
+    VariationMargin,
+)
 from alb_ext.model.places import NEW
-from alb_ext.model.rules import Apart, MaxKinds, Together
 from alb_ext.model.view import LineView
 from alb_ext.solvers.general.amounts import TIME, Amounts
 from alb_ext.solvers.general.groups import Pairs, groups
@@ -19,6 +30,20 @@ from alb_ext.solvers.general.groups import Pairs, groups
 Ints = NDArray[np.intc]
 Lists = tuple[Ints, Ints]  # where each node's list starts, and the lists end to end
 NEVER = 1 << 29
+# What the arrays can hold. A line with any other constraint is refused.
+KNOWN_CONSTRAINTS = frozenset(
+    {
+        AllowedPlaces,
+        DifferentStations,
+        DistinctLimit,
+        ParallelOperators,
+        ReturnLeg,
+        SameStation,
+        SumLimit,
+        TodaysStations,
+        VariationMargin,
+    }
+)
 
 
 class Places(NamedTuple):
@@ -48,7 +73,11 @@ class Nodes:
     places: Places
     is_u: bool
     is_rebalancing: bool
-    is_impossible: bool  # the rules clash at any cycle time
+    is_stuck: NDArray[np.bool_]  # for each node: its rules clash at any cycle time
+
+    @cached_property
+    def is_impossible(self) -> bool:
+        return bool(self.is_stuck.any())
 
     @property
     def size(self) -> int:
@@ -57,7 +86,7 @@ class Nodes:
 
 def make_nodes(line: LineView, amounts: Amounts, *, is_u: bool, has_places: bool, counts_moves: bool) -> Nodes:
     """Without places, allowed stations are ignored. Today's stations matter only to those, and to the moves."""
-    together = [(line.index[rule.first], line.index[rule.second]) for rule in line.rules_of(Together)]
+    together = [(line.index[pair.first], line.index[pair.second]) for pair in line.constraints_of(SameStation)]
     allowed = line.allowed_places if has_places else {}
     is_rebalancing = line.is_rebalancing and (counts_moves or bool(allowed))
     nodes = _build(line, amounts, together, allowed, is_u, is_rebalancing)
@@ -91,9 +120,9 @@ def _build(
     table = np.zeros((size, amounts.table.shape[1]), np.int64)
     np.add.at(table, lead_of, amounts.table)
     arcs = node_of[np.array(line.arcs, np.intc).reshape(-1, 2)]
-    graph = Graph(table[:, TIME], np.unique(arcs[arcs[:, 0] != arcs[:, 1]], axis=0) if together else arcs)
+    graph = Graph(table[:, TIME], _distinct_arcs(arcs, size) if together else arcs)
 
-    columns = line.rules_of(MaxKinds)
+    columns = line.constraints_of(DistinctLimit)
     numbers: dict[tuple[int, str], int] = {}
     kinds = {
         (lead_of[at], numbers.setdefault((column, rule.values[task]), len(numbers)))
@@ -107,12 +136,17 @@ def _build(
     for node, kind in kinds:
         kind_counts[node, column_of[kind]] += 1
 
-    apart = {(lead_of[line.index[rule.first]], lead_of[line.index[rule.second]]) for rule in line.rules_of(Apart)}
+    apart = {
+        (lead_of[line.index[pair.first]], lead_of[line.index[pair.second]])
+        for pair in line.constraints_of(DifferentStations)
+    }
     homes = zip(lead_of, line.homes, strict=True) if is_rebalancing else ()
     masks: dict[int, int] = {}
     for task, bits in allowed.items():
         masks[lead_of[task]] = masks.get(lead_of[task], -1) & bits
     places = _places(graph, masks, len(line.today) if is_rebalancing else 0, is_u)
+    is_stuck = (kind_counts > kind_limits).any(axis=1) | (places.release > places.due)
+    is_stuck[[one for one, other in apart if one == other]] = True
     return Nodes(
         node_of=node_of,
         graph=graph,
@@ -128,12 +162,14 @@ def _build(
         places=places,
         is_u=is_u,
         is_rebalancing=is_rebalancing,
-        is_impossible=bool(
-            any(one == other for one, other in apart)
-            or (kind_counts > kind_limits).any()
-            or (places.release > places.due).any()
-        ),
+        is_stuck=is_stuck,
     )
+
+
+def _distinct_arcs(arcs: Ints, size: int) -> Ints:
+    """In order, and without those within a node."""
+    between = arcs[arcs[:, 0] != arcs[:, 1]].astype(np.int64)
+    return np.column_stack(np.divmod(np.unique(between[:, 0] * size + between[:, 1]), size)).astype(np.intc)
 
 
 def in_row_order(nodes: Nodes) -> Nodes:
@@ -151,7 +187,7 @@ def in_row_order(nodes: Nodes) -> Nodes:
                 heapq.heappush(ready, following)
     chain = Graph(nodes.amounts[:, TIME], list(pairwise(order)))
     places = _places(chain, nodes.places.masks, nodes.places.count, False)
-    return replace(nodes, graph=chain, places=places, is_impossible=bool((places.release > places.due).any()))
+    return replace(nodes, graph=chain, places=places, is_stuck=places.release > places.due)
 
 
 def lists(size: int, pairs: Iterable[tuple[int, int]]) -> Lists:
@@ -187,9 +223,11 @@ def _places(graph: Graph, masks: dict[int, int], todays_count: int, is_u: bool) 
     if masks and not is_u:  # on a U-line, a predecessor may be at any station
         arcs = arcs_in_order(graph)
         for before, after in arcs:
-            release[after] = max(release[after], first_from(masks.get(after, -1), release[before]))
+            if release[before] > release[after]:
+                release[after] = first_from(masks.get(after, -1), release[before])
         for before, after in reversed(arcs):
-            due[before] = min(due[before], last_up_to(masks.get(before, -1), due[after]))
+            if due[after] < due[before]:
+                due[before] = last_up_to(masks.get(before, -1), due[after])
     return Places(count, row, bits, first, last, np.array(release, np.intc), np.array(due, np.intc), masks)
 
 

@@ -21,29 +21,40 @@ _MOST_WORK = 1 << 56
 
 
 class OperatorSearch:
-    """Looks for the fewest operators or, if some are `wanted`, for any line with no more than those."""
+    """Looks for the fewest operators or, if some are `wanted`, for any line with no more than those.
+
+    It starts on relaxed amounts. If a balance of those breaks the exact ones, it goes on with cautious amounts, whose
+    bounds end the search but prove nothing.
+    """
 
     def __init__(
         self, shop: Shop, clock: Clock, random: Random, *, wanted: int | None = None, anneals: bool = True
     ) -> None:
-        self.shop, self.wanted = shop, wanted
+        self.wanted = wanted
         self.best: Solution | None = None  # feasible, but perhaps with more operators than are wanted
+        self.proven = 1  # no balance of the exact amounts has fewer operators; NEVER if there is none
         self.hint: Solution | None = None  # a balance for a longer cycle, to be squeezed into this one
         self.on_change: Callable[[], None] = lambda: None
-        self.rounds = 0
         self._clock, self._random, self._anneals = clock, random, anneals
         self._most_moves = shop.forms.most_moves
         self._is_long = shop.nodes.size > TUNING.long_line
+        self._relaxed, self._has_met_rounding = shop, False
+        self._set_up(shop)
+
+    def _set_up(self, shop: Shop) -> None:
+        self.shop = shop
+        self.rounds = 0
         self._shops = [shop, shop.mirrored()] if shop.has_two_ends else [shop]
         self._bounds: list[Bounds] = [] if shop.is_impossible else [first_bounds(shop)] * len(self._shops)
-        self.lower = self._bounds[0].lower if self._bounds else NEVER
+        self.lower = 0  # for the amounts that are being searched
+        self._raise_bound(max(self._bounds[0].lower, self.proven) if self._bounds else NEVER)
         self._relaxation: Relaxation | None = None
         self._covering: Covering | None = None
         self._branches: list[SweepJob] = []
         self._loose: Solution | None = None
         self._beams_run = 0
         self._is_strengthened = False
-        clock.work += 200_000 + 1000 * shop.nodes.size
+        self._clock.work += 200_000 + 1000 * shop.nodes.size
 
     @property
     def target(self) -> int:
@@ -63,12 +74,27 @@ class OperatorSearch:
         return self.wanted or self.lower
 
     def offer(self, found: Solution | None) -> None:
-        if found and found.operators < NEVER and found.operators <= (self.best.operators if self.best else NEVER):
+        most = self.best.operators if self.best else NEVER - 1
+        if found is None or found.operators > most:
+            return
+        if not self._relaxed.forms.amounts.is_exact:
+            exact = self._relaxed.exactly_rated(found)
+            self._has_met_rounding |= exact.operators > found.operators and found.operators < most
+            found = found._replace(operators=exact.operators)
+        if found.operators <= most:
             self.best = found
             self.on_change()
 
+    def run(self) -> None:
+        while not self.settled:
+            self.advance()
+
     def advance(self) -> None:
         """One round. Each costs a few times the one before."""
+        if self._has_met_rounding and self.shop is self._relaxed:
+            cautious = self.shop.forms.cautious
+            self._set_up(Shop(cautious, cautious.whole, self.shop.cycle_time))
+            return
         growth = TUNING.long_growth if self._is_long else TUNING.growth
         work = min(TUNING.first_work * self.shop.nodes.size * growth ** max(self.rounds - 1, 0), _MOST_WORK)
         if self.rounds == 0:
@@ -93,8 +119,12 @@ class OperatorSearch:
         return is_found or (outcome.too_few is not None and outcome.too_few >= self.target)
 
     def _raise_bound(self, lower: int) -> None:
+        if lower > self.shop.nodes.size * self.shop.forms.amounts.most_operators:
+            lower = NEVER  # even a full station for each node will not do
         if lower > self.lower:
             self.lower = lower
+            if self.shop is self._relaxed:
+                self.proven = lower
             self.on_change()
 
     # A first balance
@@ -188,7 +218,7 @@ class OperatorSearch:
             self._raise_bound(relaxation.lower)
 
     def _cover(self, work: int) -> None:
-        if self.settled or self.shop.nodes.size > TUNING.lp_nodes or self.shop.forms.amounts.rounded:
+        if self.settled or self.shop.nodes.size > TUNING.lp_nodes:
             return
         covering = self._covering = self._covering or Covering(self.shop)
         if covering.has_ended:
@@ -255,6 +285,8 @@ class OperatorSearch:
             ]
         alive = [job for job in self._branches if not job.sweep.has_ended]
         if not alive and not any(job.sweep.is_out_of_memory for job in self._branches):
+            if self.shop is self._relaxed and self._has_met_rounding:
+                return
             raise Stop("rounding")
         if not alive and not self._anneals:
             raise Stop("memory limit")

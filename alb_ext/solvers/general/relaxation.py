@@ -16,7 +16,8 @@ class Relaxation:
 
     def __init__(self, shop: Shop, clock: Clock, random: Random, wanted: int | None) -> None:
         self._shop = shop.of(shop.forms.straight)
-        nodes, cycle = self._shop.nodes, max(int(shop.capacity.limits[1, TIME]), 1)
+        nodes = self._shop.nodes
+        cycle = max(min(int(shop.capacity.limits[1, TIME]), nodes.graph.total), 1)
         self._search = StationSearch(
             both_ends(nodes.graph),
             cycle,
@@ -27,7 +28,7 @@ class Relaxation:
             memory=clock.memory // 4,
         )
         self._search.offer(assignments.packed(nodes.graph, cycle))
-        self._bounds_the_line = not shop.nodes.is_u and not shop.forms.amounts.rounded
+        self._bounds_the_line = not shop.nodes.is_u
         has_more_amounts = nodes.amounts.shape[1] > VARIANCE + 1 or shop.capacity.z > 0
         has_more_rules = len(nodes.kinds[1]) or len(nodes.rivals[1]) or nodes.places.count
         self.finds_balances = not (has_more_amounts or has_more_rules)

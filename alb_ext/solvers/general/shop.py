@@ -1,19 +1,21 @@
 """A line with rules at one cycle time, and balances of it as the searches pass them round."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from alb_ext.model.places import NEW, best_places, earliest_places
-from alb_ext.model.rules import Rebalance
+from alb_ext.model.constraints import require_known
+from alb_ext.model.places import NEW, earliest_places, matched_places
 from alb_ext.model.view import LineView
 from alb_ext.solvers.general._plant import Plant
 from alb_ext.solvers.general.amounts import Capacity, amounts_of
-from alb_ext.solvers.general.nodes import NEVER, Ints, Nodes, make_nodes
+from alb_ext.solvers.general.nodes import KNOWN_CONSTRAINTS, NEVER, Ints, Nodes, make_nodes
 
 
 class Solution(NamedTuple):
@@ -24,16 +26,26 @@ class Solution(NamedTuple):
 
     def stations(self) -> list[list[int]]:
         order = np.argsort(self.station_of, kind="stable")
-        return [part.tolist() for part in np.split(order, np.cumsum(np.bincount(self.station_of))[:-1])]
+        tasks, ends = order.tolist(), np.cumsum(np.bincount(self.station_of)).tolist()
+        return [tasks[start:end] for start, end in pairwise([0, *ends])]
 
 
 class Forms:
     """The forms in which the searches need one line. Each is built when it is first asked for."""
 
-    def __init__(self, line: LineView) -> None:
-        self.line, self.amounts = line, amounts_of(line)
-        rebalance = line.rule(Rebalance)
-        self.most_moves = NEVER if rebalance is None or rebalance.max_moves is None else rebalance.max_moves
+    def __init__(self, line: LineView, *, is_relaxed: bool = False, limits_moves: bool = True) -> None:
+        """amounts.py explains `is_relaxed`."""
+        require_known(line, KNOWN_CONSTRAINTS, "the engine for lines with rules")
+        self.line, self.amounts = line, amounts_of(line, is_relaxed)
+        self.most_moves = line.most_moves if limits_moves and line.most_moves is not None else NEVER
+
+    @cached_property
+    def cautious(self) -> "Forms":
+        return Forms(self.line, limits_moves=self.most_moves < NEVER)
+
+    @cached_property
+    def cycle_or_no_limit(self) -> Fraction:
+        return self.line.cycle_time or 2 * self.line.need(range(len(self.line.tasks))) + 1
 
     @cached_property
     def whole(self) -> Nodes:
@@ -78,7 +90,12 @@ class Shop:
 
     @cached_property
     def is_impossible(self) -> bool:
-        return self.nodes.is_impossible or not self.plant.operators_for(self.nodes.amounts).all()
+        return self.nodes.is_impossible or bool(self.stuck_nodes.any())
+
+    @property
+    def stuck_nodes(self) -> NDArray[np.bool_]:
+        """Those that no station can take."""
+        return np.asarray(self.nodes.is_stuck | (self.plant.operators_for(self.nodes.amounts) == 0))
 
     @property
     def has_two_ends(self) -> bool:
@@ -109,6 +126,32 @@ class Shop:
             moves = int(np.sum((places[station_of] != homes) | (homes == NEW)))
         return Solution(station_of, places, int(operators.sum()) if operators.all() else NEVER, moves)
 
+    def exactly_rated(self, solution: Solution) -> Solution:
+        """With the operators that the model's exact amounts need. This problem's own must be the relaxed ones."""
+        rated, amounts = self.rated(solution.station_of, solution.places), self.forms.amounts
+        if amounts.is_exact or rated.operators == NEVER:
+            return rated
+        loads = self.loads(solution.station_of)
+        operators = self.plant.operators_for(loads)
+        # Rounding took less than a tick off each task. Only stations that are as near as that to a limit are in doubt.
+        heaviest = loads + np.outer(np.bincount(solution.station_of), amounts.is_rounded)
+        if len(doubtful := np.flatnonzero(self._wary_plant.operators_for(heaviest) != operators)):
+            stations = solution.stations()
+            operators[doubtful] = [self._exact_operators(stations[station]) for station in doubtful]
+        return rated._replace(operators=int(operators.sum()) if operators.all() else NEVER)
+
+    @cached_property
+    def _wary_plant(self) -> Plant:
+        """It wants a little more room for the margin than the model does."""
+        return Plant(self.nodes, self.capacity._replace(cycle=self.capacity.cycle * (1 - 1e-11)))
+
+    def _exact_operators(self, tasks: list[int]) -> int:
+        """0 if no number will do."""
+        line = self.forms.line
+        operators = max(math.ceil(line.need(tasks) / self.cycle_time), 1)
+        keeps_totals = all(each.amounts.total(tasks) <= each.limit for each in line.station_sums)
+        return operators if keeps_totals and operators <= line.most_operators else 0
+
     def loads(self, station_of: Ints) -> NDArray[np.int64]:
         table = self.forms.amounts.table
         loads = np.zeros((station_of.max() + 1, table.shape[1]), np.int64)
@@ -116,15 +159,17 @@ class Shop:
         return loads
 
     def placed(self, solution: Solution) -> Solution:
-        """The same stations at the places that suit them best."""
+        """The same stations at the places that suit them best. They must have some that keep the rules."""
         line, stations = self.forms.line, solution.stations()
-        if self.nodes.is_rebalancing:
-            places = best_places(line, stations)
-            if places is None and not line.allowed_places:
-                places = [place if place < len(line.today) else NEW for place in range(len(stations))]
-        else:
-            places = earliest_places(line, stations)
-        return self.rated(solution.station_of, solution.places if places is None else np.array(places, np.intc))
+        if not self.nodes.is_rebalancing:
+            places = earliest_places(line, stations) if line.has_numbered_places else range(len(stations))
+            return solution._replace(places=np.array(places, np.intc))
+        own = self.rated(solution.station_of, solution.places)
+        if own.moves == 0:
+            return solution._replace(moves=0)
+        matched = self.rated(solution.station_of, np.array(matched_places(line, stations), np.intc))
+        # On a very long line the match is not always the best there is.
+        return (own if own.moves < matched.moves else matched)._replace(operators=solution.operators)
 
     def by_node(self, solution: Solution) -> Ints:
         station_of = np.zeros(self.nodes.size, np.intc)

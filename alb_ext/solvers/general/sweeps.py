@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     minimises_moves: bool = False
     move_weight: int = 0
     place_weight: int = WEIGHT // 50
+    looks_ahead: bool = True  # a beam also weighs the moves that overfull stations ahead will need
 
 
 class Outcome(NamedTuple):
@@ -98,7 +99,7 @@ class SweepJob:
             self.most_moves = found.moves - 1
         elif found:
             self.target = found.operators - 1
-        if not self.sweep.is_exhausted or self.shop.forms.amounts.rounded:
+        if not self.sweep.is_exhausted:
             return Outcome(found)
         return Outcome(found, self.most_moves if self.settings.minimises_moves else self.target)
 

@@ -126,6 +126,16 @@ class Tuning:
     # Rounds for a row of a trade-off table that is not the answer, and for one question about a set of clashing rules.
     row_rounds: int = 5
     clash_rounds: int = 7
+    # Rows of the table of moves. Each is a search of its own.
+    most_move_rows: int = 8
+    # How far past its limit a solve may go to make a conflict small: in seconds, or in work.
+    conflict_seconds: float = 0.3
+    conflict_work: int = 500_000_000
+    # With more restrictions than this, a conflict is first looked for near the likeliest fault, in parts of this size.
+    few_restrictions: int = 60
+    first_neighbourhood: int = 8
+    # Where every task counts in a conflict, more arcs than this are kept or left out as one.
+    most_single_arcs: int = 40
 
 
 TUNING = Tuning()

@@ -1,21 +1,20 @@
-"""Runs a compiled search on any version of the problem, and turns what it found into a Result."""
+"""Runs a compiled search on any version of the problem, and turns what it found into evidence."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.times import plain
 from alb_ext.kernel._budget import Budget
 from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.problem import Problem
-from alb_ext.model.result import Progress, Result, make_result
+from alb_ext.model.result import Progress
+from alb_ext.solvers.claims import CycleRow, Evidence, best_score
 from alb_ext.solvers.metaheuristics._search import Search
 from alb_ext.solvers.metaheuristics.parameters import SearchParameters
 from alb_ext.solvers.metaheuristics.scoring import count_bound, scoring_for, time_bounds
 from alb_ext.solvers.request import Request
-from alb_ext.solvers.trade_off import best_score, trade_off
 
 _NO_SIZE = 2**63 - 1  # of a search that has only met broken lines
 
@@ -28,36 +27,34 @@ class _Found:
     stopped_by: str
 
 
-def run(request: Request, parameters: SearchParameters) -> Result:
+def run(request: Request, parameters: SearchParameters) -> Evidence:
     parameters.check_size(len(request.line), max(len(request.stations), 1))
     if len(request.first_population) > (most := getattr(parameters, "population", math.inf)):
         raise InputError(f"first_population holds {len(request.first_population)} balances, and population is {most}")
     if request.problem is Problem.MOST_EFFICIENT:
         return _most_efficient(request, parameters)
     if request.problem is Problem.SHORTEST_CYCLE:
-        (bound,) = time_bounds(request.line, request.stations).values()
-        found = _search(request, parameters, request.stations[0], plain(bound), request.time_limit)
-        return _result(request, found, plain(bound), bool(found.balance and exact_cycle_time(found.balance) == bound))
-    lower, wanted = count_bound(request.line), request.stations[0] if request.stations else math.inf
-    if lower > wanted:
-        return make_result(request.problem, None, infeasible=True, lower_bound=lower, optimal=False, stopped_by="proof")
+        count, bounds = request.stations[0], time_bounds(request.line, request.stations)
+        found = _search(request, parameters, count, plain(bounds[count]), request.time_limit)
+        return replace(_evidence(found), cycle_bounds=bounds)
+    lower = count_bound(request.line)
+    if lower > request.most_operators:
+        return Evidence(balance=None, stopped_by="proof", operator_bound=lower)
     found = _search(request, parameters, None, lower, request.time_limit)
-    count = found.balance.operator_count if found.balance else 0
-    return _result(request, found, lower, count == lower, balance=None if count > wanted else found.balance)
+    if found.balance is not None and found.balance.operator_count > request.most_operators:
+        found = replace(found, balance=None)
+    return replace(_evidence(found), operator_bound=lower)
 
 
-def _result(request: Request, found: _Found, bound: float, optimal: bool, **changes: Any) -> Result:
-    search = found.search
-    values: dict[str, Any] = {
-        "balance": found.balance,
-        "fitness": search.best_fitness,
-        "stopped_by": found.stopped_by,
-        "iterations": search.iteration,
-        "evaluations": search.evaluations,
-        "found_at": search.found_at,
+def _evidence(found: _Found) -> Evidence:
+    statistics = {
+        "_fitness": found.search.best_fitness,
+        "iterations": found.search.iteration,
+        "evaluations": found.search.evaluations,
+        "found_at": found.search.found_at,
         "improvements": tuple(found.improvements),
     }
-    return make_result(request.problem, lower_bound=bound, optimal=optimal, **(values | changes))
+    return Evidence(balance=found.balance, stopped_by=found.stopped_by, statistics=statistics)
 
 
 def _search(
@@ -112,7 +109,7 @@ def _search(
     return _Found(balance, search, improvements, reason)
 
 
-def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
+def _most_efficient(request: Request, parameters: SearchParameters) -> Evidence:
     """A search for a short cycle at each station count, on equal shares of the budget.
 
     They go in order of their bounds, and their curves are joined into one of stations x cycle time.
@@ -121,6 +118,7 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
     bounds = time_bounds(request.line, counts)
     bound = best_score(request, bounds)
     cycles: dict[int, Fraction] = {}
+    rows: dict[int, CycleRow] = {}
     improvements: list[tuple[int, float]] = []
     iterations = evaluations = found_at = 0
     winner = None
@@ -133,6 +131,7 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
                 improvements.append((iterations + iteration, stations * fitness))
         if last.balance is not None:
             cycles[stations] = exact_cycle_time(last.balance)
+            rows[stations] = CycleRow(cycles[stations], last.balance)
             if earlier is None or stations * cycles[stations] < earlier:
                 winner, found_at = last, evaluations + last.search.found_at
         iterations, evaluations = iterations + last.search.iteration, evaluations + last.search.evaluations
@@ -140,16 +139,17 @@ def _most_efficient(request: Request, parameters: SearchParameters) -> Result:
             request.time_limit is not None and request.seconds() > request.time_limit
         ):
             break
-    return _result(
-        request,
-        winner or last,
-        plain(bound),
-        bool(cycles) and best_score(request, cycles) == bound,
+    statistics = {
+        "_fitness": improvements[-1][1],
+        "iterations": iterations,
+        "evaluations": evaluations,
+        "found_at": found_at,
+        "improvements": tuple(improvements),
+    }
+    return Evidence(
+        balance=(winner or last).balance,
         stopped_by=last.stopped_by,
-        iterations=iterations,
-        evaluations=evaluations,
-        found_at=found_at,
-        improvements=tuple(improvements),
-        trade_off=trade_off(request, cycles, bounds),
-        fitness=improvements[-1][1],
+        cycle_bounds=bounds,
+        cycle_rows=rows,
+        statistics=statistics,
     )

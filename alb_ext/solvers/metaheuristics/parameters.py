@@ -69,6 +69,14 @@ class LargestCandidate(RankedPositionalWeight):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MostFollowers(RankedPositionalWeight):
+    """By the number of tasks that must follow, directly or not. Of two with as many, the longer comes first."""
+
+    def order(self, graph: Graph) -> NDArray[np.intc]:
+        return np.lexsort((-graph.time_array(), -graph.follower_totals()[0])).astype(np.intc)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Population(SearchParameters):
     """With no limit on iterations, evaluations or time, a search runs DEFAULT_ITERATIONS iterations."""
 

@@ -65,5 +65,5 @@ class RuledScoring(Scoring):
             return Balance(
                 self.line, [[fields.tasks[task] for task in tasks] for tasks in stations], operators=operators or None
             )
-        except InfeasibleError:  # a line too long for its stations to be matched with today's
+        except InfeasibleError:  # the decoder's amounts are rounded, and the model's are exact
             return None

@@ -319,7 +319,9 @@ def test_damaged_files_give_a_line_or_a_message(tmp_path, kind):
 def test_the_reference_files(shared, folder, monkeypatch):
     monkeypatch.chdir(shared / folder)
     for case in json.loads((shared / folder / "expected.json").read_text()):
-        words = case.get("options", [])
+        words = [
+            word for each in case.get("options", []) for word in ([each, True] if each == "--in-order" else [each])
+        ]
         options = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
         try:
             line = read(case["file"], case["cycle_time"], **options)
@@ -327,7 +329,7 @@ def test_the_reference_files(shared, folder, monkeypatch):
             assert case.get("may_refuse") or all(name in str(error) for name in case["error_names"]), error
             continue
         balance = solve(line).balance
-        found = [len(line), line.arc_count, line.total_time, balance.station_count]
+        found = [len(line), line.arc_count, pytest.approx(line.total_time), balance.station_count]
         assert found == [case[key] for key in ("tasks", "arcs", "total_time", "stations")]
         assert all(name in " ".join(line.notes) for name in case.get("note_names", []))
         at = {

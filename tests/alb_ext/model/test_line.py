@@ -62,7 +62,7 @@ def test_printed_thirds_are_thirds():
 def test_times_too_fine_to_hold_are_rounded_the_safe_way_and_say_so():
     line = Line([Decimal("0.50000000000000000001"), 0.5, Decimal("1e-19")], [], 1)
     assert decode(line, [0, 1, 2]).station_count == 2
-    assert "rounded up" in line.notes[-1]
+    assert "counts in steps of 1e-14" in line.notes[-1]
 
 
 @pytest.mark.parametrize("cycle", [2**15 - 1, 2**15, 2**31, 10**12, 10**25])

@@ -1,6 +1,6 @@
 import pytest
 
-from alb_ext import InputError, ULine, example, solve
+from alb_ext import Line, example, solve
 from alb_ext.model.problem import Problem
 from alb_ext.solvers.methods import METHODS
 
@@ -15,14 +15,7 @@ def test_progress_is_in_the_terms_of_the_result(method, stations):
     assert type(result.problem) is str
 
 
-def test_a_method_refuses_rules_that_it_does_not_declare(monkeypatch):
-    monkeypatch.setitem(METHODS, "rpw", METHODS["rpw"]._replace(rules=frozenset()))
-    with pytest.raises(InputError, match="rpw does not support U-lines; use auto or exact or fss"):
-        solve(example().with_rules([ULine()]), "rpw")
-
-
-def test_a_method_refuses_what_it_does_not_declare(monkeypatch):
-    monkeypatch.setitem(METHODS, "rpw", METHODS["rpw"]._replace(problems=frozenset([Problem.FEWEST_STATIONS])))
-    assert solve(example(), "rpw").station_count
-    with pytest.raises(InputError, match="the method rpw does not support SALBP-2; use auto"):
-        solve(example(), "rpw", stations=5)
+def test_the_rule_of_most_following_tasks():
+    """Task a leads two and b one, so they go before c, which is longer. Of c and d, with none, the longer is first."""
+    line = Line({"c": 6, "d": 5, "b": 2, "a": 3}, [("a", "b"), ("b", "d")], 11)
+    assert solve(line, "most-followers").stations == [["a", "b", "c"], ["d"]]

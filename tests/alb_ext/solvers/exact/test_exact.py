@@ -1,7 +1,6 @@
 import math
 import signal
 import threading
-from decimal import Decimal
 from random import Random
 
 import numpy as np
@@ -160,12 +159,6 @@ def test_a_search_that_lost_a_state_or_was_cut_short_claims_nothing():
         branch = _branch.Branch(model, Bounds(model, *rest), (FRONT,), weights, memory)
         assert branch.run(target, 10**9, budget) is None
         assert not branch.exhausted
-
-
-def test_rounded_times_prove_nothing_about_the_real_ones():
-    line = Line([Decimal("0.1234567890123456789"), Decimal("0.8765432109876543211")], [], 1)
-    result = solve(line)
-    assert (result.lower_bound, result.optimal, result.stopped_by) == (1, False, "rounding")
 
 
 @both_methods

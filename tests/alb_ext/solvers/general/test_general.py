@@ -11,10 +11,8 @@ from hypothesis import strategies as st
 from alb_ext import (
     AllowedStations,
     Apart,
-    Balance,
     InputError,
     Line,
-    MaxKinds,
     MaxOperators,
     MaxTotal,
     Rebalance,
@@ -200,13 +198,6 @@ def test_ctrl_c_gives_the_best_so_far(threads):
     threading.Timer(0.7, lambda: signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)).start()
     result = solve(HARD, time_limit=200, threads=threads, warm_start=start)
     assert (result.stopped_by, result.operator_count <= start.operator_count) == ("interrupt", True)
-
-
-def test_rounded_times_prove_nothing_about_the_real_ones():
-    line = Line(["0.1234567890123456789", "0.8765432109876543211", 0], [], 1, rules=[MaxKinds("Side", {1: "L"}, 1)])
-    assert Balance(line, [[1, 2, 3]]).station_count == 1
-    result = solve(line)
-    assert (result.lower_bound, result.optimal, result.stopped_by) == (1, False, "rounding")
 
 
 def test_a_conflict_is_small_and_in_the_users_terms():
