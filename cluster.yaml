@@ -1,7 +1,7 @@
 # An autoscaling AWS cluster for studies. Run "ray up cluster.yaml" from this folder; docs/clusters.md has the steps.
 # Every key is set, because those left out take Ray's defaults: a nightly build, an open dashboard, stopped nodes.
 cluster_name: alb
-max_workers: 32
+max_workers: 256
 upscaling_speed: 4.0
 idle_timeout_minutes: 3
 docker: {}
@@ -27,29 +27,30 @@ available_node_types:
       BlockDeviceMappings: &disk
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 60, VolumeType: gp3, DeleteOnTermination: true}
-  # Several types, since the spot market may lack any one. The small ones fit a new account's quota of 5 vCPUs.
+  # Every type has 4 vCPUs, which fit a new account's quota of 5. Ray's scheduler picks the largest type that the waiting
+  # actors fill, and asks for it again after each refusal, so one larger type here would leave such an account idle.
   spot:
     min_workers: 0
-    max_workers: 32
-    resources: {CPU: 32}
+    max_workers: 64
+    resources: {CPU: 4}
     node_config:
-      InstanceType: c6i.8xlarge
+      InstanceType: c6i.xlarge
       ImageId: *image
       InstanceMarketOptions: &market {MarketType: spot}
       BlockDeviceMappings: *disk
   spot_amd:
     min_workers: 0
-    max_workers: 32
-    resources: {CPU: 32}
-    node_config: {InstanceType: c6a.8xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
-  small:
-    min_workers: 0
-    max_workers: 8
+    max_workers: 64
     resources: {CPU: 4}
-    node_config: {InstanceType: c6i.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
-  small_amd:
+    node_config: {InstanceType: c6a.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
+  general:
     min_workers: 0
-    max_workers: 8
+    max_workers: 64
+    resources: {CPU: 4}
+    node_config: {InstanceType: m6i.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
+  general_amd:
+    min_workers: 0
+    max_workers: 64
     resources: {CPU: 4}
     node_config: {InstanceType: m6a.xlarge, ImageId: *image, InstanceMarketOptions: *market, BlockDeviceMappings: *disk}
 

@@ -14,19 +14,11 @@ from alb_ext.model.generate import generate
 from alb_ext.model.line import Line
 from alb_ext.model.mix import Model
 from alb_ext.model.result import MoveTradeOff, Progress, Result, TradeOff
-from alb_ext.model.rules import (
-    AllowedStations,
-    Apart,
-    MaxKinds,
-    MaxOperators,
-    MaxTotal,
-    Peak,
-    Rebalance,
-    Rule,
-    Together,
-    ULine,
-    VaryingTimes,
-)
+from alb_ext.model.rules import Rule
+from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
+from alb_ext.model.rules.contents import MaxKinds, MaxTotal
+from alb_ext.model.rules.layout import Rebalance, ULine
+from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
 from alb_ext.solvers.metaheuristics.keys import Decoder, decode
 from alb_ext.solvers.metaheuristics.swarm import vector_paths
 from alb_ext.solvers.solve import solve

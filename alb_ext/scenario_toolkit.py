@@ -1,5 +1,6 @@
 """The toolkit's names for the editor. They are apart because they import pydantic, which is slow."""
 
-from alb_ext.formats.scenarios.reading import Switch, fill_from
-from alb_ext.formats.scenarios.schema import Project, Scenario, Station, parse_project
-from alb_ext.formats.scenarios.writing import scenario_of
+from alb_ext.formats.scenarios.parsing import parse_project
+from alb_ext.formats.scenarios.reading import fill_from, switch_of
+from alb_ext.formats.scenarios.schema import ARC, OptionValue, Project, Scenario, Station, SwitchedOff, free_header
+from alb_ext.formats.scenarios.writing import empty_scenario, number_text, scenario_of

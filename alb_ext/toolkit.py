@@ -2,22 +2,35 @@
 
 from alb_ext.base.arguments import choice, real, whole
 from alb_ext.base.errors import InternalError, quote
+from alb_ext.base.faults import Code, Fault, Place, Remedy, as_fault
 from alb_ext.base.files import replacing, write_text
+from alb_ext.base.options import Option, Takes, flag
 from alb_ext.base.text import guard_formula, printable
 from alb_ext.base.times import Time, exact_text, show
 from alb_ext.formats import EXAMPLES, fill_draft, project, read_draft
 from alb_ext.formats.alb import to_text as to_alb
 from alb_ext.formats.balances import options_saved_with, read_arrangement
+from alb_ext.formats.cells import Sheet, letter
 from alb_ext.formats.charsets import to_text as decode_text
+from alb_ext.formats.declarations import (
+    FINDING_OPTIONS,
+    PACE_OPTIONS,
+    TABLE_OPTIONS,
+    TIME_OPTIONS,
+    declared_options,
+    rule_options,
+    saved_option_names,
+)
 from alb_ext.formats.delimited import readings as text_tables
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.limits import FILE_BYTES
 from alb_ext.formats.line_rules import with_line_rules
 from alb_ext.formats.line_table import to_csv
-from alb_ext.formats.options import RULE_OPTIONS, ReadOptions, read_options
+from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.pace import set_cycle_time
+from alb_ext.formats.source import Source, sheets_in, source_of
 from alb_ext.formats.source import load as load_file
-from alb_ext.formats.source import sheets_in
+from alb_ext.formats.tables.references import Index
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement
 from alb_ext.model.constraints import Breach
@@ -26,7 +39,10 @@ from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import balance_of, iuc_of
-from alb_ext.output.facts import measures, proof, with_unit
+from alb_ext.model.stations import StationPlan, plans_of
+from alb_ext.output.diagram_layout import arrange as diagram_layout
+from alb_ext.output.diagram_layout import can_draw as can_draw_diagram
+from alb_ext.output.facts import counted, headline, measures, proof, provisos, running_measures, with_unit
 from alb_ext.output.records import to_json
 from alb_ext.output.save import check_target
 from alb_ext.output.style import COLOURS, colour, fix_layout, save_figure, styled, to_svg
@@ -35,5 +51,5 @@ from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.metaheuristics.choices import DEFAULT_ITERATIONS
-from alb_ext.solvers.metaheuristics.meter import BudgetSpent, Meter
+from alb_ext.solvers.meter import BudgetSpent, Meter
 from alb_ext.solvers.methods import METHODS, method_parameters

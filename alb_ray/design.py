@@ -7,10 +7,19 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 
 from alb_ext import InputError, Line
-from alb_ext.toolkit import decode_text, quote
+from alb_ext.toolkit import decode_text, quote, saved_option_names
 
 BUILT_IN = Path(__file__).with_name("designs")
 MAX_GRID = 10_000
@@ -51,7 +60,13 @@ class Generate(_Checked):
     rules: str | None = None
 
 
-class Instance(_Checked):
+if TYPE_CHECKING:
+    _RuleOptions = _Checked
+else:  # each option that makes a rule is a key of an instance, as `read` takes it
+    _RuleOptions = create_model("_RuleOptions", __base__=_Checked, **dict.fromkeys(saved_option_names(), (Any, None)))
+
+
+class Instance(_RuleOptions):
     """One line or many: `path` is a file, a folder or a pattern. A list of cycle times or stations gives one each."""
 
     path: PathText | None = None
@@ -64,16 +79,6 @@ class Instance(_Checked):
     count: int | None = Field(None, ge=1)  # how many files `path` must match
     published_f: dict[str, float] = {}
     operators: Any = None
-    # The options that make rules, as `read` takes them:
-    max_operators: Any = None
-    max_kinds: Any = None
-    max_total: Any = None
-    model: Any = None
-    peak: Any = None
-    confidence: Any = None
-    layout: str | None = None
-    rebalance: bool | None = None
-    max_moves: Any = None
     options: dict[str, Any] = {}  # any other option of `read`
     warm_start: Any = None  # a saved balance, a Balance or a list of stations
 
@@ -165,6 +170,7 @@ class Design(_Checked):
     seed: int = Field(0, ge=0, lt=2**63)
     profile: Literal["printed", "authors"] | None = None
     budget: Budget | None = None
+    control: Name | None = None  # an algorithm to test against each of the others, in place of every pair
     best_known: PathText | None = None
     validation_work: float = Field(200, ge=0, le=1e12)  # the work_limit for each instance's optimum; 0 for none
     run_timeout: float | None = Field(None, gt=0, le=1e9)
@@ -190,6 +196,7 @@ class Design(_Checked):
             best_known: str | os.PathLike[str] | None = None,
             validation_work: float = ...,
             run_timeout: float | None = None,
+            control: str | None = None,
         ) -> None: ...
 
 
@@ -238,7 +245,7 @@ def _read(path: Path) -> dict[str, Any]:
 def _explain(fault: Any) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
     if fault["type"] == "extra_forbidden":
-        known = [name for model in _Checked.__subclasses__() for name in model.model_fields]
+        known = [name for model in (Design, Instance, Generate, Algorithm, Budget) for name in model.model_fields]
         close = [name for name in get_close_matches(str(fault["loc"][-1]), known, 1) if name != fault["loc"][-1]]
         hint = "; a method's settings go under 'parameters'" if fault["loc"][0] == "algorithms" else ""
         return f"{key}: unknown key" + (f" (did you mean {close[0]!r}?)" if close else hint)

@@ -45,6 +45,7 @@ class Run(NamedTuple):
     stopped_by: str | None = None
     objective: str | None = None  # of a curve that a Decoder kept; such a curve counts evaluations, not iterations
     output: str | None = None  # what a user's function printed
+    measures: str | None = None  # a function's own, as JSON
 
 
 class Failure(NamedTuple):

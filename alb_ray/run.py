@@ -2,9 +2,11 @@
 
 import os
 import re
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,8 @@ from alb_ray.runner.output import streams_restored
 from alb_ray.runner.progress import progress_bar
 from alb_ray.runner.ray_start import ray_session
 from alb_ray.runner.threads import Threads
+from alb_ray.store.reader import reading
+from alb_ray.store.set_aside import matching
 from alb_ray.store.writer import locked, writing
 
 if TYPE_CHECKING:
@@ -44,12 +48,15 @@ def run_study(
     address: str | None = None,
     wait: float | None = None,
     progress: bool = True,
+    redo: Iterable[str] = (),
+    drop: Iterable[str] = (),
 ) -> "Study":
     """Run a design (an object, a TOML file or a built-in name) into the folder `out`, by default results/NAME.
 
     Runs that the folder already holds are not repeated. `best_known`, `profile`, `runs` and `seed` override the
     design's. `wait` is how many seconds a cluster may go without offering a CPU: by default ALB_WAIT, or 90.
-    Failed runs give a warning, and are in `failures`.
+    Failed runs give a warning, and are in `failures`. The algorithms named in `redo` start afresh, and those in
+    `drop` leave the study; the study as it was is first copied into the folder's set-aside.
     """
     choice("executor", executor, ("ray", "threads"))
     wait = _default_wait() if wait is None else wait
@@ -66,14 +73,30 @@ def run_study(
     plan = make_plan(loaded, None if data is None else Path(data))
     folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
     with locked(folder), ExitStack() as afterwards:
+        plan = _corrected(plan, folder, redo, drop)
         collect(plan, folder, executor, address, workers, wait, progress, afterwards)
         from alb_ray.study import Study  # in a large study pandas and SciPy load only now, which keeps the driver small
 
+        if progress:
+            print("Writing the report.", file=sys.stderr, flush=True)
         study = Study(folder)
+        study._status = replace(study._status, running=False)  # the lock is this driver's own
         study.export()
     if len(study.failures):
         warnings.warn(f"{len(study.failures)} runs failed; see study.failures", RuntimeWarning, stacklevel=2)
     return study
+
+
+def _corrected(plan: Plan, folder: Path, redo: Iterable[str], drop: Iterable[str]) -> Plan:
+    names = [spec.name for spec in plan.algorithms]
+    redone, dropped = matching(redo, names), []
+    if drop:
+        with reading(folder) as connection:
+            stored = [name for (name,) in connection.execute("SELECT name FROM algorithms")]
+        dropped = matching(drop, list(dict.fromkeys([*stored, *names])))
+    if not (kept := [spec for spec in plan.algorithms if spec.name not in dropped]):
+        raise InputError("drop would leave the design with no algorithm")
+    return replace(plan, algorithms=kept, set_aside=(*redone, *dropped))
 
 
 def _default_wait() -> float:

@@ -14,7 +14,8 @@ from alb_ext import Balance, InputError, Line
 from alb_ext.toolkit import Problem, from_record, quote
 from alb_ray.records import unpack_balance
 from alb_ray.report.contents import Contents
-from alb_ray.report.summary import terminal_summary
+from alb_ray.report.curves import at_budgets, curves_frame
+from alb_ray.report.summary import DETAILED_INSTANCES, terminal_summary
 from alb_ray.stats import all_tables
 from alb_ray.stats.verdict import listed
 from alb_ray.store import frames
@@ -36,6 +37,7 @@ class Study:
             self.instances = frames.instances(connection)
             self.algorithms = frames.algorithms(connection)
             self.details = frames.runs(connection)
+            self.details["fitness_of"] = _objectives(self.details, self.instances, self.algorithms)
             self._bounds = frames.bounds(connection)
             self.failures = frames.failures(connection)
             self.output = frames.output(connection)
@@ -45,7 +47,19 @@ class Study:
         """A row for each run. `details` has the same rows, with every stored measure."""
         varies = (self.instances["problem"] != Problem.FEWEST_STATIONS).any()
         is_shared = (self.details["operators"] != self.details["stations"]).any()
-        return self.details[_RUN_COLUMNS + ["cycle_time", "efficiency"] * int(varies) + ["operators"] * int(is_shared)]
+        columns = list(_RUN_COLUMNS)
+        if varies:
+            columns += ["cycle_time", "efficiency"]
+        if is_shared:
+            columns.append("operators")
+        if self.details["fitness_of"].nunique() > 1:
+            columns.append("fitness_of")
+        return self.details[columns + [name for name in self.details if str(name).startswith(frames.OWN_MEASURE)]]
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """A row for each improvement, in the first 500 runs of each algorithm on each instance."""
+        return curves_frame(self.folder, self.algorithms, self.instances)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -98,12 +112,31 @@ class Study:
         return f"<{self._status}>"
 
 
+def _objectives(runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame) -> pd.Series:
+    """What each run's `fitness` is a value of: a built-in method's own objective, and equation 7 for a function."""
+    own = {
+        name: settings.get("objective", "equation7") if isinstance(method, str) else "equation7"
+        for name, method, settings in algorithms[["algorithm", "method", "settings"]].itertuples(index=False)
+    }
+    searches = algorithms["algorithm"][algorithms["method"].notna() & ~algorithms["method"].isin(["auto", "exact"])]
+    seeks_cycle = runs["instance"].isin(instances["instance"][instances["cycle_time"].isna()])
+    return runs["algorithm"].map(own).mask(seeks_cycle & runs["algorithm"].isin(searches), "cycle-time")
+
+
 def _tables(
     study: Study, runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     size, bounds = study._design["group_size"], study._bounds[study._bounds["instance"].isin(instances["instance"])]
     is_fixed = study._design.get("sets_group_size", size != _DEFAULT_GROUP_SIZE)  # the first release did not record it
-    return all_tables(runs, instances, algorithms, bounds.reset_index(drop=True), size, is_fixed)
+    failures = study.failures[
+        study.failures["instance"].isin(instances["instance"])
+        & study.failures["algorithm"].isin(algorithms["algorithm"])
+    ]
+    control = study._design.get("control")
+    tables = all_tables(runs, instances, algorithms, bounds.reset_index(drop=True), size, is_fixed, failures, control)
+    if len(instances) <= DETAILED_INSTANCES:
+        tables["at_budgets"] = at_budgets(study.folder, algorithms, instances)
+    return tables
 
 
 def _chosen(frame: pd.DataFrame, column: str, patterns: Iterable[str] | None) -> pd.DataFrame:

@@ -21,7 +21,7 @@ parameters = {{ folder = '{gates}' }}
 class Stages:
     """Each stage is a line: the swarms run on it, and then every worker waits at its gate.
 
-    The lines differ in size, so that the driver has no timing for a new gate and hands its first runs out alone.
+    The lines differ in size, so that the driver has no timing for a new gate and filling its first runs out alone.
     In a batch with the swarms' runs, a gate would hold their results back.
     """
 

@@ -17,12 +17,12 @@ import alb_ext
 import alb_ray
 from alb_app.cli import alb
 from alb_ext.formats import balances
-from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.declarations import declared_options
 from alb_ext.model.rules import RULES
 from alb_ext.solvers.methods import METHODS
 from alb_ray.design import Budget, Generate
 from alb_ray.store import schema
-from tests.stored.make_pins import digest, edge_cases, outcome
+from tests.stored.make_pins import digest, edge_cases, outcome, ruled_cases, ruled_digest
 
 STORED = Path(__file__).with_name("stored")
 
@@ -54,7 +54,7 @@ def surface():
         f"{name}()": arguments(getattr(alb_ext, name)) for name in ("Line", "Balance", "Decoder", "Model", *RULES)
     }
     found |= {f"design {kind.__name__.lower()}": members(kind) for kind in (Budget, Generate)}
-    found["read options"] = [field.name for field in fields(ReadOptions)]
+    found["read options"] = sorted(declared_options())
     found |= {
         f"method {name}": sorted(field.name for field in fields(method.parameters)) for name, method in METHODS.items()
     }
@@ -68,9 +68,10 @@ def test_the_public_surface_is_the_one_on_record():
     assert surface() == json.loads((STORED / "public-surface.json").read_text())
 
 
-def test_nothing_that_was_released_has_gone_or_moved():
+@pytest.mark.parametrize("release", ["released-surface.json", "released-surface-2.json"])
+def test_nothing_that_was_released_has_gone_or_moved(release):
     now = surface()
-    for name, released in json.loads((STORED / "released-surface.json").read_text()).items():
+    for name, released in json.loads((STORED / release).read_text()).items():
         for each in released:  # a method may have gained arguments after its own
             assert any(
                 own == each or own.startswith(each.replace(")", ", ", 1) if each.endswith(")") else " ")
@@ -98,6 +99,19 @@ def test_every_way_through_the_searches_gives_what_the_released_one_gave(monkeyp
     monkeypatch.setenv("ALB_VECTOR_PATH", path)
     released = (STORED / "seeded-edges.txt").read_text().split()
     assert [case for case, pinned in zip(edge_cases(), released, strict=True) if digest(*case) != pinned] == []
+
+
+def test_the_decoders_for_lines_with_rules_give_what_the_released_ones_gave():
+    released = (STORED / "seeded-ruled.txt").read_text().split()
+    assert [case for case, pinned in zip(ruled_cases(), released, strict=True) if ruled_digest(*case) != pinned] == []
+
+
+def test_pickles_with_rules_load():
+    line, result, clash, decoder = pickle.loads((STORED / "objects-v2.pickle").read_bytes())
+    assert line == alb_ext.generate(12, rules="all", seed=1) == result.balance.line
+    assert alb_ext.solve(line).operator_count == result.operator_count
+    assert "must be at the same station" in str(clash)
+    assert decoder.evaluate(range(12)) == alb_ext.Decoder(line).evaluate(range(12))
 
 
 def test_released_pickles_load_in_a_fresh_process():

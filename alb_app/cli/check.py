@@ -14,6 +14,7 @@ from alb_ext.toolkit import (
     measures,
     options_saved_with,
     printable,
+    provisos,
     read_arrangement,
     show,
     station_lines,
@@ -31,7 +32,8 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
     BALANCE is a JSON, CSV or XLSX file that `alb solve` wrote, edited or not. Without it, the current stations in FILE,
     or a project's, are checked. The rules that BALANCE was saved with hold, unless an option overrides them.
     """
-    balance = balance or (file if options.project_in(file) else None)
+    scenario = options.project_in(balance or file)
+    balance = balance or (file if scenario else None)
     line, given_cycle = options.read_line(
         file, given, keep_cycle_time=True, saved=options_saved_with(balance) if balance else None
     )
@@ -52,10 +54,18 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
         notes.append("No cycle time is given, so the fullest station sets it.")
     width = shutil.get_terminal_size((100, 24)).columns
     print(*map(printable, notes), "", *station_lines(line, arrangement, width, options.bar_blocks()), "", sep="\n")
-    if problems := arrangement.broken_rules(line):
+    problems = arrangement.broken_rules(line)
+    if scenario:
+        from alb_app.cli import projects  # pydantic is slow to import
+
+        line, problems = projects.checked(line, scenario, has_own_pace=given_cycle is None)
+    if problems:
         print("Infeasible. The balance breaks these rules:", *(f"  {printable(rule)}" for rule in problems), sep="\n")
-        raise SystemExit(1)
-    print(*(f"{label}: {value}" for label, value in measures(from_arrangement(line, arrangement))), sep="\n")
-    print("\nFeasible: the balance keeps every rule.")
+    else:
+        checked = projects.own_balance(line, scenario) if scenario else from_arrangement(line, arrangement)
+        print(*(f"{label}: {value}" for label, value in measures(checked)), sep="\n")
+        print(f"\n{provisos(line)}Feasible: the balance keeps every rule.")
     for caution in view(line).origin.cautions:
         print(printable(f"Note: {caution}"))
+    if problems:
+        raise SystemExit(1)

@@ -3,14 +3,24 @@
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 import alb_ext
 from alb_app.cli import options
 from alb_app.cli.progress import ProgressLine
-from alb_ext.toolkit import METHODS, balance_of, check_target, describe, method_parameters, printable, show, to_json
+from alb_ext.toolkit import (
+    METHODS,
+    balance_of,
+    check_target,
+    describe,
+    method_parameters,
+    printable,
+    real,
+    show,
+    to_json,
+)
 
 _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limit", "smooth")
 
@@ -27,6 +37,7 @@ _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limi
     "--out", type=Path, multiple=True, help="Write .html, .xlsx, .csv, .json, .svg, .png or .pdf; repeatable."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--repair", is_flag=True, help="Make the fewest moves that mend today's line, or a project's.")
 @click.option("--method", default="auto", help=f"One of {', '.join(METHODS)}.")
 @click.option("--time-limit", type=float, help="In seconds; by default 10 for auto and exact.")
 @click.option("--threads", default=1, help="For auto and exact.")
@@ -49,7 +60,8 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
     chosen |= options.settings(given["parameters"])
     method_parameters(method, chosen)
     asks_nothing = stations is None and all(given[name] is None for name in ("operators", "cycle_time", "demand"))
-    if asks_nothing and (scenario := options.project_in(file)):
+    scenario = options.project_in(file)
+    if asks_nothing and scenario:
         given["operators"] = scenario.head_count()
     has_count = stations is not None or given["operators"] is not None
     line, cycle = options.read_line(file, given, keep_cycle_time=not has_count)
@@ -61,10 +73,14 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
             f"{file}: the cycle time is missing. Give --cycle-time (at least {show(max(line.times.values()))}, the "
             "longest task); or --demand with --available; or --stations M, or LOW..HIGH, to find the shortest cycle"
         )
+    if given["repair"]:
+        _repair(file, line, scenario, out, as_json, given | {"stations": stations})
+    if scenario:
+        from alb_app.cli import projects  # pydantic is slow to import
     progress = ProgressLine()
     try:
         result = alb_ext.solve(
-            line,
+            projects.pinned_line(line, scenario) if scenario else line,
             method,
             cycle_time=cycle if has_count else None,
             stations=stations,
@@ -77,9 +93,11 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
         )
     finally:
         progress.clear()
+    if scenario:
+        result = projects.in_own_names(result, line, scenario)
     try:
         if as_json:
-            print(to_json(line, balance_of(result), result))
+            print(to_json(result.balance.line if scenario and balance_of(result) else line, balance_of(result), result))
         else:
             print(describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
     finally:  # also when the reader of our output, such as `head`, has gone
@@ -87,7 +105,27 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
     raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if balance_of(result) else 1)
 
 
-def _save(result: alb_ext.Result, paths: tuple[Path, ...]) -> None:
+def _repair(
+    file: Path, line: alb_ext.Line, scenario: Any, out: tuple[Path, ...], as_json: bool, given: dict[str, Any]
+) -> NoReturn:
+    from alb_app.cli import projects
+    from alb_app.scenarios.posing import Posed
+
+    count = str(given["operators"] or given["stations"] or "")
+    if count and (not count.isdecimal() or given["cycle_time"] or given["demand"]):
+        raise alb_ext.InputError("--repair keeps one pace: give a cycle time, a demand, or one number of operators")
+    seconds = real("time_limit", 10 if given["time_limit"] is None else given["time_limit"], 0, 1e9)
+    found = projects.repair(file, Posed(line, int(count) if count else None), scenario, seconds)
+    if isinstance(found, alb_ext.Result):
+        print(to_json(line, None, found) if as_json else describe(found))
+        raise SystemExit(1)
+    balance, text = found
+    print(to_json(balance.line, balance, None) if as_json else text)
+    _save(balance, out)
+    raise SystemExit(0)
+
+
+def _save(result: alb_ext.Result | alb_ext.Balance, paths: tuple[Path, ...]) -> None:
     """One file that cannot be written does not cost the others."""
     problems: list[str] = []
     for path in paths:

@@ -16,6 +16,8 @@ import click
 @click.option("--profile", help="printed or authors; overrides the design.")
 @click.option("--runs", type=int, help="Of each algorithm on each instance; overrides the design.")
 @click.option("--seed", type=int, help="The study's seed; overrides the design.")
+@click.option("--redo", multiple=True, metavar="NAME", help="Set this algorithm's runs aside, and make them anew.")
+@click.option("--drop", multiple=True, metavar="NAME", help="Set this algorithm's runs aside, and leave it out.")
 @click.option("--workers", type=int, help="The most workers to use; by default one for each CPU.")
 @click.option("--executor", default="ray", help="ray, or threads to stay in this process.")
 @click.option("--address", help="A Ray cluster: HOST:PORT, or auto on one of its nodes.")

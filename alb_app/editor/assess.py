@@ -1,50 +1,34 @@
 """What the page shows of an arrangement: loads, measures, breaches, and where a task may go."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from alb_app.editor.lines import SOURCE, Posed, arranged
-from alb_ext import InputError, Line, MaxKinds
-from alb_ext.scenario_toolkit import Station
-from alb_ext.toolkit import Arrangement, Breach, from_arrangement, measures, shortest_cycle, view, with_unit
-
-_MOST_LISTED = 200
-
-
-def problems_of(error: InputError) -> list[dict[str, str]]:
-    pattern = re.compile(rf"(?:{SOURCE}(?:, (row \d+, [a-z]+(?: \d+)?|column \d+|setting \w+))?: )?(.*)", re.DOTALL)
-    matches = filter(None, map(pattern.match, error.problems[:_MOST_LISTED]))
-    return [{"place": match[1] or "", "text": match[2]} for match in matches]
+from alb_app.editor.faults import MOST_LISTED, shown, switch_for, without_flags
+from alb_app.scenarios.posing import Posed
+from alb_app.scenarios.stations import arranged, as_balance, breaches_of, moves_between, without_empty
+from alb_ext import Line
+from alb_ext.scenario_toolkit import Scenario, Station
+from alb_ext.toolkit import Arrangement, as_fault, headline, plans_of, running_measures, shortest_cycle, view
 
 
-def breaches_of(posed: Posed, arrangement: Arrangement) -> Iterator[Breach]:
-    yield from arrangement.breaches(posed.line)
-    if posed.head_count and (count := sum(arrangement.operators or ())) > posed.head_count:
-        yield Breach(f"the line has {count} operators, and the head count is {posed.head_count}")
-
-
-def without_empty(arrangement: Arrangement) -> Arrangement:
-    used = [at for at, tasks in enumerate(arrangement.stations) if tasks]
-    labels, operators = arrangement.labels, arrangement.operators or []
-    return Arrangement(
-        [labels[at] for at in used], [arrangement.stations[at] for at in used], [operators[at] for at in used]
-    )
-
-
-def describe_line(line: Line) -> dict[str, Any]:
-    fields = view(line)
-    kinds = next((rule for rule in line.rules if isinstance(rule, MaxKinds)), None)
+def describe_line(posed: Posed, scenario: Scenario) -> dict[str, Any]:
+    line, fields = posed.line, view(posed.line)
+    cautions = list(map(as_fault, fields.origin.cautions))
     return {
         "ids": line.tasks,
+        "rows": posed.rows,
+        "uses": dict(posed.uses),
         "times": list(map(float, fields.times)),
-        "arcs": fields.arcs,
-        "order": fields.graph.order_array().tolist(),
-        "kinds": [kinds.values.get(task, "") if kinds else "" for task in line.tasks],
+        "unit": line.time_unit,
         "models": [model.name for model in line.models],
+        "rules": [str(rule) for rule in line.rules],
         "mostOperators": fields.most_operators,
         "isU": fields.is_u,
+        "cautions": [
+            each | {"switch": switch_for(fault)}
+            for each, fault in zip(shown(cautions, scenario), cautions, strict=False)
+        ],
     }
 
 
@@ -53,28 +37,31 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
     whole = arranged(line, stations)
     used, breaches = without_empty(whole), list(breaches_of(posed, whole))
     cycle = fields.cycle_time or (shortest_cycle(fields, used.placement(line)) if used.stations else 0)
-    loads, operators = whole.loads(line), whole.operators or []
-    facts = [("Operators", str(sum(operators))), ("Stations", str(len(used.stations)))]
-    if used.stations and not breaches and cycle:
-        facts = measures(from_arrangement(line, used))
-    elif cycle:
-        facts.append(("Cycle time", with_unit(float(cycle), line.time_unit)))
+    measures = []
+    if used.stations and cycle:
+        measures = running_measures(line, used) if breaches else headline(as_balance(line, stations))
+    plans = plans_of(line, whole) if fields.variation or line.models else []
     return {
         "stations": stations,
         "cycle": float(cycle),
-        "hasPace": bool(fields.cycle_time or posed.head_count),
-        "loads": loads,
-        "operators": operators,
-        "modelLoads": [
-            [float(sum(model.times.get(task, 0) for task in tasks)) for model in line.models]
-            for tasks in whole.stations
-        ],
+        "hasPace": posed.has_pace,
+        "loads": whole.loads(line),
+        "operators": whole.operators,
+        "margins": [plan.margin for plan in plans],
+        "modelLoads": [list(plan.model_loads.values()) for plan in plans],
         "returning": sorted(whole.legs(line)),
-        "breaches": [breach._asdict() for breach in breaches[:_MOST_LISTED]],
+        "breaches": [{"text": without_flags(each.text), "stations": each.stations} for each in breaches[:MOST_LISTED]],
         "breachCount": len(breaches),
         "broken": sorted({station for breach in breaches for station in breach.stations}),
-        "measures": facts,
+        "measures": measures,
+        "moves": moves_between(dict(line.current_stations), stations) if line.current_stations else None,
     }
+
+
+def todays_stations(line: Line) -> list[Station]:
+    if (today := Arrangement.current(line)) is None:
+        return []
+    return [Station(label=label, tasks=tasks) for label, tasks in zip(today.labels, today.stations, strict=True)]
 
 
 def objections(posed: Posed, stations: list[Station], task: str) -> Iterator[str]:
@@ -94,7 +81,7 @@ def objections(posed: Posed, stations: list[Station], task: str) -> Iterator[str
         for breach in breaches_of(posed, replace(start, stations=moved, operators=operators)):
             is_here = at in breach.stations or task in breach.tasks
             if is_here or (breach.text not in known and breach.stations != (source,)):
-                yield breach.text
+                yield without_flags(breach.text)
                 break
         else:
             yield ""

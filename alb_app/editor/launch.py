@@ -4,19 +4,15 @@ import secrets
 import socket
 import threading
 import webbrowser
-from pathlib import Path
 
 import uvicorn
 
 from alb_app.editor.guard import Guard
-from alb_app.editor.routes import make_app
-from alb_app.editor.sheets import Upload
-from alb_app.editor.work import Work
+from alb_app.editor.routes import Start, make_app
 from alb_ext import InputError
 
 
-def launch(file: Path | None, port: int, opens_browser: bool) -> None:
-    upload = None if file is None else Upload.of(file)
+def launch(start: Start, port: int, opens_browser: bool) -> None:
     token = secrets.token_urlsafe(24)
     try:
         listener = socket.create_server(("127.0.0.1", port))
@@ -27,6 +23,6 @@ def launch(file: Path | None, port: int, opens_browser: bool) -> None:
     print(f"The editor is at {address}\nPress Ctrl+C to stop it. Your work is kept.", flush=True)
     if opens_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    app = Guard(make_app(upload, Work(file, upload)), token)
+    app = Guard(make_app(start), token)
     config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1)
     uvicorn.Server(config).run([listener])

@@ -1,11 +1,12 @@
 """The routes. They are private: only the page calls them."""
 
 import asyncio
-import tempfile
-from collections import OrderedDict
-from collections.abc import AsyncIterator, Hashable
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Literal
+from threading import Event
+from typing import Any, Literal, NamedTuple
 
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse, Response, StreamingResponse
@@ -13,49 +14,93 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
-from alb_app.editor import assess, solving
-from alb_app.editor.lines import Posed, arranged, identity, pose, tidy_stations
+from alb_app.editor import assess, edits, faults
+from alb_app.editor.questions import Answers, Question
 from alb_app.editor.sheets import Example, Upload, read_upload
-from alb_app.editor.work import Work
-from alb_ext import InputError, Result
-from alb_ext.scenario_toolkit import Project, Scenario, Station
-from alb_ext.toolkit import from_arrangement
+from alb_app.editor.work import ID_PATTERN, Work
+from alb_app.scenarios.posing import pose
+from alb_ext import InputError
+from alb_ext.scenario_toolkit import Project, Scenario, empty_scenario
+from alb_ext.toolkit import (
+    FINDING_OPTIONS,
+    PACE_OPTIONS,
+    TABLE_OPTIONS,
+    TIME_OPTIONS,
+    can_draw_diagram,
+    diagram_layout,
+    rule_options,
+)
 
 MOST_SOLVES = 2
-LONGEST_SOLVE = 600  # seconds
-_RESULTS_KEPT = 50
 
 
-class Question(BaseModel):
+class Start(NamedTuple):
+    """What `alb edit` was given."""
+
+    upload: Upload | None = None
+    project_id: str = ""
+    seconds: float | None = None
+
+
+class Kept(BaseModel):
+    id: str = Field(pattern=ID_PATTERN)
+    revision: int | None = None
+    project: Project | None = None
+
+
+class Edit(BaseModel):
     scenario: Scenario
-    name: str = "line"
-    task: str = ""
-    solve: str = ""  # names a solve, so that it can be stopped
-    seconds: float = Field(10, gt=0, le=LONGEST_SOLVE)
-    repair: bool = False
-    suffix: Literal["html", "xlsx", "csv", "json", "svg", "png", "pdf"] = "html"
-
-    def posed(self) -> tuple[Posed, list[Station]]:
-        posed = pose(self.scenario, self.name)
-        return posed, tidy_stations(posed.line, self.scenario.stations)
+    action: Literal["rename task", "delete task", "rename station", "make today"]
+    at: int = Field(0, ge=0)
+    name: str = ""
 
 
 def _json(value: object) -> Response:
     return Response(to_json(value), media_type="application/json")
 
 
+def form() -> list[dict[str, Any]]:
+    """The declared options, from which the page makes its controls."""
+    groups = {"pace": PACE_OPTIONS, "finding": FINDING_OPTIONS, "table": TABLE_OPTIONS, "rules": rule_options()}
+    return [
+        asdict(option) | {"group": group, "isTime": option.name in TIME_OPTIONS}
+        for group, options in groups.items()
+        for option in options
+    ]
+
+
 class Routes:
-    def __init__(self, upload: Upload | None, work: Work) -> None:
-        self._upload, self._work = upload, work
-        self._jobs: dict[str, solving.Job] = {}
-        # A proof is shown only for the very problem and stations that this server has solved.
-        self._results: OrderedDict[Hashable, Result] = OrderedDict()
+    def __init__(self, start: Start) -> None:
+        self._start, self._work, self._answers = start, Work(), Answers()
+        self._cancels: dict[str, Event] = {}  # of the solves that are running
 
     def start(self) -> Response:
-        return _json({"kept": self._work.load(), "reading": self._upload and read_upload(self._upload)})
+        upload, name, seconds = self._start
+        if upload is None:
+            name = next((each["id"] for each in self._work.recent()), "")
+        kept = None
+        with suppress(InputError):  # it stays in the list of projects, where opening it tells what is wrong
+            kept = self._work.load(name) if name else None
+        reading = upload and read_upload(upload)
+        given = {"id": name if upload else "", "seconds": seconds}
+        return _json({"form": form(), "empty": empty_scenario(), "kept": kept, "reading": reading, **given})
 
-    def keep(self, project: Project) -> None:
-        self._work.keep(project)
+    def alive(self) -> None:
+        """The page asks this now and then."""
+
+    def keep(self, kept: Kept) -> Response:
+        if kept.project is None:
+            raise InputError("there is no project to keep")
+        return _json(self._work.keep(kept.id, kept.revision or 0, kept.project))
+
+    def load(self, kept: Kept) -> Response:
+        return _json(self._work.load(kept.id, kept.revision))
+
+    def recent(self) -> Response:
+        return _json(self._work.recent())
+
+    def history(self, kept: Kept) -> Response:
+        return _json(self._work.history(kept.id))
 
     def read(self, upload: Upload) -> Response:
         return _json(read_upload(upload))
@@ -63,11 +108,25 @@ class Routes:
     def example(self, name: Example) -> Response:
         return _json(read_upload(Upload.example(name)))
 
+    def edit(self, edit: Edit) -> Response:
+        scenario, name = edit.scenario, edit.name.strip()
+        actions = {
+            "rename task": lambda: edits.rename_task(scenario, edit.at, name),
+            "delete task": lambda: edits.delete_task(scenario, edit.at),
+            "rename station": lambda: edits.rename_station(scenario, edit.at, name),
+            "make today": lambda: edits.make_today(scenario),
+        }
+        try:
+            return _json({"message": actions[edit.action](), "scenario": scenario})
+        except IndexError:
+            raise InputError("That row or station is no longer there.") from None
+
     def assess(self, question: Question) -> Response:
-        posed, stations = question.posed()
-        result = self._results.get(identity(posed, stations, question.scenario.pins))
-        verdict = result and solving.verdict(result, len(question.scenario.pins))
-        return _json(assess.assess(posed, stations) | {"line": assess.describe_line(posed.line), "verdict": verdict})
+        return _json(self._answers.assess(question))
+
+    def diagram(self, question: Question) -> Response:
+        line = pose(question.scenario).line
+        return _json(diagram_layout(line) if can_draw_diagram(line) else None)
 
     async def targets(self, question: Question, request: Request) -> Response:
         posed, stations = question.posed()
@@ -82,17 +141,16 @@ class Routes:
         return _json(found)
 
     async def solve(self, question: Question) -> Response:
-        if len(self._jobs) >= MOST_SOLVES or question.solve in self._jobs:
+        if len(self._cancels) >= MOST_SOLVES or question.solve in self._cancels:
             raise InputError("other solves are running; stop one first")
-        posed, stations = question.posed()
         loop, news = asyncio.get_running_loop(), asyncio.Queue[dict[str, Any]]()
 
         def tell(item: dict[str, Any]) -> None:
             loop.call_soon_threadsafe(news.put_nowait, item)
 
-        job = self._jobs[question.solve] = solving.Job(posed, stations, question.scenario.pins, question.seconds, tell)
-        running = loop.run_in_executor(None, self._run, job, question, posed)
-        running.add_done_callback(lambda _: self._jobs.pop(question.solve))
+        cancel = self._cancels[question.solve] = Event()
+        running = loop.run_in_executor(None, self._answers.solve, question, cancel, tell)
+        running.add_done_callback(lambda _: self._cancels.pop(question.solve))
         running.add_done_callback(lambda _: news.put_nowait({}))
 
         async def lines() -> AsyncIterator[bytes]:
@@ -101,50 +159,28 @@ class Routes:
                     yield to_json(item) + b"\n"
                 yield to_json(running.result() | {"isDone": True}) + b"\n"
             finally:  # also when the tab is closed
-                job.cancel.set()
+                cancel.set()
 
         return StreamingResponse(lines(), media_type="application/x-ndjson")
 
-    def _run(self, job: solving.Job, question: Question, posed: Posed) -> dict[str, Any]:
-        try:
-            result, stations = job.repair() if question.repair else job.solve()
-        except InputError as error:
-            return {"message": " ".join(each["text"] for each in assess.problems_of(error))}
-        if stations is None:
-            pins = len(question.scenario.pins)
-            return {"message": solving.verdict(result, pins)["text"], "clash": solving.clash(posed, result)}
-        if question.repair:
-            return {"stations": stations, "message": f"Repaired with {result.moves} move{'s' * (result.moves != 1)}."}
-        self._results[identity(posed, tidy_stations(posed.line, stations), question.scenario.pins)] = result
-        if len(self._results) > _RESULTS_KEPT:
-            self._results.popitem(last=False)
-        return {"stations": stations}
-
     async def stop(self, solve: str) -> None:
-        if job := self._jobs.get(solve):
-            job.cancel.set()
+        if cancel := self._cancels.get(solve):
+            cancel.set()
 
     def export(self, question: Question) -> Response:
-        posed, stations = question.posed()
-        whole = arranged(posed.line, stations)
-        if breach := next(assess.breaches_of(posed, whole), None):
-            raise InputError(f"Only a line that keeps its rules can be exported: {breach.text}.")
-        result = self._results.get(identity(posed, stations, []))
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"line.{question.suffix}")
-            (result or from_arrangement(posed.line, assess.without_empty(whole))).save(path)
-            return Response(path.read_bytes(), media_type="application/octet-stream")
+        return Response(self._answers.export(question), media_type="application/octet-stream")
 
 
 def _refuse(_: Request, error: Exception) -> Response:
-    problems = assess.problems_of(error if isinstance(error, InputError) else InputError(str(error)))
-    return JSONResponse({"problems": problems}, 400)
+    problems = error.problems if isinstance(error, InputError) else [str(error)]
+    return JSONResponse({"problems": faults.shown(problems)}, 400)
 
 
-def make_app(upload: Upload | None, work: Work) -> FastAPI:
-    app, routes = FastAPI(openapi_url=None), Routes(upload, work)
-    for name in ("start", "keep", "read", "example", "assess", "targets", "solve", "stop", "export"):
-        app.post(f"/{name}", response_model=None)(getattr(routes, name))
+def make_app(start: Start) -> FastAPI:
+    app, routes = FastAPI(openapi_url=None), Routes(start)
+    for name in vars(Routes):
+        if not name.startswith("_"):
+            app.post(f"/{name}", response_model=None)(getattr(routes, name))
     for kind in (InputError, OSError):
         app.add_exception_handler(kind, _refuse)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))

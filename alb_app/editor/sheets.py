@@ -1,27 +1,29 @@
 """Reads what the user dropped or pasted, and tells what became of each column."""
 
 import base64
-import re
-import tempfile
+import copy
+import hashlib
+import os
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Base64Bytes, BaseModel
 
+from alb_app.editor.faults import shown, without_flags
 from alb_ext import InputError
-from alb_ext.scenario_toolkit import Project, parse_project, scenario_of
+from alb_ext.scenario_toolkit import OptionValue, Project, Scenario, number_text, parse_project, scenario_of
 from alb_ext.toolkit import (
     EXAMPLES,
     FILE_BYTES,
     Draft,
     ReadOptions,
+    Sheet,
     fill_draft,
-    load_file,
     project,
-    read_options,
     set_cycle_time,
     sheets_in,
+    source_of,
     view,
 )
 
@@ -37,77 +39,105 @@ _EXAMPLE_OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-class Upload(BaseModel):
+class File(BaseModel):
     name: str  # only ever shown
     data: Base64Bytes
-    options: dict[str, str | int | bool | list[str] | dict[str, str | int]] = {}
-    cycle_time: str = ""
 
     @classmethod
-    def of(cls, file: Path) -> Self:
-        if not file.exists() and str(file) in EXAMPLES:
-            return cls.example(str(file))
-        with file.open("rb") as opened:
-            return cls(name=file.name, data=base64.b64encode(opened.read(FILE_BYTES + 1)))
+    def at(cls, path: Path) -> Self:
+        try:
+            with path.open("rb") as opened:
+                return cls(name=path.name, data=base64.b64encode(opened.read(FILE_BYTES + 1)))
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+
+
+class Upload(File):
+    options: dict[str, OptionValue] = {}
+    cycle_time: str = ""
+    count: str = ""
+    arcs: File | None = None
+    mended: list[tuple[str, int, int, str]] = []  # sheet, row, column and text
 
     @classmethod
     def example(cls, name: str) -> Self:
-        cycle_time, options = _EXAMPLE_OPTIONS[name]
-        data = base64.b64encode(EXAMPLES[name].read_bytes())
-        return cls(name=EXAMPLES[name].name, data=data, options=options, cycle_time=cycle_time)
+        upload = cls.at(EXAMPLES[name])
+        upload.cycle_time, options = _EXAMPLE_OPTIONS[name]
+        upload.options = dict(options)
+        return upload
+
+    def project_id(self, path: Path, asked: str) -> str:
+        """Work belongs to a file's place and content, and to what was `asked` of it. Any change is read afresh."""
+        arcs = self.arcs.data if self.arcs else b""
+        return hashlib.sha256(os.fsencode(path.resolve()) + self.data + arcs + asked.encode()).hexdigest()[:16]
 
 
 def read_upload(upload: Upload) -> dict[str, Any]:
     if "arcs" in upload.options:
         raise InputError("the page cannot name a file")
-    draft, found, sheets = Draft(upload.name, name=Path(upload.name).stem), {}, []
-    with tempfile.NamedTemporaryFile() as scratch:
-        scratch.write(upload.data)
-        scratch.flush()
+    draft, sheets = Draft(upload.name, name=Path(upload.name).stem), []
+    try:
+        options = ReadOptions(**upload.options)
+        file = source_of(upload.name, upload.data, options.encoding)._replace(mended=tuple(upload.mended))
+        if project.recognises(file.text):
+            opened = parse_project(file.text, upload.name)
+            opened.scenarios[opened.active].options |= upload.options
+            _set_pace(opened.scenarios[opened.active], upload, upload.cycle_time)
+            return {"project": opened, "problems": []}
+        if upload.arcs:
+            options = options.changed(arcs=source_of(upload.arcs.name, upload.arcs.data, options.encoding))
         try:
-            file = load_file(scratch.name)._replace(name=upload.name)
-            if project.recognises(file.text):
-                return {"project": parse_project(file.text, upload.name), "problems": []}
-            options = read_options(upload.options)
-            try:
-                fill_draft(draft, file, options, ReadOptions())
-            except InputError:
-                sheets = sheets_in(file)
-                raise
-            sheets = draft.account.sheets
-            found = _project(draft, options, upload.cycle_time)
-        except InputError as error:
-            found = {"problems": [_problem(text.replace(scratch.name, upload.name)) for text in error.problems[:200]]}
-    return {"upload": upload, "sheet": _shown(draft, sheets), "problems": [], **found}
+            fill_draft(draft, file, options, ReadOptions())
+        except InputError:
+            sheets = sheets_in(file)
+            raise
+        sheets = draft.account.sheets
+        found = _project(draft, options, upload)
+    except InputError as error:
+        found = {"problems": shown(error.problems)}
+    return {"upload": upload, "sheet": _shown(draft, sheets, wanted=upload.options.get("sheet")), **found}
 
 
-def _project(draft: Draft, options: ReadOptions, cycle_time: str) -> dict[str, Any]:
-    set_cycle_time(draft, cycle_time or None, options)
-    cycle, draft.cycle_time = draft.cycle_time, None  # a task that is too long is for the editor to show
-    line = draft.build()
-    scenario = scenario_of(line, None if cycle is None else Fraction(cycle))
-    cautions = view(line).origin.cautions
-    return {"project": Project(name=line.name, scenarios=[scenario]), "notes": line.notes, "cautions": cautions}
+def _project(draft: Draft, options: ReadOptions, upload: Upload) -> dict[str, Any]:
+    """The scenario keeps the times as they are written. Its options apply any line efficiency to them."""
+    set_cycle_time(draft, upload.cycle_time or None, options.changed(efficiency=None))
+    unpaced = copy.copy(draft)
+    unpaced.cycle_time = None  # a task that is too long is for the editor to show
+    line = unpaced.build()
+    scenario = scenario_of(draft, line, options)
+    is_stated = draft.cycle_time is not None and options.demand is None
+    _set_pace(scenario, upload, number_text(Fraction(str(draft.cycle_time))) if is_stated else "")
+    return {
+        "project": Project(name=line.name, scenarios=[scenario]),
+        "notes": list(map(without_flags, line.notes)),
+        "cautions": shown(view(line).origin.cautions),
+        "problems": [],
+    }
 
 
-def _problem(text: str) -> dict[str, str]:
-    cell = re.search(r"\bcell ([A-Z]+\d+)", text)
-    return {"text": text, "place": cell[1] if cell else ""}
+def _set_pace(scenario: Scenario, upload: Upload, cycle_time: str) -> None:
+    if cycle_time:
+        scenario.pace, scenario.cycle_time = "cycle", cycle_time
+    if "demand" in upload.options:
+        scenario.pace = "demand"
+    if upload.count:
+        scenario.pace, scenario.count = "count", upload.count
 
 
-def _shown(draft: Draft, sheets: list[Any]) -> dict[str, Any] | None:
+def _shown(draft: Draft, sheets: list[Sheet], wanted: object) -> dict[str, Any] | None:
     account = draft.account.tables[0] if draft.account.tables else None
     table = account.table if account else draft.table
-    if (sheet := table.sheet if table else next(iter(sheets), None)) is None:
+    chosen = [each for each in sheets if each.name == wanted] or sheets
+    if (sheet := table.sheet if table else next(iter(chosen), None)) is None:
         return None
     rows = sheet.rows[:_MOST_ROWS]
     width = max(map(len, rows), default=0)
     return {
         "name": sheet.name,
         "names": [each.name for each in sheets if each.kind == "workbook"],
+        "isTurned": sheet.is_turned,
         "rows": rows,
         "numbers": [sheet.row_name(row) for row in range(len(rows))],
         "uses": [account.rows.get(row, "") if account else "task" for row in range(len(rows))],
         "roles": [account.columns.get(column, "") if account else "" for column in range(width)],
-        "isWhole": len(rows) == len(sheet.rows) and len(sheets) <= 1,
     }

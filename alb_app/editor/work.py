@@ -1,30 +1,92 @@
-"""Keeps the project after every change, apart from the user's own files."""
+"""Keeps each project after every change, with its earlier states, apart from the user's own files.
 
-import hashlib
+A project is a folder, with a project file for each state: projects/<id>/<revision>.json. An earlier release kept one
+state, as <id>.json. That counts as revision 0, and is never written to.
+"""
+
 import os
+import secrets
 from contextlib import suppress
 from pathlib import Path
-from threading import Lock
+from typing import Any
 
-from alb_app.editor.sheets import Upload
+from filelock import FileLock
+
+from alb_ext import InputError
 from alb_ext.scenario_toolkit import Project, parse_project
 from alb_ext.toolkit import write_text
 
+ID_PATTERN = r"^[0-9a-f]{16}$"
+_RECENT_STATES = 30  # are all kept
+_STATE_GAP = 600  # seconds; of older states, one is kept for each such span
+_MOST_LISTED = 100
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
 
 class Work:
-    def __init__(self, file: Path | None, upload: Upload | None) -> None:
-        """Work belongs to a file's place and content, so a file that has changed is read afresh."""
-        origin = os.fsencode(file.resolve()) + upload.data if file and upload else b""
-        home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
-        self._path = home / "alb" / f"{hashlib.sha256(origin).hexdigest()[:16]}.json"
-        self._writing = Lock()
+    def __init__(self) -> None:
+        self._home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "alb"
 
-    def load(self) -> Project | None:
-        with suppress(FileNotFoundError):
-            return parse_project(self._path.read_bytes(), str(self._path))
-        return None
+    def load(self, name: str, revision: int | None = None) -> dict[str, Any] | None:
+        """The newest state, or an earlier one. Either way, the next change is kept after the newest."""
+        if not (states := self._states(name)):
+            return None
+        if revision is not None and revision not in states:
+            raise InputError("That state is no longer kept.")
+        path = states[max(states) if revision is None else revision]
+        return {"id": name, "revision": max(states), "project": parse_project(path.read_bytes(), str(path))}
 
-    def keep(self, project: Project) -> None:
-        with self._writing:
-            self._path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            write_text(self._path, project.model_dump_json())
+    def keep(self, name: str, revision: int, project: Project) -> dict[str, Any]:
+        """`revision` is the one that the page last had. If there is a newer one, the page's work becomes a copy."""
+        self._home.mkdir(parents=True, exist_ok=True, mode=0o700)
+        with FileLock(self._home / "lock"):
+            states, text = self._states(name), project.model_dump_json()
+            newest = max(states, default=0)
+            if states and states[newest].read_bytes() == text.encode():
+                return {"id": name, "revision": newest}
+            if newest > revision:
+                name, newest, states = new_id(), 0, {}
+            (folder := self._home / "projects" / name).mkdir(parents=True, exist_ok=True)
+            write_text(folder / f"{newest + 1}.json", text)
+            _thin_out(states)
+        return {"id": name, "revision": newest + 1}
+
+    def recent(self) -> list[dict[str, Any]]:
+        names = {path.stem for path in (*self._home.glob("*.json"), *self._home.glob("projects/*"))}
+        newest = {name: states[max(states)] for name in names if (states := self._states(name))}
+        by_time = sorted(newest, key=lambda name: -newest[name].stat().st_mtime_ns)
+        return [{"id": name, **_summary(newest[name])} for name in by_time[:_MOST_LISTED]]
+
+    def history(self, name: str) -> list[dict[str, Any]]:
+        states = sorted(self._states(name).items(), reverse=True)
+        return [{"revision": revision, **_summary(path)} for revision, path in states[:_MOST_LISTED]]
+
+    def _states(self, name: str) -> dict[int, Path]:
+        paths = (self._home / "projects" / name).glob("*.json")
+        states = {int(path.stem): path for path in paths if path.stem.isdecimal()}
+        if (first := self._home / f"{name}.json").is_file():
+            states[0] = first
+        return states
+
+
+def _thin_out(states: dict[int, Path]) -> None:
+    """The last state of each span stays, so the end of every spell of work does."""
+    spans = set()
+    for revision in sorted(states.keys() - {0}, reverse=True)[_RECENT_STATES:]:
+        span = states[revision].stat().st_mtime // _STATE_GAP
+        if span in spans:
+            states[revision].unlink()
+        spans.add(span)
+
+
+def _summary(path: Path) -> dict[str, Any]:
+    summary = {"time": path.stat().st_mtime, "name": "(cannot be read)", "scenarios": 0, "tasks": 0, "stations": 0}
+    with suppress(InputError):
+        project = parse_project(path.read_bytes(), str(path))
+        scenario = project.scenarios[project.active]
+        summary |= {"name": project.name, "scenarios": len(project.scenarios), "tasks": len(scenario.rows)}
+        summary["stations"] = len(scenario.stations)
+    return summary

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from alb_ext.base.faults import as_fault
+
 _MOST_SHOWN = 40
 
 
@@ -9,12 +11,13 @@ class InputError(ValueError):
     """Bad input. `problems` holds every fault found, each as one sentence."""
 
     def __init__(self, problems: str | Iterable[str]) -> None:
-        self.problems = (problems,) if isinstance(problems, str) else tuple(problems)
+        self.problems = tuple(map(as_fault, [problems] if isinstance(problems, str) else problems))
         super().__init__(self.problems)
 
     def __str__(self) -> str:
         hidden = len(self.problems) - _MOST_SHOWN
-        return "\n".join([*self.problems[:_MOST_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
+        shown = "\n".join(self.problems[:_MOST_SHOWN])
+        return f"{shown}\n... and {hidden} more" if hidden > 0 else shown
 
 
 class InfeasibleError(InputError):

@@ -21,6 +21,27 @@ class Code(StrEnum):
     CUT_SHORT = auto()  # the search for a small conflict did not finish
 
 
+class Place(str):
+    """Where something was written, in words. It also knows the cell, counted from 0, or the option."""
+
+    sheet: str
+    row: int | None
+    column: int | None
+    option: str
+
+    def __new__(
+        cls, words: str, *, sheet: str = "", row: int | None = None, column: int | None = None, option: str = ""
+    ) -> Self:
+        place = super().__new__(cls, words)
+        place.sheet, place.row, place.column, place.option = sheet, row, column, option
+        return place
+
+
+def reworded(place: str, words: str) -> Place:
+    """The same place in other words, such as with its file's name before it."""
+    return Place(words, **vars(place)) if isinstance(place, Place) else Place(words)
+
+
 class Remedy(NamedTuple):
     """Options of `read` that would mend a fault, and what to call that on a button."""
 
@@ -36,7 +57,7 @@ class Fault(str):
 
     code: Code
     cause: str
-    place: Any  # where it was written, if a reader knows: a Place of alb_ext.base.places
+    place: Place | None  # where it was written, once a reader has said
     tasks: tuple[str, ...]
     remedies: tuple[Remedy, ...]
     rule: Any  # the Rule that it concerns, if any
@@ -47,7 +68,7 @@ class Fault(str):
         code: Code = Code.OTHER,
         *,
         cause: str = "",
-        place: Any = None,
+        place: Place | None = None,
         tasks: tuple[str, ...] = (),
         remedies: tuple[Remedy, ...] = (),
         rule: Any = None,
@@ -56,3 +77,27 @@ class Fault(str):
         fault.code, fault.cause, fault.place = code, cause or str(text), place
         fault.tasks, fault.remedies, fault.rule = tasks, remedies, rule
         return fault
+
+
+def as_fault(problem: object) -> Fault:
+    """From a sentence, or from an error that holds one."""
+    if isinstance(problem, Exception) and problem.args and isinstance(problem.args[0], Fault):
+        return problem.args[0]
+    return problem if isinstance(problem, Fault) else Fault(str(problem))
+
+
+def fault_at(start: str, problem: object, lead: str = "") -> Fault:
+    """A fault whose sentence starts with its place, such as "line.csv, row 3: ", and then with `lead`."""
+    fault = as_fault(problem)
+    place = fault.place
+    if place is None and isinstance(start, Place):
+        place = start
+    return Fault(
+        f"{start}{lead}{fault}",
+        fault.code,
+        cause=lead + fault.cause,
+        place=place,
+        tasks=fault.tasks,
+        remedies=fault.remedies,
+        rule=fault.rule,
+    )

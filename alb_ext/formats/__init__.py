@@ -8,8 +8,8 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import Time
 from alb_ext.formats import alb, in2, json_tables, project, source
 from alb_ext.formats.draft import Draft
-from alb_ext.formats.line_rules import line_rules
-from alb_ext.formats.options import ReadOptions, read_options
+from alb_ext.formats.line_rules import rules_from
+from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.tables.choose import read_tables
 from alb_ext.model.line import Line
@@ -30,14 +30,11 @@ def example() -> Line:
 def read(path: str | os.PathLike[str], cycle_time: Time | None = None, **options: Any) -> Line:
     """Read a line from an .alb, .IN2, CSV, text, JSON, XLSX, XLS or ODS file. Its `notes` say how it was read.
 
-    `cycle_time`, or `demand` with `available`, overrides the file's own. The other options settle what the file leaves
-    open: `sheet`, `id_column`, `time_column`, `predecessor_column`, `successor_column`, `station_column`, `decimal`,
-    `encoding`, `time_unit`, and `arcs`, a second file with the precedence. See docs/formats.md.
-
-    These make rules: `max_operators`, `max_kinds`, `max_total`, `model`, `peak`, `confidence`, `layout`, `rebalance`
-    and `max_moves`. See docs/rules.md.
+    `cycle_time`, or `demand` with `available`, overrides the file's own. The other options are those of the command,
+    with underscores. Some settle what the file leaves open, such as `sheet` and `time_column`: see docs/formats.md.
+    Others make rules, such as `max_operators` and `layout`: see docs/rules.md.
     """
-    chosen = read_options(options)
+    chosen = ReadOptions(**options)
     draft = read_draft(path, chosen)
     set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
@@ -56,8 +53,7 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOp
 def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: ReadOptions) -> None:
     """If this raises, the draft's account still shows how far the reading got."""
     if project.recognises(file.text):
-        options.refuse_table_options(draft.source)
-        project.fill(draft, file.text, line_rules(options))
+        project.fill(draft, file.text, options)
         return
     reader = next((reader for reader in (alb, in2) if reader.recognises(file.text)), None)
     if reader is in2 and in2.may_be_a_list(file.text) and (options.names_a_table or not in2.has_its_count(file.text)):
@@ -66,19 +62,18 @@ def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: R
         options.refuse_table_options(draft.source)
         options = options.over(saved.without_table_options())
         reader.parse(file.text, draft)
+        draft.rules += rules_from(options)
     else:
         options = options.over(saved)
         if json_tables.recognises(file.text):
             options = options.over(json_tables.options_in(json_tables.load(file.text, file.name)))
-        options = read_tables(source.readings(file), _arc_readings(options), draft, options)
-    draft.rules += line_rules(options)
+        read_tables(source.readings(file), _arc_readings(options), draft, options)
 
 
 def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:
-    chosen, draft = read_options(options), Draft("the data frame")
+    chosen, draft = ReadOptions(**options), Draft("the data frame")
     readings: list[source.Reading] = [("a data frame", [source.frame_sheet(frame, draft.source)])]
-    chosen = read_tables(readings, _arc_readings(chosen), draft, chosen)
-    draft.rules += line_rules(chosen)
+    read_tables(readings, _arc_readings(chosen), draft, chosen)
     set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
 
@@ -86,6 +81,8 @@ def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> 
 def _arc_readings(options: ReadOptions) -> list[source.Reading]:
     if options.arcs is None:
         return []
+    if isinstance(options.arcs, source.Source):
+        return list(source.readings(options.arcs))
     if isinstance(options.arcs, str | os.PathLike):
         return list(source.readings(source.load(options.arcs, options.encoding)))
     return [("a data frame", [source.frame_sheet(options.arcs, "arcs")])]

@@ -1,4 +1,6 @@
-"""What to say of a file that is no table, or not one that alb can read."""
+"""Advice that several readers give."""
+
+from alb_ext.base.faults import Remedy
 
 SIMPLEST = (
     "alb reads tables. `alb template line.xlsx` writes one to fill in. The simplest that works is:",
@@ -8,3 +10,5 @@ SIMPLEST = (
     '    C,25,"A, B"',
 )
 OWN_SYNTAX = "this may be a syntax of its own, which alb does not read"
+IN_ORDER = Remedy("The rows are in working order", {"in_order": True})
+ANY_ORDER = Remedy("Any order will do", {"predecessor_column": "none"})

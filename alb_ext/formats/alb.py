@@ -7,7 +7,8 @@ from alb_ext.base.times import exact_text
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import decimal, number_id, numbered_lines, pair
 from alb_ext.model.line import Line, view
-from alb_ext.model.rules import Apart, MaxTotal, Together
+from alb_ext.model.rules.contents import MaxTotal
+from alb_ext.model.rules.tasks import Apart, Together
 
 _COUNT, _CYCLE, _TIMES, _ARCS = "number of tasks", "cycle time", "task times", "precedence relations"
 _PAIRS = {"linked tasks": Together, "incompatible tasks": Apart}

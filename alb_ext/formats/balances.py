@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InfeasibleError, InputError, quote
+from alb_ext.base.faults import fault_at
+from alb_ext.base.options import whole_number
 from alb_ext.formats import json_tables, project, source
-from alb_ext.formats.line_rules import whole_number
 from alb_ext.formats.line_table import OPTIONS_HEADER
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.facts import stated_cycle_time
@@ -65,12 +66,11 @@ def read_arrangement(path: Path, line: Line) -> Saved:
     if project.recognises(file.text):
         return Saved(project.active_scenario(file.text, file.name).arrangement(), None, "")
     if json_tables.recognises(file.text):
+        value = json_tables.load(file.text, file.name)
         try:
-            return _from_json(json_tables.load(file.text, file.name), line)
+            return _from_json(value, line)
         except InputError as error:
-            raise InputError(
-                text if text.startswith(file.name) else f"{file.name}: {text}" for text in error.problems
-            ) from None
+            raise InputError(fault_at(f"{file.name}: ", fault) for fault in error.problems) from None
     index = Index(line.tasks)
     for _, sheets in source.readings(file):
         for table in [] if isinstance(sheets, InputError) else visible_tables(sheets):

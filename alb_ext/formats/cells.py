@@ -7,6 +7,8 @@ from decimal import Decimal
 from itertools import zip_longest
 from numbers import Real
 
+from alb_ext.base.faults import Place
+
 
 class Number(str):
     """Stored as a number, so its point is a decimal point."""
@@ -56,18 +58,24 @@ class Sheet:
     def row_name(self, row: int) -> str:
         if self.is_turned:
             return letter(row)
-        return str(row if self.kind in ("json", "frame") else self.numbers[row] if self.numbers else row + 1)
+        return str(row if self.kind in ("json", "frame") else self._number_of(row))
+
+    def _number_of(self, row: int) -> int:
+        return self.numbers[row] if self.numbers else row + 1
 
     def column_name(self, column: int) -> str:
-        return f"row {self.numbers[column] if self.numbers else column + 1}" if self.is_turned else letter(column)
+        return f"row {self._number_of(column)}" if self.is_turned else letter(column)
 
-    def place(self, row: int, column: int | None = None) -> str:
+    def place(self, row: int, column: int | None = None) -> Place:
+        return Place(self._words_for(row, column), sheet=self.name, row=row, column=column)
+
+    def _words_for(self, row: int, column: int | None) -> str:
         if self.is_turned:
-            cell = f"column {letter(row)}" if column is None else f"cell {letter(row)}{self.column_name(column)[4:]}"
+            cell = f"column {letter(row)}" if column is None else f"cell {letter(row)}{self._number_of(column)}"
             return f"sheet {self.name!r}, {cell}" if self.kind == "workbook" else cell
         if self.kind == "facts":
             return repr(self.rows[row][0][:60])
-        number = self.numbers[row] if self.numbers else row + 1
+        number = self._number_of(row)
         if self.kind in ("json", "frame"):
             where = f"entry {row} of {self.name!r}" if self.kind == "json" else f"row {row}"
             return where if column is None or not self.has_header else f"{where}, {self.rows[0][column][:60]!r}"

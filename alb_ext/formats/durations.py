@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from alb_ext.base.errors import quote
+from alb_ext.base.faults import Code, Fault, Remedy
 from alb_ext.base.times import exact
 from alb_ext.formats.cells import Date, Number, Unreadable
 from alb_ext.formats.tables.vocabulary import UNITS, fold
@@ -62,9 +63,10 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 def _number(text: str, mark: str | None) -> Fraction:
     if either := _EITHER.fullmatch(text):
         if mark is None or (mark == "point only" and either[1] == ","):
-            raise ValueError(
-                f"{quote(text)} may have a decimal or a thousands mark; say which is decimal with --decimal"
-            )
+            cause = f"{quote(text)} may have a decimal or a thousands mark"
+            remedies = tuple(Remedy(f"The {word} is decimal", {"decimal": word}) for word in ("point", "comma"))
+            message = f"{cause}; say which is decimal with --decimal"
+            raise ValueError(Fault(message, Code.AMBIGUOUS_NUMBER, cause=cause, remedies=remedies))
         return exact(text.replace(",", ".") if mark in (either[1], "point only") else text.replace(either[1], ""))
     plain = re.sub("[ '’]", "", text)
     grouped = re.fullmatch(r"([-+]?\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?", plain)

@@ -8,7 +8,8 @@ from typing import Any
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import limits
 from alb_ext.formats.cells import Number, Sheet, to_cell
-from alb_ext.formats.options import RULE_OPTIONS, ReadOptions
+from alb_ext.formats.declarations import saved_option_names
+from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.vocabulary import Role, role_of
 
 
@@ -51,7 +52,7 @@ def load(text: str, source: str) -> Any:
 def options_in(value: Any) -> ReadOptions:
     """Keys beside the tasks that are named like the options that make rules."""
     given = {key.replace("-", "_"): item for key, item in value.items()} if isinstance(value, dict) else {}
-    given = {name: given[name] for name in RULE_OPTIONS if name in given}
+    given = {name: given[name] for name in saved_option_names() if name in given}
     if not isinstance(given.get("model"), dict | list):  # a product's name
         given.pop("model", None)
     return ReadOptions(**given)
@@ -91,9 +92,9 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
         pairs = value.items() if isinstance(value, dict) else ((str(at), item) for at, item in enumerate(value, 1))
         yield table(["id", "time" if role_of(name) is Role.ID else name], pairs)
     elif isinstance(value, dict):
-        facts = []
+        facts, options = [], saved_option_names()
         for key, item in value.items():
-            is_option = key.replace("-", "_") in RULE_OPTIONS and (key != "model" or isinstance(item, list | dict))
+            is_option = key.replace("-", "_") in options and (key != "model" or isinstance(item, list | dict))
             inner = [] if is_option else list(_tables(key, item, source))
             yield from inner
             if not inner and not is_option and item not in (None, [], {}):

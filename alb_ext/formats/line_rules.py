@@ -1,36 +1,37 @@
-"""The rules that options make of any line, whatever its format."""
+"""From options, and the columns that they stand for, to rules."""
 
-from dataclasses import replace
-from typing import Any
+from collections import defaultdict
 
+from alb_ext.base.errors import InputError
+from alb_ext.base.faults import Place, fault_at
 from alb_ext.formats.options import ReadOptions
 from alb_ext.model.line import Line
-from alb_ext.model.rules import MaxOperators, Peak, Rebalance, Rule, ULine
+from alb_ext.model.rules import RULES, Rule
+from alb_ext.model.rules.base import Columns, stored_name
 
 
-def whole_number(value: Any) -> Any:
-    """Text from a command line or a cell. What is no whole number is left for the rule to refuse."""
-    return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20 else value
-
-
-def line_rules(options: ReadOptions) -> list[Rule]:
+def rules_from(options: ReadOptions, columns: Columns | None = None) -> list[Rule]:
+    """Rules that name tasks come first, then the others that have columns, and then those of the whole line."""
     rules: list[Rule] = []
-    if options.max_operators is not None:
-        rules.append(MaxOperators(whole_number(options.max_operators)))
-    if options.peak is not None:
-        rules.append(Peak(options.peak))
-    if options.layout == "u":
-        rules.append(ULine())
-    if options.rebalance or options.max_moves is not None:
-        rules.append(Rebalance(whole_number(options.max_moves)))
+    by_option = defaultdict(list, columns or {})
+    for rule_class in sorted(RULES.values(), key=_rank):
+        try:
+            rules += rule_class._read(options.given, by_option)
+        except InputError as error:
+            names = [option.name for option in rule_class._options if option.name in options.given]
+            place = Place("", option=names[0] if names else "")
+            raise InputError(fault_at(place, problem) for problem in error.problems) from None
     return rules
 
 
+def _rank(rule_class: type[Rule]) -> tuple[bool, bool]:
+    options = rule_class._options
+    return any(option.is_saved for option in options), not any(option.takes_columns for option in options)
+
+
 def with_line_rules(line: Line, options: ReadOptions) -> Line:
-    """For a line that did not come from a file. The options take the place of its own rules of their kinds."""
-    replace(options, peak=None).refuse_table_options("the line")
-    rules = line_rules(options)
-    kept = [
-        rule for rule in line.rules if type(rule) not in map(type, rules) and (rule != ULine() or not options.layout)
-    ]
-    return line.with_rules([*kept, *rules]) if rules or options.layout else line
+    """For a line that did not come from a file. The options take the place of its own rules of their classes."""
+    options.refuse_table_options("the line")
+    replaced = {name for name, each in RULES.items() if any(own.name in options.given for own in each._options)}
+    kept = [rule for rule in line.rules if stored_name(rule) not in replaced]
+    return line.with_rules([*kept, *rules_from(options)]) if replaced else line

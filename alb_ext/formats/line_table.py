@@ -13,6 +13,7 @@ from alb_ext.base.times import exact, exact_text, plain
 from alb_ext.model.line import Line, view
 
 OPTIONS_HEADER = "alb options"
+NOTES_HEADER = "alb notes"
 Columns = dict[str, dict[str, Any]]  # by header, and then by task
 
 

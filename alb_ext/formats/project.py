@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from alb_ext.formats.draft import Draft
-from alb_ext.model.rules import Rule
+from alb_ext.formats.options import ReadOptions
 
 if TYPE_CHECKING:
     from alb_ext.formats.scenarios.schema import Scenario
@@ -15,17 +15,15 @@ def recognises(text: str) -> bool:
 
 
 def active_scenario(text: str, name: str) -> "Scenario":
-    from alb_ext.formats.scenarios.schema import parse_project  # pydantic is slow to import
+    from alb_ext.formats.scenarios.parsing import parse_project  # pydantic is slow to import
 
     project = parse_project(text, name)
     return project.scenarios[project.active]
 
 
-def fill(draft: Draft, text: str, overrides: list[Rule]) -> None:
-    """`overrides` take the place of the project's rules of their kinds."""
+def fill(draft: Draft, text: str, overrides: ReadOptions) -> None:
     from alb_ext.formats.scenarios.reading import fill_from
 
     scenario = active_scenario(text, draft.source)
-    fill_from(draft, scenario)
-    draft.rules = [rule for rule in draft.rules if type(rule) not in map(type, overrides)] + overrides
-    draft.notes.append(f"Scenario: {scenario.name}." + " Its pins hold only in the editor." * bool(scenario.pins))
+    fill_from(draft, scenario, overrides)
+    draft.notes.append(f"Scenario: {scenario.name}.")

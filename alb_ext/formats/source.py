@@ -18,6 +18,7 @@ class Source(NamedTuple):
     workbook: bytes  # empty for a text file
     text: str = ""  # empty for a workbook
     encoding: str = ""  # in words
+    mended: tuple[tuple[str, int, int, str], ...] = ()  # cells that the user has typed anew: sheet, row, column, text
 
 
 def load(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
@@ -27,6 +28,10 @@ def load(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
             data = file.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    return source_of(name, data, encoding)
+
+
+def source_of(name: str, data: bytes, encoding: str | None = None) -> Source:
     limits.check(name, len(data), limits.FILE_BYTES, "bytes")
     if not data.strip():
         raise InputError(f"{name}: the file is empty")
@@ -37,6 +42,22 @@ def load(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
 
 def readings(file: Source) -> Iterator[Reading]:
     """Each way in which the file may be tables. Only plain text has more than one."""
+    for words, sheets in _readings(file):
+        if not isinstance(sheets, InputError):
+            for sheet in sheets:
+                _mend(sheet, file)
+        yield words, sheets
+
+
+def _mend(sheet: Sheet, file: Source) -> None:
+    for name, row, column, text in file.mended:
+        if name == sheet.name and 0 <= row < len(sheet.rows) and 0 <= column < limits.COLUMNS:
+            cells = sheet.rows[row]
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = text.strip()
+
+
+def _readings(file: Source) -> Iterator[Reading]:
     if file.workbook:
         from alb_ext.formats import workbook
 

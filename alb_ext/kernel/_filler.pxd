@@ -2,13 +2,13 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from alb_ext.kernel._graph cimport Graph
-from alb_ext.kernel._ladder cimport Ladder
+from alb_ext.kernel._time_ranks cimport TimeRanks
 from alb_ext.kernel._objective cimport Rules
 
 
 cdef class Filling:
     # The work of a Filler on a simple line. A task's rank is its place in the order of urgency.
-    cdef Ladder ladder
+    cdef TimeRanks time_ranks
     cdef bint tops_up
 
     # `order` and `out` are both walked by `step`, which is 1 or -1.

@@ -9,9 +9,9 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from alb_ext.kernel._bits cimport add, lowest_bit, remove
-from alb_ext.kernel._cards cimport Card, write_cards
+from alb_ext.kernel._packed_tasks cimport PackedTask, pack_tasks
 from alb_ext.kernel._graph cimport SLOTS, Graph
-from alb_ext.kernel._ladder cimport Ladder
+from alb_ext.kernel._time_ranks cimport TimeRanks
 from alb_ext.kernel._objective cimport Rules
 
 import numpy as np
@@ -19,7 +19,7 @@ import numpy as np
 
 cdef class Filling:
     def __cinit__(self, Graph graph not None, bint tops_up):
-        self.ladder, self.tops_up = Ladder(graph), tops_up
+        self.time_ranks, self.tops_up = TimeRanks(graph), tops_up
 
     cdef void fill(self, Graph graph, const int* order, int* out, int step, int64_t capacity) noexcept nogil:
         pass

@@ -45,7 +45,7 @@ cdef class LongFilling(Filling):
             self.free_successors(graph, task)
 
     cdef inline void begin(self, Graph graph, const int* order, int step) noexcept nogil:
-        cdef const int* shortest_first = &self.ladder.shortest_first[0]
+        cdef const int* shortest_first = &self.time_ranks.shortest_first[0]
         cdef int* rank = &self.rank[0]
         cdef uint64_t* tasks
         cdef int at, task, grade, size = graph.size
@@ -63,7 +63,7 @@ cdef class LongFilling(Filling):
         self.first_word = 0
 
     cdef inline const uint64_t* may_fit(self, int64_t room) noexcept nogil:
-        return &self.shortest[(self.ladder.within(room) + (1 << self.grade_bits) - 1) >> self.grade_bits, 0]
+        return &self.shortest[(self.time_ranks.within(room) + (1 << self.grade_bits) - 1) >> self.grade_bits, 0]
 
     cdef inline int first_ready(self) noexcept nogil:
         while self.ready[self.first_word] == 0:
@@ -89,7 +89,7 @@ cdef class LongFilling(Filling):
         """The rank of the longest ready task that could take the place of the station's last, or -1."""
         cdef int64_t longest = graph.times[last], whole_room = room + longest
         cdef const uint64_t* may_fit = self.may_fit(whole_room)
-        cdef const uint64_t* no_longer = &self.shortest[self.ladder.rung[last] >> self.grade_bits, 0]
+        cdef const uint64_t* no_longer = &self.shortest[self.time_ranks.time_rank[last] >> self.grade_bits, 0]
         cdef const uint64_t* ready = &self.ready[0]
         cdef uint64_t ranks
         cdef int word, rank, found = -1

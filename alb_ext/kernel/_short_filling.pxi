@@ -17,8 +17,8 @@ cdef enum:
 
 @cython.final
 cdef class ShortFilling(Filling):
-    cdef Card cards[2][SHORT]  # [whether from the back][task]
-    cdef Card card_at[SHORT]  # [rank]
+    cdef PackedTask packed_tasks[2][SHORT]  # [whether from the back][task]
+    cdef PackedTask card_at[SHORT]  # [rank]
     cdef int64_t time_at[SHORT]
     cdef int waiting[SHORT + SLOTS]  # [task]: how many of its predecessors are not yet placed
     cdef Sets single  # [rank]: the set of that rank alone
@@ -29,45 +29,45 @@ cdef class ShortFilling(Filling):
         cdef int rank
         for rank in range(SHORT):
             put_set(&self.single, rank, (<Wide>1) << rank)
-        write_cards(graph, self.ladder, self.cards[0])
-        write_cards(graph.mirror(), self.ladder, self.cards[1])
+        pack_tasks(graph, self.time_ranks, self.packed_tasks[0])
+        pack_tasks(graph.mirror(), self.time_ranks, self.packed_tasks[1])
 
     cdef void fill(self, Graph graph, const int* order, int* out, int step, int64_t capacity) noexcept nogil:
-        cdef Wide ready = self.begin(graph, order, step), fitting, rivals
+        cdef Wide ready = self.begin(graph, order, step), fitting, longer
         cdef size_t rank
         cdef int64_t room
         while ready:  # a new station takes its first task in any case
-            rank, rivals, room = lowest_wide_bit(ready), 0, capacity
+            rank, longer, room = lowest_wide_bit(ready), 0, capacity
             while True:
                 out[0] = self.card_at[rank].task
                 out += step
                 room -= self.time_at[rank]
                 ready = self.place(graph, rank, ready)
-                fitting = ready & set_at(&self.shortest, self.ladder.within(room))
+                fitting = ready & set_at(&self.shortest, self.time_ranks.within(room))
                 if fitting:
-                    rank, rivals = lowest_wide_bit(fitting), fitting
+                    rank, longer = lowest_wide_bit(fitting), fitting
                     continue
-                rivals = self.longer_than(rank, rivals)
-                if not (rivals and self.tops_up):
+                longer = self.longer_than(rank, longer)
+                if not (longer and self.tops_up):
                     break
                 out -= step
                 room += self.time_at[rank]
                 ready = self.take_back(graph, rank, ready)
-                while rivals:  # to the longest; of equals, the most urgent
-                    rank = lowest_wide_bit(rivals)
-                    rivals = self.longer_than(rank, rivals)
+                while longer:  # to the longest; of equals, the most urgent
+                    rank = lowest_wide_bit(longer)
+                    longer = self.longer_than(rank, longer)
 
     cdef inline Wide begin(self, Graph graph, const int* order, int step) noexcept nogil:
         """Returns the tasks that are ready at the start."""
-        cdef const int* shortest_first = &self.ladder.shortest_first[0]
+        cdef const int* shortest_first = &self.time_ranks.shortest_first[0]
         cdef const int64_t* times = &graph.times[0]
-        cdef const Card* cards = self.cards[step < 0]
+        cdef const PackedTask* packed_tasks = self.packed_tasks[step < 0]
         cdef Wide tasks = 0
         cdef Py_ssize_t at, task, size = graph.size
         memcpy(self.waiting, &graph.predecessor_counts[0], (size + SLOTS) * sizeof(int))
         for at in range(size):
             task = order[at * step]
-            memcpy(&self.card_at[at], &cards[task], sizeof(Card))
+            memcpy(&self.card_at[at], &packed_tasks[task], sizeof(PackedTask))
             self.time_at[at] = times[task]
             put_set(&self.own, task, set_at(&self.single, at))
         for at in range(size):
@@ -79,7 +79,7 @@ cdef class ShortFilling(Filling):
         return tasks
 
     cdef inline Wide longer_than(self, size_t rank, Wide tasks) noexcept nogil:
-        return tasks & ~set_at(&self.shortest, self.card_at[rank].rung)
+        return tasks & ~set_at(&self.shortest, self.card_at[rank].time_rank)
 
     cdef inline Wide place(self, Graph graph, size_t rank, Wide ready) noexcept nogil:
         cdef int at, task
@@ -99,7 +99,7 @@ cdef class ShortFilling(Filling):
 
     cdef inline Wide take_back(self, Graph graph, size_t rank, Wide ready) noexcept nogil:
         cdef int at, task = self.card_at[rank].task
-        for at in range(SLOTS):  # not the card's: the compiler would keep what place() read, and run out of registers
+        for at in range(SLOTS):  # not the packed task's: the compiler would keep what place() read, and run out of registers
             ready &= ~self.count_up(graph.slots[task, at])
         for at in range(graph.first_successor[task] + SLOTS, graph.first_successor[task + 1]):
             ready &= ~self.count_up(graph.successors[at])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Self
@@ -12,6 +12,7 @@ from alb_ext.base.times import show
 from alb_ext.model.constraints import Breach, Placement, capacity_words
 from alb_ext.model.labels import in_line_order, place_numbers
 from alb_ext.model.line import Line, view
+from alb_ext.model.ordering import in_working_order
 from alb_ext.model.view import LineView
 
 
@@ -70,6 +71,21 @@ class Arrangement:
             return self.return_leg or frozenset()
         return frozenset(line.tasks[task] for task in must_return(view(line), self.placement(line).station_of))
 
+    def in_working_order(self, line: Line) -> Self:
+        """With each station's tasks in an order that keeps precedence, as near to their own as can be.
+
+        Tasks that are unknown, or listed twice, are faults that `breaches` tells. They leave the order as it is.
+        """
+        fields = view(line)
+        stations = [[fields.index.get(task, -1) for task in tasks] for tasks in self.stations]
+        listed = [task for tasks in stations for task in tasks]
+        if -1 in listed or len(set(listed)) < len(listed):
+            return self
+        ordered = in_working_order(fields, stations, {fields.index[task] for task in self.legs(line)})
+        if ordered is stations:
+            return self
+        return replace(self, stations=[[line.tasks[task] for task in tasks] for tasks in ordered])
+
     def breaches(self, line: Line) -> Iterator[Breach]:
         fields, placement = view(line), self.placement(line)
         yield from self._misplaced(fields, placement)
@@ -106,9 +122,12 @@ class Arrangement:
     def moves_to(self, other: Self, line: Line) -> list[tuple[str, str, str]]:
         """(task, its station here, its station there) for each task that moves.
 
-        Stations are the same by their labels where the line's rules give those a meaning, and otherwise by their order.
+        Stations are the same by their labels where the line's rules give those a meaning, or where a user has kept
+        the names, and otherwise by their order.
         """
         by_label = view(line).is_rebalancing or (view(line).has_numbered_places and self.labels[0].isdecimal())
+        is_counted_afresh = other.labels == [str(at + 1) for at in range(len(other.labels))]
+        by_label = by_label or not (is_counted_afresh or set(other.labels).isdisjoint(self.labels))
         here = {task: at for at, tasks in enumerate(self.stations) for task in tasks}
         return [
             (task, self.labels[here[task]] if task in here else "none", label)

@@ -31,6 +31,8 @@ class Balance:
     On a line without a cycle time, the fullest station sets it. What is not given is worked out: the fewest
     `operators` at each station, the fewest tasks on the `return_leg` of a U-line, and the `labels` that suit the
     allowed stations or today's. On a line with rules, an empty list is a place that stays empty.
+
+    A station's tasks may be listed in any order. The balance keeps them in the nearest one that keeps precedence.
     """
 
     def __init__(
@@ -49,7 +51,7 @@ class Balance:
         self._keep(line, arrangement)
 
     def _keep(self, line: Line, arrangement: Arrangement) -> None:
-        fields = view(line)
+        fields, arrangement = view(line), arrangement.in_working_order(line)
         self._line, self._labels = line, tuple(arrangement.labels)
         self._stations = tuple(map(tuple, arrangement.stations))
         self._return_leg = arrangement.legs(line)

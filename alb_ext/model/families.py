@@ -6,19 +6,11 @@ from typing import TypeVar
 
 from alb_ext.model.line import Line, view
 from alb_ext.model.mix import Model
-from alb_ext.model.rules import (
-    AllowedStations,
-    Apart,
-    MaxKinds,
-    MaxOperators,
-    MaxTotal,
-    Peak,
-    Rebalance,
-    Rule,
-    Together,
-    ULine,
-    VaryingTimes,
-)
+from alb_ext.model.rules import Rule
+from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
+from alb_ext.model.rules.contents import MaxKinds, MaxTotal
+from alb_ext.model.rules.layout import Rebalance, ULine
+from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
 
 Draw = Callable[[], float]
 Item = TypeVar("Item")

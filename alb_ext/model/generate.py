@@ -18,15 +18,15 @@ from alb_ext.model.validation import MAX_TASKS
 Draw = Callable[[], float]
 
 
-def _peak(draw: Draw, centre: float, reach: float) -> float:
+def _bell(draw: Draw, centre: float, reach: float) -> float:
     return abs(centre + reach * (draw() + draw() + draw() - 1.5) / 1.5)
 
 
-# Times as shares of the cycle time. The peaked kinds follow those of Otto, Otto and Scholl (2013) in spirit.
+# Times as shares of the cycle time. The bell-shaped ones follow those of Otto, Otto and Scholl (2013) in spirit.
 DISTRIBUTIONS: dict[str, Callable[[Draw], float]] = {
-    "short": lambda draw: _peak(draw, 0.13, 0.2),
-    "middle": lambda draw: _peak(draw, 0.5, 0.45),
-    "bimodal": lambda draw: _peak(draw, 0.13, 0.2) if draw() < 0.75 else _peak(draw, 0.5, 0.3),
+    "short": lambda draw: _bell(draw, 0.13, 0.2),
+    "middle": lambda draw: _bell(draw, 0.5, 0.45),
+    "bimodal": lambda draw: _bell(draw, 0.13, 0.2) if draw() < 0.75 else _bell(draw, 0.5, 0.3),
     "uniform": lambda draw: draw(),
 }
 

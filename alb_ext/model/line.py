@@ -12,11 +12,13 @@ from types import MappingProxyType
 from typing import Any
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.faults import Fault, fault_at, reworded
 from alb_ext.base.text import task_id
 from alb_ext.base.times import Time, plain, show
 from alb_ext.model import upward
 from alb_ext.model.mix import Model, mean_times
-from alb_ext.model.rules import MaxOperators, Rule
+from alb_ext.model.rules import Rule
+from alb_ext.model.rules.capacity import MaxOperators
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
 from alb_ext.model.view import LineView, Origin  # noqa: F401  (released pickles look for Origin here)
 
@@ -243,7 +245,7 @@ def _as_rules(given: Any) -> tuple[Rule, ...]:
 
 
 def _check_rules(line: LineView, file: str) -> None:
-    problems = [(f"{rule.source}: " if rule.source else file) + text for rule, text in _faults_of_rules(line)]
+    problems = [fault_at(_start_for(rule, file), text) for rule, text in _faults_of_rules(line)]
     for rule_type, count in Counter(type(rule) for rule in line.rules).items():
         if count > rule_type._most:
             limit = (
@@ -251,9 +253,13 @@ def _check_rules(line: LineView, file: str) -> None:
                 if rule_type._most == 1
                 else f"at most {rule_type._most} {rule_type._noun}"
             )
-            problems.append(f"a line takes {limit}")
+            problems.append(Fault(f"a line takes {limit}"))
     if problems:
         raise InputError(problems)
+
+
+def _start_for(rule: Rule, file: str) -> str:
+    return reworded(rule.source, f"{rule.source}: ") if rule.source else file
 
 
 def _faults_of_rules(line: LineView) -> Iterator[tuple[Rule, str]]:
@@ -274,14 +280,14 @@ def _task_pairs(items: list[Any]) -> list[tuple[str, object]]:
     return [(str(number), time) for number, time in enumerate(items, 1)]
 
 
+def _predecessors(listed: Any) -> list[Any]:
+    return [listed] if isinstance(listed, str | Real) else _items("predecessors", listed, MAX_TASKS)
+
+
 def _arc_pairs(precedence: Any) -> list[tuple[str, str]]:
     items = _items("precedence", () if precedence is None else precedence, MAX_ARCS)
     if isinstance(precedence, Mapping):
-        items = [
-            (before, task)
-            for task, listed in items
-            for before in ([listed] if isinstance(listed, str | Real) else _items("predecessors", listed, MAX_TASKS))
-        ]
+        items = [(before, task) for task, listed in items for before in _predecessors(listed)]
     pairs = []
     for item in items:
         if type(item) is tuple and len(item) == 2 and type(item[0]) is type(item[1]) is str:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.mix import Model
 from alb_ext.model.rules import RULES
+from alb_ext.model.rules.base import stored_name
 from alb_ext.model.view import LineView, Origin
 
 
@@ -22,9 +23,13 @@ def _write_value(value: Any) -> dict[str, Any]:
     def plain(part: Any) -> Any:
         if isinstance(part, Mapping):
             return {key: plain(item) for key, item in part.items()}
-        return [part.numerator, part.denominator] if isinstance(part, Fraction) else part
+        if isinstance(part, Fraction):
+            return [part.numerator, part.denominator]
+        return str(part) if isinstance(part, str) else part
 
-    return {"class": type(value).__name__} | {each.name: plain(getattr(value, each.name)) for each in fields(value)}
+    return {"class": "Model" if isinstance(value, Model) else stored_name(value)} | {
+        each.name: plain(getattr(value, each.name)) for each in fields(value)
+    }
 
 
 def _read_value(record: dict[str, Any]) -> Any:
@@ -52,7 +57,10 @@ _CODECS = {
     "descriptions": _TEXTS,
     "current_stations": _TEXTS,
     "categories": _Codec(lambda pair: pair and list(pair), lambda pair: pair and tuple(pair)),
-    "origin": _Codec(lambda origin: list(map(list, origin)), lambda parts: Origin(*map(tuple, parts))),
+    "origin": _Codec(
+        lambda origin: [list(map(str, part)) for part in origin if isinstance(part, tuple)],
+        lambda parts: Origin(*[_texts(part) for part in parts]),
+    ),
 }
 
 
@@ -63,3 +71,7 @@ def to_record(line: Line) -> dict[str, Any]:
 def from_record(record: dict[str, Any]) -> Line:
     """A field that an older record lacks gets its default. Other keys belong to whoever stored it."""
     return from_view(LineView(**{name: _CODECS[name].read(value) for name, value in record.items() if name in _CODECS}))
+
+
+def _texts(part: list[str]) -> Any:
+    return tuple(part)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from alb_ext.base.errors import InputError, quote
-from alb_ext.base.faults import Code, Fault, Remedy
+from alb_ext.base.faults import Code, Fault, Remedy, fault_at
 from alb_ext.base.times import exact, show
 
 MAX_TASKS = 20_000
@@ -45,10 +45,10 @@ def validate(
 ) -> tuple[list[Fraction], list[tuple[int, int]]]:
     """The exact times, and the distinct arcs as pairs of indices."""
     if not tasks:
-        raise InputError(f"{places.file}the line has no tasks")
+        raise InputError(fault_at(places.file, "the line has no tasks"))
     for things, limit, noun in ((tasks, MAX_TASKS, "tasks"), (arcs, MAX_ARCS, "precedence relations")):
         if len(things) > limit:
-            raise InputError(f"{places.file}the line has more than {limit:,} {noun}, which is the limit")
+            raise InputError(fault_at(places.file, f"the line has more than {limit:,} {noun}, which is the limit"))
     problems: list[str] = []
     index = _index_tasks(tasks, places, problems)
     times = _check_times(tasks, cycle, operators, places, problems)
@@ -57,7 +57,10 @@ def validate(
         problems[:0] = _mistyped_ids([task for task, _ in tasks], arcs, places)
     if loop := _find_loop(list(pairs)):
         path = " -> ".join(tasks[task][0][:60] for task in loop[:200]) + (" -> ..." if len(loop) > 200 else "")
-        problems.append(f"{places.arc(pairs[loop[-2], loop[-1]])}the precedence relations form a loop: {path}")
+        fault = Fault(
+            f"the precedence relations form a loop: {path}", Code.LOOP, tasks=tuple(tasks[at][0] for at in loop)
+        )
+        problems.append(fault_at(places.arc(pairs[loop[-2], loop[-1]]), fault))
     if problems:
         raise InputError(problems)
     return times, list(pairs)
@@ -67,9 +70,9 @@ def _index_tasks(tasks: Sequence[tuple[str, object]], places: Places, problems: 
     index: dict[str, int] = {}
     for at, (task, _) in enumerate(tasks):
         if not task.strip():
-            problems.append(f"{places.task(at)}task number {at + 1} has no id")
+            problems.append(fault_at(places.task(at), f"task number {at + 1} has no id"))
         elif index.setdefault(task, at) != at:
-            problems.append(f"{places.task(at)}task {quote(task)} is repeated")
+            problems.append(fault_at(places.task(at), Fault(f"task {quote(task)} is repeated", Code.REPEATED_ID)))
     return index
 
 
@@ -81,10 +84,10 @@ def _check_times(
         try:
             times.append(exact(value))
         except ValueError as error:
-            problems.append(f"{places.time(at)}task {quote(task)}: the time {error}")
+            problems.append(fault_at(places.time(at), f"task {quote(task)}: the time {error}"))
             continue
         if cycle is not None and capacity is not None and times[-1] > capacity:
-            problems.append(places.time(at) + too_long(task, times[-1], cycle, operators))
+            problems.append(fault_at(places.time(at), too_long(task, times[-1], cycle, operators)))
     return times
 
 
@@ -105,15 +108,18 @@ def _index_arcs(
     for at, (before, after) in enumerate(arcs):
         if before not in index or after not in index:
             unknown = quote(after if before in index else before)
-            problems.append(f"{places.arc(at)}unknown task {unknown} in the relation {quote(before)} -> {quote(after)}")
+            problems.append(
+                fault_at(places.arc(at), f"unknown task {unknown} in the relation {quote(before)} -> {quote(after)}")
+            )
         elif before == after:
-            problems.append(f"{places.arc(at)}task {quote(before)} is its own predecessor, which is a loop")
+            fault = Fault(f"task {quote(before)} is its own predecessor, which is a loop", Code.LOOP, tasks=(before,))
+            problems.append(fault_at(places.arc(at), fault))
         else:
             pairs.setdefault((index[before], index[after]), at)
     return pairs
 
 
-def _mistyped_ids(ids: list[str], arcs: Sequence[tuple[str, str]], places: Places) -> list[str]:
+def _mistyped_ids(ids: list[str], arcs: Sequence[tuple[str, str]], places: Places) -> list[Fault]:
     """When a relation names an unknown task, the fault may lie in that task's own id."""
     unknown = {task for arc in arcs for task in arc}.difference(ids)
     is_numbered = 2 * sum(task == str(at + 1) for at, task in enumerate(ids)) > len(ids)
@@ -126,7 +132,9 @@ def _mistyped_ids(ids: list[str], arcs: Sequence[tuple[str, str]], places: Place
             spellings = [task, *re.findall(r"\w+", task)]
         for spelling in spellings:
             if meant := by_spelling.pop(spelling.casefold(), None):
-                hints.append(f"{places.task(at)}no task has the id {quote(meant)}; should {quote(task)} be that?")
+                hints.append(
+                    fault_at(places.task(at), f"no task has the id {quote(meant)}; should {quote(task)} be that?")
+                )
                 break
     return hints
 

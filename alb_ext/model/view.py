@@ -33,6 +33,8 @@ class Origin(NamedTuple):
     notes: tuple[str, ...] = ()
     arc_cells: tuple[str, ...] = ()  # where each arc was written; kept for lines with rules, whose clashes name them
     cautions: tuple[str, ...] = ()  # what the file may mean and the line does not hold; shown beside a verdict
+    provisos: tuple[str, ...] = ()  # what a verdict rests on besides the file, such as "1 rule switched off"
+    stamp: str = ""  # for exports, such as a scenario's name and the date
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +82,14 @@ class LineView:
         if all(before < after for before, after in self.arcs):
             return range(len(self.tasks))
         return list(self.graph.order_array().tolist())
+
+    @cached_property
+    def _followers(self) -> Any:
+        return self.graph.followers()
+
+    def must_precede(self, before: int, after: int) -> bool:
+        """Directly, or through other tasks."""
+        return bool(int(self._followers[before, after // 64]) >> (after % 64) & 1)
 
     @cached_property
     def total_time(self) -> Fraction:

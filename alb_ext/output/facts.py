@@ -3,15 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from decimal import ROUND_FLOOR, Context
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from alb_ext.base.times import show
 from alb_ext.formats.durations import SECONDS
-from alb_ext.model.balance import Balance
+from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import Station
+from alb_ext.model.stations import StationPlan, plans_of
 from alb_ext.model.view import CYCLE_DIGITS
 
 _STOPS = {
@@ -67,31 +68,87 @@ def bottleneck_load(balance: Balance) -> float:
     return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
 
 
+class Measure(str):
+    """A number as text. A workbook takes the number, and shows it in `excel_format`."""
+
+    number: float
+    excel_format: str
+
+    def __new__(cls, text: str, number: float = 0, excel_format: str = "General") -> Self:
+        measure = super().__new__(cls, text)
+        measure.number, measure.excel_format = number, excel_format
+        return measure
+
+
+def share(value: float) -> Measure:
+    return Measure(f"{value:.1%}", value, "0.0%")
+
+
+def _duration(value: float, unit: str) -> Measure:
+    return Measure(with_unit(value, unit), value, f'General" {unit}"' if unit in SECONDS else "General")
+
+
+def _count(value: int) -> Measure:
+    return Measure(str(value), value)
+
+
+def _output(line: Line, cycle_time: float) -> list[tuple[str, str]]:
+    if line.time_unit not in SECONDS or not cycle_time:
+        return []
+    output = float(3600 / SECONDS[line.time_unit]) / cycle_time
+    text = f"{output:,.0f}" if output >= 1000 else f"{float(f'{output:.4g}'):g}"
+    return [("Output per hour", Measure(text, output, "#,##0.0"))]
+
+
+def _bottleneck(line: Line, label: str, time: float) -> tuple[str, str]:
+    words = [f"station {label}"]
+    if count_noun(line) == "operator":
+        words.append("for each operator")
+    if view(line).variation:
+        words.append("with its margin")
+    return f"Bottleneck ({', '.join(words)})", _duration(time, line.time_unit)
+
+
 def headline(balance: Balance) -> list[tuple[str, str]]:
     """What an engineer asks first."""
-    line, unit = balance.line, balance.line.time_unit
-    facts = []
-    if unit in SECONDS and balance.cycle_time:
-        output = float(3600 / SECONDS[unit]) / balance.cycle_time
-        facts.append(("Output per hour", f"{output:,.0f}" if output >= 1000 else f"{float(f'{output:.4g}'):g}"))
-    each = ", for each operator" * (count_noun(line) == "operator")
-    bottleneck = f"Bottleneck (station {balance.station_labels[balance.bottleneck - 1]}{each})"
+    line = balance.line
+    bottleneck = _bottleneck(line, balance.station_labels[balance.bottleneck - 1], bottleneck_load(balance))
+    if view(line).variation:
+        slowest = max(plans_of(line, arrangement_of(balance)), key=lambda station: station.pace)
+        bottleneck = _bottleneck(line, slowest.label, min(_brief(slowest.pace), balance.cycle_time))
+    facts = [
+        *_output(line, balance.cycle_time),
+        ("Operators", _count(balance.operator_count)),
+        ("Efficiency", share(balance.efficiency)),
+        bottleneck,
+        ("Stations", _count(balance.station_count)),
+        ("Cycle time", _duration(balance.cycle_time, line.time_unit)),
+    ]
+    if view(line).is_rebalancing:
+        facts.append(("Moves", _count(len(balance.moves))))
+    return facts
+
+
+def running_measures(line: Line, arrangement: Arrangement) -> list[tuple[str, str]]:
+    """The headline of stations that may be overloaded. These then run at the pace of the slowest."""
+    stations = plans_of(line, arrangement)
+    slowest, operators = max(stations, key=lambda station: station.pace), sum(each.operators for each in stations)
+    cycle_time = max(slowest.pace, line.cycle_time or 0)
     return [
-        *facts,
-        ("Operators", str(balance.operator_count)),
-        ("Efficiency", f"{balance.efficiency:.1%}"),
-        (bottleneck, with_unit(bottleneck_load(balance), unit)),
-        ("Stations", str(balance.station_count)),
-        ("Cycle time", with_unit(balance.cycle_time, unit)),
-        *([("Moves", str(len(balance.moves)))] if view(line).is_rebalancing else []),
+        *_output(line, cycle_time),
+        ("Operators", _count(operators)),
+        ("Efficiency", share(sum(station.load for station in stations) / (operators * cycle_time or 1))),
+        _bottleneck(line, slowest.label, slowest.pace),
+        ("Stations", _count(len(stations))),
+        ("Cycle time", _duration(cycle_time, line.time_unit)),
     ]
 
 
 def details(balance: Balance) -> list[tuple[str, str]]:
+    index = balance.smoothness_index
     return [
-        ("Balance delay", f"{balance.balance_delay:.1%}"),
-        ("Smoothness (the paper's, against the cycle time)", f"{float(f'{balance.smoothness:.4g}'):g}"),
-        ("Smoothness index (textbook, against the fullest station)", f"{float(f'{balance.smoothness_index:.4g}'):g}"),
+        ("Balance delay", share(balance.balance_delay)),
+        ("Smoothness index (against the fullest station)", Measure(f"{float(f'{index:.4g}'):g}", index, "0.00")),
     ]
 
 
@@ -104,10 +161,22 @@ def cautions(line: Line) -> tuple[str, ...]:
     return view(line).origin.cautions
 
 
-def rule_columns(line: Line, stations: Sequence[Station]) -> list[Column]:
+def provisos(line: Line) -> str:
+    """To stand before a verdict."""
+    listed = view(line).origin.provisos
+    return f"With {' and '.join(listed)}. " if listed else ""
+
+
+def export_notes(line: Line) -> list[str]:
+    """What even a bare table or picture of a scenario must carry."""
+    origin = view(line).origin
+    return [*filter(None, [origin.stamp]), *(origin.cautions if origin.provisos else ())]
+
+
+def rule_columns(line: Line, stations: Sequence[StationPlan]) -> list[Column]:
     """What the line's rules add to a table of stations."""
 
-    def column(header: str, value: Callable[[Station], Any]) -> Column:
+    def column(header: str, value: Callable[[StationPlan], Any]) -> Column:
         return Column(header, list(map(value, stations)))
 
     columns = []
@@ -118,7 +187,9 @@ def rule_columns(line: Line, stations: Sequence[Station]) -> list[Column]:
         columns.append(column("Margin", lambda station: _brief(station.margin)))
     columns += [Column(name, [each.model_loads[name] for each in stations]) for name in stations[0].model_loads]
     columns += [Column(name, [each.totals[name] for each in stations]) for name in stations[0].totals]
-    return columns + [Column(name, [", ".join(each.kinds[name]) for each in stations]) for name in stations[0].kinds]
+    return columns + [
+        Column(name, [", ".join(each.distinct[name]) for each in stations]) for name in stations[0].distinct
+    ]
 
 
 def _brief(value: float) -> float:
@@ -163,6 +234,7 @@ def proof(result: Result) -> str:
         verdict = f"Proven optimal{'' if is_exact else f', to {CYCLE_DIGITS} digits'}: {_claim(result, balance)}."
     else:
         verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
+    verdict = provisos(balance.line) + verdict
     if not view(balance.line).is_rebalancing:
         return verdict
     moves = "No such balance has fewer moves" if result.moves_optimal else "It is not proven that none has fewer moves"

@@ -9,13 +9,15 @@ from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import stations_of
-from alb_ext.output import charts, diagram, u_plan
+from alb_ext.model.stations import plans_of
+from alb_ext.output import charts, diagram, diagram_layout, u_plan
 from alb_ext.output.facts import (
     count_noun,
     counted,
+    export_notes,
     size_text,
 )
+from alb_ext.output.lettering import fitted
 from alb_ext.output.style import styled, to_svg
 from alb_ext.output.yamazumi import Yamazumi
 
@@ -25,7 +27,7 @@ def kinds(balance: Balance, result: Result | None) -> list[str]:
         "yamazumi": True,
         "u": view(balance.line).is_u and balance.station_count <= u_plan.MOST_STATIONS,
         "current": bool(balance.line.current_stations),
-        "precedence": diagram.can_draw(balance.line),
+        "precedence": diagram_layout.can_draw(balance.line),
         "trade-off": bool(result and result.trade_off),
         "moves": bool(result and len(result.move_trade_off) > 1),
         "convergence": bool(result and result.improvements),
@@ -43,7 +45,7 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
     if kind == "moves" and result is not None:
         return charts.moves(result.move_trade_off, count_noun(line), figure)
     if kind == "u":
-        return u_plan.u_plan(line, stations_of(line, arrangement_of(balance)), figure)
+        return u_plan.u_plan(line, plans_of(line, arrangement_of(balance)), figure)
     if kind == "convergence" and result is not None:
         return charts.convergence(result.convergence, figure)
     if kind == "current" and (current := Arrangement.current(line)):
@@ -56,7 +58,8 @@ def yamazumi_of(balance: Balance, has_title: bool = True) -> Yamazumi:
     line = balance.line
     title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
     came_from = {task: before for task, before, _ in balance.moves} if view(line).is_rebalancing else {}
-    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=title * has_title, came_from=came_from)
+    shown = title if has_title else ""
+    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=shown, came_from=came_from)
 
 
 def plot(kind: str, balance: Balance, result: Result | None) -> Figure:
@@ -68,9 +71,26 @@ def plot(kind: str, balance: Balance, result: Result | None) -> Figure:
         return draw(kind, balance, result, pyplot.figure())
 
 
+def _add_footer(figure: Figure, notes: list[str]) -> None:
+    """The figure grows downwards, and all that it holds keeps its size."""
+    if not notes:
+        return
+    lines = [line for note in notes for line in fitted(note, 160, 2).splitlines()][:12]
+    height, footer = figure.get_figheight(), 0.15 * len(lines) + 0.1
+    share = footer / (height + footer)
+    figure.set_figheight(height + footer)
+    for axes in figure.axes:
+        left, bottom, width, tall = axes.get_position().bounds
+        axes.set_position((left, share + bottom * (1 - share), width, tall * (1 - share)))
+    for legend in figure.legends:
+        legend.set_bbox_to_anchor((0.5, share), figure.transFigure)
+    figure.text(0.02, share, "\n".join(lines), size=8, va="top")
+
+
 @styled()
 def write_image(path: Path, balance: Balance, result: Result | None) -> None:
     figure = draw("yamazumi", balance, result)
+    _add_footer(figure, export_notes(balance.line))
     if path.suffix.lower() == ".svg":
         path.write_text(to_svg(figure), encoding="utf-8")
     else:

@@ -8,8 +8,8 @@ from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import stations_of
-from alb_ext.output import diagram, figures
+from alb_ext.model.stations import plans_of
+from alb_ext.output import diagram_layout, figures
 from alb_ext.output.facts import (
     bottleneck_load,
     cautions,
@@ -34,6 +34,7 @@ def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
         "balance": balance,
         "measures": headline(balance),
         "details": details(balance),
+        "stamp": view(balance.line).origin.stamp,
         "cautions": cautions(balance.line),
         "proof": proof(result) if result else "",
         "time": lambda value: with_unit(value, ""),
@@ -43,14 +44,14 @@ def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
 def write_page(path: Path, balance: Balance, result: Result | None) -> None:
     line, current = balance.line, Arrangement.current(balance.line)
     drawn = {kind: figures.draw(kind, balance, result) for kind in figures.kinds(balance, result)}
-    stations = stations_of(line, arrangement_of(balance))
+    stations = plans_of(line, arrangement_of(balance))
     html = render(
         "alb_ext.output",
         "line.html",
         **_values(balance, result),
         figures={kind: to_svg(figure) for kind, figure in drawn.items()},
         wide_diagram="precedence" in drawn and drawn["precedence"].get_figwidth() > 14,
-        diagram_limits=(diagram.MOST_TASKS, diagram.MOST_ARCS),
+        diagram_limits=(diagram_layout.MOST_TASKS, diagram_layout.MOST_ARCS),
         stations=list(zip(stations, balance.idle_times, strict=True)),
         columns=[(column.header, column.is_number, column.texts) for column in rule_columns(line, stations)],
         is_u=view(line).is_u,
@@ -59,7 +60,7 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
         changes=changes(balance) if view(line).is_rebalancing else None,
         trade_off=trade_off_columns(result) if result else [],
         current=current,
-        current_cycle=current and max(station.operator_load for station in stations_of(line, current)),
+        current_cycle=current and max(station.operator_load for station in plans_of(line, current)),
         broken=current.broken_rules(line) if current else [],
         moves=balance.moves,
     )

@@ -1,137 +1,152 @@
-"""Pages of one size, written from the top down. Lengths are in inches."""
+"""The pages, paragraphs and tables of a PDF, which ReportLab lays out. Lengths are in points."""
 
-import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
 
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate, Paragraph, Spacer, Table
 
 from alb_ext.base.text import printable
-from alb_ext.output.lettering import letters_in
+from alb_ext.output.facts import Column
+from alb_ext.output.pdf_figure import FigureOnPage
+from alb_ext.output.pdf_fonts import Fonts, main_font
 from alb_ext.output.style import INK
 
-PAGE_WIDTH, PAGE_HEIGHT = 11.69, 8.27  # A4, on its side
-MARGIN = 0.7
-ROOM = PAGE_WIDTH - 2 * MARGIN
 QUIET = "#566070"
-_LAST_LINE = PAGE_HEIGHT - 0.65
-_LEADING = 1.35
-
-
-def wrapped(text: str, inches: float, size: float) -> list[str]:
-    text = printable(text)
-    return textwrap.wrap(text, letters_in(text, inches * 72 / (0.58 * size)), break_on_hyphens=False) or [""]
-
-
-def height_of(lines: int, size: float) -> float:
-    return lines * size * _LEADING / 72
+_PAGE_WIDTH, _PAGE_HEIGHT = landscape(A4)
+_MARGIN = 46
+ROOM_ACROSS = _PAGE_WIDTH - 2 * _MARGIN
+_ROOM_DOWN = _PAGE_HEIGHT - 2 * _MARGIN
+_LEADING = 1.3  # as a share of the font's size
+_GAP = 14  # between columns
 
 
 class Paper:
-    def __init__(self, pages: PdfPages, footer: str) -> None:
-        self._pages, self._footer = pages, printable(footer, 120)
-        self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
-        self._rules: list[float] = []
-        self._figure: tuple[Figure, float] | None = None
-        self._heading = ""
-        self.y = 0.0
+    def __init__(self, fonts: Fonts, footer: str) -> None:
+        self._fonts, self._footer = fonts, printable(footer, 150)
+        self._pages: list[list[Flowable]] = []  # each list starts on a new page, and may run on
 
     @property
     def left_over(self) -> float:
-        return _LAST_LINE - self.y
+        """Of the page that was started last."""
+        return _ROOM_DOWN - sum(part.wrap(ROOM_ACROSS, _ROOM_DOWN)[1] for part in self._pages[-1]) - 1
 
     def start(self, heading: str, size: float = 18) -> None:
-        self.finish()
-        self._heading, self.y = heading.removesuffix(", continued"), 0.55
-        self.paragraph(printable(heading, 140), size, weight="bold")
+        self._pages.append([])
+        self.paragraph(printable(heading, 140), size, is_bold=True)
 
-    def put(self, x: float, lines: Sequence[str], size: float, **style: Any) -> None:
-        """At the present height, without moving down."""
-        self._texts.append((MARGIN + x, self.y, "\n".join(lines), {"size": size, "color": INK} | style))
-
-    def make_room(self, inches: float) -> bool:
-        """Whether that took a new page."""
-        if inches <= self.left_over:
-            return False
-        self.start(f"{self._heading}, continued")
-        return True
-
-    def paragraph(self, text: str, size: float = 10, **style: Any) -> None:
-        for line in wrapped(text, ROOM / (1.15 if "weight" in style else 1), size):
-            self.make_room(height_of(1, size))
-            self.put(0, [line], size, **style)
-            self.y += height_of(1, size)
-        self.y += 0.07
-
-    def tiles(self, facts: Sequence[tuple[str, str]]) -> None:
-        width = ROOM / max(len(facts), 4)
-        for at, (_, value) in enumerate(facts):
-            self.put(at * width, [printable(value, 18)], 17, weight="bold")
-        self.y += 0.3
-        labels = [wrapped(label, width - 0.1, 9)[:2] for label, _ in facts]
-        for at, lines in enumerate(labels):
-            self.put(at * width, lines, 9, color=QUIET)
-        self.y += height_of(max(map(len, labels)), 9) + 0.12
-
-    def table(
-        self, headers: Sequence[str], widths: Sequence[float], rows: Sequence[Sequence[str]], size: float
-    ) -> None:
-        """A width below 0 aligns its column to the right. A long cell runs on over as many pages as it needs."""
-        most = int((_LAST_LINE - 1.6) / height_of(1, size))
-        self._row(
-            [wrapped(header, abs(width) - 0.15, size)[:2] for header, width in zip(headers, widths, strict=True)],
-            widths,
-            size,
-            color=QUIET,
-        )
-        for row in rows:
-            cells = [wrapped(text, abs(width) - 0.15, size) for text, width in zip(row, widths, strict=True)]
-            for first in range(0, max(map(len, cells)), most):
-                part = [lines[first : first + most] for lines in cells]
-                if self.make_room(height_of(max(map(len, part)), size) + 0.08):
-                    self.table(headers, widths, [], size)
-                self._row(part, widths, size)
-
-    def _row(self, cells: Sequence[Sequence[str]], widths: Sequence[float], size: float, **style: Any) -> None:
-        x = 0.0
-        for lines, width in zip(cells, widths, strict=True):
-            if any(lines):
-                self.put(x if width > 0 else x - width - 0.2, lines, size, ha="left" if width > 0 else "right", **style)
-            x += abs(width)
-        self.y += height_of(max(map(len, cells)), size) + 0.08
-        self._rules.append(self.y - 0.06)
+    def paragraph(self, text: str, size: float = 10, colour: str = INK, is_bold: bool = False) -> None:
+        self._pages[-1] += [self._wrapping(text, size, colour, is_bold), Spacer(0, 5)]
 
     def figure(self, figure: Figure) -> None:
-        """One to a page."""
-        self._figure = figure, self.y
-        self.y += figure.get_figheight()
+        self._pages[-1].append(FigureOnPage(figure, self._fonts))
 
-    def finish(self) -> None:
-        """The page is a window round its figure, so the figure keeps its own size and layout."""
-        if not self._texts:
-            return
-        figure, top = self._figure or (Figure(figsize=(PAGE_WIDTH, PAGE_HEIGHT)), 0.0)
-        if self._figure:
-            figure.draw_without_rendering()
-        figure.set_layout_engine("none")
-        width, height = figure.get_size_inches()
-        left = (PAGE_WIDTH - width) / 2
+    def tiles(self, facts: Sequence[tuple[str, str]]) -> None:
+        """Large values, each over its label."""
+        values = [self._wrapping(value, 17, is_bold=True) for _, value in facts]
+        labels = [self._wrapping(label, 9, QUIET) for label, _ in facts]
+        widths = [ROOM_ACROSS / max(len(facts), 4)] * len(facts)
+        table = Table([values, labels], widths, style=_cell_style(9), hAlign="LEFT")
+        self._pages[-1] += [table, Spacer(0, 8)]
 
-        def at(x: float, y: float) -> tuple[float, float]:
-            return (x - left) / width, 1 - (y - top) / height
+    def table(self, columns: Sequence[Column], size: float, fills_page: bool = False) -> None:
+        """A long cell runs on over as many pages as it needs. One that fills its page grows up to twice `size`."""
+        if fills_page:
+            room = self.left_over
+            for larger in (2 * size, 1.5 * size):
+                height = (len(columns[0].values) + 1) * (larger * (_LEADING + 0.5) + 1)
+                if height < room and sum(self._natural_widths(columns, larger)) <= ROOM_ACROSS:
+                    size = larger
+                    break
+        widths = _fitted(self._natural_widths(columns, size), [column.is_number for column in columns])
+        cells = [
+            [self._cell(text, size, width, column.is_number) for text in (column.header, *column.texts)]
+            for column, width in zip(columns, widths, strict=True)
+        ]
+        style = [*_cell_style(size), ("LINEBELOW", (0, 0), (-1, -1), 0.6, "#d5dae1")]
+        style.append(("BACKGROUND", (0, 0), (-1, 0), "#f1f3f6"))
+        style += [("ALIGN", (at, 0), (at, -1), "RIGHT") for at, column in enumerate(columns) if column.is_number]
+        rows = [list(row) for row in zip(*cells, strict=True)]
+        table = Table(rows, widths, style=style, repeatRows=1, splitInRow=1, hAlign="LEFT")
+        self._pages[-1] += [table, Spacer(0, 8)]
 
-        for x, y, text, style in self._texts:
-            figure.text(*at(x, y), text, va="top", linespacing=_LEADING - 0.05, **style)
-        for y in self._rules:
-            figure.add_artist(
-                Line2D(*zip(at(MARGIN, y), at(MARGIN + ROOM, y), strict=True), color="#d5dae1", linewidth=0.6)
-            )
-        number = str(self._pages.get_pagecount() + 1)
-        for x, text, side in ((MARGIN, self._footer, "left"), (MARGIN + ROOM, number, "right")):
-            figure.text(*at(x, PAGE_HEIGHT - 0.35), text, size=8, color=QUIET, ha=side)
-        window = Bbox.from_bounds(-left, top + height - PAGE_HEIGHT, PAGE_WIDTH, PAGE_HEIGHT)
-        self._pages.savefig(figure, bbox_inches=window if self._figure else None)
-        self._texts, self._rules, self._figure = [], [], None
+    def save(self, path: Path, title: str) -> None:
+        frame = Frame(_MARGIN, _MARGIN, ROOM_ACROSS, _ROOM_DOWN, 0, 0, 0, 0)
+        document = BaseDocTemplate(
+            str(path),
+            pagesize=(_PAGE_WIDTH, _PAGE_HEIGHT),
+            pageTemplates=[PageTemplate(frames=[frame], onPage=self._draw_footer)],
+            title=printable(title, 200),
+            invariant=True,  # no date and no random id, so that the same balance gives the same file
+            author="",
+            creator="alb",
+            initialFontName=main_font(is_bold=False),
+        )
+        document.build([part for page in self._pages for part in (PageBreak(), *page)][1:])
+
+    def _natural_widths(self, columns: Sequence[Column], size: float) -> list[float]:
+        return [
+            max(self._fonts.width(printable(text), size) for text in (column.header, *column.texts)) + _GAP + 1
+            for column in columns
+        ]
+
+    def _cell(self, text: str, size: float, width: float, is_number: bool) -> Flowable | str:
+        """Plain text is much quicker to lay out, but it has one font and does not wrap."""
+        text = printable(text)
+        is_in_main_font = self._fonts.runs(text) in ([], [(main_font(is_bold=False), text)])
+        if is_in_main_font and self._fonts.width(text, size) <= width - _GAP:
+            return text
+        return self._wrapping(text, size, is_right=is_number)
+
+    def _wrapping(
+        self, text: str, size: float, colour: str = INK, is_bold: bool = False, is_right: bool = False
+    ) -> Paragraph:
+        runs = self._fonts.runs(printable(text), is_bold)
+        markup = "".join(f'<font name="{font}">{escape(part)}</font>' for font, part in runs)
+        style = ParagraphStyle(
+            "text",
+            fontName=main_font(is_bold),
+            fontSize=size,
+            leading=_LEADING * size,
+            textColor=colour,
+            alignment=TA_RIGHT if is_right else TA_LEFT,
+        )
+        return Paragraph(markup, style)
+
+    def _draw_footer(self, canvas: Any, _: object) -> None:
+        canvas.saveState()
+        canvas.setFillColor(QUIET)
+        self._fonts.draw(canvas, _MARGIN, _MARGIN / 2, self._footer, 8)
+        canvas.setFont(main_font(is_bold=False), 8)
+        canvas.drawRightString(_MARGIN + ROOM_ACROSS, _MARGIN / 2, str(canvas.getPageNumber()))
+        canvas.restoreState()
+
+
+def _cell_style(size: float) -> list[Any]:
+    every = (0, 0), (-1, -1)
+    return [
+        ("FONT", *every, main_font(is_bold=False), size, _LEADING * size),
+        ("TEXTCOLOR", *every, INK),
+        ("VALIGN", *every, "TOP"),
+        ("LEFTPADDING", *every, 2),
+        ("RIGHTPADDING", *every, _GAP - 2),
+        ("TOPPADDING", *every, size / 4),
+        ("BOTTOMPADDING", *every, size / 4),
+    ]
+
+
+def _fitted(widths: list[float], are_numbers: list[bool]) -> list[float]:
+    """Narrow columns keep their width, and the wide ones share the rest. Spare room goes to the widest text."""
+    fitted, room = list(widths), ROOM_ACROSS
+    narrow_first = sorted(range(len(widths)), key=widths.__getitem__)
+    for done, at in enumerate(narrow_first):
+        fitted[at] = min(widths[at], room / (len(widths) - done))
+        room -= fitted[at]
+    if texts := [at for at in narrow_first if not are_numbers[at]]:
+        fitted[texts[-1]] += room
+    return fitted

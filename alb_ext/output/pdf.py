@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
-from matplotlib.backends.backend_pdf import PdfPages
+from reportlab.lib.units import inch
 
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.constraints import DistinctLimit
-from alb_ext.model.line import view
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import Station, stations_of
+from alb_ext.model.stations import StationPlan, plans_of
 from alb_ext.output import figures, u_plan
+from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import (
     Column,
     cautions,
@@ -21,12 +22,18 @@ from alb_ext.output.facts import (
     trade_off_columns,
     with_unit,
 )
-from alb_ext.output.paper import QUIET, ROOM, Paper
+from alb_ext.output.paper import QUIET, ROOM_ACROSS, Paper
+from alb_ext.output.pdf_fonts import Fonts
+from alb_ext.output.records import task_table
 from alb_ext.output.style import styled
 
 _MOST_SHEETS = 1000  # stations
-_MOST_RULE_COLUMNS = 6
+_MOST_RULE_COLUMNS = 5
+_MOST_MODEL_COLUMNS = 4
+_MOST_IN_A_DIAGRAM = 100  # tasks
 _CHART_ROWS_A_PAGE = 2
+_LEAST_CHART_HEIGHT = 3.2 * inch
+_MOST_FIGURE_HEIGHT = 6.4 * inch
 _OTHER_FIGURES = {
     "current": "The line today",
     "precedence": "Precedence",
@@ -40,118 +47,126 @@ _OTHER_FIGURES = {
 def write_pdf(path: Path, balance: Balance, result: Result | None) -> None:
     line = balance.line
     title = f"Line balance: {line.name}" if line.name else "Line balance"
-    stations = stations_of(line, arrangement_of(balance))
-    with PdfPages(path, metadata={"Title": title[:200], "CreationDate": None}) as pages:
-        paper = Paper(pages, f"{title}, at a cycle time of {with_unit(balance.cycle_time, line.time_unit)}")
-        paper.start(title, 22)
-        _summary(paper, balance, result)
-        _overview(paper, balance, stations)
-        _figures(paper, balance, result, stations)
-        if view(line).is_rebalancing and (steps := changes(balance)):
-            paper.start("To carry out")
-            paper.table(
-                ["Step", "What to do"], [-0.7, ROOM - 0.7], [[str(at), step] for at, step in enumerate(steps, 1)], 11
-            )
-        for station in stations if len(stations) <= _MOST_SHEETS else ():
+    stations = plans_of(line, arrangement_of(balance))
+    footer = f"{title}, at a cycle time of {with_unit(balance.cycle_time, line.time_unit)}. {view(line).origin.stamp}"
+    paper = Paper(Fonts(_users_text(balance)), footer)
+    paper.start(title, 22)
+    _summary(paper, balance, result)
+    _overview(paper, balance, stations)
+    _figures(paper, balance, result, stations)
+    if view(line).is_rebalancing and (steps := changes(balance)):
+        paper.start("To carry out")
+        paper.table([Column("Step", list(range(1, len(steps) + 1))), Column("What to do", steps)], 11)
+    if len(stations) <= _MOST_SHEETS:
+        for station in stations:
             _sheet(paper, balance, station)
-        paper.finish()
+    paper.save(path, title)
+
+
+def _users_text(balance: Balance) -> str:
+    line = balance.line
+    header, rows = task_table(balance)
+    parts = [
+        line.name,
+        view(line).origin.stamp,
+        *line.notes,
+        *cautions(line),
+        *header,
+        *(cell for row in rows for cell in row),
+    ]
+    if colouring := colouring_of(line):
+        parts += [colouring.column, *colouring.shares]
+    return "".join(map(str, parts))
 
 
 def _summary(paper: Paper, balance: Balance, result: Result | None) -> None:
     if result is not None:
         paper.paragraph(proof(result), 11)
-    for caution in cautions(balance.line)[:4]:
-        paper.paragraph(caution, 9, color="#9a4d00")
-    paper.y += 0.08
+    for caution in cautions(balance.line):
+        paper.paragraph(caution, 9, "#9a4d00")
     paper.tiles(headline(balance))
     chart = figures.yamazumi_of(balance, has_title=False)
     rows = chart.rows
-    paper.make_room(3.2)
-    paper.figure(chart.draw(rows=rows[:1], height=paper.left_over))
+    if paper.left_over < _LEAST_CHART_HEIGHT:
+        paper.start("Yamazumi chart")
+    paper.figure(chart.draw(rows=rows[:1], height=paper.left_over / inch))
     for first in range(1, len(rows), _CHART_ROWS_A_PAGE):
         paper.start("Yamazumi chart, continued")
         part = rows[first : first + _CHART_ROWS_A_PAGE]
-        paper.figure(chart.draw(rows=part, height=paper.left_over * (len(part) + 0.3) / (_CHART_ROWS_A_PAGE + 0.3)))
+        share = (len(part) + 0.3) / (_CHART_ROWS_A_PAGE + 0.3)  # the legend takes about 0.3 of a row
+        paper.figure(chart.draw(rows=part, height=share * paper.left_over / inch))
 
 
-def _columns(paper: Paper, columns: list[Column], size: float) -> None:
-    """The last takes the room that the others leave, if it is text."""
-    widths = [-0.95 if column.is_number else 1.25 for column in columns]
-    if not columns[-1].is_number:
-        widths[-1] = ROOM - sum(map(abs, widths[:-1]))
-    paper.table(
-        [column.header for column in columns], widths, list(zip(*(each.texts for each in columns), strict=True)), size
-    )
+def _work(station: StationPlan) -> str:
+    legs = [", ".join(station.outward)]
+    if station.back:
+        legs.append("return: " + ", ".join(station.back))
+    return " | ".join(filter(None, legs))
 
 
-def _overview(paper: Paper, balance: Balance, stations: list[Station]) -> None:
+def _overview(paper: Paper, balance: Balance, stations: list[StationPlan]) -> None:
     line = balance.line
     paper.start("Stations")
-    tasks = [
-        " | return: ".join(map(", ".join, [each.outward, *[each.back] * bool(each.back)])).lstrip(" |")
-        for each in stations
-    ]
     columns = [
         Column("Station", balance.station_labels),
         Column("Load", balance.loads),
         Column("Idle", balance.idle_times),
+        *rule_columns(line, stations)[:_MOST_RULE_COLUMNS],
+        Column("Tasks", list(map(_work, stations))),
     ]
-    _columns(paper, [*columns, *rule_columns(line, stations)[: _MOST_RULE_COLUMNS - 1], Column("Tasks", tasks)], 9)
-    paper.y += 0.1
-    paper.paragraph(". ".join(f"{label}: {value}" for label, value in details(balance)) + ".", 8, color=QUIET)
-    if notes := [*line.notes, *cautions(line)[4:]]:
-        paper.paragraph(" ".join(notes), 8, color=QUIET)
+    paper.table(columns, 9)
+    paper.paragraph(". ".join(f"{label}: {value}" for label, value in details(balance)) + ".", 8, QUIET)
+    if line.notes:
+        paper.paragraph(" ".join(line.notes), 8, QUIET)
 
 
-def _figures(paper: Paper, balance: Balance, result: Result | None, stations: list[Station]) -> None:
+def _figures(paper: Paper, balance: Balance, result: Result | None, stations: list[StationPlan]) -> None:
     """One that is too large for the page is left to the HTML page, which scrolls."""
     kinds = figures.kinds(balance, result)
     rows = u_plan.rows_of(stations) if "u" in kinds else []
-    for first in range(0, len(rows), 2):
+    for first in range(0, len(rows), _CHART_ROWS_A_PAGE):
         paper.start("The U")
-        paper.figure(u_plan.u_plan(balance.line, stations, rows=rows[first : first + 2]))
-    for kind in (
-        kind for kind in _OTHER_FIGURES if kind in kinds and (kind != "precedence" or len(balance.line) <= 100)
-    ):
+        paper.figure(u_plan.u_plan(balance.line, stations, rows=rows[first : first + _CHART_ROWS_A_PAGE]))
+    for kind, heading in _OTHER_FIGURES.items():
+        if kind not in kinds or (kind == "precedence" and len(balance.line) > _MOST_IN_A_DIAGRAM):
+            continue
         figure = figures.draw(kind, balance, result)
-        if figure.get_figwidth() <= ROOM + 0.8 and figure.get_figheight() <= 6.5:
-            paper.start(_OTHER_FIGURES[kind])
+        width, height = figure.get_size_inches() * inch
+        if width <= ROOM_ACROSS and height <= _MOST_FIGURE_HEIGHT:
+            paper.start(heading)
             paper.figure(figure)
             if kind in ("trade-off", "moves") and result is not None:
-                _columns(paper, trade_off_columns(result), 9)
+                paper.table(trade_off_columns(result), 9)
 
 
-def _sheet(paper: Paper, balance: Balance, station: Station) -> None:
-    line, unit = balance.line, balance.line.time_unit
-    paper.start(f"Station {station.label}", 30)
+def _sheet(paper: Paper, balance: Balance, station: StationPlan) -> None:
+    unit = balance.line.time_unit
     capacity = station.operators * balance.cycle_time
-    facts = [("Operators", str(station.operators)), ("Work for each unit", with_unit(station.load, unit))]
-    facts += [("Time for each unit", with_unit(capacity, unit)), ("Busy", f"{station.load / (capacity or 1):.0%}")]
-    paper.tiles(
-        facts + [("Margin for variation", with_unit(float(f"{station.margin:.3g}"), unit))] * bool(station.margin)
-    )
-    for name, kinds in station.kinds.items():
-        paper.paragraph(f"{name}: {', '.join(kinds) or 'none'}", 13)
-    paper.y += 0.1
-    tasks, is_large = station.tasks, len(station.tasks) <= 12
-    extras = [("Leg", ["return" if task in station.back else "outward" for task in tasks])] * view(line).is_u
-    extras += [
-        (rule.name, [rule.values.get(task, "") for task in tasks])
-        for rule in view(line).constraints_of(DistinctLimit)[:1]
+    facts = [
+        ("Operators", str(station.operators)),
+        ("Work for each unit", with_unit(station.load, unit)),
+        ("Time for each unit", with_unit(capacity, unit)),
+        ("Busy", f"{station.load / (capacity or 1):.0%}"),
     ]
-    times = {model.name: model.times for model in line.models if len(line.models) <= 4} or {
-        f"Time ({unit})" if unit else "Time": line.times
-    }
-    texts = {"Task": tasks}
+    if station.margin:
+        facts.append(("Margin for variation", with_unit(float(f"{station.margin:.3g}"), unit)))
+    paper.start(f"Station {station.label}", 30)
+    paper.tiles(facts)
+    for name, values in station.distinct.items():
+        paper.paragraph(f"{name}: {', '.join(values) or 'none'}", 13)
+    paper.table(_work_columns(balance.line, station), 11, fills_page=True)
+
+
+def _work_columns(line: Line, station: StationPlan) -> list[Column]:
+    fields, tasks = view(line), station.tasks
+    columns = [Column("Task", tasks)]
     if line.descriptions:
-        texts["Description"] = [line.descriptions.get(task, "") for task in tasks]
-    room = ROOM - 1.3 * (len(extras) + len(times))
-    id_width = min(max(map(len, tasks)) * 0.12 + 0.6, 0.4 * room) if line.descriptions else room
-    columns = [
-        *texts.items(),
-        *extras,
-        *((name, [with_unit(float(own.get(task, 0))) for task in tasks]) for name, own in times.items()),
-    ]
-    widths = [id_width, *[room - id_width] * bool(line.descriptions), *[1.3] * len(extras), *[-1.3] * len(times)]
-    rows = list(zip(*(cells for _, cells in columns), strict=True))
-    paper.table([name for name, _ in columns], widths, rows, 14 if is_large else 10)
+        columns.append(Column("Description", [line.descriptions.get(task, "") for task in tasks]))
+    if fields.is_u:
+        columns.append(Column("Leg", ["return" if task in station.back else "outward" for task in tasks]))
+    for limit in fields.constraints_of(DistinctLimit)[:1]:
+        columns.append(Column(limit.name, [limit.values.get(task, "") for task in tasks]))
+    if 0 < len(line.models) <= _MOST_MODEL_COLUMNS:
+        return columns + [Column(each.name, [float(each.times.get(task, 0)) for task in tasks]) for each in line.models]
+    header = f"Time ({line.time_unit})" if line.time_unit else "Time"
+    return [*columns, Column(header, [float(fields.times[fields.index[task]]) for task in tasks])]

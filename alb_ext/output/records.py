@@ -11,6 +11,7 @@ from alb_ext.formats.line_table import Columns, not_below, unit_suffix
 from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
+from alb_ext.output.facts import export_notes
 
 _MEASURES = (
     *("stations", "station_labels", "operators", "return_leg", "station_count", "operator_count", "cycle_time"),
@@ -28,6 +29,8 @@ def to_json(line: Line, balance: Balance | None, result: Result | None) -> str:
     record |= {name: getattr(balance, name, None) for name in _MEASURES}
     record |= {name: getattr(line, name) for name in ("task_count", "arc_count", "total_time", "time_unit", "notes")}
     record["cautions"] = view(line).origin.cautions
+    if stamp := view(line).origin.stamp:
+        record["stamp"] = stamp
     if line.rules or line.models:
         record |= {"options": line_table.options_text(line), "rules": list(map(str, line.rules))}
     if balance is not None:
@@ -79,6 +82,8 @@ def task_table(balance: Balance) -> tuple[list[str], list[list[Any]]]:
     columns[f"cycle time{unit_suffix(line)}"] = dict.fromkeys(line.tasks, not_below(exact_cycle_time(balance)))
     columns["format version"] = dict.fromkeys(line.tasks, _version(line))
     columns |= {header: cells for header, cells in line_table.rule_columns(line).items() if header not in columns}
+    if notes := export_notes(line):
+        columns[line_table.NOTES_HEADER] = {balance.sequence[0]: " ".join(notes)}
     return list(columns), line_table.as_rows(columns, balance.sequence)
 
 

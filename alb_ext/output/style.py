@@ -87,6 +87,7 @@ def fix_layout(figure: "Figure") -> None:
 
 def to_svg(figure: "Figure") -> str:
     """Markup to put in a page. Text stays text, so the browser's own fonts draw any script."""
+    fix_layout(figure)
     buffer = io.StringIO()
     with _saving(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

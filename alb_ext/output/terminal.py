@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Sequence
 
+from rich.cells import cell_len
+
 from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import arrangement_of
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import Station, stations_of
+from alb_ext.model.stations import StationPlan, plans_of
 from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import Column, cautions, changes, measures, proof, rule_columns, trade_off_columns
 
@@ -18,21 +20,25 @@ _MOST_CLASHES = 40
 
 
 def _table(columns: Sequence[Column]) -> list[str]:
-    cells = [[printable(text, 40) for text in (column.header, *column.texts)] for column in columns]
-    aligned = [
-        [(str.rjust if column.is_number or at == 0 else str.ljust)(text, max(map(len, texts))) for text in texts]
-        for at, (column, texts) in enumerate(zip(columns, cells, strict=True))
-    ]
+    aligned = [_aligned(column, is_right=column.is_number or at == 0) for at, column in enumerate(columns)]
     return ["  ".join(row) for row in zip(*aligned, strict=True)]
 
 
-def _tasks(station: Station, is_u: bool) -> str:
+def _aligned(column: Column, is_right: bool) -> list[str]:
+    """By the cells that a terminal gives each text: two for a Korean or Chinese letter, none for an accent."""
+    texts = [printable(text, 40) for text in (column.header, *column.texts)]
+    width = max(map(cell_len, texts))
+    paddings = [" " * (width - cell_len(text)) for text in texts]
+    return [padding + text if is_right else text + padding for text, padding in zip(texts, paddings, strict=True)]
+
+
+def _tasks(station: StationPlan, is_u: bool) -> str:
     legs = {"out: ": station.outward, "return: ": station.back} if is_u else {"": station.outward}
     return printable(" | ".join(leg + ", ".join(tasks) for leg, tasks in legs.items() if tasks))
 
 
 def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str = "█░") -> list[str]:
-    stations = stations_of(line, arrangement)
+    stations = plans_of(line, arrangement)
     fullest = max(station.operator_load for station in stations)
     cycle = line.cycle_time or fullest or 1
 
@@ -50,8 +56,8 @@ def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str 
             *rule_columns(line, stations),
         ]
     )
-    is_beside = view(line).is_simple or width - len(header) - 2 >= _LEAST_FOR_TASKS
-    indent = len(header) + 2 if is_beside else 9
+    is_beside = view(line).is_simple or width - cell_len(header) - 2 >= _LEAST_FOR_TASKS
+    indent = cell_len(header) + 2 if is_beside else 9
     lines = [f"{header}  Tasks" if is_beside else header.rstrip()]
     for row, station in zip(rows, stations, strict=True):
         room = max(width - indent, _LEAST_FOR_TASKS)
@@ -67,7 +73,8 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
     line = balance.line
     lines = [*station_lines(line, arrangement_of(balance), width, blocks), ""]
     lines += [printable(f"{label}: {value}") for label, value in measures(balance)]
-    if result.iterations:
+    if result.iterations:  # the paper's own measures go with its methods
+        lines.append(f"Smoothness (the paper's, against the cycle time): {float(f'{balance.smoothness:.4g}'):g}")
         lines.append(
             f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
         )

@@ -8,12 +8,24 @@ from xlsxwriter.exceptions import FileCreateError
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.text import printable
+from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import stations_of
+from alb_ext.model.stations import plans_of
 from alb_ext.output.colours import colouring_of
-from alb_ext.output.facts import Column, cautions, changes, measures, proof, rule_columns, trade_off_columns
+from alb_ext.output.facts import (
+    Column,
+    Measure,
+    cautions,
+    changes,
+    measures,
+    proof,
+    rule_columns,
+    running_measures,
+    share,
+    trade_off_columns,
+)
 from alb_ext.output.records import task_table
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
@@ -25,15 +37,18 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
         with Workbook(path, {"in_memory": True}) as book:
             facts = [
                 *([[proof(result)]] if result else []),
+                *([text] for text in filter(None, [view(balance.line).origin.stamp])),
                 *([text] for text in cautions(balance.line)),
                 *map(list, measures(balance)),
             ]
             if colouring := colouring_of(balance.line):
-                facts += [[f"{colouring.column}: {each.label}", f"{each.share:.1%}"] for each in colouring.shares]
+                facts += [[f"{colouring.column}: {each.label}", share(each.share)] for each in colouring.shares]
             summary = _sheet(book, "Summary", [[balance.line.name or "Line balance"], *facts], (52, 14))
             header, rows = task_table(balance)
             _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, *[16] * (len(header) - 5))).freeze_panes(1, 0)
             summary.insert_chart(len(facts) + 2, 0, _chart(book, balance))
+            if today := Arrangement.current(balance.line):
+                _sheet(book, "Before and after", _before_and_after(balance, today), (24, 14, 14))
             if not view(balance.line).is_simple or balance.line.models:
                 _columns(book, "Stations", _station_columns(balance))
             if view(balance.line).is_rebalancing:
@@ -44,8 +59,14 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
         raise error.args[0] from None
 
 
+def _before_and_after(balance: Balance, today: Arrangement) -> list[list[Any]]:
+    before, after = (running_measures(balance.line, each) for each in (today, arrangement_of(balance)))
+    rows = [[label.partition(" (")[0], old, new] for (label, old), (_, new) in zip(before, after, strict=True)]
+    return [["Measure", "Today", "This balance"], *rows]
+
+
 def _station_columns(balance: Balance) -> list[Column]:
-    stations = stations_of(balance.line, arrangement_of(balance))
+    stations = plans_of(balance.line, arrangement_of(balance))
     legs = {"Work": [station.tasks for station in stations]}
     if view(balance.line).is_u:
         legs = {"Outward leg": [each.outward for each in stations], "Return leg": [each.back for each in stations]}
@@ -72,7 +93,9 @@ def _sheet(book: Any, name: str, rows: list[list[Any]], widths: tuple[int, ...])
         sheet.set_column(column, column, width, left)
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
-            if cell != "":  # write_string never makes a formula or a link of its text
+            if isinstance(cell, Measure):
+                sheet.write_number(row, column, cell.number, book.add_format({"num_format": cell.excel_format}))
+            elif cell != "":  # write_string never makes a formula or a link of its text
                 write = sheet.write_string if isinstance(cell, str) else sheet.write_number
                 if write(row, column, _as_text(cell), None if row else bold):  # it would cut the text short
                     raise InputError(

@@ -1,7 +1,7 @@
 """The Yamazumi chart: each station's tasks, stacked, under the cycle time. Heights are for one operator."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +15,10 @@ from matplotlib.patches import Patch
 from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
-from alb_ext.model.stations import Station, stations_of
+from alb_ext.model.stations import StationPlan, plans_of
 from alb_ext.output.colours import Colouring, colouring_of
 from alb_ext.output.facts import task_name, with_unit
+from alb_ext.output.labels import MOST_SEPARATE, Label, Labels
 from alb_ext.output.lettering import fitted
 from alb_ext.output.style import INK, RED, WIDTH, styled, tint
 
@@ -33,7 +34,7 @@ _RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1
 @dataclass(frozen=True)
 class Yamazumi:
     line: Line
-    stations: list[Station]
+    stations: list[StationPlan]
     cycle: float
     title: str = ""
     colouring: Colouring | None = None
@@ -41,7 +42,7 @@ class Yamazumi:
 
     @classmethod
     def of(cls, line: Line, arrangement: Arrangement, cycle: float, **details: Any) -> "Yamazumi":
-        return cls(line, stations_of(line, arrangement), cycle, colouring=colouring_of(line), **details)
+        return cls(line, plans_of(line, arrangement), cycle, colouring=colouring_of(line), **details)
 
     @property
     def rows(self) -> list[range]:
@@ -83,7 +84,7 @@ class Yamazumi:
 
     @property
     def _lines_under_a_bar(self) -> int:
-        return (view(self.line).most_operators > 1) + min(len(self.stations[0].kinds), 2)
+        return (view(self.line).most_operators > 1) + min(len(self.stations[0].distinct), 2)
 
     def _legend(self) -> list[Artist]:
         shares = self.colouring.shares if self.colouring else ()
@@ -98,49 +99,74 @@ class Yamazumi:
 
     def _row(self, axes: Axes, row: range, inches: float) -> None:
         slots, unit = len(self.rows[0]), self.line.time_unit
-        peaks = (max([each.load + each.margin, *each.model_loads.values()]) / each.operators for each in self.stations)
-        top = max(self.cycle, *peaks) * 1.1 or 1
+        top = max(self.cycle, *map(_height, self.stations)) * 1.1 or 1
         size = 8.5 if slots <= 10 else 7
-        characters = 0.83 * WIDTH * 72 * 0.84 / slots / (0.6 * size)
+        characters = 0.83 * WIDTH * 72 * 0.84 / slots / (0.6 * size)  # that fit across a bar
         is_labelled = len(self.line) <= _MOST_LABELLED and slots <= STATIONS_A_ROW
-        boxes, colours, returning, margins, times = [], [], [], [], self.line.times
-        for x in row:
-            station, low = self.stations[x], 0.0
-            for at, task in enumerate(station.tasks):
-                high = low + times[task] / station.operators
-                boxes.append(_box(x, low, high))
-                colours.append(self.colouring.of_task[task] if self.colouring else tint(x, 0.3 if at % 2 else 0.48))
-                if is_labelled and (lines := int((high - low) / top * inches * 72 / (1.2 * size))):
-                    text = self._label(task, characters * (0.88 if self.line.models else 1), lines)
-                    axes.text(x, (low + high) / 2, text, ha="center", va="center", fontsize=size)
-                low = high
-            if station.back:
-                returning.append(_box(x, sum(times[task] for task in station.outward) / station.operators, low))
-            if station.margin:
-                margins.append(_box(x, low, low + station.margin / station.operators))
-            if is_labelled:
-                self._total(axes, x, top, size)
-        axes.add_collection(
-            PolyCollection(boxes, facecolors=colours, edgecolors="white" if is_labelled else "none", linewidths=0.8)
-        )
-        axes.add_collection(PolyCollection(margins, **_MARGIN))
-        axes.add_collection(PolyCollection(returning, **_RETURN))
-        for marker, model in zip(_MARKERS, self.line.models, strict=False):
-            loads = [self.stations[x].model_loads[model.name] / self.stations[x].operators for x in row]
-            axes.plot([x + _HALF for x in row], loads, **_marker(marker, 4.5 if is_labelled else 1.5))
+        self._bars(axes, row, is_labelled)
+        if is_labelled:
+            self._name_tasks(axes, row, size, characters, lines_in_unit_time=inches * 72 / (1.2 * size) / top)
+            self._totals(axes, row, top, size)
         axes.axhline(self.cycle, color=RED, linestyle="--", linewidth=1.2)
         label = f" Cycle time\n {with_unit(self.cycle, unit)}"
         axes.text(1, self.cycle, label, transform=axes.get_yaxis_transform(), color=RED, va="center", fontsize=8.5)
         ticks = row[:: math.ceil(len(row) / STATIONS_A_ROW)]
-        axes.set_xticks(
-            ticks,
-            [self._under(self.stations[x], max(1.2 * characters, 5)) for x in ticks],
-            fontsize=9 if slots <= 10 else 7.5,
-        )
+        names = [self._under(self.stations[x], max(1.2 * characters, 5)) for x in ticks]
+        if self._is_crowded:
+            axes.set_xticks([])
+            axes.xaxis.labelpad = 16 + 9 * self._lines_under_a_bar
+            under = [Label(x, -0.06 / inches, name) for x, name in zip(ticks, names, strict=True)]
+            Labels(under, 7.5, "top").add_to(axes, is_one_artist=True, transform=axes.get_xaxis_transform())
+        else:
+            axes.set_xticks(ticks, names, fontsize=9 if slots <= 10 else 7.5)
         time = "Time for each operator" if view(self.line).most_operators > 1 else "Time"
         axes.set(
             xlim=(row[0] - 0.55, row[0] + slots - 0.45), ylim=(0, top), ylabel=f"{time} ({unit})" if unit else time
         )
+
+    @property
+    def _is_crowded(self) -> bool:
+        return len(self.line) > MOST_SEPARATE
+
+    def _stack(self, x: int) -> Iterator[tuple[str, float, float]]:
+        """Each task of a station, with the heights of its bottom and its top."""
+        station, times, low = self.stations[x], self.line.times, 0.0
+        for task in station.tasks:
+            high = low + times[task] / station.operators
+            yield task, low, high
+            low = high
+
+    def _bars(self, axes: Axes, row: range, is_labelled: bool) -> None:
+        boxes, colours, returning, margins = [], [], [], []
+        for x in row:
+            station, stack = self.stations[x], list(self._stack(x))
+            for at, (task, low, high) in enumerate(stack):
+                boxes.append(_box(x, low, high))
+                colours.append(self.colouring.of_task[task] if self.colouring else tint(x, 0.3 if at % 2 else 0.48))
+            work = station.operator_load
+            if station.back:
+                _, start_of_return, _ = stack[len(station.outward)]
+                returning.append(_box(x, start_of_return, work))
+            if station.margin:
+                margins.append(_box(x, work, work + station.margin / station.operators))
+        edges = "white" if is_labelled else "none"
+        axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors=edges, linewidths=0.8), autolim=False)
+        axes.add_collection(PolyCollection(margins, **_MARGIN), autolim=False)
+        axes.add_collection(PolyCollection(returning, **_RETURN), autolim=False)
+        for marker, model in zip(_MARKERS, self.line.models, strict=False):
+            loads = [self.stations[x].model_loads[model.name] / self.stations[x].operators for x in row]
+            axes.plot([x + _HALF for x in row], loads, **_marker(marker, 4.5 if is_labelled else 1.5))
+
+    def _name_tasks(self, axes: Axes, row: range, size: float, characters: float, lines_in_unit_time: float) -> None:
+        if self.line.models:
+            characters *= 0.88  # their markers take some of the bar
+        labels = [
+            Label(x, (low + high) / 2, self._label(task, characters, lines))
+            for x in row
+            for task, low, high in self._stack(x)
+            if (lines := int((high - low) * lines_in_unit_time))
+        ]
+        Labels(labels, size, "center").add_to(axes, self._is_crowded)
 
     def _label(self, task: str, characters: float, lines: int) -> str:
         is_wide = characters >= 10
@@ -152,28 +178,30 @@ class Yamazumi:
             parts.append(f"({with_unit(float(f'{self.line.times[task]:.4g}'), self.line.time_unit)})")
         return "\n".join(parts + origin)
 
-    def _total(self, axes: Axes, x: int, top: float, size: float) -> None:
-        station = self.stations[x]
-        height = (station.load + station.margin) / station.operators
-        axes.text(
-            x,
-            height + top / 80,
-            with_unit(float(f"{station.operator_load:.4g}")),
-            ha="center",
-            va="bottom",
-            size=size,
-            weight="bold",
-            color=RED if height > self.cycle * (1 + 1e-9) else "black",
-            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6},
-        )
+    def _totals(self, axes: Axes, row: range, top: float, size: float) -> None:
+        labels = []
+        for x in row:
+            station = self.stations[x]
+            height = (station.load + station.margin) / station.operators
+            colour = RED if height > self.cycle * (1 + 1e-9) else "black"
+            if self._is_crowded:  # without a white box behind it, the cycle time's line would strike it out
+                height = max(height, self.cycle) if height > self.cycle - top / 12 else height
+            labels.append(Label(x, height + top / 80, with_unit(float(f"{station.operator_load:.4g}")), colour))
+        white_box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+        Labels(labels, size, "bottom", "bold").add_to(axes, self._is_crowded, bbox=white_box)
 
-    def _under(self, station: Station, characters: float) -> str:
+    def _under(self, station: StationPlan, characters: float) -> str:
         lines = [station.label]
         if view(self.line).most_operators > 1:
             many = f"{station.operators} operators" if characters >= 11 else f"×{station.operators}"
             lines.append(many if station.operators > 1 else " ")
-        lines += [", ".join(kinds) for kinds in list(station.kinds.values())[:2]]
+        lines += [", ".join(kinds) for kinds in list(station.distinct.values())[:2]]
         return "\n".join(fitted(text, characters, 1) for text in lines)
+
+
+def _height(station: StationPlan) -> float:
+    """Of all that is drawn for it."""
+    return max([station.load + station.margin, *station.model_loads.values()]) / station.operators
 
 
 def _box(x: int, low: float, high: float) -> list[tuple[float, float]]:

@@ -15,10 +15,11 @@ from alb_ext.base.times import Time
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
-from alb_ext.model.result import Progress, Result
+from alb_ext.model.result import Progress, Result, balance_of
 from alb_ext.model.validation import check_cycle_time, too_long
 from alb_ext.solvers.claims import Evidence, result_of
 from alb_ext.solvers.metaheuristics.choices import MAX_POPULATION
+from alb_ext.solvers.meter import CURRENT, BudgetSpent, Meter
 from alb_ext.solvers.methods import METHODS, method_parameters
 from alb_ext.solvers.request import Request
 
@@ -51,6 +52,8 @@ def solve(
     """
     require_line(line)
     settings = method_parameters(method, parameters)
+    if meter := CURRENT.get():
+        settings = _within_budget(meter, method, settings, parameters)
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes a Progress")
     if cancel is not None and not isinstance(cancel, Event):
@@ -74,7 +77,21 @@ def solve(
     request = dataclasses.replace(request, line=line, stations=counts, first_population=starts)
     with request.interrupt.deferred() if METHODS[method].survives_interrupt else nullcontext():
         result = result_of(request, method, driver.run(request, settings))
+    if meter:
+        asks = meter.asks(line, range(0) if problem is Problem.FEASIBILITY else counts)
+        meter.count_solve(result.evaluations, balance_of(result) if asks else None)
     return dataclasses.replace(result, stopped_by="interrupt") if request.interrupt.has_come else result
+
+
+def _within_budget(meter: Meter, method: str, settings: Any, parameters: dict[str, Any]) -> Any:
+    """In a study, a function's solves share its budget. One that is limited otherwise is counted, but runs in full."""
+    wanted = parameters.get("evaluations") or 1
+    if (allowed := meter.allowance(wanted)) >= wanted:
+        return settings
+    try:
+        return method_parameters(method, parameters | {"evaluations": allowed})
+    except InputError:  # too few for a first population
+        raise BudgetSpent from None
 
 
 def _task_too_long(line: Line, cycle_time: Time | None) -> tuple[Fault, ...]:

@@ -7,7 +7,7 @@ import pooch
 
 from alb_ray.errors import StudyError
 
-_PAUSES = (1, 2, 4, 8, 16)  # seconds
+_PAUSES = (1, 2, 4, 8, 60)  # seconds; GitHub asks for a minute
 _LONGEST_PAUSE = 120  # that a server may ask for
 _PASSING = (403, 408, 429, 500, 502, 503, 504)  # GitHub's rate limit answers 403 or 429
 

@@ -24,12 +24,15 @@ class Plan:
     instances: list[InstanceSpec]
     algorithms: list[AlgorithmSpec]
     known: dict[str, tuple[float, float]]  # lower and upper bounds from a table, by instance
+    set_aside: tuple[str, ...] = ()  # algorithms whose stored runs are to be taken out of the study
 
     @property
     def run_timeout(self) -> float:
         """The design's; or an hour, plus ten times the longest time limit."""
-        limits = [spec.parameters.get("time_limit") or 0 for spec in self.algorithms if spec.method]
-        return self.design.run_timeout or 3600 + 10 * max(limits, default=0)
+        limits = [spec.parameters.get("time_limit" if spec.method else "seconds") for spec in self.algorithms]
+        return self.design.run_timeout or 3600 + 10 * max(
+            (each for each in limits if isinstance(each, int | float)), default=0
+        )
 
 
 def make_plan(design: Design, data: Path | None) -> Plan:
@@ -40,6 +43,8 @@ def make_plan(design: Design, data: Path | None) -> Plan:
         problems.append(f"instances x algorithms must be at most {MAX_CELLS:,}")
     elif not problems:
         problems += check_together(instances, algorithms)
+    if design.control is not None and not problems and design.control not in (spec.name for spec in algorithms):
+        problems.append(f"control: no algorithm is named {quote(design.control)}")
     known = {}
     if design.best_known is not None and not problems:
         try:

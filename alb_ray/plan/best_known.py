@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from alb_ext import InputError
-from alb_ext.toolkit import Problem, load_file, quote, text_tables
+from alb_ext.toolkit import Problem, load_file, quote, text_tables, view
 from alb_ray.specs import InstanceSpec
 
 Key = tuple[object, ...]
@@ -30,16 +30,19 @@ def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, tuple[flo
             raise InputError(f"{path}, {sheet.place(at)}: {error}") from None
         if table.setdefault(key, bounds) != bounds:
             raise InputError(f"{path}, {sheet.place(at)}: {quote(key[0])} is listed before, with other values")
-    known = {}
+    known, has_match = {}, False
     for spec in (spec for spec in instances if spec.problem != Problem.FEASIBILITY):
         line = spec.line()
         own = (line.name.lower(), spec.problem, spec.stations or line.cycle_time)
         if found := table.get((spec.name.lower(),)):
             known[spec.name] = found
         elif found := table.get(own):
+            has_match = True
+            if not view(line).is_simple or line.models:  # these tables are for the plain, straight line
+                continue
             work = line.total_time if spec.problem == Problem.MOST_EFFICIENT else 0  # these tables give idle time
             known[spec.name] = found[0] + work, found[1] + work
-    if not known:
+    if not (known or has_match):
         raise InputError(f"{path}: none of its rows matches an instance of the design")
     return known
 

@@ -1,7 +1,9 @@
 """A fingerprint of a user's function, which changes with whatever may change its results.
 
 It follows defaults, closures, the globals that the code reads, decorators and the state of callable objects, through
-all code that is not an installed library. Comments, docstrings and places in a file do not count.
+all code that is not an installed library. Comments, docstrings and places in a file do not count, and nor does a global
+container that the function itself fills. A module of the user's that the code imports, or holds as a module, counts
+with its whole source, and with that of the user's modules that it imports in turn.
 """
 
 import dis
@@ -11,18 +13,21 @@ import site
 import sys
 import sysconfig
 from functools import cache, partial
+from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from alb_ext import Line
 from alb_ext.toolkit import to_record
+from alb_ray.plan import sources
 
 _DEEPEST = 60
 _NOT_BEHAVIOUR = ("__doc__", "__module__", "__dict__", "__weakref__", "__firstlineno__", "__annotations__", "_abc_impl")
 
 
-def fingerprint(value: object) -> str:
-    return hashlib.sha256(repr(_Walk().describe(value, 0)).encode(errors="replace")).hexdigest()[:16]
+def fingerprint(value: object, as_second_release: bool = False) -> str:
+    """The second release saw no module's source, and did see caches. Resuming its folder replaces its fingerprint."""
+    return hashlib.sha256(repr(_Walk(as_second_release).describe(value, 0)).encode(errors="replace")).hexdigest()[:16]
 
 
 @cache
@@ -41,8 +46,14 @@ def is_users(module_name: str | None) -> bool:
     )
 
 
+def _is_users_file(module_name: str, file: Path) -> bool:
+    is_known = module_name.partition(".")[0] in ("alb_ext", "alb_ray", "__main__", *sys.stdlib_module_names)
+    return not (is_known or str(file).startswith(_library_folders()))
+
+
 class _Walk:
-    def __init__(self) -> None:
+    def __init__(self, as_second_release: bool) -> None:
+        self._as_second_release = as_second_release
         self._seen: dict[int, tuple[int, object]] = {}  # holds each, so that its id stays its own
 
     def describe(self, value: Any, depth: int) -> object:
@@ -97,11 +108,20 @@ class _Walk:
         if not is_users(function.__globals__.get("__name__")):  # but a library's decorator holds the user's function
             return function.__code__.co_qualname, [inner(cell) for cell in cells if callable(cell)]
         names = list(dict.fromkeys(_names(function.__code__)))
+        caches = set() if self._as_second_release else sources.names_filled_by(function)
+        own = function.__globals__
         read = [
-            function.__globals__[name] for name in _names(function.__code__, "GLOBAL") if name in function.__globals__
+            own[name]
+            for name in _names(function.__code__, "GLOBAL")
+            if name in own and not (name in caches and isinstance(own[name], dict | list | set))
         ]
         modules = [each for each in (*read, *cells) if isinstance(each, ModuleType) and is_users(each.__name__)]
         read += [vars(module)[name] for module in modules for name in names if name in vars(module)]
+        if not self._as_second_release:
+            held = [module.__name__ for module in modules]
+            reached = [f"{module}.{name}" for module in held for name in names]  # as in package.module.function
+            reached += [f"{module}.{name}" for module in reached if module in sys.modules for name in names]
+            read += sources.module_hashes([*held, *reached, *sources.imported_in(function)], _is_users_file)
         return inner((function.__code__, function.__defaults__, function.__kwdefaults__, tuple(cells), tuple(read)))
 
 

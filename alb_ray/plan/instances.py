@@ -9,13 +9,13 @@ from typing import Any
 
 from alb_ext import Balance, InputError, Line, generate, read, read_balance
 from alb_ext.toolkit import (
-    RULE_OPTIONS,
     Problem,
+    ReadOptions,
     arrangement_of,
     from_arrangement,
     question,
-    read_options,
     require_line,
+    saved_option_names,
     to_record,
     with_line_rules,
 )
@@ -76,13 +76,15 @@ def _each(entry: Instance, key: str) -> list[Any]:
 
 
 def _lines(entry: Instance, design: Design, data: Path | None) -> Iterator[tuple[Line, Path | None]]:
-    options = entry.options | {name: value for name in RULE_OPTIONS if (value := getattr(entry, name)) is not None}
+    options = entry.options | {
+        name: value for name in saved_option_names() if (value := getattr(entry, name)) is not None
+    }
     if entry.line is not None:
         with under("line"):
-            yield with_line_rules(entry.line, read_options(options)), None
+            yield with_line_rules(entry.line, ReadOptions(**options)), None
     elif entry.generate is not None:
         with under("generate"):
-            yield with_line_rules(generate(**entry.generate.model_dump()), read_options(options)), None
+            yield with_line_rules(generate(**entry.generate.model_dump()), ReadOptions(**options)), None
     elif entry.path is not None:
         with under("path"):
             files = find_files(entry.path, design._folder, data, entry.count)

@@ -20,23 +20,31 @@ _RANKS = (
 )
 
 
+def of_comparison(table: pd.DataFrame, problem: object, number: object) -> pd.DataFrame:
+    own = table[(table["problem"] == problem) & (table["comparison"] == number)]
+    return own.drop(columns=["problem", "comparison"])
+
+
 def sections(tables: dict[str, pd.DataFrame], looks: Looks, show: Show) -> list[dict[str, Any]]:
     found = []
     for test in tables["friedman"].to_dict("records") if "friedman" in tables else []:
-        problem = test["problem"]
-        ranks, pairs, sizes, times, known = (
-            tables[name][tables[name]["problem"] == problem].drop(columns="problem")
-            for name in ("ranks", "rank_pairs", "by_size", "run_times", "optima")
+        problem, number = test["problem"], test["comparison"]
+        ranks, pairs, sizes, times, basis = (
+            of_comparison(tables[name], problem, number)
+            for name in ("ranks", "rank_pairs", "by_size", "run_times", "bases")
         )
+        known = tables["optima"][tables["optima"]["problem"] == problem]
+        stem = problem if number == 1 else f"{problem}-comparison-{number}"
         drawn = []
         if can_draw(looks) and len(pairs):
-            drawn.append(show(f"{problem}-critical-difference", rank_diagram(ranks, pairs), _RANKS))
+            drawn.append(show(f"{stem}-critical-difference", rank_diagram(ranks, pairs), _RANKS))
         if can_draw(looks) and len(times):
             caption = "The share of runs that had reached the best known value."
-            drawn.append(show(f"{problem}-run-times", run_times(times, looks), caption))
+            drawn.append(show(f"{stem}-run-times", run_times(times, looks), caption))
         found.append(
             {
                 "problem": problem,
+                "basis": basis.iloc[0].to_dict(),
                 "measure": GOALS[problem],
                 "verdict": test["verdict"],
                 "figures": drawn,

@@ -54,6 +54,9 @@ def budget_sentence(study: Contents) -> str:
         sentence += (
             f" The mean number of evaluations is not equal: it runs from {means.min():,.0f} to {means.max():,.0f}."
         )
+    starts = zip(study.algorithms["algorithm"], study.algorithms["settings"], strict=True)
+    if warm := [f"{name} (from {settings['warm_start']})" for name, settings in starts if settings.get("warm_start")]:
+        sentence += f" Warm starts come on top of the budget, and count in what is spent: {listed(warm)}."
     if any("seconds" in limits for limits in budgets):
         sentence += " Runs that a clock ends do not repeat bit for bit."
     return sentence

@@ -1,6 +1,7 @@
 """Writes a study's files. Each is replaced whole, or not at all."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -8,17 +9,25 @@ import pandas as pd
 from alb_ext.toolkit import guard_formula, replacing, save_figure, to_alb, to_csv, write_text
 from alb_ray.errors import StudyError
 from alb_ray.report.contents import Contents
+from alb_ray.report.curves import curves_frame
 from alb_ray.report.latex import matrix_to_latex, to_latex
 from alb_ray.report.matrix import matrices
 from alb_ray.report.page import page
+from alb_ray.report.summary import DETAILED_INSTANCES
 
 _LATEX_ROWS = 2000  # longer tables are of no use in a paper
+_PATTERNS = ("*.csv", "tables/*.tex", "figures/*.pdf", "instances/*")
+_LIST = ".report-files"
 
 
 def export(study: Contents) -> Path:
     folder = study.folder
+    frames = {"runs": study.runs, "details": study.details, **study.tables}
+    if len(study.instances) <= DETAILED_INSTANCES:
+        frames["curves"] = curves_frame(study.source, study.algorithms, study.instances)
     try:
-        for name, frame in {"runs": study.runs, "details": study.details, **study.tables}.items():
+        before = _files_and_times(folder)
+        for name, frame in frames.items():
             _write_csv(frame, folder / f"{name}.csv")
         if len(study.failures):
             _write_csv(study.failures, folder / "failures.csv")
@@ -39,11 +48,27 @@ def export(study: Contents) -> Path:
             write_text(folder / "instances" / f"{_file_name(name)}.{suffix}", write(line))
         html = page(study, lambda name, figure: save_figure(figure, folder / "figures" / f"{_file_name(name)}.pdf"))
         write_text(folder / "report.html", html)
+        _remove_stale(folder, before)
     except OSError as error:
         raise StudyError(
             f"{folder}: the report could not be written: {error.strerror}. The runs are safe; try 'alb report' again"
         ) from None
     return folder / "report.html"
+
+
+def _files_and_times(folder: Path) -> dict[str, tuple[int, int]]:
+    """Of the kinds that a report writes."""
+    paths = [path for pattern in _PATTERNS for path in folder.glob(pattern)]
+    return {path.relative_to(folder).as_posix(): (path.stat().st_ino, path.stat().st_mtime_ns) for path in paths}
+
+
+def _remove_stale(folder: Path, before: dict[str, tuple[int, int]]) -> None:
+    """What the last report wrote and this one did not. A file of the user's own is never on that list."""
+    written = sorted(name for name, stamp in _files_and_times(folder).items() if before.get(name) != stamp)
+    with suppress(FileNotFoundError):
+        for name in (set((folder / _LIST).read_text("utf-8").splitlines()) - set(written)) & before.keys():
+            (folder / name).unlink(missing_ok=True)
+    write_text(folder / _LIST, "\n".join(written))
 
 
 def _write_log(frame: pd.DataFrame, column: str, path: Path) -> None:

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alb_ext.toolkit import colour, styled
+from alb_ray.report.curves import Curve
 from alb_ray.report.look import COLUMN, TWO_COLUMNS, Looks, add_legend, line_style, log_x, new_figure
 
 MOST_ALGORITHMS = 40  # in one figure
 _MOST_IN_A_COLUMN = 10
-Curve = tuple[np.ndarray, float]  # rows of (how far the run was, its best fitness); and the run's length
 
 
 def can_draw(looks: Looks) -> bool:

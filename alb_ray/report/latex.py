@@ -20,7 +20,18 @@ _ESCAPES = str.maketrans(
     | {"|": r"\textbar{}", "η": r"$\eta$", "ω": r"$\omega$", "²": "$^2$", "×": r"$\times$", "–": "--"}
     | {"±": r"$\pm$", "†": r"$\dagger$"}
 )
-_CSV_ONLY = ["verdict", "assumptions", "normal", "equal_variances", "levene_p", "df1", "df2"]
+_CSV_ONLY = [
+    "algorithms",
+    "left_out",
+    "costs",
+    "verdict",
+    "assumptions",
+    "normal",
+    "equal_variances",
+    "levene_p",
+    "df1",
+    "df2",
+]
 _GROUPS = ("instance", "criterion", "problem")  # columns that stay the same over several rows
 _KEYS = (*_GROUPS, "algorithm", "first", "second")  # columns that say which row this is
 _TEXT_WIDTH = 345  # points, in LaTeX's article class

@@ -21,7 +21,8 @@ from alb_ray.report.summary import (
     optimum_sentence,
 )
 from alb_ray.report.tables import for_people
-from alb_ray.stats.criteria import samples, words
+from alb_ray.stats.criteria import words
+from alb_ray.stats.samples import comparisons
 from alb_ray.stats.verdict import short_names
 
 _MOST_MATRIX_ROWS = 300
@@ -55,6 +56,7 @@ def page(study: Contents, keep: KeepFigure) -> str:
         anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
         sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
         across=across.sections(study.tables, looks, show) if len(study.instances) >= COMPARED_INSTANCES else [],
+        control=for_people(study.tables["control"]) if "control" in study.tables else None,
         optima=for_people(study.tables["optima"], 100),
         key=for_people(study.algorithms[["id", "algorithm"]]) if set(short) != set(short.values()) else None,
         failures=for_people(study.failures.drop(columns=["traceback", "output"]), 100),
@@ -69,9 +71,8 @@ def page(study: Contents, keep: KeepFigure) -> str:
 def _figures(study: Contents, instance: Any, looks: Looks, show: across.Show) -> Iterator[Shown]:
     stem, intervals = f"{instance.Index + 1}-{instance.instance}", study.tables["intervals"]
     own = study.instances[study.instances["instance"] == instance.instance]
-    for _, criterion, found in samples(
-        study.details[study.details["instance"] == instance.instance], own, study.algorithms
-    ):
+    for each in comparisons(study.details[study.details["instance"] == instance.instance], own, study.algorithms):
+        criterion, found = each.criterion, each.found
         rows, label = (
             intervals[(intervals["instance"] == instance.instance) & (intervals["criterion"] == criterion)],
             words(criterion),
@@ -86,7 +87,7 @@ def _figures(study: Contents, instance: Any, looks: Looks, show: across.Show) ->
             values = {name: sample for name, (_, sample) in found.items()}
             caption = f"The {label} of single runs. Whiskers reach 1.5 times the box."
             yield show(f"{stem}-{criterion}-boxes", figures.boxes(values, label, looks), caption)
-    axis, groups = convergence_curves(study, instance.instance)
+    axis, groups = convergence_curves(study.source, study.algorithms, own)
     for objective, curves in groups.items():
         suffix = "" if objective in ("equation7", "cycle-time") else f", objective {objective}"
         yield show(f"{stem}-convergence{suffix}", figures.convergence(curves, axis, looks), f"Convergence{suffix}.")
@@ -103,7 +104,11 @@ def _section(study: Contents, instance: Any, looks: Looks, show: across.Show) ->
         "stations": constant_stations(study, instance.instance),
         "figures": list(_figures(study, instance, looks, show)) if figures.can_draw(looks) else [],
         **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")},
-        "gaps": for_people(own("gaps").drop(columns=["problem", "tasks", "ranked_by"]).dropna(subset="hit_rate")),
+        "gaps": for_people(
+            own("gaps").drop(columns=["problem", "tasks", "ranked_by", "worst"]).dropna(subset="hit_rate")
+        ),
+        "bases": for_people(own("bases").drop(columns=["problem", "instances"]).replace("", None)),
+        "at_budgets": for_people(own("at_budgets")),
         "optimum": optimum_sentence(study, instance.instance),
         "effects": for_people(own("effects").drop(columns="grid", errors="ignore")),
     }

@@ -16,7 +16,8 @@ def notices(study: Contents) -> list[str]:
     status, found = study.status, []
     if failed := len(study.failures):
         found.append(
-            f"{failed:,} runs failed, and are left out of every table. The first: {study.failures['cause'].iloc[0]}"
+            f"{failed:,} runs failed, of {listed(list(study.failures['algorithm'].unique()))}. They count as runs "
+            f"without a balance. The first: {study.failures['cause'].iloc[0]}"
         )
     if missing := status.planned - status.done - status.failed:
         found.append(f"This study is partial: {missing:,} of its {status.planned:,} runs have not been done yet.")
@@ -36,7 +37,7 @@ def notices(study: Contents) -> list[str]:
     if len(lacking := runs["algorithm"][runs["stations"].isna() & ~runs["instance"].isin(asks_feasibility)]):
         found.append(
             f"{len(lacking):,} runs of {listed(list(lacking.unique()))} found no balance that keeps the rules. Means "
-            "and gaps leave them out; ranks and the share that reached the best known count them."
+            "and gaps leave them out; tests, ranks and the share that reached the best known count them."
         )
     if study.is_part:
         found.append(
@@ -64,7 +65,12 @@ def constant_stations(study: Contents, instance: str) -> str:
     rows = study.tables["summary"]
     rows = rows[(rows["instance"] == instance) & (rows["criterion"] == "stations")]
     same = len(rows) and rows["best"].min() == rows["worst"].max()
-    return f"Every run has {rows['best'].min():.0f} stations." if same else ""
+    if not same:
+        return ""
+    runs = study.details[study.details["instance"] == instance]
+    is_all = runs["stations"].notna().all() and instance not in set(study.failures["instance"])
+    noun = "operators" if (runs["operators"] != runs["stations"]).any() else "stations"
+    return f"Every run {'' if is_all else 'with a balance '}has {rows['best'].min():.0f} {noun}."
 
 
 def terminal_summary(study: Contents) -> str:
@@ -77,9 +83,13 @@ def terminal_summary(study: Contents) -> str:
             lines += [f"  {verdict}" for verdict in (*verdicts, constant_stations(study, instance)) if verdict]
     for test in study.tables["friedman"].itertuples() if len(study.instances) >= COMPARED_INSTANCES else ():
         ranks = study.tables["ranks"]
-        table = for_people(ranks[ranks["problem"] == test.problem].drop(columns="problem"), 20)
+        own = ranks[(ranks["problem"] == test.problem) & (ranks["comparison"] == test.comparison)]
+        table = for_people(own.drop(columns=["problem", "comparison"]), 20)
         width = max((len(row[0]) for row in table.rows), default=0)
         lines += ["", f"{test.problem!s}. {test.verdict!s}"]
         for name, *numbers in [table.headings, *table.rows] if table.rows else []:
             lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
+    for row in study.tables["control"].itertuples() if "control" in study.tables else ():
+        score = f"{row.wins!s} wins, {row.ties!s} ties, {row.losses!s} losses"
+        lines.append(f"{study.design['control']} against {row.baseline!s}, on {row.problem!s}: {score}.")
     return "\n".join(map(printable, [*lines, "", f"Report: {study.folder / 'report.html'}"]))

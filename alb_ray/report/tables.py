@@ -21,7 +21,7 @@ MEANINGS = {
     "eta_squared": "the share of the variance that the algorithms explain",
     "omega_squared": "the same, less biased",
     "levene_p": "of the test of equal variances",
-    "test_p": "of the test that the verdict rests on",
+    "test_p": "of the overall test",
     "p_holm": "corrected by Holm's method",
     "hedges_g": "the difference of the means, in standard deviations",
     "a12": "the chance that a value of the first is above one of the second",

@@ -55,14 +55,14 @@ def _reach(address: str, host: str, port: int) -> bool:
     try:
         with socket.create_connection((host, port), timeout=CONNECT_SECONDS) as connection:
             is_loopback = ipaddress.ip_address(connection.getpeername()[0]).is_loopback
-            if not _speaks_grpc(connection):
+            if not _answers_in_grpc(connection):
                 raise OSError("what listens there does not answer as Ray does")
             return is_loopback
     except (OSError, UnicodeError) as error:
         raise StudyError(f"cannot reach a Ray cluster at {address}: {error}") from None
 
 
-def _speaks_grpc(connection: socket.socket) -> bool:
+def _answers_in_grpc(connection: socket.socket) -> bool:
     """A gRPC server answers the HTTP/2 greeting with a frame of type 4, its settings."""
     if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
         return True

@@ -1,8 +1,10 @@
 """One run of one algorithm on one instance."""
 
 import copy
+import json
 import math
 import time
+from numbers import Real
 from threading import Event
 from typing import Any
 
@@ -26,13 +28,14 @@ _WARM_START_WORK = 50  # for `auto` and `exact`, so that a warm start repeats
 
 
 def perform(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec, cancel: Event | None) -> Run:
-    """`run` says which it is, and gives the seed. The time of a warm start is not counted."""
+    """`run` says which it is, and gives the seed. What a warm start spends is counted."""
     question = {
         "operators": instance.stations,
         "cycle_time": view(line).cycle_time if instance.problem == Problem.FEASIBILITY else None,
     }
-    start = _warm_start(line, instance, algorithm, question | {"seed": run.seed})
     started = time.perf_counter()
+    with (before := Meter(line, instance.stations)).running():
+        start = _warm_start(line, instance, algorithm, question | {"seed": run.seed})
     if algorithm.function is None:
         arguments = {"seed": run.seed, "cancel": cancel, "warm_start": start, **question, **algorithm.parameters}
         result = solve(line, str(algorithm.method), **arguments)
@@ -40,6 +43,9 @@ def perform(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSp
         run = run._replace(fitness=None if run.balance is None else result.fitness)
     else:
         run = _call(run, line, instance, algorithm, start)
+    if before.evaluations and run.evaluations is not None:
+        found_at = run.found_at and run.found_at + before.evaluations
+        run = run._replace(evaluations=run.evaluations + before.evaluations, found_at=found_at)
     return run._replace(seconds=time.perf_counter() - started)
 
 
@@ -65,26 +71,37 @@ def _call(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec
         with meter.running():
             found, stopped_by = algorithm.function(line, run.seed, parameters), None
     except BudgetSpent:
-        found, stopped_by = None, "budget" if meter.evaluations >= meter.most_evaluations else "time limit"
-    if found is None and meter.objective is not None:
+        found, stopped_by = None, meter.stopped_by
+    if isinstance(found, tuple) and len(found) == 2 and isinstance(found[1], dict):
+        found, run = found[0], run._replace(measures=_measures_text(found[1]))
+    if found is None and (meter.objective is not None or meter.solved):
         most = station_range(instance.stations)[0][-1] if instance.stations else math.inf
-        run = _with_balance(run, meter.best if meter.best and meter.best.operator_count <= most else None)
+        run = _with_balance(run, meter.answer if meter.answer and meter.answer.operator_count <= most else None)
     else:
         run = _with_balance(run, _checked(found, line, instance))
     if isinstance(found, Result):
         run = _with_search(run, found)._replace(lower_bound=None)  # it may be of any line
-        return run._replace(evaluations=found.evaluations + meter.evaluations)
+        if (spent := max(meter.evaluations, found.evaluations)) == found.evaluations:
+            return run
+        # The result's own curve is that of one part of the run.
+        return run._replace(evaluations=spent, found_at=spent, iuc=None, iterations=None, curve=None)
     if not meter.evaluations:
         return run
     curve = tuple((evaluation, fitness) for _, evaluation, fitness in meter.improvements)
     return run._replace(
         iuc=iuc_of((call, fitness) for call, _, fitness in meter.improvements) if curve else None,
         evaluations=meter.evaluations,
-        found_at=meter.found_at or None,
+        found_at=meter.evaluations if meter.solved else meter.found_at or None,
         curve=pack_curve(curve) if curve and run.replication <= CURVES_KEPT else None,
         objective=meter.objective,
         stopped_by=stopped_by,
     )
+
+
+def _measures_text(measures: dict[Any, Any]) -> str:
+    if not all(isinstance(name, str) and isinstance(value, Real) for name, value in measures.items()):
+        raise InputError("a function's own measures must be numbers, each under a name")
+    return json.dumps({name: float(value) for name, value in measures.items()})
 
 
 def _limit(value: object) -> float:

@@ -1,11 +1,13 @@
 """The body of an actor, or of a thread: it does one run at a time."""
 
+import hashlib
 import re
 import time
 import traceback
 from collections.abc import Sequence
 from contextlib import nullcontext
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from threading import Event
 
 from alb_ext import InputError, __version__
@@ -19,7 +21,17 @@ ATTEMPTS = 3
 
 
 def versions() -> dict[str, str]:
-    return {"alb": __version__} | {name: str(method.version) for name, method in METHODS.items()}
+    methods = {name: str(method.version) for name, method in METHODS.items()}
+    return {"alb": __version__, **methods, "alb's code": _code_hash()}
+
+
+@cache
+def _code_hash() -> str:
+    """Two releases may have one version number."""
+    digest, root = hashlib.sha256(), Path(__file__).parents[2]
+    for path in sorted([*root.glob("alb_ext/**/*.py"), *root.glob("alb_ray/**/*.py")]):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
 
 
 class Worker:

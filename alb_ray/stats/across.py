@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from alb_ray.stats.basis import across_instances
+from alb_ray.stats.gaps import gaps, scored
 from alb_ray.stats.ranking import ranked
 
 _MOST_SIZES = 8
 _COLUMNS = {
+    "by_size": "problem size algorithm instances gap hit_rate",
     "friedman": "problem instances statistic p critical_difference kendall_w verdict",
     "ranks": "problem algorithm mean_rank gap hit_rate",
     "rank_pairs": "problem first second wins ties losses statistic p p_holm significant better testable",
@@ -17,17 +20,30 @@ _COLUMNS = {
 Rows = list[dict[str, Any]]
 
 
-def across(scores: pd.DataFrame, gaps: pd.DataFrame, order: list[str]) -> dict[str, pd.DataFrame]:
+def across(
+    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, known: pd.DataFrame, control: str | None
+) -> tuple[dict[str, pd.DataFrame], Rows]:
+    """The tables, and a row on the basis of each comparison."""
     tables: dict[str, Rows] = {name: [] for name in _COLUMNS}
-    for problem, part in gaps.groupby("problem"):
-        found = ranked(part, order) | {"run_times": _run_times(scores[scores["problem"] == problem], order)}
-        for name, rows in found.items():
-            tables[name] += [{"problem": problem, **row} for row in rows]
-    frames = {name: pd.DataFrame(rows, columns=_COLUMNS[name].split()) for name, rows in tables.items()}
-    return {"by_size": _by_size(gaps), **frames}
+    bases: Rows = []
+    for problem, part in instances.groupby("problem"):
+        if (own := runs[runs["instance"].isin(part["instance"])]).empty:
+            continue
+        for number, basis in enumerate(across_instances(own, list(algorithms["algorithm"])), 1):
+            key, scores = {"problem": problem, "comparison": number}, scored(basis.runs, instances, known)
+            means = gaps(scores, instances, algorithms)
+            found = ranked(means, basis.algorithms, control)
+            found["friedman"][0]["verdict"] = f"{found['friedman'][0]['verdict']} {basis.left_out_words()}".strip()
+            if len(means):
+                found |= {"run_times": _run_times(scores, basis.algorithms), "by_size": _by_size(means)}
+            for name, rows in found.items():
+                tables[name] += [key | row for row in rows]
+            bases.append(key | basis.row())
+    columns = {name: [*_COLUMNS[name].split(), "comparison"] for name in tables}
+    return {name: pd.DataFrame(rows, columns=columns[name]) for name, rows in tables.items()}, bases
 
 
-def _by_size(gaps: pd.DataFrame) -> pd.DataFrame:
+def _by_size(gaps: pd.DataFrame) -> list[Any]:
     """Each instance counts once, however many runs it has."""
     tasks = gaps["tasks"].astype(int)
     if tasks.nunique() > _MOST_SIZES:
@@ -36,9 +52,10 @@ def _by_size(gaps: pd.DataFrame) -> pd.DataFrame:
     else:
         size = tasks.astype(str)
     sized = gaps.assign(size=size).sort_values("tasks", kind="stable")
-    return sized.groupby(["problem", "size", "algorithm"], as_index=False, sort=False).agg(
+    table = sized.groupby(["problem", "size", "algorithm"], as_index=False, sort=False).agg(
         instances=("instance", "size"), gap=("gap", "mean"), hit_rate=("hit_rate", "mean")
     )
+    return table.to_dict("records")
 
 
 def _run_times(scores: pd.DataFrame, order: list[str]) -> Rows:
@@ -49,7 +66,7 @@ def _run_times(scores: pd.DataFrame, order: list[str]) -> Rows:
     scores = scores[scores["hit"].notna()]
     found_at, evaluations = (scores[column].to_numpy(float, na_value=0) for column in ("found_at", "evaluations"))
     counted = evaluations > 0
-    seconds = scores["seconds"].to_numpy(float)
+    seconds = scores["seconds"].to_numpy(float, na_value=0)
     measures = {
         "evaluations": (np.where(counted, np.maximum(found_at, 1), np.nan), evaluations),
         "seconds": (seconds * np.where(counted, np.maximum(found_at, 1) / np.maximum(evaluations, 1), 1), seconds),

@@ -1,8 +1,5 @@
 """What is compared in each version of the problem."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -17,6 +14,12 @@ CRITERIA: dict[str, tuple[str, ...]] = {
     Problem.SHORTEST_CYCLE: ("cycle_time", "smoothness", "iuc"),
     Problem.MOST_EFFICIENT: ("efficiency", "smoothness", "iuc"),
     Problem.FEASIBILITY: ("feasible", "iuc"),
+}
+MAIN_CRITERION: dict[str, str] = {
+    Problem.FEWEST_STATIONS: "stations",
+    Problem.SHORTEST_CYCLE: "cycle_time",
+    Problem.MOST_EFFICIENT: "efficiency",
+    Problem.FEASIBILITY: "feasible",
 }
 GOALS: dict[str, str] = {
     Problem.FEWEST_STATIONS: "number of stations",
@@ -42,26 +45,15 @@ def is_constant(values: Sample) -> bool:
     return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
 
 
-def samples(
-    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame
-) -> Iterator[tuple[Any, str, dict[str, tuple[Sample, Sample]]]]:
-    """For each instance and criterion: each algorithm's replication numbers and values, in the design's order."""
-    rows_of: dict[Any, Any] = runs.groupby(["instance", "algorithm"]).indices
-    needed = {"feasible", *(criterion for problem in set(instances["problem"]) for criterion in CRITERIA[problem])}
-    has_gaps = set(runs["instance"][runs["stations"].isna()])  # on these, some run found no balance
-    table = runs.assign(
-        feasible=runs["stations"].notna(), stations=runs.get("operators", runs["stations"])
-    )  # what is minimised
-    columns = {name: table[name].to_numpy(float, na_value=np.nan) for name in (*needed, "replication")}
-    names = list(algorithms["algorithm"])
-    for instance in instances.itertuples():
-        for criterion in dict.fromkeys(
-            ("feasible",) * (instance.instance in has_gaps) + CRITERIA[str(instance.problem)]
-        ):
-            found = {}
-            for name in names:
-                rows = rows_of.get((instance.instance, name), np.zeros(0, int))
-                if len(rows := rows[~np.isnan(columns[criterion][rows])]):
-                    found[name] = columns["replication"][rows], columns[criterion][rows]
-            if found:
-                yield instance, criterion, found
+def criteria_of(problem: str, runs: pd.DataFrame) -> list[str]:
+    """Where some run found no balance, whether one was found comes first."""
+    first = ["feasible"] if runs["stations"].isna().any() else []
+    return list(dict.fromkeys([*first, *CRITERIA[problem]]))
+
+
+def values_of(runs: pd.DataFrame, criterion: str) -> Sample:
+    """NaN for a run without a balance. Where stations may have several operators, those are what is counted."""
+    if criterion == "feasible":
+        return np.array(runs["stations"].notna(), float)
+    column = "operators" if criterion == "stations" and "operators" in runs else criterion
+    return runs[column].to_numpy(float, na_value=np.nan)

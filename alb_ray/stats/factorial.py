@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant, samples
+from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant
 from alb_ray.stats.pairwise import holm
+from alb_ray.stats.samples import Compared
 
 _EFFECT_COLUMNS = "instance criterion grid term effect df f p p_holm significant partial_eta_squared level_means"
 
@@ -28,11 +29,14 @@ def leaders(summary: pd.DataFrame, algorithms: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["instance", "criterion", "mean", "sd", "best", "worst"])
 
 
-def effects(runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame) -> pd.DataFrame:
-    """Main effects and interactions of each full grid, on single runs. Each configuration gives equally many."""
+def effects(compared: list[Compared], algorithms: pd.DataFrame) -> pd.DataFrame:
+    """Main effects and interactions of each full grid, on single runs. Each configuration gives equally many.
+
+    There are none where a run has no balance, since the others alone would flatter its configuration.
+    """
     rows = []
     grids = [(grid, *_layout(part)) for grid, part in algorithms[algorithms["grid"] != ""].groupby("grid", sort=False)]
-    for instance, criterion, found in samples(runs, instances, algorithms):
+    for instance, criterion, _, found in compared:
         for grid, levels, places in grids:
             shape = [len(values) for values in levels.values()]
             size = min(len(found[name][1]) if name in found else 0 for name in places)
@@ -41,7 +45,7 @@ def effects(runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFram
             cube = np.empty([*shape, size])
             for name, place in places.items():
                 cube[place] = found[name][1][:size]
-            terms = [] if is_constant(cube) else list(_terms(cube, levels))
+            terms = [] if np.isnan(cube).any() or is_constant(cube) else list(_terms(cube, levels))
             tested = [term for term in terms if "p" in term]
             for term, adjusted in zip(tested, holm(np.array([term["p"] for term in tested])), strict=True):
                 term |= {"p_holm": adjusted, "significant": bool(adjusted < LEVEL)}

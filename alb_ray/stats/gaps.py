@@ -69,6 +69,7 @@ def gaps(scores: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame
         tasks=("tasks", "first"),
         runs=("value", "size"),
         mean=("value", "mean"),
+        worst=("value", "max"),
         best_known=("best_known", "first"),
         gap=("gap", "mean"),
         gap_to_bound=("gap_to_bound", "mean"),

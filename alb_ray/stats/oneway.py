@@ -19,6 +19,14 @@ def group_means(replications: Sample, values: Sample, size: int) -> Sample:
     return np.round(means * scale) / scale
 
 
+def whole_groups(replications: Sample, values: Sample, size: int) -> Sample | None:
+    """The group means; or None if a run has no value, or if grouping would lose most runs or leave one group."""
+    if np.isnan(values).any():
+        return None
+    means = group_means(replications, values, size)
+    return means if size == 1 or (len(means) > 1 and 2 * size * len(means) >= len(values)) else None
+
+
 def shapiro(means: Sample) -> tuple[float | None, float | None]:
     if len(means) < 3 or is_constant(means):
         return None, None

@@ -1,13 +1,15 @@
-"""Tests of each pair of algorithms, matched to the overall test and corrected by Holm's method."""
+"""Tests of each pair of algorithms, on that pair's runs alone, corrected by Holm's method."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from alb_ray.stats import rank_tests
 from alb_ray.stats.criteria import LEVEL, Sample
-from alb_ray.stats.oneway import pooled_variance
+from alb_ray.stats.oneway import pooled_variance, whole_groups
+from alb_ray.stats.two_samples import mann_whitney
+
+Rows = list[dict[str, Any]]
 
 
 def holm(p: Sample) -> Sample:
@@ -17,11 +19,11 @@ def holm(p: Sample) -> Sample:
     return adjusted
 
 
-def corrected(pairs: list[dict[str, Any]], do_differ: bool) -> list[dict[str, Any]]:
-    """Each has `p`, `least_p`, and which is `ahead`. A pair is significant only if the algorithms differ overall."""
+def corrected(pairs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each has `p`, `least_p`, and which is `ahead`."""
     p = np.array([pair["p"] for pair in pairs])
     for at, (pair, adjusted) in enumerate(zip(pairs, holm(p), strict=True)):
-        is_significant, least = bool(do_differ and adjusted < LEVEL), pair.pop("least_p")
+        is_significant, least = bool(adjusted < LEVEL), pair.pop("least_p")
         is_testable = (
             is_significant or least * len(p) < LEVEL or holm(np.where(np.arange(len(p)) == at, least, p))[at] < LEVEL
         )
@@ -35,57 +37,41 @@ def corrected(pairs: list[dict[str, Any]], do_differ: bool) -> list[dict[str, An
     return pairs
 
 
-def pairwise(means: dict[str, Sample], overall_test: str, do_differ: bool, sign: int) -> list[dict[str, Any]]:
-    """`sign` is 1 where lower values are ahead, and -1 where higher ones are."""
-    names, groups = list(means), list(means.values())
-    first, second = np.triu_indices(len(groups), 1)
-    size, mean = np.array([len(group) for group in groups]), np.array([group.mean() for group in groups])
-    deviation = np.array([group.std(ddof=1) for group in groups])
-    inverse_sizes = 1 / size[first] + 1 / size[second]
-    least = np.zeros(len(first))
-    if overall_test == "ANOVA":
-        variance, freedom = pooled_variance(groups)
-        test, statistic = "pooled t", (mean[first] - mean[second]) / np.sqrt(variance * inverse_sizes)
-        p = 2 * stats.t.sf(np.abs(statistic), freedom)
-    elif overall_test == "Welch":
-        test = "Welch t"
-        statistic, p = stats.ttest_ind_from_stats(
-            *(column[side] for side in (first, second) for column in (mean, deviation, size)), equal_var=False
+def pairs_of(names: list[str], control: str | None) -> list[tuple[str, str]]:
+    if control in names:
+        return [(str(control), name) for name in names if name != control]
+    return list(combinations(names, 2))
+
+
+def pairwise(runs: dict[str, tuple[Sample, Sample]], group_size: int, sign: int, control: str | None) -> Rows:
+    """`sign` is 1 where lower values are ahead, and -1 where higher ones are. A NaN is behind every value."""
+    grouped = {name: whole_groups(*sample, group_size) for name, sample in runs.items()}
+    rows = []
+    for first, second in pairs_of(list(runs), control):
+        a, b, size = grouped[first], grouped[second], group_size
+        if a is None or b is None:
+            a, b, size = runs[first][1], runs[second][1], 1
+        test = mann_whitney(*(np.where(np.isnan(values), sign * np.inf, values) for values in (a, b)))
+        above = test.statistic / (len(a) * len(b))  # Vargha and Delaney's A
+        a, b = a[~np.isnan(a)], b[~np.isnan(b)]
+        rows.append(
+            {
+                "first": first,
+                "second": second,
+                "test": "Mann-Whitney",
+                "group_size": size,
+                "difference": a.mean() - b.mean() if len(a) and len(b) else None,
+                "statistic": test.statistic,
+                "p": test.p,
+                "least_p": test.least_p,
+                "ahead": first if sign * (above - 0.5) < 0 else second,
+                "hedges_g": _hedges_g(a, b) if min(len(a), len(b)) > 1 else None,
+                "a12": above,
+            }
         )
-    elif rank_tests.is_small_or_tied(groups):
-        tests = [rank_tests.exact_independent([groups[a], groups[b]]) for a, b in zip(first, second, strict=True)]
-        test, (statistic, p, least) = "Mann-Whitney", np.array(tests).T
-    else:
-        ranks = stats.rankdata(np.concatenate(groups))
-        mean_rank = np.add.reduceat(ranks, np.cumsum(size) - size) / size
-        # The variance of the ranks themselves carries the correction for ties.
-        test, statistic = "Dunn", (mean_rank[first] - mean_rank[second]) / np.sqrt(ranks.var(ddof=1) * inverse_sizes)
-        p = 2 * stats.norm.sf(np.abs(statistic))
-    pairs = [
-        {
-            "first": names[a],
-            "second": names[b],
-            "test": test,
-            "difference": mean[a] - mean[b],
-            "statistic": value,
-            "p": raw,
-            "least_p": lowest,
-            "ahead": names[a if sign * value < 0 else b],
-            "hedges_g": _hedges_g(groups[a], groups[b]),
-            "a12": _a12(groups[a], groups[b]),
-        }
-        for a, b, value, raw, lowest in zip(first, second, statistic, p, least, strict=True)
-    ]
-    return corrected(pairs, do_differ)
+    return corrected(rows)
 
 
 def _hedges_g(first: Sample, second: Sample) -> float | None:
     variance, freedom = pooled_variance([first, second])
     return float((first.mean() - second.mean()) / variance**0.5 * (1 - 3 / (4 * freedom - 1))) if variance else None
-
-
-def _a12(first: Sample, second: Sample) -> float:
-    """Vargha and Delaney's A: the chance that a value of the first is above one of the second, ties counting half."""
-    ordered = np.sort(second)
-    below = np.searchsorted(ordered, first, "left") + np.searchsorted(ordered, first, "right")
-    return float(below.mean() / (2 * len(second)))

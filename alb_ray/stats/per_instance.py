@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from alb_ray.stats import oneway, verdict
-from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant, samples, words
+from alb_ray.stats import oneway, rank_tests, verdict
+from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant, words
 from alb_ray.stats.pairwise import pairwise
+from alb_ray.stats.samples import Compared, Found
 
 Rows = list[dict[str, Any]]
 _ENOUGH_GROUPS = 10
@@ -17,80 +18,111 @@ _COLUMNS = {
     "statistic test_p significant verdict assumptions group_size",
     "normality": "algorithm groups w p normal",
     "intervals": "algorithm groups mean low high",
-    "pairwise": "first second test difference statistic p p_holm significant hedges_g a12 better testable",
+    "pairwise": "first second test difference statistic p p_holm significant hedges_g a12 better testable group_size",
 }
 
 
-def summary(runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame) -> pd.DataFrame:
+def summary(compared: list[Compared]) -> pd.DataFrame:
     rows = []
-    for instance, criterion, found in samples(runs, instances, algorithms):
-        for name, (_, values) in found.items():
-            ends = (values.max(), values.min()) if criterion in HIGHER_IS_BETTER else (values.min(), values.max())
+    for each in compared:
+        for name, (_, values) in each.found.items():
+            ends = values.min(), values.max()
+            best, worst = ends[::-1] if each.criterion in HIGHER_IS_BETTER else ends
             spread = None if len(values) < 2 else 0.0 if is_constant(values) else values.std(ddof=1)
-            rows.append((instance.instance, criterion, name, len(values), values.mean(), spread, *ends))
+            rows.append((each.instance.instance, each.criterion, name, len(values), values.mean(), spread, best, worst))
     return pd.DataFrame(rows, columns=["instance", "criterion", "algorithm", "runs", "mean", "sd", "best", "worst"])
 
 
 def per_instance(
-    runs: pd.DataFrame, instances: pd.DataFrame, algorithms: pd.DataFrame, group_size: int, is_fixed: bool = True
+    compared: list[Compared], algorithms: pd.DataFrame, group_size: int, is_fixed: bool, control: str | None
 ) -> dict[str, pd.DataFrame]:
-    """Unless the group size `is_fixed`, single runs are tested wherever there would be too few groups."""
+    """Unless the group size `is_fixed`, pairs are tested on single runs, and so is all that has too few groups."""
     tables: dict[str, Rows] = {name: [] for name in _COLUMNS}
     short = verdict.short_names(algorithms)
-    in_full = {label: name for name, label in short.items()}
-    for instance, criterion, found in samples(runs, instances, algorithms):
-        if criterion == "stations" and is_constant(np.concatenate([values for _, values in found.values()])):
+    for each in compared:
+        if not each.found and not each.basis.left_out_words():
             continue
-        fewest = min(len(values) for _, values in found.values())
-        size = group_size if is_fixed or fewest >= _ENOUGH_GROUPS * group_size else 1
-        means = {short[name]: oneway.group_means(*sample, size) for name, sample in found.items()}
-        parts = _compare(criterion, means, size)
-        parts["anova"][0] |= {"published_f": instance.published_f.get(criterion), "group_size": size}
+        if each.criterion == "stations" and is_constant(np.concatenate([x for _, x in each.every_run.values()])):
+            continue
+        parts = _compare(each, group_size, is_fixed, control, short)
+        parts["anova"][0]["published_f"] = each.instance.published_f.get(each.criterion)
         for name, rows in parts.items():
-            for row in rows:
-                names: dict[str, Any] = {
-                    key: in_full[row[key]]
-                    for key in ("algorithm", "first", "second", "better")
-                    if row.get(key) is not None
-                }
-                tables[name].append({"instance": instance.instance, "criterion": criterion, **row, **names})
+            tables[name] += [{"instance": each.instance.instance, "criterion": each.criterion, **row} for row in rows]
     return {
         name: pd.DataFrame(rows, columns=["instance", "criterion", *_COLUMNS[name].split()])
         for name, rows in tables.items()
     }
 
 
-def _compare(criterion: str, all_means: dict[str, Sample], group_size: int) -> dict[str, Rows]:
-    means = {name: sample for name, sample in all_means.items() if len(sample) > 1}
-    parts: dict[str, Rows] = {"normality": _normality(means), "intervals": _intervals(means)}
-    if reason := _why_no_test(criterion, all_means, means, group_size):
-        return parts | {"anova": [{"test": "none", "verdict": reason, "assumptions": ""}]}
-    not_normal = [row["algorithm"] for row in parts["normality"] if row["normal"] is False]
-    untestable = [row["algorithm"] for row in parts["normality"] if row["normal"] is None]
-    row = oneway.omnibus(list(means.values()), normal=not (not_normal or untestable))
-    pairs = pairwise(means, row["test"], row["significant"], -1 if criterion in HIGHER_IS_BETTER else 1)
-    row["verdict"] = verdict.verdict(criterion, row, {name: float(x.mean()) for name, x in means.items()}, pairs)
-    if row.get("least_p", 0) >= LEVEL:
-        row["significant"], smaller = None, ", or a smaller group_size" * (group_size > 1)
-        row["verdict"] = (
-            f"Too few {'groups' if group_size > 1 else 'runs'} differ to test the {words(criterion)}: no outcome could "
+def _grouped(runs: Found, size: int, is_fixed: bool) -> tuple[dict[str, Sample], int]:
+    """The values that the overall test takes, and the size of their groups."""
+    groups = {name: oneway.whole_groups(*sample, size) for name, sample in runs.items()}
+    fewest = 2 if is_fixed else _ENOUGH_GROUPS
+    kept = {name: means for name, means in groups.items() if means is not None and len(means) >= fewest}
+    if len(kept) == len(runs):
+        return kept, size
+    return {name: values for name, (_, values) in runs.items()}, 1
+
+
+def _compare(
+    each: Compared, group_size: int, is_fixed: bool, control: str | None, short: dict[str, str]
+) -> dict[str, Rows]:
+    criterion, sign = each.criterion, -1 if each.criterion in HIGHER_IS_BETTER else 1
+    values, size = _grouped(each.every_run, group_size, is_fixed)
+    lacking = {name: int(np.isnan(sample).sum()) for name, sample in values.items() if np.isnan(sample).any()}
+    present = {name: own for name, sample in values.items() if len(own := sample[~np.isnan(sample)]) > 1}
+    parts: dict[str, Rows] = {"normality": _normality(present), "intervals": _intervals(present)}
+    notes = [each.basis.left_out_words()]
+    if single := [short[name] for name, sample in values.items() if len(sample) < 2]:
+        notes.append(f"Left out, with one run: {verdict.listed(single)}.")
+    values = {name: sample for name, sample in values.items() if len(sample) > 1}
+    if reason := _why_no_test(criterion, len(each.every_run), values):
+        words_shown = " ".join([reason, notes[0]]).strip()
+        return parts | {"anova": [{"test": "none", "verdict": words_shown, "assumptions": "", "group_size": size}]}
+    row = _overall_test(values, parts["normality"], sign, short) | {"group_size": size}
+    tested = {name: each.every_run[name] for name in values}
+    pairs = pairwise(tested, group_size if is_fixed else 1, sign, control)
+    means = {name: float(sample.mean()) for name, (_, sample) in each.found.items()}
+    if lacking:
+        counts = verdict.listed([f"{count:,} of {short[name]}" for name, count in lacking.items()])
+        notes.append(f"Runs without a balance ({counts}) rank last in the tests, and are not in the means.")
+    if row.get("least_p", 0) >= LEVEL and not any(pair["significant"] for pair in pairs):
+        row["significant"], smaller = None, ", or a smaller group_size" if size > 1 else ""
+        said = (
+            f"Too few {'groups' if size > 1 else 'runs'} differ to test the {words(criterion)}: no outcome could "
             f"have been significant. That takes more runs{smaller}."
         )
-    if left_out := [name for name in all_means if name not in means]:
-        row["verdict"] += f" Left out, with too few runs for two groups: {verdict.listed(left_out)}."
-    row["assumptions"] = verdict.assumptions(row, not_normal, untestable)
+    else:
+        said = verdict.verdict(criterion, row, {name: means.get(name) for name in values}, pairs, short, control)
+    row["verdict"] = " ".join(filter(None, [said, *notes]))
     return parts | {"anova": [row], "pairwise": pairs}
 
 
-def _why_no_test(criterion: str, all_means: dict[str, Sample], means: dict[str, Sample], group_size: int) -> str:
-    if len(all_means) < 2:
-        return f"Only one algorithm has values of {words(criterion)}, so there is nothing to compare."
-    if len(means) < 2:
-        return (
-            f"Too few runs to test {words(criterion)}: with groups of {group_size}, "
-            f"each algorithm needs at least {2 * group_size}."
-        )
-    pooled = np.concatenate(list(means.values()))
+def _overall_test(values: dict[str, Sample], normality: Rows, sign: int, short: dict[str, str]) -> dict[str, Any]:
+    if any(np.isnan(sample).any() for sample in values.values()):
+        test = rank_tests.kruskal([np.where(np.isnan(sample), sign * np.inf, sample) for sample in values.values()])
+        return {
+            "test": "Kruskal-Wallis",
+            "statistic": test.statistic,
+            "test_p": test.p,
+            "least_p": test.least_p,
+            "significant": bool(test.p < LEVEL),
+            "assumptions": "Some runs have no value, so there is no ANOVA, and the overall test is on ranks.",
+        }
+    not_normal = [short[row["algorithm"]] for row in normality if row["normal"] is False]
+    untestable = [short[row["algorithm"]] for row in normality if row["normal"] is None]
+    row = oneway.omnibus(list(values.values()), normal=not (not_normal or untestable))
+    return row | {"assumptions": verdict.assumptions(row, not_normal, untestable)}
+
+
+def _why_no_test(criterion: str, algorithms: int, values: dict[str, Sample]) -> str:
+    if algorithms < 2:
+        return f"No two algorithms have values of {words(criterion)} that can be compared."
+    if len(values) < 2:
+        return f"Too few runs to test {words(criterion)}: each algorithm needs at least 2."
+    pooled = np.concatenate(list(values.values()))
+    if np.isnan(pooled).all():
+        return f"Too few runs have a balance to test {words(criterion)}."
     if is_constant(pooled):
         return f"The {words(criterion)} is constant, at {pooled[0]:.6g}, so there is no difference to test."
     return ""

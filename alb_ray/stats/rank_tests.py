@@ -1,6 +1,5 @@
 """Tests on ranks. A small or tied sample gets an exact or a permutation p-value, and the least possible one."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,9 +10,9 @@ from scipy import stats
 from alb_ray.stats.criteria import Sample
 
 _RESAMPLES = 9999  # with no more permutations than this, all are tried
-_SMALL_GROUP = 10
+SMALL_GROUP = 10
 _FEW_UNTIED = 20  # values that differ from the commonest
-_SMALL_PAIRED = 50
+_MANY_GROUPS = 8  # from here the chi-squared distribution is close, and errs on the safe side
 _SMALL_FRIEDMAN = 15  # instances
 Ranks = tuple[tuple[float, ...], ...]
 
@@ -41,7 +40,7 @@ def _permuted(samples: Sequence[Any], statistic: Any, kind: str, alternative: st
 def is_small_or_tied(groups: Sequence[Sample]) -> bool:
     pooled = np.concatenate(groups)
     return (
-        min(map(len, groups)) < _SMALL_GROUP
+        min(map(len, groups)) < SMALL_GROUP
         or len(pooled) - np.unique(pooled, return_counts=True)[1].max() < _FEW_UNTIED
     )
 
@@ -73,27 +72,9 @@ def exact_independent(groups: Sequence[Sample]) -> Test:
 
 def kruskal(groups: Sequence[Sample]) -> Test:
     statistic, p = stats.kruskal(*groups)
-    return exact_independent(groups)._replace(statistic=statistic) if is_small_or_tied(groups) else Test(statistic, p)
-
-
-def wilcoxon(differences: Sample, pairs: int) -> tuple[Test, float]:
-    """The test, and its direction: the signed sum of the ranks. Ranks of zero differences are split evenly (Demšar).
-
-    Among many `pairs`, random permutations are too few to reach a corrected level, so only complete ones are used.
-    """
-    ranks = stats.rankdata(np.abs(differences))
-    signed = (np.sign(differences) * ranks)[differences != 0]
-    lead, count = float(signed.sum()), len(signed)
-    statistic, least = (ranks.sum() - abs(lead)) / 2, min(2.0 ** (1 - count), 1)
-    if count < 2:
-        p = 1.0
-    elif count <= _SMALL_PAIRED and len(set(ranks)) == count:
-        p = stats.wilcoxon(differences, method="exact").pvalue
-    elif 2**count <= _RESAMPLES or (count <= _SMALL_PAIRED and pairs <= 100):
-        p = _permuted([signed], np.sum, "samples", "two-sided")
-    else:
-        p = 2 * stats.norm.sf(abs(lead) / math.sqrt((signed**2).sum()))
-    return Test(statistic, float(p), min(least, p)), lead
+    if len(groups) >= _MANY_GROUPS or not is_small_or_tied(groups):
+        return Test(statistic, p)
+    return exact_independent(groups)._replace(statistic=statistic)
 
 
 def friedman(matrix: Sample) -> Test:

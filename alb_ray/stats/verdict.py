@@ -1,5 +1,6 @@
 """Test results as plain sentences."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,33 +27,53 @@ def p_text(p: float) -> str:
 
 def assumptions(row: dict[str, Any], not_normal: list[str], untestable: list[str]) -> str:
     if row["test"] == "ANOVA":
-        return "Neither normality nor equal variances is rejected, so the verdict rests on the ANOVA."
+        return "Neither normality nor equal variances is rejected, so the overall test is the ANOVA."
     if row["test"] == "Welch":
-        return f"The variances differ (Levene, {p_text(row['levene_p'])}), so the verdict rests on Welch's ANOVA."
+        return f"The variances differ (Levene, {p_text(row['levene_p'])}), so the overall test is Welch's ANOVA."
     reasons = [f"Shapiro-Wilk rejects it for {listed(not_normal)}"] if not_normal else []
     reasons += [f"the values of {listed(untestable)} are constant or too few to test"] if untestable else []
     no_f = "" if "f" in row else " No algorithm varies between groups, so there is no F."
-    return f"The ANOVA assumes normality, but {', and '.join(reasons)}; so the verdict rests on Kruskal-Wallis.{no_f}"
+    return f"The ANOVA assumes normality, but {', and '.join(reasons)}; so the overall test is Kruskal-Wallis.{no_f}"
 
 
-def verdict(criterion: str, row: dict[str, Any], means: dict[str, float], pairs: list[dict[str, Any]]) -> str:
+def verdict(
+    criterion: str,
+    row: dict[str, Any],
+    means: dict[str, float | None],
+    pairs: list[dict[str, Any]],
+    short: dict[str, str],
+    control: str | None,
+) -> str:
+    """`means` are those of the summary table. An algorithm that never found a balance has none."""
     evidence = f"({row['test']}, {p_text(row['test_p'])})"
+    start = f"The algorithms differ in {words(criterion)} {evidence}."
     if not row["significant"]:
-        return f"No significant difference in {words(criterion)} was found {evidence}."
+        if not any(pair["significant"] for pair in pairs):
+            return f"No significant difference in {words(criterion)} was found {evidence}."
+        start = f"The overall test of {words(criterion)} finds no difference {evidence}, but the tests of pairs do."
     sign = -1 if criterion in HIGHER_IS_BETTER else 1
-    order = sorted(means, key=lambda name: sign * means[name])
-    best, start = order[0], f"The algorithms differ in {words(criterion)} {evidence}."
-    if criterion == "iuc":  # to stop improving early is not to do well
-        details = relations(
-            best, order, pairs, "stops improving significantly earlier than", "ranks significantly later than"
-        )
-        return f"{start} {best} has the lowest mean, {means[best]:.5g}. It {details}."
-    # A rank test can disagree with the means, so the direction is that of the test itself.
-    details = relations(best, order, pairs, "is significantly better than", "ranks significantly behind")
-    return f"{start} {best} has the best mean, {means[best]:.5g}. It {details}."
+    signed = {name: math.inf if mean is None else sign * mean for name, mean in means.items()}
+    order = sorted(means, key=signed.__getitem__)
+    best, subject = order[0], control if control in means else order[0]
+    level = [short[name] for name in order if math.isclose(signed[name], signed[best], rel_tol=1e-12)]
+    # To stop improving early is not to do well. And a rank test can disagree with the means, so it gives the direction.
+    superlative, ahead, behind = "best", "is significantly better than", "ranks significantly behind"
+    if criterion == "iuc":
+        superlative, ahead = "lowest", "stops improving significantly earlier than"
+        behind = "ranks significantly later than"
+    leaders = f"{listed(level)} {'has' if len(level) == 1 else 'share'} the {superlative} mean, {means[best]:.5g}."
+    name = "It" if subject == best and len(level) == 1 else short[str(subject)]
+    return f"{start} {leaders} {name} {relations(str(subject), order, pairs, ahead, behind, short)}."
 
 
-def relations(name: str, order: Sequence[str], pairs: list[dict[str, Any]], ahead: str, behind: str) -> str:
+def relations(
+    name: str,
+    order: Sequence[str],
+    pairs: list[dict[str, Any]],
+    ahead: str,
+    behind: str,
+    short: dict[str, str] | None = None,
+) -> str:
     """How one algorithm stands to each of the others, by the pairs' own tests."""
     phrase_for = {}
     for pair in (pair for pair in pairs if name in (pair["first"], pair["second"])):
@@ -61,5 +82,5 @@ def relations(name: str, order: Sequence[str], pairs: list[dict[str, Any]], ahea
         phrase_for[other] = level if pair["better"] is None else ahead if pair["better"] == name else behind
     groups: dict[str, list[str]] = {ahead: []}
     for other in filter(phrase_for.__contains__, order):
-        groups.setdefault(phrase_for[other], []).append(other)
+        groups.setdefault(phrase_for[other], []).append(short[other] if short else other)
     return "; it ".join(f"{phrase} {listed(names)}" for phrase, names in groups.items() if names)

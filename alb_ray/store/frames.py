@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from alb_ray.records import unpack_curve
+from alb_ray.store.schema import in_plan
 
+OWN_MEASURE = "own_"  # before the name of a function's own measure
 _KEY = ["instance", "algorithm", "replication"]
 _MEASURES: dict[str, Any] = {
     "seed": "int64", "stations": "Int64", "cycle_time": "float64", "smoothness": "float64", "fitness": "float64",
@@ -39,11 +41,14 @@ def algorithms(connection: sqlite3.Connection) -> pd.DataFrame:
 
 
 def runs(connection: sqlite3.Connection) -> pd.DataFrame:
-    query = f"SELECT {', '.join([*_KEY, *_MEASURES])} FROM runs WHERE algorithm > 0"
+    query = f"SELECT {', '.join([*_KEY, *_MEASURES])}, measures FROM runs WHERE algorithm > 0 AND {in_plan('runs')}"
     chunks = pd.read_sql(query, connection, chunksize=50_000)
     frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True).astype(
         {"stopped_by": "category"}
     )
+    texts = frame.pop("measures").dropna()
+    own = pd.DataFrame(list(map(json.loads, texts)), index=texts.index, dtype="float64")
+    frame = frame.join(own.add_prefix(OWN_MEASURE))
     whole = [column for column, kind in _MEASURES.items() if kind == "Int64" and not frame[column].hasnans]
     return _named(connection, frame.astype(dict.fromkeys([*whole, "replication"], "int64")))
 
@@ -59,7 +64,7 @@ def bounds(connection: sqlite3.Connection) -> pd.DataFrame:
 
 
 def failures(connection: sqlite3.Connection) -> pd.DataFrame:
-    return _named(connection, pd.read_sql("SELECT * FROM failures", connection))
+    return _named(connection, pd.read_sql(f"SELECT * FROM failures WHERE {in_plan('failures')}", connection))
 
 
 def output(connection: sqlite3.Connection) -> pd.DataFrame:
@@ -72,13 +77,15 @@ class StoredCurve(NamedTuple):
     iterations: int | None  # None where the steps count evaluations
     evaluations: int
     objective: str | None
+    replication: int
 
 
 def curves(connection: sqlite3.Connection, instance: str, algorithm: str) -> Iterator[StoredCurve]:
     for blob, *rest in connection.execute(
-        "SELECT curve, iterations, evaluations, objective FROM runs "
+        "SELECT curve, iterations, evaluations, objective, replication FROM runs "
         "WHERE instance = (SELECT id FROM instances WHERE name = ?) "
-        "AND algorithm = (SELECT id FROM algorithms WHERE name = ?) AND curve IS NOT NULL ORDER BY replication",
+        "AND algorithm = (SELECT id FROM algorithms WHERE name = ?) AND curve IS NOT NULL "
+        f"AND {in_plan('runs')} ORDER BY replication",
         (instance, algorithm),
     ):
         yield StoredCurve(unpack_curve(blob), *rest)

@@ -15,6 +15,8 @@ from typing import Any
 from alb_ext import InputError
 from alb_ray.store import schema
 
+_SQLITE_READ_LOCK = 510, 0x40000002  # the length and the start of the bytes that its readers lock
+
 
 @contextmanager
 def reading(folder: Path) -> Iterator[sqlite3.Connection]:
@@ -52,9 +54,13 @@ def _openable(path: Path) -> Iterator[Path]:
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
-        for each in (path, *journals):
-            with suppress(FileNotFoundError):  # a driver has just committed
-                shutil.copyfile(each, Path(folder, each.name))
+        with path.open("rb") as file, Path(folder, path.name).open("wb") as copy:
+            with suppress(OSError):  # some file systems have no locks
+                fcntl.lockf(file, fcntl.LOCK_SH, *_SQLITE_READ_LOCK)  # so that no driver commits meanwhile
+            for each in journals:
+                with suppress(FileNotFoundError):  # a driver has just committed
+                    shutil.copyfile(each, Path(folder, each.name))
+            shutil.copyfileobj(file, copy)
         yield Path(folder, path.name)
 
 
@@ -84,9 +90,12 @@ class Status:
 
 
 def status(connection: sqlite3.Connection, folder: Path) -> Status:
-    planned, done, failed = (
-        connection.execute(f"SELECT {query} WHERE algorithm > 0").fetchone()[0] or 0
-        for query in ("sum(runs) FROM planned", "count(*) FROM runs", "count(*) FROM failures")
+    planned = connection.execute("SELECT sum(runs) FROM planned WHERE algorithm > 0").fetchone()[0] or 0
+    done, failed = (
+        connection.execute(f"SELECT count(*) FROM {table} WHERE algorithm > 0 AND {schema.in_plan(table)}").fetchone()[
+            0
+        ]
+        for table in ("runs", "failures")
     )
     return Status(meta(connection, "design")["name"], planned, done, failed, _is_locked(folder))
 

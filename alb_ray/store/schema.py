@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alb_ext import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = 0x616C6273  # "albs"
 FILE_NAME = "study.db"
 LOCK_NAME = ".lock"
@@ -29,7 +29,8 @@ CREATE TABLE runs (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
     seconds REAL NOT NULL, stations INTEGER, cycle_time REAL, smoothness REAL, fitness REAL, efficiency REAL,
     balance BLOB, iuc INTEGER, iterations INTEGER, evaluations INTEGER, found_at INTEGER, lower_bound REAL, curve BLOB,
-    operators INTEGER, stopped_by TEXT, objective TEXT, output TEXT, PRIMARY KEY (instance, algorithm, replication)
+    operators INTEGER, stopped_by TEXT, objective TEXT, output TEXT, measures TEXT,
+    PRIMARY KEY (instance, algorithm, replication)
 );
 CREATE TABLE failures (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, attempts INTEGER NOT NULL,
@@ -44,7 +45,14 @@ MIGRATIONS: dict[int, tuple[str, ...]] = {
         *(f"ALTER TABLE runs ADD COLUMN {name} TEXT" for name in ("stopped_by", "objective", "output")),
         *(f"ALTER TABLE failures ADD COLUMN {name} TEXT" for name in ("traceback", "output")),
     ),
+    2: ("ALTER TABLE runs ADD COLUMN measures TEXT",),
 }
+
+
+def in_plan(table: str) -> str:
+    """A condition on runs or failures. Those beyond a `runs` that was lowered stay stored, and do not count."""
+    cell = f"planned.instance = {table}.instance AND planned.algorithm = {table}.algorithm"
+    return f"{table}.replication <= (SELECT planned.runs FROM planned WHERE {cell})"
 
 
 def is_blank(connection: sqlite3.Connection) -> bool:

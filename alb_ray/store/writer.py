@@ -23,7 +23,7 @@ from alb_ray.plan import Plan
 from alb_ray.plan.algorithms import validation
 from alb_ray.records import VALIDATION, Failure, Run, Segment
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
-from alb_ray.store import schema
+from alb_ray.store import schema, set_aside
 from alb_ray.store.differences import differences
 
 _PATIENCE = 600  # seconds, for a reader to finish
@@ -46,32 +46,36 @@ class Writer:
         self._held_runs: list[tuple[object, ...]] = []
         self._held_failures: list[Failure] = []
         self._next_commit = 0.0
+        unwanted: dict[str, int] = {}
         if not schema.is_blank(connection):
             schema.stored_version(connection, path)
+            stored = dict(connection.execute("SELECT name, id FROM algorithms"))
+            unwanted = {name: stored[name] for name in plan.set_aside if name in stored}
             if found := list(differences(connection, plan)):
-                raise InputError(
-                    [f"{path.parent} holds runs that this design contradicts; use another folder:", *found]
-                )
+                advice = "use another folder, or set an algorithm's runs aside with --redo NAME"
+                raise InputError([f"{path.parent} holds runs that this design contradicts; {advice}:", *found])
+            if unwanted:
+                set_aside.keep_copy(connection, path.parent)
         connection.execute("PRAGMA journal_mode = DELETE")  # the first release may have left it in WAL mode
         connection.execute("PRAGMA cache_spill = OFF")  # the file changes only during a commit
         with self._transaction():
             if schema.is_blank(connection):
                 schema.create(connection)
             schema.migrate(connection, path)
+            set_aside.remove(connection, unwanted.values())
             self.instances = {self._put_instance(spec): spec for spec in plan.instances}
             self.algorithms = {self._put_algorithm(spec): spec for spec in plan.algorithms}
             self.algorithms[VALIDATION] = validation(plan.design)
             known = {key: plan.known[spec.name] for key, spec in self.instances.items() if spec.name in plan.known}
+            if plan.design.best_known is not None:
+                connection.executemany("DELETE FROM known WHERE instance = ?", [[key] for key in self.instances])
             connection.executemany("REPLACE INTO known VALUES (?, ?, ?)", [(key, *row) for key, row in known.items()])
             self._validated = set(self.instances) if plan.design.validation_work else set()
             self._renew_validation(self.algorithms[VALIDATION])
             self._put_design(plan)
             for instance, algorithm, runs in self._cells():
                 key = (instance, algorithm)
-                connection.execute("INSERT OR IGNORE INTO planned VALUES (?, ?, ?)", (*key, runs))
-                connection.execute(
-                    "UPDATE planned SET runs = max(runs, ?) WHERE instance = ? AND algorithm = ?", (runs, *key)
-                )
+                connection.execute("REPLACE INTO planned VALUES (?, ?, ?)", (*key, runs))
                 connection.execute(  # failed runs get another chance
                     "DELETE FROM failures WHERE instance = ? AND algorithm = ? AND replication <= ?", (*key, runs)
                 )

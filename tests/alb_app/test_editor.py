@@ -1,74 +1,20 @@
 """The editor, in a real browser."""
 
 import json
-import shutil
 
 import httpx
+import openpyxl
 import psutil
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import alb_ext
 from alb_ext.formats import EXAMPLES
 from alb_ext.formats.alb import to_text
-from alb_ext.formats.scenarios.reading import fill_from
-from alb_ext.formats.scenarios.writing import scenario_of
-from alb_ext.toolkit import Draft, view
 from tests.clusters import wait_until
 from tests.commands import alb
 from tests.editors import editor
-from tests.ruled import spec
-
-expect.set_options(timeout=40_000)
-
-
-@pytest.fixture
-def page():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--no-sandbox"])
-        page, errors = browser.new_page(viewport={"width": 1366, "height": 768}, has_touch=True), []
-        page.on("pageerror", lambda error: errors.append(error))
-        yield page
-        browser.close()
-        assert not errors
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-
-
-def enter(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.get_by_label(label, exact=True).press("Tab")
-
-
-def says(page, text):
-    expect(page.locator("#verdict")).to_contain_text(text)
-
-
-def stations(page):
-    return page.locator(".station").evaluate_all(
-        "all => all.map(s => [...s.querySelectorAll('b')].map(b => b.innerText))"
-    )
-
-
-def is_accessible(page):
-    for scheme in ("dark", "light"):
-        page.emulate_media(color_scheme=scheme)
-        found = Axe().run(page).response["violations"]
-        assert not [
-            (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
-        ]
-
-
-def saved(page, button, folder):
-    with page.expect_download() as download:
-        press(page, button)
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
+from tests.pages import enter, is_accessible, names, paste, press, saved, says, stations
 
 
 @pytest.mark.parametrize("example", ["Bicycle line", "Sewing line", "Mixed-model U-line"])
@@ -78,10 +24,14 @@ def test_the_work_from_start_to_end(page, tmp_path, example):
         press(page, example)
         says(page, "breach" if example == "Bicycle line" else "Proven optimal")
         press(page, "Tasks")
-        enter(page, "Description, row 1", "<img src=x onerror=alert(1)>")
-        enter(page, "Predecessors, row 2", "nothing such")
-        expect(page.get_by_label("Predecessors, row 2", exact=True)).to_have_attribute("aria-invalid", "true")
-        enter(page, "Predecessors, row 2", "1")
+        for column in ("Allowed stations", "Apart from"):
+            page.get_by_label("Name of a new column").fill(column)
+            press(page, "Add column")
+        page.locator("input.description").first.fill("<img src=x onerror=alert(1)>")
+        predecessors = page.locator("th:has(option[value=predecessors][selected]) button").first.inner_text()
+        enter(page, f"{predecessors}, row 2", "nothing such")
+        expect(page.get_by_label(f"{predecessors}, row 2", exact=True)).to_have_attribute("aria-invalid", "true")
+        enter(page, f"{predecessors}, row 2", "1")
         enter(page, "Allowed stations, row 2", "1")
         enter(page, "Apart from, row 2", "1")
         enter(page, "Allowed stations, row 1", "1")
@@ -116,14 +66,14 @@ def test_the_work_from_start_to_end(page, tmp_path, example):
         press(page, "Pin here")
         expect(page.locator(".pinned")).to_have_count(1)
         press(page, "Solve")
-        says(page, "With 1 pinned task. Proven")
+        says(page, "With 1 rule switched off and 1 pinned task. Proven")
         assert best[2][0] in stations(page)[2]
         pinned = stations(page)
         press(page, "Diagrams")
         expect(page.locator(".plan g.lit")).to_have_count(2 if "U" in example else 1)
         is_accessible(page)
         press(page, "Compare")
-        expect(page.locator(".mini")).to_have_count(2)
+        expect(page.locator(".mini")).to_have_count(3 if example == "Bicycle line" else 2)  # with today's line
         is_accessible(page)
 
         project = saved(page, "Save project", tmp_path)
@@ -142,12 +92,10 @@ def test_the_work_from_start_to_end(page, tmp_path, example):
 
 
 def test_a_pasted_sheet_is_mended_given_a_pace_and_rearranged_by_keys(page, tmp_path):
-    paste = """text => { const clipboardData = new DataTransfer(); clipboardData.setData("text/plain", text);
-        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true})) }"""
     with editor(tmp_path) as (address, _):
         page.goto(address)
         page.locator("#drop").wait_for()
-        page.evaluate(paste, "Task\tTime (s)\tAfter\tRig\na\t30\t\tx\nb\t2o\ta\ty\nc\t25\ta\tx\nd\t10\tc\tx\n")
+        paste(page, "Task\tTime (s)\tAfter\tRig\na\t30\t\tx\nb\t2o\ta\ty\nc\t25\ta\tx\nd\t10\tc\tx\n")
         enter(page, "Cell B3", "20")
         expect(page.get_by_label("Role of column B")).to_have_value("times")
         expect(page.get_by_role("button", name="Use this sheet")).to_be_enabled()
@@ -157,7 +105,7 @@ def test_a_pasted_sheet_is_mended_given_a_pace_and_rearranged_by_keys(page, tmp_
         press(page, "Use this sheet")
         page.get_by_label("Set by").select_option("demand")
         enter(page, "Units to make", "360")
-        enter(page, "In so many hours", "7")
+        enter(page, "In so much time", "7h")
         press(page, "Solve")
         says(page, "cycle time of 70 s has fewer than 2")
         assert stations(page) == [["a", "c", "d"], ["b"]]
@@ -169,7 +117,7 @@ def test_a_pasted_sheet_is_mended_given_a_pace_and_rearranged_by_keys(page, tmp_
         page.keyboard.press("Enter")
         expect(page.locator(".station").last).to_contain_text("10")
         press(page, "Close station 3")
-        expect(page.locator("#tray .task")).to_have_text("d")
+        expect(page.locator("#tray .task b")).to_have_text("d")
         page.get_by_label("Set by").select_option("count")
         enter(page, "Operators", "3")
         press(page, "Solve")
@@ -205,19 +153,138 @@ def test_only_the_users_own_page_gets_in(tmp_path):
         assert not any("/ray/" in each.path for each in psutil.Process(process.pid).memory_maps())
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_scenario_holds_the_whole_line(seed):
-    line, draft = spec(seed).line().with_cycle_time(None), Draft("scenario")
-    fill_from(draft, scenario_of(line, None))
-    again = view(draft.build()).problem_posed()
-    assert again | {"rules": set(again["rules"])} == view(line).problem_posed() | {"rules": set(line.rules)}
+def test_a_line_from_nothing(page, tmp_path):
+    with editor(tmp_path) as (address, _):
+        page.goto(address)
+        press(page, "Start from an empty line")
+        press(page, "Add task")
+        paste(page, "Cut\t30\t\nWeld\t70\t1\nPaint\t20\t2\nPack\t10\t2 3\n", "[data-cell='0 1']")
+        enter(page, "Cycle time", "50")
+        press(page, "Allow 2 operators")
+        page.get_by_label("Description, row 1").press("ArrowDown")
+        expect(page.get_by_label("Description, row 2")).to_be_focused()
+        enter(page, "Task, row 3", "paint")
+        expect(page.get_by_label("Predecessors, row 4")).to_have_value("2; paint")
+        press(page, "Delete row 2")
+        expect(page.get_by_label("Predecessors, row 2")).to_have_value("1")
+        press(page, "Time")
+        expect(page.get_by_label("Description, row 1")).to_have_value("Pack")
+        is_accessible(page)
+        page.get_by_label("Cycle time", exact=True).fill("30")
+        press(page, "Solve")
+        says(page, "cycle time of 30 has fewer than 2")
+        assert [task for tasks in stations(page) for task in tasks] == ["1", "paint", "4"]
 
 
-@pytest.mark.parametrize(
-    ("change", "words"), [({"format_version": 2}, "upgrade alb"), ({"active": 3}, "active"), ({}, "row 1, time")]
-)
-def test_a_bad_project_is_named(tmp_path, change, words):
-    project = {"format": "alb project", "scenarios": [{"tasks": [{"id": "a", "time": "x"}]}]} | change
-    (path := tmp_path / "line.json").write_text(json.dumps(project))
-    with pytest.raises(alb_ext.InputError, match=f"line.json.*{words}"):
-        alb_ext.read(path)
+RUNNING = "Task,Time,After,Station\na,30,,10\nb,40,a,10\nc,20,b,20\nd,25,c,30\ne,10,,30\n"
+
+
+def test_a_running_line_is_rebalanced_under_its_own_names(page, tmp_path):
+    (path := tmp_path / "line.csv").write_text(RUNNING)
+    with editor(tmp_path, path, "--cycle-time", "60") as (address, _):
+        page.goto(address)
+        says(page, "1 breach")
+        press(page, "Repair")
+        expect(page.locator("#move-list")).to_have_text("Task b: from station 10 to station 20")
+        assert names(page) == ["10", "20", "30"]
+        press(page, "Compare")
+        expect(page.locator("tr", has_text="Cycle time")).to_have_text("Cycle time7060")
+        press(page, "Line")
+        page.locator("[data-task=e]").click()
+        press(page, "Earlier")
+        expect(page.locator(".station").last.locator("b")).to_have_text(["e", "d"])
+        enter(page, "Name of station 30", "40")
+        press(page, "Insert before station 40")
+        expect(page.get_by_label("Name of station 30")).to_be_visible()
+        press(page, "Make this today's line")
+        expect(page.locator("#moves")).to_be_hidden()
+        page.locator("#format").select_option("json")
+        exported = json.loads(saved(page, "Export", tmp_path).read_text())
+    assert (exported["station_labels"], exported["stations"][-1]) == (["10", "20", "40"], ["e", "d"])
+
+
+def test_deviations_are_still_there_when_a_confidence_is_typed(page, tmp_path):
+    with editor(tmp_path) as (address, _):
+        page.goto(address)
+        page.locator("#drop").wait_for()
+        paste(page, "Task\tTime\tAfter\tSD\na\t28\t\t5\nb\t28\ta\t5\n")
+        press(page, "Use this sheet")
+        enter(page, "Cycle time", "60")
+        enter(page, "Confidence, if times vary", "95%")
+        press(page, "Solve")
+        says(page, "fewer than 2 stations")
+        expect(page.locator(".margin")).to_have_count(2)
+
+
+def test_opening_another_line_keeps_the_first(page, tmp_path):
+    with editor(tmp_path, "example") as (address, _):
+        page.goto(address)
+        press(page, "Copy")
+        enter(page, "Name of the project", "Mine")
+        press(page, "Open")
+        press(page, "Sewing line")
+        says(page, "Proven optimal")
+        press(page, "Open")
+        press(page, "Open Mine")
+        expect(page.locator("#scenario option")).to_have_count(2)
+        press(page, "Open")
+        is_accessible(page)
+        page.get_by_role("button", name="Go back").last.click()
+        expect(page.locator("#scenario option")).to_have_count(1)
+
+
+def test_a_stale_tab_makes_a_copy(page, tmp_path):
+    with editor(tmp_path, "example") as (address, _):
+        page.goto(address)
+        page.wait_for_url("**/#*")
+        other = page.context.browser.new_page()
+        other.goto(address)
+        with other.expect_response(lambda answer: answer.url.endswith("keep") and "Newer" in answer.request.post_data):
+            enter(other, "Name of the project", "Newer")
+        enter(page, "Cycle time", "100")
+        expect(page.locator("#banner")).to_contain_text("kept as a copy")
+        other.reload()
+        expect(other.get_by_label("Name of the project")).to_have_value("Newer")
+
+
+def test_a_dead_server_leaves_no_verdict(page, tmp_path):
+    with editor(tmp_path, "example-sewing") as (address, _):
+        page.goto(address)
+        says(page, "Proven optimal")
+    expect(page.locator("#banner")).to_contain_text("alb has stopped")
+    expect(page.locator("#verdict")).to_be_hidden()
+
+
+def test_a_reload_keeps_the_cell_being_typed(page, tmp_path):
+    with editor(tmp_path, "example") as (address, _):
+        page.goto(address)
+        page.wait_for_url("**/#*")
+        press(page, "Tasks")
+        page.locator("input.description").first.fill("Half typ")
+        page.reload()
+        expect(page.locator("input.description").first).to_have_value("Half typ")
+
+
+def test_a_workbook_is_chosen_from_and_mended(page, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, time in ((book.active, "2o"), (book.create_sheet("Other"), 9)):
+        for row in (("Task", "Time", "After"), ("a", 30, ""), ("b", time, "a"), ("c", 5, "b"), ("d", 5, "c")):
+            sheet.append(row)
+    book.save(path := tmp_path / "two.xlsx")
+    with editor(tmp_path) as (address, _):
+        page.goto(address)
+        page.get_by_label("Choose a file").set_input_files(path)
+        page.get_by_label("Sheet", exact=True).select_option("Sheet")
+        enter(page, "Cell B3", "20")
+        expect(page.locator("#reading")).to_contain_text("total time 60")
+
+
+def test_repeated_timings_and_a_file_of_arcs_have_their_controls(page, tmp_path):
+    (arcs := tmp_path / "arcs.csv").write_text("From,To\na,b\n")
+    with editor(tmp_path) as (address, _):
+        page.goto(address)
+        page.locator("#drop").wait_for()
+        paste(page, "Task\tObs 1\tObs 2\na\t10\t12\nb\t20\t22\n")
+        press(page, "They are repeated timings")
+        page.get_by_label("File of arcs").set_input_files(arcs)
+        expect(page.locator("#reading")).to_contain_text("1 arcs, total time 32")

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import jsonschema
+import pytest
 import yaml
 
 ROOT = Path(__file__).parents[2]
@@ -48,3 +49,33 @@ def test_rsync_brings_a_study_down_and_sends_none_up(tmp_path):
         subprocess.run(["rsync", "-a", *filters, source, target], cwd=tmp_path, check=True)
     assert (tmp_path / "down/results/study.db").exists()
     assert not (tmp_path / "up/results").exists()
+
+
+def cpus_granted(pending, quota):
+    """Ray's own scheduler says what to launch for the waiting actors, and a quota grants the nodes that fit it."""
+    from ray.autoscaler.v2.instance_manager.config import NodeTypeConfig
+    from ray.autoscaler.v2.scheduler import ResourceDemandScheduler, SchedulingRequest
+    from ray.autoscaler.v2.utils import ResourceRequestUtil
+
+    kinds = {name: kind for name, kind in CONFIG["available_node_types"].items() if name != "head"}
+    request = SchedulingRequest(
+        disable_launch_config_check=True,
+        node_type_configs={
+            name: NodeTypeConfig(name, kind["min_workers"], kind["max_workers"], resources=kind["resources"])
+            for name, kind in kinds.items()
+        },
+        max_num_nodes=CONFIG["max_workers"],
+        resource_requests=ResourceRequestUtil.group_by_count([ResourceRequestUtil.make({"CPU": 1})] * pending),
+    )
+    granted = 0
+    for launch in ResourceDemandScheduler().schedule(request).to_launch:
+        cpus = kinds[launch.instance_type]["resources"]["CPU"]
+        granted += cpus * min(launch.count, (quota - granted) // cpus)
+    return granted
+
+
+@pytest.mark.parametrize(
+    ("pending", "quota", "cpus"), [(4, 5, 4), (16, 5, 4), (64, 5, 4), (64, 32, 32), (300, 640, 300)]
+)
+def test_rays_scheduler_gets_workers_at_any_quota(pending, quota, cpus):
+    assert cpus_granted(pending, quota) == cpus

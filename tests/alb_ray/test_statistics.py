@@ -6,6 +6,7 @@ from scipy import stats
 from alb_ray.stats.factorial import effects
 from alb_ray.stats.pairwise import holm
 from alb_ray.stats.per_instance import per_instance
+from alb_ray.stats.samples import comparisons
 
 INSTANCES = pd.DataFrame({"instance": ["i"], "problem": ["SALBP-1"], "published_f": [{}]})
 BELL = stats.norm.ppf((np.arange(30) + 0.5) / 30)
@@ -22,7 +23,9 @@ def runs_of(samples):
 
 
 def analyse(samples, group_size=1):
-    tables = per_instance(runs_of(samples), INSTANCES, pd.DataFrame({"algorithm": list(samples)}), group_size)
+    algorithms = pd.DataFrame({"algorithm": list(samples)})
+    compared = [each for each in comparisons(runs_of(samples), INSTANCES, algorithms) if each.criterion == "smoothness"]
+    tables = per_instance(compared, algorithms, group_size, True, None)
     return {name: table[table["criterion"] == "smoothness"] for name, table in tables.items()}
 
 
@@ -41,19 +44,20 @@ def test_the_papers_analysis():
 
 
 @pytest.mark.parametrize(
-    ("second", "overall", "of_pairs", "expected"),
+    ("second", "overall", "expected"),
     [
-        (BELL + 11, "ANOVA", "pooled t", lambda a, b: stats.ttest_ind(a, b).pvalue),
-        (5 * BELL + 14, "Welch", "Welch t", lambda a, b: stats.ttest_ind(a, b, equal_var=False).pvalue),
-        (np.exp(2 * BELL).round() + 10, "Kruskal-Wallis", "Dunn", lambda a, b: stats.kruskal(a, b).pvalue),
+        (BELL + 11, "ANOVA", lambda a, b: stats.ttest_ind(a, b).pvalue),
+        (5 * BELL + 14, "Welch", lambda a, b: stats.ttest_ind(a, b, equal_var=False).pvalue),
+        (np.exp(2 * BELL).round() + 10, "Kruskal-Wallis", lambda a, b: stats.kruskal(a, b).pvalue),
     ],
 )
-def test_the_verdict_follows_the_assumptions(second, overall, of_pairs, expected):
+def test_the_verdict_follows_the_assumptions(second, overall, expected):
     tables = analyse({"a": BELL + 10, "b": second})
     row, pair = tables["anova"].iloc[0], tables["pairwise"].iloc[0]
-    assert (row.test, pair.test) == (overall, of_pairs)
+    assert row.test == overall
     assert row.f > 0
-    assert row.test_p == pytest.approx(pair.p) == expected(BELL + 10, second)  # with two samples, they are one test
+    assert row.test_p == pytest.approx(expected(BELL + 10, second))
+    assert pair.p == pytest.approx(stats.mannwhitneyu(BELL + 10, second).pvalue)
     assert pair.a12 == pytest.approx(stats.mannwhitneyu(BELL + 10, second).statistic / 900)
     assert "a has the best mean" in row.verdict
     assert "better than b" in row.verdict
@@ -64,8 +68,8 @@ def test_the_verdict_follows_the_assumptions(second, overall, of_pairs, expected
     [
         ({"a": [0.1] * 90, "b": [0.1] * 90}, 15, "is constant"),
         ({"a": [0] * 90, "b": [0] * 90}, 15, "is constant"),
-        ({"a": BELL}, 1, "Only one algorithm"),
-        ({"a": BELL[:20], "b": BELL[:20]}, 15, "at least 30"),
+        ({"a": BELL}, 1, "No two algorithms"),
+        ({"a": BELL[:20], "b": BELL[:20]}, 15, "No significant"),
         ({"a": [1] * 9, "b": [2] * 9}, 1, "a has the best mean"),
         ({"a": BELL + 9, "b": BELL + 9, "c": [1]}, 1, "Left out"),
     ],
@@ -84,7 +88,7 @@ def test_factorial_effects_are_recovered():
     cells = {f"{x}{y}": {"x": x, "y": y} for x in (-1, 1) for y in (-1, 1)}
     samples = {name: 20 + 3 * cell["x"] + cell["x"] * cell["y"] + BELL for name, cell in cells.items()}
     algorithms = pd.DataFrame({"algorithm": list(cells), "grid": "g", "factors": list(cells.values())})
-    table = effects(runs_of(samples), INSTANCES, algorithms).set_index("term")
+    table = effects(list(comparisons(runs_of(samples), INSTANCES, algorithms)), algorithms).set_index("term")
     assert table.effect.to_dict() == pytest.approx({"x": 6, "y": 0, "x × y": 2})
     assert table.f["x"] == pytest.approx(120 * 9 / BELL.var(ddof=1))
     assert list(table.significant) == [True, False, True]

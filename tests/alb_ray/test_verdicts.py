@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-import scikit_posthocs
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.oneway import anova_oneway
@@ -17,7 +16,9 @@ from tests.alb_ray.test_statistics import analyse
 def across(matrix):
     names = list("abcde"[: matrix.shape[1]])
     long = pd.DataFrame(matrix, columns=names).rename_axis("instance").reset_index()
-    return ranked(long.melt("instance", var_name="algorithm", value_name="ranked_by").assign(gap=0, hit_rate=0), names)
+    gaps = long.melt("instance", var_name="algorithm", value_name="mean")
+    gaps = gaps.assign(ranked_by=gaps["mean"], worst=gaps["mean"], problem="SALBP-1", runs=1, without_balance=0)
+    return ranked(gaps.assign(gap=0, hit_rate=0), names)
 
 
 def test_narrow_wins_do_not_outweigh_wide_losses():
@@ -45,12 +46,11 @@ def test_parametric_tests_agree(scales, test, variance):
     assert (row["test"], row["test_p"]) == (test, pytest.approx(anova_oneway(groups, use_var=variance).pvalue))
 
 
-def test_dunn_and_holm_agree():
+def test_the_pairs_and_holm_agree():
     random = np.random.default_rng(0)
     groups = [random.poisson(8 + at, 40).astype(float) for at in range(4)]
-    expected = scikit_posthocs.posthoc_dunn(groups)
-    pairs = pairwise(dict(zip("1234", groups, strict=True)), "Kruskal-Wallis", True, 1)
-    raw = [expected.loc[int(pair["first"]), int(pair["second"])] for pair in pairs]
+    pairs = pairwise({str(at): (np.arange(1, 41), group) for at, group in enumerate(groups)}, 1, 1, None)
+    raw = [stats.mannwhitneyu(groups[int(pair["first"])], groups[int(pair["second"])]).pvalue for pair in pairs]
     assert [pair["p"] for pair in pairs] == pytest.approx(raw)
     assert [pair["p_holm"] for pair in pairs] == pytest.approx(list(multipletests(raw, method="holm")[1]))
 

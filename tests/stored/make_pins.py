@@ -1,6 +1,7 @@
 """Writes the seeded results and the pickles that later releases must reproduce and load.
 
 Run it with the released commit's own alb, never with the code under test: python make_pins.py FOLDER
+The files of the second release, 537eb90: python make_pins.py FOLDER second-release
 Only a new version of `auto` and `exact` is pinned by its own code: python make_pins.py FOLDER VERSION
 """
 
@@ -64,6 +65,33 @@ def write(path, cases):
     path.write_text("[\n" + ",\n".join(rows) + "\n]\n")
 
 
+def ruled_cases():
+    """The decoders for lines with rules, under every family and each question."""
+    searches = [{"method": "rpw"}, {"method": "ga", "iterations": 6}, {"method": "aco", "iterations": 3}]
+    searches += [{"method": "fss-sar", "iterations": 3, "decoder": decoder} for decoder in ("sequence", "priority")]
+    for seed, family in enumerate(("rules", "sewing", "mixed", "varying", "u", "rebalance", "all") * 2):
+        line = {"tasks": 18 + 4 * seed, "order_strength": 0.6, "rules": family, "seed": seed}
+        for question in ({}, {"operators": 6 + 2 * seed}, {"operators": f"{5 + 2 * seed}..{6 + 2 * seed}"}):
+            yield from ((line, question | search | {"seed": seed}) for search in searches)
+
+
+def ruled_digest(line, arguments):
+    result = alb_ext.solve(alb_ext.generate(**line), **arguments)
+    found = [result.status, result.evaluations, result.improvements, result.lower_bound]
+    if result.status in ("optimal", "feasible"):
+        balance = result.balance
+        found += [balance.stations, balance.station_labels, balance.operators, balance.return_leg, balance.cycle_time]
+    return hashlib.sha256(json.dumps(found).encode()).hexdigest()[:12]
+
+
+def pin_second_release(folder):
+    (folder / "seeded-ruled.txt").write_text("".join(f"{ruled_digest(*case)}\n" for case in ruled_cases()))
+    line = alb_ext.generate(12, rules="all", seed=1)
+    clash = alb_ext.Line([1, 1], [], 5, rules=[alb_ext.Apart(1, 2), alb_ext.Together(1, 2)])
+    things = [line, alb_ext.solve(line), alb_ext.solve(clash), alb_ext.Decoder(line)]
+    (folder / "objects-v2.pickle").write_bytes(pickle.dumps(things, 4))
+
+
 def pin_later_methods(folder):
     """Methods that no release has yet, by the code that brings them in."""
     cases = [(line, question | {"method": method}) for line in LINES for question in QUESTIONS for method in LATER]
@@ -97,7 +125,9 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 2:
+    if sys.argv[2:] == ["second-release"]:
+        pin_second_release(Path(sys.argv[1]))
+    elif len(sys.argv) > 2:
         pin_solver(Path(sys.argv[1]), sys.argv[2])
         pin_later_methods(Path(sys.argv[1]))
     else:

@@ -2,6 +2,7 @@
 
 import { byId, fill, keepingFocus, make, table, target } from "./dom.js";
 import { ask } from "./server.js";
+import { freeName } from "./settings.js";
 import { change, question, state } from "./store.js";
 
 /** @typedef {import("./types.js").Assessment|null} Found */
@@ -21,7 +22,10 @@ function drawBars(found, top) {
 /** @param {number} at */
 function drawName(at) {
   const { project } = state;
-  const rename = (/** @type {Event} */ event) => change(() => (project.scenarios[at].name = target(event).value));
+  const rename = (/** @type {Event} */ event) => change(() => {
+      project.scenarios[at].name = "";
+      project.scenarios[at].name = freeName(target(event).value.trim() || "Scenario");
+    }, true);
   const remove = () =>
     change(() => {
       project.scenarios.splice(at, 1);
@@ -43,41 +47,51 @@ function drawName(at) {
   );
 }
 
+/** @param {Found} found */
+function status(found) {
+  if (!found) return "Has errors";
+  if (!found.hasPace) return "Has no pace";
+  if (found.breachCount) return `Breaches: ${found.breachCount}`;
+  return found.verdict?.isProven ? "Proven optimal" : "Keeps its rules";
+}
+
+/** @type {(name: string, cells: import("./dom.js").Child[]) => HTMLElement} */
+const row = (name, cells) => make("tr", {}, make("th", {}, name), ...cells.map((cell) => make("td", {}, cell)));
+
+/** @param {string[]} texts */
+const list = (texts) => (texts.length ? make("ul", {}, ...texts.map((text) => make("li", {}, text))) : "–");
+
+/** @param {object} more */
+async function assess(more) {
+  const answer = await ask("assess", question(more)).catch(() => ({}));
+  return answer.line ? answer : null;
+}
+
 export async function drawComparison() {
+  if (state.isDown) return fill(byId("compare"), []);
   const scenarios = [...state.project.scenarios];
+  const hasToday = Boolean(state.assessment?.moves);
+  const asked = [...(hasToday ? [{ is_today: true }] : []), ...scenarios.map((scenario) => ({ scenario }))];
   /** @type {Found[]} */
-  const answers = await Promise.all(
-    scenarios.map((scenario) => ask("assess", question({ scenario })).catch(() => null)),
-  );
+  const answers = await Promise.all(asked.map(assess));
   if (scenarios.length !== state.project.scenarios.length) return;
-  const facts = answers.map((found) =>
-    new Map(found?.measures.map(([name, value]) => [name.replace(/ \(.*/, ""), value]))
-  );
-  const top = Math.max(
-    ...answers.flatMap((found) => found?.loads.map((load, at) => load / (found.operators[at] || 1)) ?? []),
-  );
-  const status = (/** @type {Found} */ found) =>
-    !found
-      ? "Has errors"
-      : found.breachCount
-      ? `Breaches: ${found.breachCount}`
-      : found.verdict?.isProven
-      ? "Proven optimal"
-      : "Keeps every rule";
-  /** @type {(name: string, cells: import("./dom.js").Child[]) => HTMLElement} */
-  const row = (name, cells) => make("tr", {}, make("th", {}, name), ...cells.map((cell) => make("td", {}, cell)));
+  const facts = answers.map((found) => new Map(found?.measures.map(([name, value]) => [name.split(" (")[0], value])));
+  const names = [...new Set(facts.flatMap((each) => [...each.keys()]))].filter((name) => name !== "Moves");
+  const loads = answers.flatMap((found) => found?.loads.map((load, at) => load / (found.operators[at] || 1)) ?? []);
+  const rules = answers.map((found) => found?.line.rules ?? []);
+  const differs = (/** @type {string} */ rule) => rules.some((own, at) => answers[at] && !own.includes(rule));
+  const off = answers.map((found) => found?.line.cautions.filter((each) => each.switch).map((each) => each.text) ?? []);
   const rows = [
-    row("Loads", answers.map((found) => found && drawBars(found, top))),
+    row("Loads", answers.map((found) => found && drawBars(found, Math.max(...loads)))),
     row("Status", answers.map(status)),
-    row("Pinned tasks", scenarios.map((each) => String(each.pins.length))),
-    row("Rules switched off", scenarios.map((each) => String(Object.keys(each.off).length))),
-    ...[...new Set(facts.flatMap((each) => [...each.keys()]))].map((name) =>
-      row(name, facts.map((each) => each.get(name) ?? "–"))
-    ),
+    ...names.map((name) => row(name, facts.map((each) => each.get(name) ?? "–"))),
+    row("Moves from today", answers.map((found) => String(found?.moves?.length ?? "–"))),
+    row("Rules that differ", rules.map((own) => list(own.filter(differs)))),
+    row("Switched off", off.map(list)),
+    row("Pinned tasks", [...(hasToday ? ["–"] : []), ...scenarios.map((each) => each.pins.join(", ") || "–")]),
   ];
+  const head = ["", ...(hasToday ? ["Today's line"] : []), ...scenarios.map((_, at) => drawName(at))];
   const hint = scenarios.length < 2 &&
     make("p", { class: "quiet" }, "Press Copy on the left to try another scenario beside this one.");
-  keepingFocus(() =>
-    fill(byId("compare"), [hint, table("Scenarios", ["", ...scenarios.map((_, at) => drawName(at))], rows)])
-  );
+  keepingFocus(() => fill(byId("compare"), [hint, table("Scenarios", head, rows)]));
 }

@@ -1,12 +1,17 @@
 // The precedence diagram, the U, and each model's load.
 
-import { brief, byId, draw, fill, make, menu, table } from "./dom.js";
-import { scenario, state } from "./store.js";
+import { blocksOf, HUES } from "./blocks.js";
+import { brief, byId, draw, fill, keepingFocus, make, menu, table } from "./dom.js";
+import { ask } from "./server.js";
+import { question, state } from "./store.js";
 
 /** @typedef {import("./types.js").Assessment} Assessment */
 
-const [WIDTH, HEIGHT, ACROSS, DOWN, MARGIN] = [46, 24, 80, 36, 14];
-const MOST_ARCS = 5000;
+const [WIDTH, HEIGHT, MARGIN] = [46, 24, 14];
+const MOST_DESCRIBED = 150; // tasks
+
+/** @type {(text: string, most: number) => string} */
+const cut = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 /** @param {string} id */
 function choose(id) {
@@ -26,7 +31,7 @@ function drawNode(id, x, y, look = id === state.chosen ? "lit" : "") {
     { class: look, transform: `translate(${x} ${y})`, click: () => choose(id) },
     draw("title", {}, id),
     draw("rect", { width: WIDTH, height: HEIGHT, rx: 5 }),
-    draw("text", { x: WIDTH / 2, y: 16 }, id.length > 6 ? `${id.slice(0, 5)}…` : id),
+    draw("text", { x: WIDTH / 2, y: 16 }, cut(id, 6)),
   );
 }
 
@@ -44,52 +49,49 @@ const plan = (label, width, height, parts) =>
   );
 
 /**
- * Each task stands right of its predecessors, near their mean height.
- * @param {import("./types.js").Line} line
+ * The server lays it out, as it does for an export.
+ * @param {Assessment} found
+ * @param {[number[], number[], number[][]]|null} layout each node's layer and height, and each arc's nodes
  */
-function layOut({ ids, arcs, order }) {
-  const before = ids.map(() => /** @type {number[]} */ ([]));
-  for (const [first, second] of arcs) before[second].push(first);
-  const [places, taken] = [ids.map(() => [0, 0]), new Set()];
-  for (const task of order) {
-    const column = Math.max(-1, ...before[task].map((each) => places[each][0])) + 1;
-    let row = Math.floor(before[task].reduce((sum, each) => sum + places[each][1], 0) / (before[task].length || 1));
-    while (taken.has(`${column} ${row}`)) row += 1;
-    taken.add(`${column} ${row}`);
-    places[task] = [column, row];
-  }
-  return places.map(([column, row]) => [MARGIN + column * ACROSS, MARGIN + row * DOWN]);
-}
-
-/** @param {import("./types.js").Line} line */
-function drawPrecedence(line) {
-  if (line.arcs.length > MOST_ARCS) return make("p", {}, "There are too many arcs to draw.");
-  const [places, chosen] = [layOut(line), line.ids.indexOf(state.chosen)];
-  const near = new Set(line.arcs.filter((arc) => arc.includes(chosen)).flat());
-  const arcs = line.arcs.map((arc) => {
-    const [[x1, y1], [x2, y2]] = arc.map((task) => [places[task][0], places[task][1] + HEIGHT / 2]);
-    const bow = x2 - x1 > ACROSS && y1 === y2 ? DOWN * 0.7 : 0; // around the tasks in between
-    const d = `M${x1 + WIDTH} ${y1}C${x1 + WIDTH + 20} ${y1 + bow} ${x2 - 20} ${y2 + bow} ${x2} ${y2}`;
-    return draw("path", { d, class: arc.includes(chosen) && "lit" });
+function drawPrecedence(found, layout) {
+  if (!layout) return make("p", {}, "There are too many tasks or arcs to draw.");
+  const [layers, heights, paths] = layout;
+  const [{ ids }, { blocks }] = [found.line, blocksOf(found)];
+  const isDescribed = ids.length <= MOST_DESCRIBED && [...blocks.values()].some((block) => block.description);
+  const [width, height] = isDescribed ? [118, 46] : [74, 32];
+  const lowest = Math.min(...heights);
+  const x = (/** @type {number} */ node) => MARGIN + layers[node] * (width + 30);
+  const y = (/** @type {number} */ node) => MARGIN + (heights[node] - lowest) * (height + 14) + height / 2;
+  const chosen = ids.indexOf(state.chosen);
+  const arcs = paths.map((path) => {
+    const [first, last] = [path[0], path[path.length - 1]];
+    const bends = path.slice(1, -1).map((node) => `L${x(node)} ${y(node)}h${width}`).join("");
+    const d = `M${x(first) + width} ${y(first)}${bends}L${x(last) - 6} ${y(last)}h6m-5 -3l5 3l-5 3`;
+    return draw("path", { d, class: (first === chosen || last === chosen) && "lit" });
   });
-  const nodes = line.ids.map((id, at) =>
-    drawNode(id, places[at][0], places[at][1], at === chosen ? "lit" : near.has(at) ? "near" : "")
-  );
-  const [right, bottom] = [0, 1].map((axis) => Math.max(...places.map((place) => place[axis])));
-  return plan("Precedence diagram", right + ACROSS, bottom + DOWN + MARGIN, [...arcs, ...nodes]);
+  const stationOf = new Map(found.stations.flatMap(({ tasks }, at) => tasks.map((id) => [id, at])));
+  const nodes = [...blocks.values()].map(({ id, description, time }, node) => {
+    const at = stationOf.get(id) ?? -1;
+    const place = at < 0 ? "" : `${cut(found.stations[at].label, 6)} · `;
+    const lines = [cut(id, 10), isDescribed && cut(description, 19), place + brief(time)].filter((text) => text !== false);
+    return draw(
+      "g",
+      { class: node === chosen && "lit", transform: `translate(${x(node)} ${y(node) - height / 2})`, click: () => choose(id) },
+      draw("title", {}, `${id} ${description}`),
+      draw("rect", { width, height, rx: 5, class: at >= 0 && "placed", style: { "--hue": HUES[at % HUES.length] } }),
+      ...lines.map((text, row) => draw("text", { x: width / 2, y: 13 + 14 * row, class: row > 0 && "small" }, text)),
+    );
+  });
+  const [right, bottom] = [x, y].map((place) => Math.max(...layers.map((_, node) => place(node))));
+  return plan("Precedence diagram", right + width + MARGIN, bottom + height, [...arcs, ...nodes]);
 }
 
 /** @param {Assessment} found */
-function drawU({ stations, returning, line }) {
-  const [back, parts, inOrder] = [
-    new Set(returning),
-    /** @type {SVGElement[]} */ ([]),
-    line.order.map((at) => line.ids[at]),
-  ];
+function drawU({ stations, returning }) {
+  const [back, parts] = [new Set(returning), /** @type {SVGElement[]} */ ([])];
   let x = 50;
   for (const { label, tasks } of stations) {
-    const own = inOrder.filter((id) => tasks.includes(id));
-    const legs = [own.filter((id) => !back.has(id)), own.filter((id) => back.has(id)).reverse()];
+    const legs = [tasks.filter((id) => !back.has(id)), tasks.filter((id) => back.has(id)).reverse()];
     const width = Math.max(1, ...legs.map((leg) => leg.length)) * (WIDTH + 4) + 8;
     parts.push(draw("rect", { x, y: 10, width, height: 120, rx: 8, "fill-opacity": 0.5 }));
     parts.push(draw("text", { x: x + width / 2, y: 74, "font-weight": 600 }, label));
@@ -122,15 +124,21 @@ function drawModels({ line, stations, modelLoads, operators, cycle }) {
   return table("Each model's load", ["Station", ...stations.map((station) => station.label)], rows);
 }
 
-export function drawDiagrams() {
+export async function drawDiagrams() {
   const found = state.assessment;
   if (!found) return fill(byId("diagrams"), []);
-  const tasks = [["", "Choose a task"], ...scenario().tasks.map((task) => [task.id, `${task.id} ${task.description}`])];
+  const layout = await ask("diagram", question());
+  if (found !== state.assessment) return;
+  const named = [...blocksOf(found).blocks.values()].map(({ id, description }) => [id, `${id} ${description}`]);
+  const choice = menu("Chosen task", [["", "Choose a task"], ...named], state.chosen, choose);
   const models = [make("h2", {}, "Each model's load (▲ is above the cycle time)"), drawModels(found)];
-  fill(byId("diagrams"), [
-    make("h2", { class: "row" }, "Precedence, from left to right", menu("Chosen task", tasks, state.chosen, choose)),
-    drawPrecedence(found.line),
-    ...(found.line.isU ? [make("h2", {}, "The U"), drawU(found)] : []),
-    ...(found.line.models.length ? models : []),
-  ]);
+  keepingFocus(() =>
+    fill(byId("diagrams"), [
+      make("h2", { class: "row" }, "Precedence. Each task shows its station and its time", choice),
+      drawPrecedence(found, layout),
+      ...(found.line.isU ? [make("h2", {}, "The U"), drawU(found)] : []),
+      ...(found.line.models.length ? models : []),
+    ])
+  );
+  document.querySelector(".plan g.lit")?.scrollIntoView({ block: "nearest", inline: "center" });
 }

@@ -5,6 +5,7 @@ import { ask } from "./server.js";
 import { change, question, scenario, state } from "./store.js";
 
 const SLACK = 5; // pixels that a click may move
+const EDGE = 20; // pixels from the end of the chart, within which a held task scrolls it
 
 /** @type {{id: string, aim: number, objections: string[], asking: AbortController}|null} */
 let held = null;
@@ -92,7 +93,8 @@ function press(start) {
       lift(id);
     }
     Object.assign(byId("ghost").style, { left: `${Math.min(x + 12, innerWidth - 330)}px`, top: `${y + 16}px` });
-    document.querySelector("main")?.scrollBy(0, y > innerHeight - 30 ? 20 : y < 70 ? -20 : 0);
+    const { left, right } = byId("chart").getBoundingClientRect();
+    if (x < left + EDGE || x > right - EDGE) byId("chart").scrollBy(x < left + EDGE ? -EDGE : EDGE, 0);
     aim(Number(document.elementFromPoint(x, y)?.closest(".station")?.getAttribute("data-station") ?? -1));
   };
   const end = (/** @type {Event} */ event) => {
@@ -111,7 +113,7 @@ function key(event) {
     state.chosen = id;
     if (!held) lift(id);
     aim(Math.min(Math.max((held?.aim ?? 0) + step, 0), scenario().stations.length - 1));
-    all(".aimed")[0]?.scrollIntoView({ block: "nearest" });
+    all(".aimed")[0]?.scrollIntoView({ block: "nearest", inline: "nearest" });
   } else if (held && ["Enter", " ", "Escape"].includes(event.key)) release(event.key !== "Escape");
   else return;
   event.preventDefault();

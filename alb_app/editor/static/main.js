@@ -1,20 +1,23 @@
 // Starts the page, and redraws the view that is shown.
 
-import { drawLine, setUpLine } from "./chart.js";
+import { setUpChart } from "./chart.js";
 import { drawComparison } from "./compare.js";
 import { drawDiagrams } from "./diagrams.js";
 import { all, byId, keepingFocus, make, say, target } from "./dom.js";
 import { setUpDragging } from "./drag.js";
 import { drawFaults } from "./faults.js";
-import { ask, post } from "./server.js";
+import { drawLine, setUpLine } from "./line.js";
+import { drawProjects } from "./projects.js";
+import { ask, post, watchServer } from "./server.js";
 import { drawSettings, setUpSettings } from "./settings.js";
 import { keepReading, setUpSheet, showReading } from "./sheet.js";
 import { drawSolver, setUpSolver } from "./solving.js";
-import { question, redo, refresh, scenario, show, state, undo } from "./store.js";
-import { drawTasks, setUpTasks } from "./tasks.js";
+import { change, isAllKept, open, question, redo, refresh, scenario, settled, show, state, undo } from "./store.js";
+import { drawTasks, resumeTyping, setUpTasks } from "./tasks.js";
 
 /** @type {Record<string, () => unknown>} */
 const VIEWS = { tasks: drawTasks, line: drawLine, diagrams: drawDiagrams, compare: drawComparison };
+const DOWN = "alb has stopped, so nothing here is checked or kept. Press Save project, and run alb edit again.";
 
 function redraw() {
   for (const button of all("[data-view]")) {
@@ -23,9 +26,11 @@ function redraw() {
     if (isShown) button.setAttribute("aria-current", "page");
     else button.removeAttribute("aria-current");
   }
+  byId("banner").textContent = state.isDown ? DOWN : state.notice;
+  if (state.view === "sheet") drawProjects();
   if (!scenario()) return;
   document.body.classList.add("has-line");
-  byId("name").textContent = state.project.name;
+  if (document.activeElement !== byId("name")) byId("name").value = state.project.name;
   byId("undo").disabled = !state.past.length;
   byId("redo").disabled = !state.future.length;
   drawSettings();
@@ -47,30 +52,57 @@ function download(content, ending) {
 async function exportLine() {
   const suffix = byId("format").value;
   say("Exporting…", true);
+  await settled();
   download(await (await post("export", question({ suffix }))).blob(), `-balance.${suffix}`);
   say("");
 }
 
-state.redraw = () => keepingFocus(redraw);
-addEventListener("unhandledrejection", (event) => say(event.reason.message));
-addEventListener("keydown", (event) => {
+/** @param {KeyboardEvent} event */
+function undoByKey(event) {
   const key = event.key?.toLowerCase();
   if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || target(event).type === "text") return;
   event.preventDefault();
   (key === "y" || event.shiftKey ? redo : undo)();
-});
+}
+
+/** @param {boolean} isDown */
+function serverChanged(isDown) {
+  Object.assign(state, { isDown, assessment: null, solving: "" });
+  state.redraw();
+  if (!isDown && scenario()) refresh();
+}
+
+state.redraw = () => keepingFocus(redraw);
+addEventListener("unhandledrejection", (event) => say(event.reason.message));
+addEventListener("keydown", undoByKey);
+addEventListener("beforeunload", (event) => scenario() && !isAllKept() && event.preventDefault());
 for (const button of all("[data-view]")) button.onclick = () => show(button.dataset.view ?? "");
 byId("undo").onclick = undo;
 byId("redo").onclick = redo;
 byId("export").onclick = exportLine;
-byId("save").onclick = () => download(new Blob([JSON.stringify(state.project, null, 1)]), ".alb.json");
-for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpDragging]) setUp();
+byId("name").onchange = () => change(() => (state.project.name = byId("name").value.trim() || "line"), true);
+byId("save").onclick = () => {
+  const file = { format: "alb project", format_version: 2, ...state.project };
+  download(new Blob([JSON.stringify(file, null, 1)]), ".alb.json");
+};
+for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpChart, setUpDragging]) setUp();
 
-const { kept, reading } = await ask("start");
+const start = await ask("start");
+state.form = start.form;
+watchServer(serverChanged);
+if (start.seconds) byId("seconds").prepend(make("option", { value: start.seconds, selected: true }, `${start.seconds} s`));
+byId("empty").onclick = () => {
+  state.view = "tasks";
+  open({ name: "New line", active: 0, scenarios: [structuredClone(start.empty)] });
+};
+// After a reload, this tab goes on with its own project.
+const [, own] = /^#([0-9a-f]{16})$/.exec(location.hash) ?? [];
+const kept = (own && (await ask("load", { id: own }).catch(() => null))) || start.kept;
 if (kept) {
-  Object.assign(state, { project: kept, view: "line" });
-  if (reading) keepReading(reading);
-  await refresh();
-  say("This is your work as you left it. Open starts afresh.");
-} else if (reading) await showReading(reading, true);
+  state.view = "line";
+  if (start.reading) keepReading(start.reading);
+  await open(kept.project, kept.id, kept.revision);
+  say("This is your work as you left it. Your other projects are under Open.");
+  resumeTyping();
+} else if (start.reading) await showReading(start.reading, true, start.id);
 else show("sheet");

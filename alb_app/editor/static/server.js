@@ -1,11 +1,27 @@
 // Calls to the server.
 
 export class Refusal extends Error {
-  /** @param {import("./types.js").Problem[]} problems */
+  /** @param {import("./types.js").Fault[]} problems */
   constructor(problems) {
     super(problems.map((problem) => problem.text).join(" "));
     this.problems = problems;
   }
+}
+
+const HEARTBEAT = 3000; // milliseconds
+let wasDown = false;
+/** @type {(isDown: boolean) => void} */
+let tell = () => {};
+
+/** @param {boolean} isDown */
+function note(isDown) {
+  if (wasDown !== (wasDown = isDown)) tell(isDown);
+}
+
+/** @param {(isDown: boolean) => void} listener told when the server stops, and if it answers again */
+export function watchServer(listener) {
+  tell = listener;
+  setInterval(() => post("alive").catch(() => {}), HEARTBEAT);
 }
 
 /**
@@ -21,8 +37,11 @@ export async function post(route, body = {}, signal = undefined) {
     signal,
   };
   const response = await fetch(route, options).catch((error) => {
-    throw signal?.aborted ? error : new Error("alb has stopped. Run alb edit again: your work until then is kept.");
+    if (signal?.aborted) throw error;
+    note(true);
+    throw new Error("alb has stopped.");
   });
+  note(response.status === 403); // another run of alb has taken the port
   if (response.status === 400) throw new Refusal((await response.json()).problems);
   if (!response.ok) throw new Error((await response.text()).slice(0, 300));
   return response;

@@ -1,63 +1,86 @@
 // The side panel: scenarios, the pace, and the rules of the whole line.
 
 import { all, byId, fill, make, target } from "./dom.js";
+import { control, takesColumns } from "./options.js";
 import { change, scenario, state } from "./store.js";
 
-/** @type {Record<string, (name: string) => string>} */
-const LIMIT_WORDS = {
-  kinds: (name) => `Kinds of ${name} per station`,
-  total: (name) => `Most ${name} per station`,
-  model: (name) => `Share of ${name}`,
-};
-let limits = "";
+/** @typedef {import("./types.js").Option} Option */
+
+const DEMAND = ["demand", "available"];
+let layout = "";
+
+/** @param {string} wanted */
+export function freeName(wanted) {
+  let name = wanted;
+  for (let number = 2; state.project.scenarios.some((each) => each.name === name); number++) {
+    name = `${wanted} (${number})`;
+  }
+  return name;
+}
+
+/** @param {Option} option */
+function drawOption(option) {
+  const set = (/** @type {string|boolean} */ value) =>
+    change((own) => (value ? (own.options[option.name] = value) : delete own.options[option.name]));
+  return control(option, scenario().options[option.name], set);
+}
+
+/**
+ * The number that goes with each of its columns.
+ * @param {Option} option
+ */
+function drawNumbers(option) {
+  return Object.keys(scenario().options[option.name] ?? {}).map((column) => {
+    const edit = (/** @type {Event} */ event) =>
+      change((own) => (own.options[option.name][column] = target(event).value));
+    const attributes = { "data-option": option.name, "data-column": column, "data-key": option.name + column };
+    return make("label", {}, option.number_label.replace("{}", () => column), make("input", { ...attributes, change: edit }));
+  });
+}
+
+/** The controls are built anew only if others are needed, so that typing is not lost. */
+function drawControls() {
+  const { options, pace } = scenario();
+  const plain = state.form.filter((option) => !takesColumns(option) && (!option.needs || options[option.needs]));
+  const numbered = state.form.filter((option) => option.takes === "number_by_column");
+  const columns = numbered.map((option) => Object.keys(options[option.name] ?? {}));
+  if (layout === (layout = JSON.stringify([plain.map((option) => option.name), columns, pace]))) return;
+  const group = (/** @type {string} */ name) => plain.filter((option) => option.group === name);
+  const paced = group("pace").filter((option) => pace === "demand" || !DEMAND.includes(option.name));
+  fill(byId("pace-options"), paced.map(drawOption));
+  fill(byId("rule-options"), [...group("rules").map(drawOption), ...numbered.flatMap(drawNumbers)]);
+  fill(byId("table-options"), group("table").map(drawOption));
+}
 
 export function drawSettings() {
-  const { settings, columns, off } = scenario();
+  const own = scenario();
   const names = state.project.scenarios.map((each, at) =>
-    make("option", { value: at, selected: each === scenario() }, each.name)
+    make("option", { value: at, selected: each === own }, each.name)
   );
   const shown = byId("scenario").children;
   if (names.length !== shown.length || names.some((name, at) => !name.isEqualNode(shown[at]))) {
     fill(byId("scenario"), names);
   }
-  for (const input of all("[data-setting]")) {
-    const value = settings[input.dataset.setting ?? ""];
-    if (typeof value === "boolean") input.checked = value;
-    else if (input.dataset.shown !== value) input.value = input.dataset.shown = value;
+  drawControls();
+  for (const input of all("aside [data-option]")) {
+    const { option = "", column } = input.dataset;
+    const value = "field" in input.dataset ? Reflect.get(own, option) : own.options[option];
+    const text = String((column === undefined ? value : value[column]) ?? "");
+    if (input.type === "checkbox") input.checked = Boolean(value);
+    else if (input.dataset.shown !== text) input.value = input.dataset.shown = text;
   }
-  for (const label of all("[data-pace]")) label.hidden = label.dataset.pace !== settings.pace;
-  byId("peak").hidden = !columns.some((column) => column.kind === "model");
-  byId("max-moves").hidden = !settings.rebalance;
-  if (limits !== (limits = JSON.stringify(columns))) fill(byId("limits"), columns.map(drawLimit));
-  const switches = Object.entries(off).map(([key, words]) => {
-    const click = () => change((own) => delete own.off[key]);
-    return make("label", {}, words, make("button", { click }, "On"));
-  });
-  fill(byId("off"), [switches.length > 0 && make("h2", {}, "Switched off"), ...switches]);
-}
-
-/**
- * @param {import("./types.js").Column} column
- * @param {number} at
- */
-function drawLimit(column, at) {
-  const place = `column ${at + 1}`;
-  const edit = (/** @type {Event} */ event) => change((own) => (own.columns[at].number = target(event).value));
-  const input = make("input", { value: column.number, "data-place": place, "data-key": place, change: edit });
-  return make("label", {}, LIMIT_WORDS[column.kind](column.name), input);
+  for (const label of all("[data-pace]")) label.hidden = label.dataset.pace !== own.pace;
 }
 
 export function setUpSettings() {
-  for (const input of all("[data-setting]")) {
-    const name = input.dataset.setting ?? "";
-    input.dataset.place = `setting ${name}`;
-    input.onchange = () =>
-      change((own) => (own.settings[name] = input.type === "checkbox" ? input.checked : input.value));
+  for (const input of all("[data-field]")) {
+    input.onchange = () => change((own) => Reflect.set(own, input.dataset.option ?? "", input.value));
   }
   byId("scenario").onchange = () => change(() => (state.project.active = Number(byId("scenario").value)));
   byId("copy").onclick = () =>
     change((own) => {
       const { scenarios } = state.project;
-      state.project.active = scenarios.push({ ...structuredClone(own), name: `Scenario ${scenarios.length + 1}` }) - 1;
+      const copy = { ...structuredClone(own), name: freeName(`Scenario ${scenarios.length + 1}`) };
+      state.project.active = scenarios.push(copy) - 1;
     });
 }

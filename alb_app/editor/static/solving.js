@@ -2,10 +2,11 @@
 
 import { brief, byId, say } from "./dom.js";
 import { follow, post } from "./server.js";
-import { question, refresh, remember, scenario, show, state } from "./store.js";
+import { question, refresh, remember, scenario, settled, show, state } from "./store.js";
 
 /** @param {boolean} repair */
 export async function solve(repair) {
+  await settled();
   const name = (state.solving = Math.random().toString(36).slice(2));
   let isRemembered = false;
   Object.assign(state, { clash: [], progress: "Searching…" });
@@ -36,22 +37,29 @@ export async function solve(repair) {
  * @param {number} bound
  */
 function showProgress(best, bound) {
-  const what = scenario().settings.pace === "count" ? "cycle time" : "operators";
+  const what = scenario().pace === "count" ? "cycle time" : "operators";
   const found = best === null ? "No line yet" : `Best ${what} so far: ${brief(best)}`;
   byId("verdict").textContent = state.progress = `Searching… ${found}. No line can do better than ${brief(bound)}.`;
+}
+
+/** It is said again until the solve ends, since it may get there before the solve itself. */
+async function stop() {
+  for (const name = state.solving; name && state.solving === name;) {
+    await post(`stop?solve=${name}`);
+    await new Promise((resolve) => setTimeout(resolve, 300));
+  }
 }
 
 export function drawSolver() {
   const hadFocus = ["solve", "repair", "stop"].includes(document.activeElement?.id ?? "");
   byId("stop").hidden = !state.solving;
   byId("solve").hidden = byId("repair").hidden = Boolean(state.solving);
-  byId("solve").disabled = !state.assessment;
-  byId("repair").disabled = !state.assessment?.breachCount;
+  byId("solve").disabled = byId("repair").disabled = state.isDown;
   if (hadFocus) byId(state.solving ? "stop" : "solve").focus();
 }
 
 export function setUpSolver() {
   byId("solve").onclick = () => solve(false);
   byId("repair").onclick = () => solve(true);
-  byId("stop").onclick = () => post(`stop?solve=${state.solving}`);
+  byId("stop").onclick = stop;
 }

@@ -9,21 +9,28 @@ const MOST_UNDOS = 200;
 
 export const state = {
   /** @type {import("./types.js").Project} */ project: { name: "", active: 0, scenarios: [] },
+  kept: { id: "", revision: 0 }, // where the server keeps it
+  /** @type {import("./types.js").Option[]} */ form: [],
   /** @type {import("./types.js").Assessment|null} */ assessment: null,
-  /** @type {import("./types.js").Problem[]} */ problems: [],
-  /** @type {import("./types.js").ClashPart[]} */ clash: [],
+  /** @type {import("./types.js").Fault[]} */ problems: [],
+  /** @type {import("./types.js").Fault[]} */ clash: [],
   /** @type {string[]} */ past: [],
   /** @type {string[]} */ future: [],
   view: "sheet",
   chosen: "", // the id of a task
   solving: "", // the name of the solve that is running
   progress: "",
+  notice: "", // about keeping the work; it stays
+  isDown: false,
   redraw: () => {},
 };
 
 export const scenario = () => state.project.scenarios[state.project.active];
 
 export const question = (more = {}) => ({ scenario: scenario(), name: state.project.name, ...more });
+
+/** @param {string} option */
+export const columnOf = (option) => scenario().headers.indexOf(scenario().options[option]);
 
 /** @param {string} view */
 export function show(view) {
@@ -32,26 +39,71 @@ export function show(view) {
 }
 
 /**
+ * The project that was open stays kept, and is in the list of projects.
+ * @param {import("./types.js").Project} project
+ * @param {string} id
+ * @param {number} revision
+ */
+export function open(project, id = "", revision = 0) {
+  abandonSolve();
+  const random = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0"));
+  const kept = { id: id || random.join(""), revision };
+  Object.assign(state, { project, kept, past: [], future: [], clash: [], chosen: "", notice: "", assessment: null });
+  return refresh();
+}
+
+/**
  * The user's own change, which can be undone.
  * @param {(scenario: Scenario) => void} edit
+ * @param {boolean} isOnlyWords so that a search may go on
  */
-export function change(edit) {
+export function change(edit, isOnlyWords = false) {
   remember();
-  abandonSolve();
+  if (!isOnlyWords) abandonSolve();
   edit(scenario());
   return refresh();
 }
 
+/** @type {Promise<unknown>} */
+let editing = Promise.resolve();
+
+/** Resolves once the server has made every edit that was asked of it. */
+export const settled = () => editing;
+
+/**
+ * A change that the server makes. It is asked again if the user has changed something meanwhile.
+ * @param {string} action
+ * @param {number} at
+ * @param {string} name
+ */
+export function changeOnServer(action, at = 0, name = "") {
+  const edit = async () => {
+    for (;;) {
+      const before = JSON.stringify(scenario());
+      const answer = await ask("edit", { scenario: scenario(), action, at, name });
+      if (before !== JSON.stringify(scenario())) continue;
+      if (answer.message) say(answer.message);
+      return change((own) => Object.assign(own, answer.scenario));
+    }
+  };
+  return (editing = editing.then(edit).catch((error) => {
+    say(error.message);
+    state.redraw();
+  }));
+}
+
 export function remember() {
-  if (scenario()) state.past = [...state.past.slice(-MOST_UNDOS), JSON.stringify(state.project)];
+  state.past = [...state.past.slice(-MOST_UNDOS), JSON.stringify(state.project)];
   state.future = [];
   state.clash = [];
 }
 
 /** Its answer would be to a question that is no longer asked. */
 function abandonSolve() {
-  if (state.solving) post(`stop?solve=${state.solving}`);
+  if (!state.solving) return;
+  post(`stop?solve=${state.solving}`);
   state.solving = "";
+  say("The search was stopped, since the line has changed.");
 }
 
 /**
@@ -73,26 +125,42 @@ export const redo = () => travel(state.future, state.past);
 let asked = 0;
 
 export async function refresh() {
-  const own = ++asked;
-  try {
-    const assessment = await ask("assess", question());
-    if (own !== asked) return;
-    Object.assign(state, { assessment, problems: [] });
-    scenario().stations = assessment.stations;
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    if (own === asked) Object.assign(state, { assessment: null, problems: error.problems });
+  const [own, { kept, project }] = [++asked, state];
+  const answer = await ask("assess", question()).catch((error) => ({
+    problems: error instanceof Refusal ? error.problems : [{ text: error.message, remedies: [] }],
+  }));
+  if (own === asked) {
+    Object.assign(state, { assessment: answer.problems ? null : answer, problems: answer.problems ?? [] });
+    if (!answer.problems) scenario().stations = answer.stations;
+    state.redraw();
   }
-  state.redraw();
-  keep();
+  keep(kept, kept === state.kept ? state.project : project);
 }
 
+/** @type {Promise<unknown>} */
 let keeping = Promise.resolve();
+let unkept = 0;
 
-/** One at a time, so that the newest is written last. */
-function keep() {
-  const own = asked;
-  keeping = keeping.then(async () => {
-    if (own === asked) await post("keep", state.project).catch((error) => say(`Not kept: ${error.message}`, true));
-  });
+export const isAllKept = () => !unkept && !state.isDown;
+
+/**
+ * One at a time, so that the newest is written last.
+ * @param {{id: string, revision: number}} kept
+ * @param {import("./types.js").Project} project
+ */
+function keep(kept, project) {
+  const send = async () => {
+    const answer = await ask("keep", { ...kept, project });
+    if (answer.id !== kept.id) {
+      state.notice = "This project was changed in another window. Your work here is kept as a copy; Open lists both.";
+      state.redraw();
+    }
+    Object.assign(kept, answer);
+    if (kept === state.kept) history.replaceState(null, "", `#${kept.id}`);
+  };
+  unkept += 1;
+  keeping = keeping.then(send).catch((error) => {
+    if (!state.isDown) state.notice = `Your work is not being kept: ${error.message} Press Save project.`;
+    state.redraw();
+  }).finally(() => (unkept -= 1));
 }

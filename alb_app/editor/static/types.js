@@ -1,24 +1,30 @@
 /**
  * The shapes that the server sends and takes. The project's are those of alb_ext/formats/scenarios/schema.py.
  *
- * @typedef {"id"|"description"|"time"|"predecessors"|"today"|"allowed"|"together"|"apart"|"spread"} Field
- * @typedef {Record<Field, string> & {values: string[]}} Task
- * @typedef {{name: string, kind: string, number: string}} Column
+ * @typedef {Record<string, any>} Options
+ * @typedef {{name: string, takes: string, label: string, help: string, example: string, choices: string[],
+ *   needs: string, use: string, may_be_none: boolean, first_number: string, number_label: string, group: string,
+ *   isTime: boolean}} Option
  * @typedef {{label: string, tasks: string[], operators: number|null}} Station
- * @typedef {{name: string, tasks: Task[], columns: Column[], settings: Record<string, string|boolean>,
- *   off: Record<string, string>, stations: Station[], pins: string[]}} Scenario
+ * @typedef {{rule: string, names: string[]}} Switch
+ * @typedef {{name: string, headers: string[], rows: string[][], options: Options, pace: string, cycle_time: string,
+ *   count: string, any_order: boolean, off: Switch[], stations: Station[], pins: string[]}} Scenario
  * @typedef {{name: string, active: number, scenarios: Scenario[]}} Project
- * @typedef {{place: string, text: string}} Problem
- * @typedef {Problem & {key: string, words: string, pin: string}} ClashPart
- * @typedef {{ids: string[], times: number[], arcs: number[][], order: number[], kinds: string[], models: string[],
- *   mostOperators: number, isU: boolean}} Line
+ * @typedef {{id: string, revision: number, project: Project}} Kept
+ * @typedef {{label: string, options: Options}} Remedy
+ * @typedef {{text: string, sheet: string, row: number|null, column: number|null, option: string, remedies: Remedy[],
+ *   switch?: Switch|null, pin?: string}} Fault
+ * @typedef {{ids: string[], rows: number[], uses: Record<number, string>, times: number[], unit: string,
+ *   models: string[], rules: string[], mostOperators: number, isU: boolean, cautions: Fault[]}} Line
  * @typedef {{line: Line, stations: Station[], cycle: number, hasPace: boolean, loads: number[], operators: number[],
- *   modelLoads: number[][], returning: string[], breaches: {text: string}[], breachCount: number, broken: number[],
- *   measures: string[][], verdict: {text: string, isProven: boolean}|null}} Assessment
- * @typedef {{name: string, data: string, options: Record<string, any>, cycle_time?: string}} Upload
- * @typedef {{name: string, names: string[], rows: string[][], numbers: string[], uses: string[], roles: string[],
- *   isWhole: boolean}} Sheet
- * @typedef {{upload?: Upload, sheet?: Sheet|null, project?: Project, problems: Problem[], notes?: string[],
- *   cautions?: string[]}} Reading
+ *   margins: number[], modelLoads: number[][], returning: string[], breaches: {text: string, stations: number[]}[],
+ *   breachCount: number, broken: number[], measures: string[][], moves: string[][]|null,
+ *   verdict: {text: string, isProven: boolean}|null}} Assessment
+ * @typedef {{name: string, data: string}} SentFile
+ * @typedef {SentFile & {options: Options, arcs: SentFile|null, mended: (string|number)[][]}} Upload
+ * @typedef {{name: string, names: string[], isTurned: boolean, rows: string[][], numbers: string[], uses: string[],
+ *   roles: string[]}} Sheet
+ * @typedef {{upload?: Upload, sheet?: Sheet|null, project?: Project, problems: Fault[], notes?: string[],
+ *   cautions?: Fault[]}} Reading
  */
 export {};

@@ -1,79 +1,66 @@
-"""What a project file holds. A scenario may be unfinished or wrong, so its values are text."""
+"""What a project file holds. A scenario is a table and the options to read it with, which may be unfinished."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError
-from alb_ext.formats.line_rules import whole_number
+from alb_ext.base.options import whole_number
+from alb_ext.formats import limits
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.validation import MAX_TASKS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+ARC = "arc"  # in place of a rule's name
+OptionValue = str | int | bool | list[str] | dict[str, str | int]
 
 
-class _Part(BaseModel):
+class Part(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Task(_Part):
-    id: str = ""
-    description: str = ""
-    time: str = ""  # not used where there are models
-    predecessors: str = ""
-    today: str = ""
-    allowed: str = ""
-    together: str = ""
-    apart: str = ""
-    spread: str = ""
-    values: list[str] = []  # under the scenario's columns
-
-    def value(self, column: int) -> str:
-        return self.values[column].strip() if column < len(self.values) else ""
-
-
-class Column(_Part):
-    name: str
-    kind: Literal["kinds", "total", "model"]
-    number: str  # the limit, or the model's share
-
-
-class Settings(_Part):
-    pace: Literal["cycle", "demand", "count"] = "cycle"
-    cycle_time: str = ""
-    demand: str = ""
-    hours: str = ""
-    count: str = ""
-    time_unit: Literal["", "ms", "s", "min", "h"] = ""
-    max_operators: str = ""
-    peak: str = ""
-    confidence: str = ""
-    spread: Literal["deviation", "variance"] = "deviation"
-    u: bool = False
-    rebalance: bool = False
-    max_moves: str = ""
-
-
-class Station(_Part):
+class Station(Part):
     label: str = ""
-    tasks: list[str] = []
+    tasks: list[str] = []  # in working order
     operators: Annotated[int, Field(ge=1, le=MAX_TASKS)] | None = None  # None for the fewest that will do
 
 
-class Scenario(_Part):
+class SwitchedOff(Part):
+    """A rule or an arc that the table holds, and that the scenario does without."""
+
+    rule: str  # the name under which it is stored, or ARC
+    names: list[str] = []  # its tasks, or its column
+
+
+class Scenario(Part):
     name: str = "Scenario 1"
-    tasks: list[Task] = Field(default=[], max_length=MAX_TASKS)
-    columns: list[Column] = Field(default=[], max_length=80)
-    settings: Settings = Settings()
-    off: dict[str, str] = {}  # rules that are switched off: each one's key, and its words
+    headers: list[str] = Field(default=[], max_length=limits.COLUMNS)  # each different, since options go by them
+    rows: list[list[str]] = Field(default=[], max_length=MAX_TASKS)  # one for each task
+    separator: str = ""  # of the file that it came from, which bears on whether 1.234 is a decimal
+    options: dict[str, OptionValue] = {}  # those of `read`
+    pace: Literal["cycle", "demand", "count"] = "cycle"  # which of the cycle time, the demand and the count is used
+    cycle_time: str = ""
+    count: str = ""
+    any_order: bool = False  # the user has said that there is no precedence, so its absence needs no caution
+    off: list[SwitchedOff] = []
     stations: list[Station] = Field(default=[], max_length=MAX_TASKS)
-    pins: list[str] = []
+    pins: list[str] = []  # tasks that must stay at their stations
 
     def head_count(self) -> int | None:
-        if self.settings.pace != "count" or not self.settings.count.strip():
+        if self.pace != "count" or not self.count.strip():
             return None
-        return whole("the head count", whole_number(self.settings.count), 1, MAX_TASKS)
+        return whole("the head count", whole_number(self.count), 1, MAX_TASKS)
+
+    def column_of(self, option: str) -> int | None:
+        """That which an option names by its header."""
+        header = self.options.get(option)
+        return self.headers.index(header) if isinstance(header, str) and header in self.headers else None
+
+    def pinned(self) -> dict[str, str]:
+        """The label of each pinned task's station."""
+        pins = set(self.pins)
+        return {task: station.label for station in self.stations for task in station.tasks if task in pins}
 
     def arrangement(self) -> Arrangement:
         """Of the stations that have tasks."""
@@ -84,9 +71,9 @@ class Scenario(_Part):
         return Arrangement(labels, tasks, operators if len(operators) == len(used) else None)
 
 
-class Project(_Part):
+class Project(Part):
     format: Literal["alb project"] = "alb project"
-    format_version: int = Field(default=FORMAT_VERSION, ge=1)
+    format_version: int = Field(default=FORMAT_VERSION, ge=FORMAT_VERSION, le=FORMAT_VERSION)
     name: str = "line"
     active: int = Field(default=0, ge=0)
     scenarios: list[Scenario] = Field(min_length=1, max_length=100)
@@ -98,17 +85,9 @@ class Project(_Part):
         return self
 
 
-class _Version(BaseModel):
-    format_version: int = FORMAT_VERSION
-
-
-def parse_project(text: str | bytes, name: str) -> Project:
-    try:
-        if (version := _Version.model_validate_json(text).format_version) > FORMAT_VERSION:
-            raise InputError(f"{name}: its format is version {version}, and this alb reads up to 1; upgrade alb")
-        return Project.model_validate_json(text)
-    except ValidationError as error:
-        found = error.errors()[:20]
-        raise InputError(
-            f"{name}, {'.'.join(map(str, each['loc'])) or 'top'}: {each['msg']}" for each in found
-        ) from None
+def free_header(wanted: str, taken: list[str]) -> str:
+    header, number = wanted, 1
+    while header in taken:
+        number += 1
+        header = f"{wanted} {number}"
+    return header

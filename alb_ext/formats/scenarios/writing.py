@@ -1,76 +1,176 @@
-"""From a line to a scenario."""
+"""From a file that has been read to a scenario, which reads as the same line."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from alb_ext.base.options import Takes
 from alb_ext.base.times import exact, exact_text
-from alb_ext.formats.scenarios.schema import Column, Scenario, Settings, Station, Task
-from alb_ext.model import rules
+from alb_ext.formats import line_table
+from alb_ext.formats.cells import Number, letter
+from alb_ext.formats.declarations import FINDING_OPTIONS, PACE_OPTIONS, declared_options
+from alb_ext.formats.draft import Draft
+from alb_ext.formats.options import ReadOptions, saved_options
+from alb_ext.formats.scenarios.schema import Scenario, Station, free_header
+from alb_ext.formats.tables.layout import OWN_COLUMNS, Layout
+from alb_ext.formats.tables.links import ROW_ORDER
+from alb_ext.formats.tables.vocabulary import Role
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
 
+_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
-def scenario_of(line: Line, cycle_time: Fraction | None) -> Scenario:
-    fields = view(line)
-    tasks = {
-        name: Task(
-            id=name,
-            description=line.descriptions.get(name, ""),
-            time=_text(time),
-            today=line.current_stations.get(name, ""),
-        )
-        for name, time in zip(line.tasks, fields.times, strict=True)
-    }
-    settings = Settings(cycle_time=_text(cycle_time), u=fields.is_u, rebalance=fields.is_rebalancing)
-    scenario = Scenario(tasks=list(tasks.values()), settings=settings.model_copy(update={"time_unit": line.time_unit}))
-    for before, after in line.precedence:
-        _append(tasks[after], "predecessors", before)
-    for model in line.models:
-        _add_column(scenario, Column(name=model.name, kind="model", number=_text(model.share)), model.times)
-    for rule in line.rules:
-        _add_rule(scenario, tasks, rule)
+
+def empty_scenario() -> Scenario:
+    columns = {"id": "Task", "description": "Description", "time": "Time", "predecessor": "Predecessors"}
+    options: dict[str, Any] = {f"{name}_column": header for name, header in columns.items()}
+    return Scenario(headers=list(columns.values()), options=options | {"station_column": "none"})
+
+
+def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
+    """`line` is the draft's, before any line efficiency has changed its times. The cycle time is left to the caller."""
+    table = _FromTable(draft, draft.layout, line) if draft.layout else _FromLine(line)
+    pace = {option.name: str(options.given[option.name]) for option in PACE_OPTIONS if option.name in options.given}
+    scenario = Scenario(
+        headers=list(table.columns),
+        rows=[list(cells) for cells in zip(*table.columns.values(), strict=True)],
+        separator=draft.layout.table.sheet.separator if draft.layout else "",
+        options=table.options | pace | ({"time_unit": line.time_unit} if line.time_unit else {}),
+        pace="demand" if "demand" in pace else "cycle",
+        any_order=draft.layout is None or options.predecessor_column == "none",
+    )
     if today := Arrangement.current(line):
         scenario.stations = [Station(label=a, tasks=b) for a, b in zip(today.labels, today.stations, strict=True)]
     return scenario
 
 
-def _text(value: Any) -> str:
+def number_text(value: Any) -> str:
+    """Text that reads back as the same number."""
     if not isinstance(value, Fraction):
-        return "" if value is None else str(value)
+        return str(value)
     decimal = exact_text(value)
     return decimal if len(decimal) < 40 and exact(decimal) == value else str(value)
 
 
-def _append(task: Task, field: str, name: str) -> None:
-    setattr(task, field, "; ".join(filter(None, [getattr(task, field), name])))
+def _predecessors(line: Line) -> list[str]:
+    return list(line_table.task_columns(line)["predecessors"].values())
 
 
-def _add_column(scenario: Scenario, column: Column, values: Mapping[str, Any]) -> None:
-    scenario.columns.append(column)
-    for task in scenario.tasks:
-        task.values.append(_text(values.get(task.id)))
+def _plain(value: Any) -> Any:
+    """An option's value, as JSON holds it."""
+    if isinstance(value, Mapping):
+        return {str(key): number_text(item) for key, item in value.items()}
+    return value if isinstance(value, bool) else number_text(value)
 
 
-def _add_rule(scenario: Scenario, tasks: dict[str, Task], rule: rules.Rule) -> None:
-    settings = scenario.settings
-    match rule:
-        case rules.Together() | rules.Apart():
-            _append(tasks[rule.first], "together" if isinstance(rule, rules.Together) else "apart", rule.second)
-        case rules.AllowedStations():
-            tasks[rule.task].allowed = ", ".join(rule.stations)
-        case rules.MaxKinds():
-            _add_column(scenario, Column(name=rule.name, kind="kinds", number=_text(rule.limit)), rule.values)
-        case rules.MaxTotal():
-            _add_column(scenario, Column(name=rule.name, kind="total", number=_text(rule.limit)), rule.values)
-        case rules.MaxOperators():
-            settings.max_operators = _text(rule.limit)
-        case rules.Peak():
-            settings.peak = _text(rule.factor)
-        case rules.Rebalance():
-            settings.max_moves = _text(rule.max_moves)
-        case rules.VaryingTimes():
-            settings.confidence = _text(rule.confidence)
-            settings.spread = "variance" if rule.deviations is None else "deviation"
-            for task, value in (rule.deviations or rule.variances or {}).items():
-                tasks[task].spread = _text(value)
+class _Table:
+    def __init__(self) -> None:
+        self.columns: dict[str, list[str]] = {}
+        self.options: dict[str, Any] = {}
+
+    def add(self, wanted: str, cells: list[str]) -> str:
+        header = free_header(wanted, list(self.columns))
+        self.columns[header] = cells
+        return header
+
+
+class _FromLine(_Table):
+    """For the formats that are no tables."""
+
+    def __init__(self, line: Line) -> None:
+        super().__init__()
+        self.options = {
+            name: _plain(value) for name, value in saved_options(line_table.options_text(line)).given.items()
+        }
+        self.options |= {
+            "id_column": self.add("Task", list(line.tasks)),
+            "description_column": self.add("Description", [line.descriptions.get(task, "") for task in line.tasks]),
+            "time_column": self.add("Time", list(map(number_text, view(line).times))),
+            "predecessor_column": self.add("Predecessors", _predecessors(line)),
+            "station_column": "none",
+            "decimal": "point",
+        }
+        for header, cells in line_table.rule_columns(line).items():
+            if header != line_table.OPTIONS_HEADER:
+                self.add(header, [str(cells.get(task, "")) for task in line.tasks])
+
+
+class _FromTable(_Table):
+    """Every column is kept. The precedence, however it was written, becomes one column of predecessors."""
+
+    def __init__(self, draft: Draft, layout: Layout, line: Line) -> None:
+        super().__init__()
+        self._layout, self._line, self._rows = layout, line, draft.task_rows
+        self._header_of: dict[int, str] = {}
+        self._copy_columns()
+        self._keep_options()
+        self._name_plain_columns()
+        self._name_times()
+
+    def _copy_columns(self) -> None:
+        layout, table = self._layout, self._layout.table
+        predecessors = [column for column, role in layout.links.items() if role is Role.PREDECESSORS]
+        replaced = {*layout.links, *layout.matrix, *(layout.times.columns if layout.times.kind == "stations" else ())}
+        if layout.ids.column == ROW_ORDER:
+            self.options["id_column"] = self.add(free_header("Task", table.headers), list(self._line.tasks))
+        for column, header in enumerate(table.headers):
+            cells = [_cell_text(cell) for cell in table.cells(column, self._rows)]
+            if predecessors[:1] == [column]:
+                self.options["predecessor_column"] = self.add(header or "Predecessors", _predecessors(self._line))
+            elif column not in replaced and header not in OWN_COLUMNS and (header or any(cells)):
+                cells = list(self._line.tasks) if column == layout.ids.column else cells
+                self._header_of[column] = self.add(header or f"Column {letter(column)}", cells)
+        if not predecessors:
+            self.options["predecessor_column"] = self.add("Predecessors", _predecessors(self._line))
+
+    def _keep_options(self) -> None:
+        """The user's own, with each column by its header."""
+        layout, declared = self._layout, declared_options()
+        for name, value in layout.options.given.items():
+            if declared[name] in FINDING_OPTIONS or name in self.options:
+                continue
+            if name in layout.rules.by_option:
+                named = {
+                    self._header(column): _plain(number) for column, number in layout.rules.by_option[name].items()
+                }
+                self.options[name] = named if declared[name].takes is Takes.NUMBER_BY_COLUMN else next(iter(named))
+            elif not declared[name].takes_columns or value == "none":
+                self.options[name] = _plain(value)
+
+    def _name_plain_columns(self) -> None:
+        layout = self._layout
+        if layout.ids.column != ROW_ORDER:
+            self.options["id_column"] = self._header(layout.ids.column)
+        for name, column in (("description_column", layout.description), ("station_column", layout.station)):
+            self.options[name] = "none" if column is None else self._header(column)
+        if layout.colour is not None:
+            self.options["colour_by"] = self._header(layout.colour)
+        self.options |= {f"{name}_column": self._header(column) for name, column in layout.times.factors.items()}
+
+    def _name_times(self) -> None:
+        layout, line = self._layout, self._line
+        if layout.times.kind == "stations":  # two plain columns hold the same
+            self.options["time_column"] = self.add("Time", [_cell_text(layout.time_cell(row)) for row in self._rows])
+            today = [line.current_stations.get(task, "") for task in line.tasks]
+            self.options["station_column"] = self.add("Current station", today)
+            return
+        headers = list(map(self._header, layout.times.columns))
+        if layout.times.kind == "models":
+            self.options["model"] = dict(zip(headers, map(_plain, layout.options.model.values()), strict=True))
+        elif layout.times.kind == "observations":
+            self.options["observations"] = headers
+        else:
+            self.options["time_column"] = headers if len(headers) > 1 else headers[0]
+
+    def _header(self, column: int) -> str:
+        """A column that an option names is kept even if it is empty."""
+        if column not in self._header_of:
+            cells = list(map(_cell_text, self._layout.table.cells(column, self._rows)))
+            self._header_of[column] = self.add(f"Column {letter(column)}", cells)
+        return self._header_of[column]
+
+
+def _cell_text(cell: str) -> str:
+    """A workbook knows that its 1.234 is a decimal. As text, a further 0 shows that."""
+    return f"{cell}0" if isinstance(cell, Number) and _THOUSANDS_OR_DECIMAL.fullmatch(cell) else str(cell)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from alb_ext.base.errors import InputError, quote
-from alb_ext.base.faults import Fault, Remedy
+from alb_ext.base.faults import Fault, Remedy, fault_at
 from alb_ext.formats.advice import OWN_SYNTAX, SIMPLEST
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
@@ -46,8 +46,7 @@ class _Candidate:
     rank: _Rank
 
 
-def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> ReadOptions:
-    """Returns the options, with those that the table has saved."""
+def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, options: ReadOptions) -> None:
     description, sheets, candidates = _best_reading(readings, draft, options)
     draft.account.sheets = list(sheets)
     chosen = _task_table(candidates, draft, options)
@@ -58,11 +57,11 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
     if isinstance(layout, InputError):
         raise InputError(
             [
-                *(draft.at(place) + problem for problem in layout.problems),
+                *(fault_at(draft.at(place), problem) for problem in layout.problems),
                 *_advice(table, is_homemade or not (chosen.rank or Role.TIME in table.roles)),
             ]
         )
-    draft.notes.append(f"Format: {description}{', with the tasks across' * table.sheet.is_turned}.")
+    draft.notes.append(f"Format: {description}{', with the tasks across' if table.sheet.is_turned else ''}.")
     draft.advice = _advice(table, is_homemade)
     try:
         others = other_tables(layout, sheets, arc_readings)
@@ -72,10 +71,10 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
         add_other_arcs(layout, others, index, draft)
         refuse_unread_text(layout, draft.account, len(draft.tasks))
     except OwnSyntax as error:
-        raise InputError([draft.at(place) + str(error), *_advice(table, is_needed=True)]) from None
+        raise InputError([fault_at(draft.at(place), error.problems[0]), *_advice(table, is_needed=True)]) from None
     except Ambiguous as error:
-        raise InputError([*draft.problems, draft.at(place) + str(error), *draft.advice]) from None
-    return layout.options
+        raise InputError([*draft.problems, fault_at(draft.at(place), error.problems[0]), *draft.advice]) from None
+    draft.layout = layout
 
 
 def _advice(table: Table, is_needed: bool) -> list[str]:

@@ -1,12 +1,14 @@
 """Precedence that is not in the task table: further down, on another sheet, or in another file."""
 
+import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from alb_ext.base.errors import InputError, quote
-from alb_ext.base.faults import Fault, Remedy
+from alb_ext.base.faults import Fault
+from alb_ext.formats.advice import ANY_ORDER, IN_ORDER
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.draft import Draft
+from alb_ext.formats.source import Source
 from alb_ext.formats.tables.arcs import add_arcs, add_pairs, arc_columns, pair_column
 from alb_ext.formats.tables.headers import find_tables, visible_tables
 from alb_ext.formats.tables.layout import Layout, find_layout
@@ -18,7 +20,6 @@ from alb_ext.formats.tables.table import Table
 
 Readings = Iterable[tuple[str, list[Sheet] | InputError]]
 _NO_PRECEDENCE = "if the rows are in working order, say --in-order"
-_IN_ORDER = Remedy("The rows are in working order", {"in_order": True})
 
 
 def holds_arcs(table: Table, index: Index) -> bool:
@@ -48,14 +49,16 @@ def with_ids_of_arcs(layout: Layout, others: Sequence[Table]) -> Layout:
     by_row = Ids(layout.table, ROW_ORDER).index
     are_names = not any(task.isdecimal() for task in layout.ids.index.position)
     if are_names and any(holds_arcs(table, by_row) for table in others):
-        return find_layout(layout.table, replace(layout.options, id_column="none"))
+        return find_layout(layout.table, layout.options.changed(id_column="none"))
     return layout
 
 
 def add_other_arcs(layout: Layout, others: Sequence[Table], index: Index, draft: Draft) -> None:
     options = layout.options
     if options.arcs is not None:
-        file = options.arcs if isinstance(options.arcs, str) or hasattr(options.arcs, "__fspath__") else "arcs"
+        file = options.arcs if isinstance(options.arcs, str | os.PathLike) else "arcs"
+        if isinstance(options.arcs, Source):
+            file = options.arcs.name
         if (table := next((table for table in others if holds_arcs(table, index)), None)) is None:
             raise InputError([*draft.problems, f"{file}: no two columns in it name the tasks of {draft.source}"])
         _add(table, index, draft, layout, f"{file}, ")
@@ -75,7 +78,7 @@ def add_other_arcs(layout: Layout, others: Sequence[Table], index: Index, draft:
         _refuse_if_unread(layout, others)
     if not draft.arcs and len(draft.tasks) > 1 and not options.in_order and options.predecessor_column != "none":
         cause = "The file gives no precedence, so the tasks may go in any order"
-        draft.cautions.append(Fault(f"{cause}; {_NO_PRECEDENCE}.", cause=f"{cause}.", remedies=(_IN_ORDER,)))
+        draft.cautions.append(Fault(f"{cause}; {_NO_PRECEDENCE}.", cause=f"{cause}.", remedies=(IN_ORDER, ANY_ORDER)))
 
 
 def _add(table: Table, index: Index, draft: Draft, layout: Layout, file: str = "") -> None:
@@ -105,5 +108,4 @@ def _refuse_if_unread(layout: Layout, others: Sequence[Table]) -> None:
             f"{cause}. Name its column with --predecessor-column or --successor-column, or its file with --arcs; "
             f"{_NO_PRECEDENCE}; and if any order will do, say --predecessor-column none"
         )
-        any_order = Remedy("Any order will do", {"predecessor_column": "none"})
-        raise Ambiguous(Fault(text, cause=cause, remedies=(_IN_ORDER, any_order)))
+        raise Ambiguous(Fault(text, cause=cause, remedies=(IN_ORDER, ANY_ORDER)))

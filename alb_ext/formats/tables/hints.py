@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from alb_ext.base.faults import Code, Fault, Remedy
+from alb_ext.base.options import flag
+from alb_ext.formats.declarations import TIME_OPTIONS
 from alb_ext.formats.durations import rough_value
-from alb_ext.formats.options import TIME_OPTIONS, ReadOptions, flag
+from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.times import BLANKS
@@ -37,8 +39,7 @@ def hints(table: Table, rows: list[int], columns: Sequence[int], index: Index, o
             yield Fault(f"{start}: alb does not model {subject}.", Code.UNUSED_COLUMN)
         elif chosen := unused.options_to_use_it(index):
             text = f"{start}; {_as_flags(chosen)} would use it."
-            needs_a_number = any(str(value).endswith("=LIMIT") for value in chosen.values())
-            remedies = () if needs_a_number else (Remedy("Use it", chosen),)
+            remedies = () if "max_total" in chosen else (Remedy("Use it", chosen),)  # only the user knows a limit
             yield Fault(text, Code.UNUSED_COLUMN, cause=f"{start}.", remedies=remedies)
         elif unused.may_be_meant_to_count():
             yield Fault(f"{start}, and no option fits its cells.", Code.UNUSED_COLUMN)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from alb_ext.formats.durations import is_time
-from alb_ext.formats.line_table import OPTIONS_HEADER
+from alb_ext.formats.line_table import NOTES_HEADER, OPTIONS_HEADER
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, Ids, find_links
 from alb_ext.formats.tables.matrix import own_matrix
@@ -20,13 +20,6 @@ from alb_ext.formats.tables.time_columns import (
 )
 from alb_ext.formats.tables.vocabulary import Role, fold
 
-_RULE_WORDS = {
-    Role.ALLOWED: "allowed stations",
-    Role.TOGETHER: "tasks that go together",
-    Role.APART: "tasks that stay apart",
-    Role.DEVIATION: "standard deviations",
-    Role.VARIANCE: "variances",
-}
 _TIME_WORDS = {
     "times": "times",
     "models": "models' times",
@@ -34,7 +27,7 @@ _TIME_WORDS = {
     "observations": "observations",
     "stations": "times by station",
 }
-_OWN_COLUMNS = ("format version", OPTIONS_HEADER)
+OWN_COLUMNS = ("format version", OPTIONS_HEADER, NOTES_HEADER)
 
 
 @dataclass(frozen=True)
@@ -70,12 +63,9 @@ class Layout:
         uses += [(column, role.name.lower()) for column, role in self.links.items()]
         uses += [(self.description, "descriptions"), (self.station, "current stations"), (self.colour, "colours")]
         uses += [(column, f"the {name}") for name, column in self.times.factors.items()]
-        uses += [(column, _RULE_WORDS[role]) for column, role in self.rules.by_role.items()]
-        uses += [(column, "kinds") for column in self.rules.kinds] + [
-            (column, "totals") for column in self.rules.totals
-        ]
+        uses += self.rules.uses
         uses += [
-            (self.table.headers.index(name), "alb's own record") for name in _OWN_COLUMNS if name in self.table.headers
+            (self.table.headers.index(name), "alb's own record") for name in OWN_COLUMNS if name in self.table.headers
         ]
         return [(column, use) for column, use in uses if column is not None]
 
@@ -111,7 +101,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     search = options
     matrix_ids, matrix = (options.predecessor_column is None and own_matrix(table)) or (None, [])
     if matrix_ids is not None:
-        search = replace(options, predecessor_column="none", id_column=options.id_column or matrix_ids + 1)
+        search = options.changed(predecessor_column="none", id_column=options.id_column or matrix_ids + 1)
     free = [column for column in range(table.width) if column not in taken and column not in matrix]
     if not times.columns and (spread := under_stations(table, free)):
         times, free = (

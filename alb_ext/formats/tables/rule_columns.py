@@ -1,32 +1,39 @@
 """Which columns hold the rules of a line."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from alb_ext.base.errors import InputError
+from alb_ext.base.options import Takes, flag
+from alb_ext.formats.declarations import declared_options, rule_options
 from alb_ext.formats.line_table import OPTIONS_HEADER
-from alb_ext.formats.options import ReadOptions, flag, saved_options
+from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role
 
-ROLE_OPTIONS = {
+# The options whose columns are also found by their headers.
+_BY_HEADER = {
     Role.ALLOWED: "allowed_column",
     Role.TOGETHER: "together_column",
     Role.APART: "apart_column",
     Role.DEVIATION: "deviation_column",
     Role.VARIANCE: "variance_column",
 }
-_VARIATION = (Role.DEVIATION, Role.VARIANCE)
+_VARIATION = ("deviation_column", "variance_column")
 
 
 @dataclass(frozen=True)
 class RuleColumns:
-    by_role: dict[int, Role] = field(default_factory=dict)
-    kinds: dict[int, object] = field(default_factory=dict)  # with their limits
-    totals: dict[int, object] = field(default_factory=dict)
+    by_option: dict[str, dict[int, Any]] = field(default_factory=dict)  # each column, with its number if it has one
 
     @property
     def columns(self) -> set[int]:
-        return {*self.by_role, *self.kinds, *self.totals}
+        return {column for columns in self.by_option.values() for column in columns}
+
+    @property
+    def uses(self) -> list[tuple[int, str]]:
+        declared = declared_options()
+        return [(column, declared[name].use) for name, columns in self.by_option.items() for column in columns]
 
 
 def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
@@ -37,29 +44,36 @@ def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
 
 def find_rule_columns(table: Table, options: ReadOptions) -> RuleColumns:
     """Those of tasks and stations are rules by their headers. The others need an option."""
-
-    def named(option: str) -> dict[int, object]:
-        return {table.named(option, column): value for column, value in (getattr(options, option) or {}).items()}
-
-    given = {role: value for role, option in ROLE_OPTIONS.items() if (value := getattr(options, option)) is not None}
-    by_role = {table.named(ROLE_OPTIONS[role], value): role for role, value in given.items() if value != "none"}
-    if options.confidence is None and (roles := [role for role in by_role.values() if role in _VARIATION]):
-        raise InputError(f"{flag(ROLE_OPTIONS[roles[0]])} needs --confidence, such as 0.95")
-    wants_variation = options.confidence is not None and given.keys().isdisjoint(_VARIATION)
+    found: dict[str, dict[int, Any]] = {}
     others = table.named_by(options)
     for column, role in enumerate(table.roles):
-        if (
-            role in ROLE_OPTIONS
-            and role not in given
-            and column not in others
-            and (wants_variation or role not in _VARIATION)
-        ):
-            by_role[column] = role
-    variation = [column for column, role in by_role.items() if role in _VARIATION]
-    if options.confidence is not None and len(variation) != 1:
-        found = f"there are {' and '.join(map(table.name, variation))}" if variation else "none was found"
+        if role in _BY_HEADER and column not in others and _goes_by_header(_BY_HEADER[role], options):
+            found.setdefault(_BY_HEADER[role], {})[column] = None
+    for option in rule_options():
+        value = options.given.get(option.name)
+        if not option.takes_columns or value in (None, "none"):
+            continue
+        if option.needs and option.needs not in options.given:
+            raise InputError(
+                f"{option.flag} needs {flag(option.needs)}, such as {declared_options()[option.needs].example}"
+            )
+        numbers = value if option.takes is Takes.NUMBER_BY_COLUMN else {value: None}
+        found[option.name] = {table.named(option.name, column): number for column, number in numbers.items()}
+    if options.confidence is not None:
+        _require_one_of_variation(table, [column for name in _VARIATION for column in found.get(name, ())])
+    return RuleColumns(found)
+
+
+def _goes_by_header(name: str, options: ReadOptions) -> bool:
+    if name in _VARIATION:
+        return options.confidence is not None and options.given.keys().isdisjoint(_VARIATION)
+    return name not in options.given
+
+
+def _require_one_of_variation(table: Table, columns: list[int]) -> None:
+    if len(columns) != 1:
+        found = f"there are {' and '.join(map(table.name, columns))}" if columns else "none was found"
         raise InputError(
             f"--confidence needs one column of standard deviations or variances, and {found}; name it with "
             "--deviation-column or --variance-column"
         )
-    return RuleColumns(by_role, named("max_kinds"), named("max_total"))

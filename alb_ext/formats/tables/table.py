@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.options import flag
 from alb_ext.formats.cells import Sheet, letter
-from alb_ext.formats.options import ReadOptions, flag
+from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.vocabulary import Role, fold, role_of
 
 SAMPLE = 300  # rows on which a column's content is judged
@@ -58,7 +59,9 @@ class Table:
         if header and self.sheet.kind in ("json", "frame"):
             return quote(header)
         place = self.sheet.column_name(column)
-        return f"{quote(header)} ({place})" if header else place if self.sheet.is_turned else f"column {place}"
+        if header:
+            return f"{quote(header)} ({place})"
+        return place if self.sheet.is_turned else f"column {place}"
 
     def option_name(self, column: int) -> str:
         """What an option would call it."""
@@ -66,13 +69,11 @@ class Table:
         return str(header) if header and self.headers.count(header) == 1 else letter(column)
 
     def named_several(self, option: str, given: Any) -> list[int]:
-        parts = (
-            [given]
-            if isinstance(given, int) or given in self.headers
-            else given.split(",")
-            if isinstance(given, str)
-            else given
-        )
+        parts = given
+        if isinstance(given, int) or given in self.headers:
+            parts = [given]
+        elif isinstance(given, str):
+            parts = given.split(",")
         if not isinstance(parts, list | tuple) or not parts:
             raise InputError(f"{flag(option)} takes columns, such as D..H, not {quote(given)}")
         columns: list[int] = []
@@ -82,8 +83,10 @@ class Table:
             columns += range(ends[0], ends[-1] + 1)
         return list(dict.fromkeys(columns))
 
-    def named_sum(self, option: str, given: str | int) -> list[int]:
-        """The column that an option names, or the columns of a sum such as C+D."""
+    def named_sum(self, option: str, given: Any) -> list[int]:
+        """The column that an option names, or the columns of a sum such as C+D, or of a list."""
+        if option == "time_column" and isinstance(given, list | tuple):
+            return self.named_several(option, given)
         try:
             return [self.named(option, given)]
         except InputError:

@@ -8,13 +8,14 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Date, Unreadable
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
+from alb_ext.formats.line_rules import rules_from
+from alb_ext.formats.tables.columns import TableColumn
 from alb_ext.formats.tables.hints import hints
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.matrix import add_matrix
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
-from alb_ext.formats.tables.rules import add_rules, kinds_in
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.time_study import standard_times
 from alb_ext.formats.tables.times import TaskRows
@@ -24,13 +25,14 @@ from alb_ext.formats.tables.vocabulary import Role, is_remark
 def add_tasks(layout: Layout, draft: Draft) -> Index:
     table, sheet = layout.table, layout.table.sheet
     rows, by_order = task_rows(layout), layout.ids.column == ROW_ORDER
+    draft.task_rows = rows
     draft.account.use(table, rows, "task", dict(layout.uses) | dict.fromkeys(layout.matrix, "precedence matrix"))
     cells = [str(number) for number in range(1, len(rows) + 1)] if by_order else table.cells(layout.ids.column, rows)
     if all(re.fullmatch(r"\d+\.0", task) for task in cells):  # as a data frame writes whole numbers
         cells = [task.removesuffix(".0") for task in cells]
-    header = (
-        "no header" if table.header_row is None else f"the header in {sheet.place(table.header_row).split(', ')[-1]}"
-    )
+    header = "no header"
+    if table.header_row is not None:
+        header = f"the header in {'column' if sheet.is_turned else 'row'} {sheet.row_name(table.header_row)}"
     where = f"Sheet {quote(sheet.name)}" if sheet.kind == "workbook" else "The table"
     draft.notes.append(f"Columns: {layout}." if sheet.has_header else f"{where}, with {header}: {layout}.")
     tasks = TaskRows(table, rows, list(map(str, cells)), draft, layout.options)
@@ -46,9 +48,9 @@ def add_tasks(layout: Layout, draft: Draft) -> Index:
             values.update(
                 (task, text) for task, text in zip(tasks.ids, tasks.cells(column), strict=True) if task and text
             )
-    if layout.colour is not None:
-        draft.categories = table.option_name(layout.colour), kinds_in(tasks, layout.colour)
     index = Index(tasks.ids)
+    if layout.colour is not None:
+        draft.categories = table.option_name(layout.colour), TableColumn(tasks, index, layout.colour).labels()
     _check_spills(layout, tasks, index)
     _add_links(layout, tasks, index)
     if layout.matrix:
@@ -57,7 +59,11 @@ def add_tasks(layout: Layout, draft: Draft) -> Index:
         for (before, after), row in zip(pairwise(tasks.ids), rows[1:], strict=True):
             draft.add_arc(before, after, partial(sheet.place, row))
         draft.notes.append("Arcs: each task comes after the one in the row above.")
-    add_rules(tasks, layout.rules, index)
+    columns = {
+        option: [TableColumn(tasks, index, column, number) for column, number in own.items()]
+        for option, own in layout.rules.by_option.items()
+    }
+    draft.rules += rules_from(layout.options, columns)
     draft.hints += hints(table, rows, draft.account.tables[0].unused_columns, index, layout.options)
     draft.can_number_rows = not (layout.links or layout.matrix or by_order or layout.options.arcs is not None)
     return index
@@ -74,7 +80,7 @@ def _check_spills(layout: Layout, tasks: TaskRows, index: Index) -> None:
     long_rows = [row for row in tasks.rows if len(table.sheet.rows[row]) > width]
     spilt = set()
     for column in (column for column in layout.links if column + 1 < table.width):
-        if column + 1 in (*layout.links, *layout.rules.by_role, layout.ids.column):
+        if column + 1 in (*layout.links, *layout.rules.columns, layout.ids.column):
             continue
         cells = tasks.cells(column + 1)
         naming = {at for at, cell in enumerate(cells) if cell in index.position and table.cell(tasks.rows[at], column)}

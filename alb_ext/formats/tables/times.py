@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from alb_ext.base.errors import quote
+from alb_ext.base.faults import fault_at
 from alb_ext.formats import durations
 from alb_ext.formats.cells import Duration
 from alb_ext.formats.draft import Draft
@@ -29,7 +30,8 @@ class TaskRows:
         return self.table.cells(column, self.rows)
 
     def complain(self, at: int, column: int, problem: str) -> None:
-        self.draft.complain(self.table.sheet.place(self.rows[at], column), f"task {quote(self.ids[at])}: {problem}")
+        fault = fault_at("", problem, lead=f"task {quote(self.ids[at])}: ")
+        self.draft.complain(self.table.sheet.place(self.rows[at], column), fault)
 
     def numbers(
         self, column: int, noun: str, blank_is_zero: bool = False, suffix: str = ""
@@ -37,7 +39,7 @@ class TaskRows:
         """Each cell's value, and its own unit or ""."""
         cells, decimal = self.cells(column), self.options.decimal
         cells = [cell[: -len(suffix)].strip() if suffix and cell.endswith(suffix) else cell for cell in cells]
-        mark = {"point": ".", "comma": ","}.get(decimal or "", decimal)
+        mark = {"point": ".", "comma": ","}.get(decimal)
         mark = mark or durations.decimal_mark(cells, self.table.sheet.separator)
         clock_unit = "min" if re.search(r"\bh+:mm?\b(?!:)", self.table.headers[column].lower()) else "s"
         parsed = []
@@ -46,7 +48,7 @@ class TaskRows:
                 is_zero = blank_is_zero and cell in BLANKS
                 parsed.append((Fraction(0), "") if is_zero else durations.parse(cell, mark, clock_unit))
             except ValueError as error:
-                self.complain(at, column, f"{noun} {error}")
+                self.complain(at, column, fault_at("", error, lead=f"{noun} "))
                 parsed.append((Fraction(0), ""))
         return parsed
 

@@ -1,24 +1,9 @@
-"""The rules of a line. Each is one small class: how it is written, how it is checked, and how a breach is told."""
+"""The rules of a line. Each is one small class, which declares its options and compiles to constraints.
 
-from alb_ext.model.rules.base import Rule
-from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
-from alb_ext.model.rules.contents import MaxKinds, MaxTotal
-from alb_ext.model.rules.layout import Rebalance, ULine
-from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
+Importing a module here registers its rules.
+"""
 
-# By the name under which a rule is stored.
-RULES: dict[str, type[Rule]] = {
-    kind.__name__: kind
-    for kind in (
-        MaxOperators,
-        AllowedStations,
-        Together,
-        Apart,
-        MaxKinds,
-        MaxTotal,
-        Peak,
-        VaryingTimes,
-        ULine,
-        Rebalance,
-    )
-}
+from alb_ext.model.rules import capacity, contents, layout, tasks
+from alb_ext.model.rules.base import RULES, Rule
+
+__all__ = ["RULES", "Rule", "capacity", "contents", "layout", "tasks"]

@@ -1,20 +1,44 @@
-"""What every rule has."""
+"""What every rule has, and the list of them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.options import Option, Takes, whole_number
 from alb_ext.base.text import task_id
-from alb_ext.base.times import exact
+from alb_ext.base.times import exact, exact_text
 from alb_ext.model.constraints import Constraint, Unknown
 
 if TYPE_CHECKING:
     from alb_ext.model.view import LineView
+
+
+class TaskColumn(Protocol):
+    """A column of the table that is being read. Each method reads its cells in one way, and reports the bad ones."""
+
+    name: str
+    number: Any  # what the option gave with it, as the 2 of Machine=2
+
+    def labels(self) -> dict[str, str]: ...
+
+    def numbers(self, noun: str) -> dict[str, Fraction]: ...
+
+    def times(self, noun: str) -> dict[str, Fraction]: ...
+
+    def task_pairs(self) -> Iterator[tuple[str, str, str]]:
+        """The row's task, a task that its cell names, and where that cell is."""
+
+    def station_lists(self) -> Iterator[tuple[str, Any, str]]:
+        """The row's task, the stations that its cell names, and where that cell is."""
+
+
+Options = Mapping[str, Any]  # those that were given, by name
+Columns = Mapping[str, Sequence[TaskColumn]]  # by the option that stands for them
 
 
 @dataclass(frozen=True)
@@ -28,10 +52,7 @@ class Rule:
 
     _noun: ClassVar[str] = "rules of your own"  # what several of them are called
     _most: ClassVar[float] = math.inf  # that a line may have
-
-    def _set(self, **values: object) -> None:
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
+    _options: ClassVar[tuple[Option, ...]] = ()
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         """What the rule means. The model checks these, and the solvers keep them."""
@@ -41,22 +62,64 @@ class Rule:
         """What is wrong with the rule itself on this line, beyond what its constraints find."""
         return iter(())
 
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        """The rules of this class that options and columns make. By default, its one option gives its one field."""
+        option = cls._options[0]
+        if option.name not in options:
+            return []
+        value = options[option.name]
+        return [cls(whole_number(value) if option.takes is Takes.WHOLE_NUMBER else value)]  # type: ignore[call-arg]
+
+    def _option(self) -> list[str]:
+        """The words on a command line that make this rule: the reverse of `_read`."""
+        if not self._options or self._options[0].takes_columns:
+            return []
+        value = getattr(self, fields(self)[-1].name)
+        return [self._options[0].flag, exact_text(value) if isinstance(value, Fraction) else str(value)]
+
+    def _cells(self) -> Iterator[tuple[str, str, object]]:
+        """(header, task, value) for each cell of a table that holds its data."""
+        return iter(())
+
+    def _names(self) -> list[str]:
+        """The tasks or the column that tell it from the line's other rules of its class."""
+        return []
+
+    def _switched_off(self) -> Rule | None:
+        """What is left of it, if a user switches it off."""
+        return None
+
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         """The rule for a line whose tasks all take so much longer."""
         return self
-
-    def _option(self) -> list[str]:
-        """The words on a command line that make this rule."""
-        return []
 
     def _citation(self) -> str:
         """Where it was written, or else its option, to follow its words."""
         source = self.source or " ".join(self._option())
         return f" ({source})" if source else ""
 
-    def _cells(self) -> Iterator[tuple[str, str, object]]:
-        """(header, task, value) for each cell of a table that holds its data."""
-        return iter(())
+    def _set(self, **values: object) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+
+RuleClass = TypeVar("RuleClass", bound=type[Rule])
+RULES: dict[str, type[Rule]] = {}  # by the name under which each is stored
+
+
+def registered(rule_class: RuleClass) -> RuleClass:
+    """Makes a rule one that is read, stored, and offered by the command and the editor."""
+    RULES[rule_class.__name__] = rule_class
+    return rule_class
+
+
+def stored_name(rule: Rule) -> str:
+    """A user's subclass of one of alb's rules goes by that rule's name."""
+    for rule_class in type(rule).__mro__:
+        if RULES.get(rule_class.__name__) is rule_class:
+            return rule_class.__name__
+    raise Unknown(type(rule).__name__).refusal()
 
 
 def number(name: str, value: object) -> Fraction:

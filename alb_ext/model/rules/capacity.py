@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.options import Option, Takes
 from alb_ext.base.times import Ticks, exact_text, plain, show
 from alb_ext.model.constraints import Constraint, ParallelOperators, SumLimit, VariationMargin
-from alb_ext.model.rules.base import Rule, number, numbers_by_task
+from alb_ext.model.rules.base import Columns, Options, Rule, number, numbers_by_task, registered
 from alb_ext.model.validation import MOST_OPERATORS
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _MOST_DEVIATION = 10**18  # times the line's total time; beyond that, the times themselves count for nothing
 
 
+@registered
 @dataclass(frozen=True)
 class MaxOperators(Rule):
     """A station may have up to `limit` operators, who take units in turn; so a task may be longer than the cycle."""
@@ -28,6 +30,17 @@ class MaxOperators(Rule):
 
     _noun = "parallel operators"
     _most = 1
+    _options = (
+        Option(
+            "max_operators",
+            Takes.WHOLE_NUMBER,
+            label="Operators per station",
+            help="Let up to K operators share a station, taking units in turn.",
+            metavar="K",
+            example="2",
+            is_saved=True,
+        ),
+    )
 
     def __post_init__(self) -> None:
         self._set(limit=whole("--max-operators", self.limit, 1, MOST_OPERATORS))
@@ -38,10 +51,8 @@ class MaxOperators(Rule):
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         return [ParallelOperators(self.limit)]
 
-    def _option(self) -> list[str]:
-        return ["--max-operators", str(self.limit)]
 
-
+@registered
 @dataclass(frozen=True)
 class Peak(Rule):
     """Each model's own load is at most `factor` times a station's capacity."""
@@ -50,6 +61,18 @@ class Peak(Rule):
 
     _noun = "a peak for mixed models"
     _most = 1
+    _options = (
+        Option(
+            "peak",
+            Takes.TEXT,
+            label="Peak for one model",
+            help="Each model's own load is at most this times the capacity.",
+            metavar="FACTOR",
+            example="1.1",
+            needs="model",
+            is_saved=True,
+        ),
+    )
 
     def __post_init__(self) -> None:
         self._set(factor=number("--peak", self.factor))
@@ -69,10 +92,8 @@ class Peak(Rule):
             for model in line.models
         ]
 
-    def _option(self) -> list[str]:
-        return ["--peak", exact_text(self.factor)]
 
-
+@registered
 @dataclass(frozen=True)
 class VaryingTimes(Rule):
     """load + z x sqrt(sum of variances) is at most a station's capacity, with z the normal quantile of `confidence`.
@@ -86,8 +107,38 @@ class VaryingTimes(Rule):
 
     _noun = "varying times"
     _most = 1
+    _options = (
+        Option(
+            "confidence",
+            Takes.TEXT,
+            label="Confidence, if times vary",
+            help="Such as 0.95: keep a margin for the tasks' standard deviations.",
+            metavar="P",
+            example="0.95",
+            needs_table=True,
+            is_saved=True,
+        ),
+        Option(
+            "deviation_column",
+            Takes.COLUMN,
+            label="Standard deviation",
+            help="Of standard deviations, for --confidence.",
+            needs="confidence",
+            use="standard deviations",
+        ),
+        Option(
+            "variance_column",
+            Takes.COLUMN,
+            label="Variance",
+            help="Of variances, for --confidence.",
+            needs="confidence",
+            use="variances",
+        ),
+    )
 
     def __post_init__(self) -> None:
+        if isinstance(self.confidence, str) and self.confidence.strip().endswith("%"):
+            self._set(confidence=number("--confidence", self.confidence.strip()[:-1]) / 100)
         self._set(confidence=number("--confidence", self.confidence))
         if not 0.5 <= float(self.confidence) < 1:
             raise InputError(f"--confidence must be from 0.5 to below 1, such as 0.95, not {show(self.confidence)}")
@@ -118,6 +169,13 @@ class VaryingTimes(Rule):
         if self.deviations is not None:
             variances = Ticks(variances.unit**2, tuple([deviation**2 for deviation in variances.times]), 0)
         return [VariationMargin(variances, NormalDist().inv_cdf(float(self.confidence)))]
+
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        for column in columns["deviation_column"]:
+            yield cls(options["confidence"], column.times("the standard deviation"))
+        for column in columns["variance_column"]:
+            yield cls(options["confidence"], variances=column.numbers("the variance"))
 
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         if self.deviations is not None:

@@ -2,25 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from alb_ext.base.arguments import whole
+from alb_ext.base.options import Option, Takes, whole_number
 from alb_ext.model.constraints import Constraint, ReturnLeg, TodaysStations
-from alb_ext.model.rules.base import Rule
+from alb_ext.model.rules.base import Columns, Options, Rule, registered
 from alb_ext.model.validation import MAX_TASKS
 
 if TYPE_CHECKING:
     from alb_ext.model.view import LineView
 
 
+@registered
 @dataclass(frozen=True)
 class ULine(Rule):
     """Each task is on the outward or the return leg, and a station may serve both."""
 
     _noun = "U-lines"
     _most = 1
+    _options = (
+        Option(
+            "layout",
+            Takes.CHOICE,
+            label="Layout",
+            help="On a U-line, a station may serve both legs.",
+            metavar="straight|u",
+            choices=("straight", "u"),
+            is_saved=True,
+        ),
+    )
 
     def __str__(self) -> str:
         return "the line is a U"
@@ -28,10 +41,15 @@ class ULine(Rule):
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         return [ReturnLeg()]
 
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        return [cls()] if options.get("layout") == "u" else []
+
     def _option(self) -> list[str]:
         return ["--layout", "u"]
 
 
+@registered
 @dataclass(frozen=True)
 class Rebalance(Rule):
     """Today's stations keep their labels and their order, and as few tasks as possible leave theirs."""
@@ -40,6 +58,24 @@ class Rebalance(Rule):
 
     _noun = "rebalancing"
     _most = 1
+    _options = (
+        Option(
+            "rebalance",
+            Takes.SWITCH,
+            label="Stay near today's line",
+            help="Keep today's stations, and move few tasks.",
+            is_saved=True,
+        ),
+        Option(
+            "max_moves",
+            Takes.WHOLE_NUMBER,
+            label="Most moves from today",
+            help="Rebalance, and move at most N tasks.",
+            metavar="N",
+            example="5",
+            is_saved=True,
+        ),
+    )
 
     def __post_init__(self) -> None:
         if self.max_moves is not None:
@@ -57,5 +93,14 @@ class Rebalance(Rule):
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         return [TodaysStations(self.max_moves)]
 
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        if options.get("rebalance") or "max_moves" in options:
+            yield cls(whole_number(options.get("max_moves")))
+
     def _option(self) -> list[str]:
-        return ["--rebalance", *([] if self.max_moves is None else ["--max-moves", str(self.max_moves)])]
+        return ["--rebalance"] if self.max_moves is None else ["--rebalance", "--max-moves", str(self.max_moves)]
+
+    def _switched_off(self) -> Rule | None:
+        """Only the limit on moves restricts a line."""
+        return Rebalance()

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.options import Option, Takes
 from alb_ext.base.text import task_id
 from alb_ext.model.constraints import AllowedPlaces, Constraint, DifferentStations, SameStation
-from alb_ext.model.rules.base import Rule
+from alb_ext.model.rules.base import Columns, Options, Rule, registered
 from alb_ext.model.spans import is_span
 from alb_ext.model.validation import MAX_TASKS
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from alb_ext.model.view import LineView
 
 
+@registered
 @dataclass(frozen=True)
 class AllowedStations(Rule):
     """`stations` is one such as 3, text such as "2..5" or "1, 4", or a list or range of them.
@@ -29,6 +31,16 @@ class AllowedStations(Rule):
     stations: Any
 
     _noun = "allowed stations"
+    _options = (
+        Option(
+            "allowed_column",
+            Takes.COLUMN,
+            label="Allowed stations",
+            help="Of allowed stations, under another header. Or none.",
+            use="allowed stations",
+            may_be_none=True,
+        ),
+    )
 
     def __post_init__(self) -> None:
         given = self.stations
@@ -50,6 +62,14 @@ class AllowedStations(Rule):
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         return [AllowedPlaces(self.task, self.stations)]
 
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        for column in columns["allowed_column"]:
+            yield from (cls(task, stations, source=cell) for task, stations, cell in column.station_lists())
+
+    def _names(self) -> list[str]:
+        return [self.task]
+
     def _cells(self) -> Iterator[tuple[str, str, object]]:
         yield "Allowed stations", self.task, "; ".join(self.stations)
 
@@ -69,15 +89,34 @@ class _Pair(Rule):
         if self.first == self.second:
             yield f"task {quote(self.first)} is listed as {self._header.lower()} itself"
 
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        for column in columns[cls._options[0].name]:
+            yield from (cls(task, other, source=cell) for task, other, cell in column.task_pairs())
+
+    def _names(self) -> list[str]:
+        return [self.first, self.second]
+
     def _cells(self) -> Iterator[tuple[str, str, object]]:
         yield self._header, self.first, self.second
 
 
+@registered
 @dataclass(frozen=True)
 class Together(_Pair):
     """Two tasks share a station."""
 
     _noun, _header = "tasks that go together", "Together with"
+    _options = (
+        Option(
+            "together_column",
+            Takes.COLUMN,
+            label=_header,
+            help="Of tasks that must share the station. Or none.",
+            use=_noun,
+            may_be_none=True,
+        ),
+    )
 
     def __str__(self) -> str:
         return f"tasks {quote(self.first)} and {quote(self.second)} must be at the same station"
@@ -86,11 +125,22 @@ class Together(_Pair):
         return [SameStation(self.first, self.second)]
 
 
+@registered
 @dataclass(frozen=True)
 class Apart(_Pair):
     """Two tasks are at different stations."""
 
     _noun, _header = "tasks that stay apart", "Apart from"
+    _options = (
+        Option(
+            "apart_column",
+            Takes.COLUMN,
+            label=_header,
+            help="Of tasks that must not share the station. Or none.",
+            use=_noun,
+            may_be_none=True,
+        ),
+    )
 
     def __str__(self) -> str:
         return f"tasks {quote(self.first)} and {quote(self.second)} must be at different stations"

@@ -10,7 +10,7 @@ from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._random cimport scramble
 from alb_ext.solvers.exact._bounds cimport Bounds
 from alb_ext.kernel._heap cimport Entry, heap_pop, heap_push
-from alb_ext.solvers.exact._loads cimport Loads, Taker
+from alb_ext.solvers.exact._loads cimport Loads, LoadVisitor
 from alb_ext.kernel._memory cimport Buffer, reserve
 from alb_ext.solvers.exact._model cimport FRONT, Model
 
@@ -30,7 +30,7 @@ def bytes_a_state(Model model not None):
 
 
 @cython.final
-cdef class Beam(Taker):
+cdef class Beam(LoadVisitor):
     cdef Model model
     cdef Loads loads
     cdef Bounds bounds  # if given, states that cannot meet the target leave their places to those that may

@@ -11,15 +11,22 @@ from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._random cimport scramble
 from alb_ext.solvers.exact._bounds cimport Bounds
 from alb_ext.kernel._heap cimport Entry, heap_pop, heap_push
-from alb_ext.solvers.exact._loads cimport Loads, Taker
+from alb_ext.solvers.exact._loads cimport Loads, LoadVisitor
 from alb_ext.kernel._memory cimport Buffer, reserve
 from alb_ext.solvers.exact._model cimport BACK, FRONT, Model
 
 import numpy as np
 
-include "_states.pxi"
+include "../../kernel/_states.pxi"
 
 cdef int64_t FIRST_STEPS = 512  # of an enumeration; each further attempt gets four times as many
+
+
+cdef struct Node:
+    int parent
+    unsigned short stations, at_front  # filled so far, in all and from the front
+    unsigned short end  # from which its last station was filled
+    unsigned short attempts  # at an enumeration of its loads that was cut short
 
 
 cdef struct Level:
@@ -28,7 +35,7 @@ cdef struct Level:
 
 
 @cython.final
-cdef class Counter(Taker):
+cdef class Counter(LoadVisitor):
     cdef Bounds bounds
     cdef int stations, count, enough
 
@@ -38,12 +45,12 @@ cdef class Counter(Taker):
 
 
 @cython.final
-cdef class Branch(Taker):
+cdef class Branch(LoadVisitor):
     cdef Model model
     cdef Bounds bounds
     cdef Loads front_loads, back_loads
     cdef Counter counter
-    cdef States states
+    cdef StateTable states  # how a line can go on depends on its remaining tasks alone
     cdef Budget budget
     cdef const int64_t[::1] weights
     cdef bint uses[2]
@@ -69,7 +76,7 @@ cdef class Branch(Taker):
         self.late_penalty = weights.max()
         self.counter = Counter()
         self.counter.bounds = bounds
-        self.states, self.budget = States(model.words, allowance), Budget()
+        self.states, self.budget = StateTable(model.words, sizeof(Node), allowance), Budget()
         self.remaining, self.child = np.zeros((2, model.words), np.uint64)
         self.available = np.zeros((2, model.words), np.uint64)
         self.level_count = model.size + 1
@@ -112,7 +119,7 @@ cdef class Branch(Taker):
         self.number = heap_pop(<Entry*>level.heap.data, level.count).item
         level.count -= 1
         self.open_count -= 1
-        self.current = self.states.node(self.number)[0]
+        self.current = self.node(self.number)[0]
         self.budget.spend(60)
         # A level keeps its turn until a node gets past the bounds. A node that has since moved up is stale here.
         if self.current.stations == self.level and self.is_promising():
@@ -134,12 +141,12 @@ cdef class Branch(Taker):
                     return False
         return not self.bounds.refutes(remaining, left, self.work, self.budget)
 
-    cdef bint loads_from(self, int end, int64_t steps, Taker taker) noexcept nogil:
+    cdef bint loads_from(self, int end, int64_t steps, LoadVisitor visitor) noexcept nogil:
         cdef int64_t most_idle = (self.target - self.current.stations) * self.model.cycle - self.bounds.total_time
         cdef const uint64_t* available = &self.available[end, 0]
         if end == FRONT:
-            return self.front_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, taker)
-        return self.back_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, taker)
+            return self.front_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, visitor)
+        return self.back_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, visitor)
 
     cdef int count_loads(self, int end, int enough) noexcept nogil:
         self.counter.stations = self.target - self.current.stations - 1
@@ -174,7 +181,7 @@ cdef class Branch(Taker):
         if self.end < 0 or self.loads_from(self.end, FIRST_STEPS << 2 * min(self.current.attempts, 20), self):
             return
         if self.finisher < 0:  # cut short, so the node stays open; its children so far will be found in the memory
-            self.states.node(self.number).attempts += not self.budget.exhausted
+            self.node(self.number).attempts += not self.budget.exhausted
             self.reopen(self.number, self.weight_left + (self.current.attempts + 1) * self.late_penalty)
 
     cdef void take(self, const int* tasks, int count, int64_t time, int64_t weight) noexcept nogil:
@@ -196,15 +203,15 @@ cdef class Branch(Taker):
 
     cdef void remember(self, Node node, int64_t key) noexcept nogil:
         """Open the state in `child`, unless it has been reached with as few stations before."""
-        cdef int number = self.states.find_or_add(&self.child[0], self.budget)
+        cdef int number = self.find_or_add(&self.child[0])
         if number < 0:
             self.broken = self.satisfied = True
-        elif node.stations < self.states.node(number).stations:
-            self.states.node(number)[0] = node
+        elif node.stations < self.node(number).stations:
+            self.node(number)[0] = node
             self.reopen(number, key)
 
     cdef void reopen(self, int number, int64_t key) noexcept nogil:
-        cdef Level* level = self.levels + self.states.node(number).stations
+        cdef Level* level = self.levels + self.node(number).stations
         if not reserve(&level.heap, (level.count + <int64_t>1) * sizeof(Entry), &self.states.allowance):
             self.broken = self.satisfied = True
             return
@@ -215,7 +222,7 @@ cdef class Branch(Taker):
     cdef trace(self):
         """Each task's station, along the path to the node whose remaining tasks fitted one station."""
         cdef int task, number = self.finisher, first = 0, last = 0
-        cdef Node* node = self.states.node(number)
+        cdef Node* node = self.node(number)
         cdef int[::1] station_of = np.zeros(self.model.size, np.intc)
         while node.parent >= 0:  # outwards from the middle station, which is 0
             first, last = first - (node.end == FRONT), last + (node.end == BACK)
@@ -223,5 +230,20 @@ cdef class Branch(Taker):
                 if has(self.states.tasks(node.parent), task) and not has(self.states.tasks(number), task):
                     station_of[task] = first if node.end == FRONT else last
             number = node.parent
-            node = self.states.node(number)
+            node = self.node(number)
         return np.asarray(station_of) - np.intc(first)
+
+    cdef inline Node* node(self, int number) noexcept nogil:
+        return <Node*>self.states.header(number)
+
+    cdef int find_or_add(self, const uint64_t* tasks) noexcept nogil:
+        """The node of these remaining tasks, or NO_STATE if there is no room. A new one has the most stations."""
+        cdef Lookup lookup
+        if not self.states.begin(&lookup, tasks, self.budget):
+            return NO_STATE
+        cdef int number = self.states.next_match(&lookup, tasks)
+        if number == NO_STATE:
+            number = self.states.add(&lookup, tasks)
+            if number != NO_STATE:
+                self.node(number).stations = 0xFFFF
+        return number

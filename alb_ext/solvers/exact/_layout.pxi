@@ -7,7 +7,7 @@ cdef struct Task:
     int next  # in the list of its station's members, or of the loose tasks; -1 at the end
 
 
-cdef struct Station:
+cdef struct Bin:
     int64_t load
     int place
     int first  # of its members, or -1
@@ -22,7 +22,7 @@ cdef class Layout:
     cdef Graph graph
     cdef int count
     cdef Task* tasks
-    cdef Station* stations
+    cdef Bin* stations
     cdef int* at_place
     cdef int first_loose, loose_count
     cdef int64_t work
@@ -32,12 +32,12 @@ cdef class Layout:
         cdef int task, station
         self.graph, self.count, self.first_loose = graph, np.max(station_of) + 1, -1
         cdef int64_t[:, ::1] tasks = np.zeros((graph.size, sizeof(Task) // 8), np.int64)
-        cdef int64_t[:, ::1] stations = np.zeros((self.count, sizeof(Station) // 8), np.int64)
+        cdef int64_t[:, ::1] stations = np.zeros((self.count, sizeof(Bin) // 8), np.int64)
         cdef int[::1] at_place = np.arange(self.count, dtype=np.intc)
         self.memory = tasks, stations, at_place
-        self.tasks, self.stations, self.at_place = <Task*>&tasks[0, 0], <Station*>&stations[0, 0], &at_place[0]
+        self.tasks, self.stations, self.at_place = <Task*>&tasks[0, 0], <Bin*>&stations[0, 0], &at_place[0]
         for station in range(self.count):
-            self.stations[station] = Station(0, station, -1)
+            self.stations[station] = Bin(0, station, -1)
         for task in range(graph.size):
             self.tasks[task].time = graph.times[task]
             self.put(task, station_of[task])
@@ -56,7 +56,7 @@ cdef class Layout:
         link[0] = self.tasks[task].next
 
     cdef inline void take_out(self, int task) noexcept nogil:
-        cdef Station* station = self.stations + self.tasks[task].host
+        cdef Bin* station = self.stations + self.tasks[task].host
         self.unlink(&station.first, task)
         station.load -= self.tasks[task].time
 

@@ -6,7 +6,7 @@ from alb_ext.kernel._graph cimport Graph
 from alb_ext.solvers.exact._model cimport End, Model
 
 
-cdef class Taker:
+cdef class LoadVisitor:
     # Receives loads.
     cdef int64_t floor  # loads that weigh no more than this are of no interest
     cdef bint takes_dominated
@@ -48,13 +48,13 @@ cdef class Loads:
     # `horizon` counts the stations from this one to the other end. Returns whether the enumeration was complete.
     cdef bint enumerate(
         self, const uint64_t* remaining, const uint64_t* available, int horizon, int64_t most_idle, int64_t steps,
-        Taker taker,
+        LoadVisitor visitor,
     ) noexcept nogil
     cdef void list_candidates(self, const uint64_t* available) noexcept nogil
     cdef void list_from(self, int first) noexcept nogil
     cdef bint summarise(self, int horizon, int64_t most_idle) noexcept nogil
     cdef void extend(
-        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker
+        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, LoadVisitor visitor
     ) noexcept nogil
     cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil
     cdef inline void place(self, int task) noexcept nogil

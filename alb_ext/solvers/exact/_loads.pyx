@@ -23,7 +23,7 @@ import numpy as np
 cdef int SUM_WORDS = 40000
 
 
-cdef class Taker:
+cdef class LoadVisitor:
     def __cinit__(self):
         self.floor = -1
 
@@ -31,7 +31,7 @@ cdef class Taker:
         pass
 
 
-cdef class _Lister(Taker):
+cdef class _Lister(LoadVisitor):
     cdef list loads
 
     cdef void take(self, const int* tasks, int count, int64_t time, int64_t weight) noexcept nogil:
@@ -80,13 +80,13 @@ cdef class Loads:
 
     cdef bint enumerate(
         self, const uint64_t* remaining, const uint64_t* available, int horizon, int64_t most_idle, int64_t steps,
-        Taker taker,
+        LoadVisitor visitor,
     ) noexcept nogil:
         self.remaining, self.steps_left, self.work = remaining, steps, 20 + 2 * self.model.words
         memcpy(&self.ready[0], available, 8 * self.model.words)
         self.list_candidates(available)
         if most_idle >= 0 and self.summarise(horizon, most_idle):
-            self.extend(0, 0, self.model.cycle, most_idle, 0, taker)
+            self.extend(0, 0, self.model.cycle, most_idle, 0, visitor)
         self.budget.spend(self.work)
         return self.steps_left > 0
 
@@ -162,7 +162,7 @@ cdef class Loads:
         return True
 
     cdef void extend(
-        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, Taker taker
+        self, int start, int count, int64_t room, int64_t most_idle, int64_t weight, LoadVisitor visitor
     ) noexcept nogil:
         """Add candidates from `start` on to a load of `count` tasks."""
         cdef const Candidate* this = self.candidates + start
@@ -179,14 +179,14 @@ cdef class Loads:
                 continue
             if not self.can_fill(at, room, most_idle):
                 break
-            if weight + room * this.density_onwards + 1 <= taker.floor:
+            if weight + room * this.density_onwards + 1 <= visitor.floor:
                 self.steps_left -= 1
                 return
             left, heavier = room - this.time, weight + this.weight
-            if self.can_fill(at + 1, left, most_idle) and heavier + left * this[1].density_onwards + 1 > taker.floor:
+            if self.can_fill(at + 1, left, most_idle) and heavier + left * this[1].density_onwards + 1 > visitor.floor:
                 self.load[count] = this.task
                 self.place(this.task)
-                self.extend(at + 1, count + 1, left, most_idle, heavier, taker)
+                self.extend(at + 1, count + 1, left, most_idle, heavier, visitor)
                 self.take_back(this.task)
             else:
                 self.steps_left -= 1
@@ -195,13 +195,13 @@ cdef class Loads:
             if self.steps_left <= 0 or most_idle < 0:
                 return
         self.steps_left -= 1 + (this - self.candidates - start) // 64  # a long scan counts for more
-        if room <= most_idle and due == self.candidate_count and weight > taker.floor:
-            if taker.takes_dominated or not self.is_dominated(count, room):
-                taker.take(&self.load[0], count, self.model.cycle - room, weight)
+        if room <= most_idle and due == self.candidate_count and weight > visitor.floor:
+            if visitor.takes_dominated or not self.is_dominated(count, room):
+                visitor.take(&self.load[0], count, self.model.cycle - room, weight)
         if self.work > 10000:
             self.budget.spend(self.work)
             self.work = 0
-        if taker.satisfied or self.budget.exhausted:
+        if visitor.satisfied or self.budget.exhausted:
             self.steps_left = 0
 
     cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil:
@@ -233,23 +233,23 @@ cdef class Loads:
     cdef bint is_dominated(self, int count, int64_t idle) noexcept nogil:
         """Jackson's rule: a ready task that is no shorter, and leads all that a loaded one leads, could replace it.
         And Sewell and Jacobson's: a load that frees nothing can as well be the last."""
-        cdef int at, task, word, rival
+        cdef int at, task, word, dominator
         cdef int64_t longer, more
-        cdef uint64_t rivals
+        cdef uint64_t dominators
         cdef bint has_leader = not self.needs_leader
         for at in range(count):
             task = self.load[at]
             has_leader = has_leader or self.leads(task)
             self.work += 3 + self.model.words // 3
             for word in range(self.model.words):
-                rivals = self.end.rivals[task, word] & self.ready[word]
-                while rivals:
-                    rival = 64 * word + lowest_bit(rivals)
-                    rivals &= rivals - 1
-                    longer = self.model.times[rival] - self.model.times[task]
+                dominators = self.end.dominators[task, word] & self.ready[word]
+                while dominators:
+                    dominator = 64 * word + lowest_bit(dominators)
+                    dominators &= dominators - 1
+                    longer = self.model.times[dominator] - self.model.times[task]
                     if 0 <= longer <= idle:
-                        more = self.end.follower_count[rival] - self.end.follower_count[task]
-                        if longer or more or rival < task:  # of two equals, only one may replace the other
+                        more = self.end.follower_count[dominator] - self.end.follower_count[task]
+                        if longer or more or dominator < task:  # of two equals, only one may replace the other
                             return True
         return not has_leader
 

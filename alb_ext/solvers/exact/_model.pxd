@@ -14,7 +14,7 @@ cdef class End:
     # The line as seen from one end, whatever the cycle time.
     cdef readonly Graph graph  # its arcs lead away from this end
     cdef const uint64_t[:, ::1] followers
-    cdef const uint64_t[:, ::1] rivals  # row j: the tasks that precede every follower of j
+    cdef const uint64_t[:, ::1] dominators  # row j: the tasks that precede every follower of j
     cdef const int64_t[::1] follower_count
 
 

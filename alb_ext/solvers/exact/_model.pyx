@@ -17,17 +17,17 @@ cdef int MOST_WORK_TO_RAISE = 30000000  # some hundredths of a second, since no 
 @cython.final
 cdef class End:
     def __cinit__(self, Graph graph not None, followers, const uint64_t[:, ::1] leaders not None):
-        cdef uint64_t[:, ::1] rivals = np.full(followers.shape, ~np.uint64(0))
+        cdef uint64_t[:, ::1] dominators = np.full(followers.shape, ~np.uint64(0))
         cdef int task, arc, word
         self.graph, self.followers = graph, followers
         self.follower_count = np.bitwise_count(followers).sum(axis=1, dtype=np.int64)
         with nogil:
             for task in range(graph.size):
-                remove(&rivals[task, 0], task)
+                remove(&dominators[task, 0], task)
                 for arc in range(graph.first_successor[task], graph.first_successor[task + 1]):
-                    for word in range(rivals.shape[1]):
-                        rivals[task, word] &= leaders[graph.successors[arc], word]
-        self.rivals = rivals
+                    for word in range(dominators.shape[1]):
+                        dominators[task, word] &= leaders[graph.successors[arc], word]
+        self.dominators = dominators
 
     def follower_counts(self):
         return np.array(self.follower_count)

@@ -83,7 +83,7 @@ cdef class Repacker:
             task = self.line.tasks[task].next
         cdef Span span = self.line.span_of(task)
         cdef int width = span.last - span.first + 1, start = self.below(width), place
-        cdef Station* station
+        cdef Bin* station
         self.best.weight, self.best.station, self.trial.count = self.weights[task], -1, 0
         for at in range(start, start + width):
             place = span.first + (at if at < width else at - width)
@@ -125,7 +125,7 @@ cdef class Repacker:
     cdef inline void trade(self, double temperature) noexcept nogil:
         """Move a task, or swap it with another, if the summed squares of the loads fall by little or not at all."""
         cdef Task* tasks = self.line.tasks
-        cdef Station* stations = self.line.stations
+        cdef Bin* stations = self.line.stations
         cdef int source = self.line.at_place[self.below(self.line.count)], task = self.any_member(source)
         if task < 0:
             return

@@ -11,6 +11,7 @@ from alb_ext.model.result import Progress
 from alb_ext.solvers.clock import Clock, Stop
 from alb_ext.solvers.exact import smoothing
 from alb_ext.solvers.exact.parameters import DEFAULT_SECONDS, Exact
+from alb_ext.solvers.exact.tuning import SMOOTHING
 from alb_ext.solvers.request import Request
 
 _SECONDS_TO_CHECK_A_TASK = 20e-6  # kept back for placing and checking the answer, on a line with rules
@@ -25,8 +26,8 @@ class Session:
         if self._seconds is None and parameters.work_limit is None:
             self._seconds = DEFAULT_SECONDS + (asked or 0)
         brief = smoothing.brief_moves(len(request.line))
-        self.smoothing_moves = brief if asked is None else int(asked * smoothing.MOVES_A_SECOND)
-        reserve = self.smoothing_moves / smoothing.MOVES_A_SECOND
+        self.smoothing_moves = brief if asked is None else int(asked * SMOOTHING.moves_a_second)
+        reserve = self.smoothing_moves / SMOOTHING.moves_a_second
         if request.time_limit is not None:
             reserve = min(reserve, request.time_limit / 2)
         if self._seconds is not None and not request.view.is_simple:

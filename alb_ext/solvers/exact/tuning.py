@@ -37,7 +37,24 @@ class CoveringTuning:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class SmoothingTuning:
+    """For evening out the loads."""
+
+    moves_a_second: int = 12_000_000  # turns a request in seconds into work, so that the result repeats
+    heats: tuple[float, ...] = (0.3, 0.1, 1.0, 0.03)  # of the runs, in turn. Hotter forgets more of the start
+    lone_heat: float = 0.05  # where there is work for only one run
+    # A brief smoothing ends after this many runs without a gain. A tight line has few balances, and needs fewer.
+    patience: int = 4
+    patience_if_tight: int = 2
+
+
+SMOOTHING = SmoothingTuning()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
+    # Tasks that are cut into stations for the first balances of a range. More give more counts one of their own.
+    first_cut_tasks: int = 500_000
     """For the rounds of a search, and how they share its work."""
 
     # Tasks. A longer line that is stations away from its bound will hardly be proven, so finding gets the work.

@@ -1,9 +1,9 @@
 """The loads of the next station of a line with rules: tasks from the front and, on a U-line, from the back too.
 
-A load is passed over only for one of these reasons, and each holds under every rule.
+A load is passed over only for one of these reasons. validity.py lists the constraints under which each holds.
 - It is not maximal. Taking a task out of a station never breaks a rule, so one that fits here may be pulled forward.
   That is not said of a task that is tied to a partner on the other leg, or whose move would count.
-- Jackson's rule, between two tasks that no rule names, where the rival has at least as much of every amount.
+- Jackson's rule, between two tasks that no rule names, where the one that comes in has at least as much of every amount.
 - Fewer operators would do for it.
 - It leaves out a task that is due, or more idle time than the target allows.
 There is no no-successor rule, since a station cannot be moved past allowed or today's places.
@@ -17,7 +17,9 @@ from libc.string cimport memset
 from alb_ext.kernel._bits cimport add, has, lowest_bit, remove
 from alb_ext.kernel._graph cimport Graph
 from alb_ext.kernel._sums cimport LONGEST_SUMS_CYCLE, any_between, with_item
-from alb_ext.solvers.general._plant cimport MOST_AMOUNTS, NEVER, TIME, VARIANCE, Plant
+from alb_ext.solvers.general cimport _station as stations
+from alb_ext.solvers.general._problem_data cimport MOST_AMOUNTS, NEVER, TIME, VARIANCE, ProblemData
+from alb_ext.solvers.general._station cimport StationMemory
 
 import numpy as np
 
@@ -27,32 +29,32 @@ cdef enum:
     SUM_WORDS = 60000
 
 
-cdef class Taker:
+cdef class LoadVisitor:
     cdef void take(self, const int* nodes, int count, int64_t weight) noexcept nogil:
         pass
 
 
 @cython.final
 cdef class Loads:
-    def __cinit__(self, Plant plant not None, ends, weights, tails):
-        self.plant, self.outward, self.back = plant, plant.graph, plant.graph.mirror()
+    def __cinit__(self, ProblemData data not None, ends, weights, tails):
+        self.data, self.outward, self.back = data, data.graph, data.graph.mirror()
         self.outward_end, self.back_end = ends or (None, None)
-        self.legs, self.words = 2 if plant.is_u else 1, (plant.size + 63) // 64
-        self.has_time_alone = plant.amount_count == VARIANCE + 1 and not plant.z
+        self.legs, self.words = 2 if data.is_u else 1, (data.size + 63) // 64
+        self.has_time_alone = data.amount_count == VARIANCE + 1 and not data.z
         self.weights, self.tails = weights, tails
         self.by_weight = np.argsort(-weights, kind="stable").astype(np.intc)
-        lists = np.diff(plant.first_kind) + np.diff(plant.first_rival)
-        is_plain = (lists == 0) & (np.asarray(plant.span) == 1) & (np.asarray(plant.allowed_row) < 0)
+        is_plain = (np.asarray(data.can_clash) == 0) & (np.asarray(data.span) == 1) & (np.asarray(data.allowed_row) < 0)
         self.is_plain = is_plain.astype(np.uint8)
-        self.waiting, self.available = np.zeros((2, 2, plant.size), np.intc)
+        self.waiting, self.available = np.zeros((2, 2, data.size), np.intc)
         self.ready = np.zeros((2, self.words), np.uint64)
-        self.unplaced, self.stack, self.last_listing = np.zeros((3, plant.size), np.intc)
-        self.visit, self.earliest, self.listed, self.banned = np.zeros((4, plant.size), np.int64)
-        self.nodes, self.inside, self.blocked = np.zeros((3, plant.size), np.intc)
-        self.skipped, self.chosen = np.zeros(2 * plant.size, np.intc), np.zeros(plant.size, np.uint8)
-        self.kind_uses, self.kind_counts = np.zeros((2, plant.column_of.shape[0] + MOST_AMOUNTS), np.intc)
+        self.unplaced, self.stack, self.last_listing = np.zeros((3, data.size), np.intc)
+        self.visit, self.earliest, self.listed, self.banned = np.zeros((4, data.size), np.int64)
+        self.nodes, self.inside = np.zeros((2, data.size), np.intc)
+        self.skipped, self.chosen = np.zeros(2 * data.size, np.intc), np.zeros(data.size, np.uint8)
+        self.memory = StationMemory(data, 1)
+        self.station = self.memory.station(0)
         self.sums = np.empty(SUM_WORDS, np.uint64)
-        self.candidates = <Candidate*>malloc((2 * plant.size + 1) * sizeof(Candidate))
+        self.candidates = <Candidate*>malloc((2 * data.size + 1) * sizeof(Candidate))
         if self.candidates == NULL:
             raise MemoryError
 
@@ -65,14 +67,14 @@ cdef class Loads:
         self.remaining = remaining
         memset(&self.ready[0, 0], 0, 16 * self.words)
         self.available_count[OUTWARD] = self.available_count[BACK] = 0
-        for at in range(self.plant.size):
+        for at in range(self.data.size):
             node = self.by_weight[at]
             if not has(remaining, node):
                 continue
             self.waiting[OUTWARD, node] = self.waiting[BACK, node] = 0
             for arc in range(self.outward.first_predecessor[node], self.outward.first_predecessor[node + 1]):
                 self.waiting[OUTWARD, node] += has(remaining, self.outward.predecessors[arc])
-            if self.plant.is_u:
+            if self.data.is_u:
                 for arc in range(self.back.first_predecessor[node], self.back.first_predecessor[node + 1]):
                     self.waiting[BACK, node] += has(remaining, self.back.predecessors[arc])
             for leg in range(self.legs):
@@ -80,41 +82,46 @@ cdef class Loads:
                     add(&self.ready[leg, 0], node)
                     self.available[leg, self.available_count[leg]] = node
                     self.available_count[leg] += 1
-        self.budget.spend(self.legs * (self.plant.size + self.outward.predecessors.shape[0]))
+        self.budget.spend(self.legs * (self.data.size + self.outward.predecessors.shape[0]))
 
-    cdef bint enumerate(self, Station station, Taker taker) noexcept nogil:
-        self.station, self.steps_left, self.work = station, station.steps, 20
+    cdef bint enumerate(self, LoadRequest request, LoadVisitor visitor) noexcept nogil:
+        self.request, self.steps_left, self.work = request, request.steps, 20
         self.listings += 1
         self.next_opening = NEVER  # over every listing, since a later one stops short at the banned units
         self.list_candidates()
         while self.ban_split_units():
             self.list_candidates()
-        if station.most_idle >= 0 and self.summarise():
-            self.extend(0, 0, station.most_idle, 0, 0, taker)
+        if request.most_idle >= 0 and self.summarise():
+            self.extend(0, Partial(count=0, moves=0, weight=0, most_idle=request.most_idle), visitor)
         self.budget.spend(self.work)
         return self.steps_left > 0
 
     cdef bint is_due(self, int node) noexcept nogil:
-        return self.tails[node] > self.station.operators_after or self.plant.due[node] <= self.station.place
+        return self.tails[node] > self.request.operators_after or self.data.due[node] <= self.request.place
 
     # The list of candidates
 
     cdef void list_candidates(self) noexcept nogil:
         """Each available node is followed by those that it frees, so a load is a choice from the list in its order."""
-        cdef int at, node, leg, is_away
+        cdef int leg
         self.candidate_count = 0
         for leg in range(self.legs):
             self.visits += 1
-            for is_away in range(not self.lists_home_first, 2):
-                for at in range(self.available_count[leg]):
-                    node = self.available[leg, at]
-                    if self.lists_home_first:
-                        if is_away != (self.plant.homes_between(node, self.station.place, self.station.place) == 0):
-                            continue
-                    if leg == OUTWARD:
-                        self.list_from(node, leg, self.outward)
-                    elif self.waiting[OUTWARD, node]:  # or it is listed already, and frees nothing
-                        self.list_from(node, leg, self.back)
+            if self.lists_home_first:
+                self.list_available(leg, True)
+            self.list_available(leg, False)
+
+    cdef inline void list_available(self, int leg, bint at_home) noexcept nogil:
+        """Those that are at this station today, or the others. Where moves do not count, none is at home."""
+        cdef int at, node, place = self.request.place
+        for at in range(self.available_count[leg]):
+            node = self.available[leg, at]
+            if at_home != (self.lists_home_first and self.data.homes_between(node, place, place) > 0):
+                continue
+            if leg == OUTWARD:
+                self.list_from(node, leg, self.outward)
+            elif self.waiting[OUTWARD, node]:  # otherwise it is listed already, and frees nothing
+                self.list_from(node, leg, self.back)
 
     cdef void list_from(self, int first, int leg, Graph graph) noexcept nogil:
         cdef int node, after, arc, depth = 1
@@ -123,9 +130,9 @@ cdef class Loads:
         while depth:
             depth -= 1
             node = self.stack[depth]
-            finish = self.earliest[node] + self.plant.amounts[node, TIME]
+            finish = self.earliest[node] + self.data.amounts[node, TIME]
             self.work += 6
-            if finish > self.plant.limits[self.station.operators, TIME] or not self.may_join(node):
+            if finish > self.data.limits[self.request.operators, TIME] or not self.may_join(node):
                 continue
             self.candidates[self.candidate_count].node, self.candidates[self.candidate_count].leg = node, leg
             self.last_listing[node] = self.candidate_count
@@ -145,11 +152,11 @@ cdef class Loads:
                     depth += 1
 
     cdef bint may_join(self, int node) noexcept nogil:
-        cdef int lead = self.plant.lead[node], place = max(self.station.place + 1, self.plant.first_place[lead])
-        if self.plant.allows(lead, self.station.place):
+        cdef int lead = self.data.lead[node], place = max(self.request.place + 1, self.data.first_place[lead])
+        if self.data.allows(lead, self.request.place):
             return self.banned[lead] != self.listings
-        while place < min(self.next_opening, self.plant.last_place[lead] + 1):
-            if self.plant.allows(lead, place):
+        while place < min(self.next_opening, self.data.last_place[lead] + 1):
+            if self.data.allows(lead, place):
                 self.next_opening = place
             place += 1
         return False
@@ -158,11 +165,13 @@ cdef class Loads:
         """Whether the list held a unit of which some node is out of reach."""
         cdef int at, lead, node
         cdef bint found = False
+        if not self.data.is_u:
+            return False
         for at in range(self.candidate_count):
             self.listed[self.candidates[at].node] = self.visits
-        for at in range(self.candidate_count if self.plant.is_u else 0):
-            lead = self.plant.lead[self.candidates[at].node]
-            for node in range(lead, lead + self.plant.span[lead]):
+        for at in range(self.candidate_count):
+            lead = self.data.lead[self.candidates[at].node]
+            for node in range(lead, lead + self.data.span[lead]):
                 if self.listed[node] != self.visits:
                     self.banned[lead], found = self.listings, True
         return found
@@ -170,14 +179,14 @@ cdef class Loads:
     cdef bint summarise(self) noexcept nogil:
         """False if a node that is due is out of reach."""
         cdef int at, node, count = self.candidate_count, words = 0, due = 0
-        cdef int64_t capacity = self.plant.limits[self.station.operators, TIME]
+        cdef int64_t capacity = self.data.limits[self.request.operators, TIME]
         cdef Candidate* this = self.candidates + count
         cdef Candidate* later
         this.time_onwards, this.shortest_onwards, this.density_onwards = 0, INT64_MAX, 0
         for at in range(count - 1, -1, -1):
             this, later, node = self.candidates + at, self.candidates + at + 1, self.candidates[at].node
             due += self.last_listing[node] == at and self.is_due(node)
-            this.time, this.weight = self.plant.amounts[node, TIME], self.weights[node]
+            this.time, this.weight = self.data.amounts[node, TIME], self.weights[node]
             this.time_onwards = later.time_onwards + this.time
             this.shortest_onwards = min(later.shortest_onwards, this.time)
             this.density_onwards = max(later.density_onwards, this.weight / <double>max(this.time, 1))
@@ -187,7 +196,7 @@ cdef class Loads:
         if due < self.due_count:
             return False
         # Subset sums repay their cost only where a station must be nearly full.
-        if capacity <= LONGEST_SUMS_CYCLE and 8 * min(self.station.most_idle, capacity) < capacity:
+        if capacity <= LONGEST_SUMS_CYCLE and 8 * min(self.request.most_idle, capacity) < capacity:
             words = capacity // 64 + 1
         self.sum_words = words = words if words * (count + 1) <= SUM_WORDS else 0
         if words:
@@ -200,85 +209,118 @@ cdef class Loads:
 
     # The search
 
-    cdef void extend(
-        self, int start, int count, int64_t most_idle, int64_t weight, int moves, Taker taker
-    ) noexcept nogil:
-        """Add candidates from `start` on to a load of `count` nodes, which has made `moves` moves certain."""
-        cdef const Candidate* this
-        cdef int at = start, node, away = 0, skipped_before = self.skipped_count
-        cdef int64_t room = self.plant.limits[self.station.operators, TIME] - self.load[TIME]
-        cdef int64_t free_time = room - <int64_t>self.plant.margin(self.load)
-        cdef bint is_open = True  # whether the load may end without the candidates that are left
+    cdef void extend(self, int start, Partial load, LoadVisitor visitor) noexcept nogil:
+        """Try every way to add candidates, from `start` on, to the nodes that are chosen."""
+        cdef const Candidate* candidate
+        cdef int at = start, skipped_before = self.skipped_count
+        cdef int64_t room = self.data.limits[self.request.operators, TIME] - self.station.load[TIME]
+        cdef int64_t free_time = room - <int64_t>self.data.margin(self.station.load)
+        cdef bint can_pass_over = True  # whether a load without the candidates so far may still be of use
         self.work += 8
         self.steps_left -= 1
-        while at < self.candidate_count and is_open:
-            this, node = self.candidates + at, self.candidates[at].node
+        while at < self.candidate_count and can_pass_over:
+            candidate = self.candidates + at
             at += 1
-            if this.shortest_onwards > free_time:
+            if candidate.shortest_onwards > free_time:
                 break
-            if self.chosen[node]:
+            if self.chosen[candidate.node]:
                 continue
-            # A node that is ready on the outward leg is taken there or not at all.
-            if this.time <= free_time and self.waiting[this.leg, node] == 0 and (
-                this.leg == OUTWARD or self.waiting[OUTWARD, node]
-            ):
-                if not self.can_fill(at - 1, room, most_idle):
-                    is_open = False
-                elif weight + (free_time + 1) * this.density_onwards <= taker.floor:
-                    is_open = False
-                elif self.admits(node):
-                    if self.station.moves_left >= 0:
-                        away = self.plant.homes_between(node, self.station.passed, NEVER)
-                    if self.can_fill(at, room - this.time, most_idle) and (
-                        not away or moves + away <= self.station.moves_left
-                    ):
-                        self.nodes[count] = 2 * node + this.leg
-                        if this.leg == OUTWARD:
-                            self.place(node, OUTWARD, self.outward)
-                        else:
-                            self.place(node, BACK, self.back)
-                        self.extend(at, count + 1, most_idle, weight + this.weight, moves + away, taker)
-                        if this.leg == OUTWARD:
-                            self.take_back(node, OUTWARD, self.outward)
-                        else:
-                            self.take_back(node, BACK, self.back)
-                    if not away and self.plant.span[node] == 1:  # without it, a load is maximal only if it cannot fit
-                        if self.has_time_alone and self.is_plain[node]:
-                            most_idle = min(most_idle, this.time - 1)
-                        else:
-                            self.skipped[self.skipped_count] = node
-                            self.skipped_count += 1
-                    is_open = self.steps_left > 0 and most_idle >= 0
-            is_open = is_open and not self.is_needed(at - 1)
-            if self.station.moves_left >= 0 and self.last_listing[node] == at - 1:
-                moves += self.plant.homes_between(node, self.station.place, self.station.place)
-                is_open = is_open and moves <= self.station.moves_left
+            if candidate.time <= free_time and self.is_ready(candidate):
+                if not self.is_worth_extending(at - 1, &load, room, free_time, visitor):
+                    can_pass_over = False
+                    break
+                if self.admits(candidate.node):
+                    self.branch_on(at - 1, &load, room, visitor)
+                    can_pass_over = self.steps_left > 0 and load.most_idle >= 0
+            can_pass_over = can_pass_over and self.pass_over(at - 1, &load)
         self.work += 2 * (at - start)
         self.steps_left -= (at - start) // 64  # a long scan counts for more
-        if is_open and count and room <= most_idle and weight > taker.floor and self.open_units == 0:
-            self.offer(count, weight, taker)
+        if can_pass_over and load.count and room <= load.most_idle and load.weight > visitor.floor:
+            self.offer(load.count, load.weight, visitor)
         self.skipped_count = skipped_before
         if self.work > 10000:
             self.budget.spend(self.work)
             self.work = 0
-        if taker.satisfied or self.budget.exhausted:
+        if visitor.satisfied or self.budget.exhausted:
             self.steps_left = 0
 
-    cdef void offer(self, int count, int64_t weight, Taker taker) noexcept nogil:
-        cdef int at, due = 0
-        if self.station.operators > 1 and self.plant.fits(self.load, self.station.operators - 1):
+    cdef inline bint is_ready(self, const Candidate* candidate) noexcept nogil:
+        """A node that is ready on the outward leg is taken there or not at all."""
+        if self.waiting[candidate.leg, candidate.node]:
+            return False
+        return candidate.leg == OUTWARD or self.waiting[OUTWARD, candidate.node] > 0
+
+    cdef inline bint is_worth_extending(
+        self, int at, const Partial* load, int64_t room, int64_t free_time, LoadVisitor visitor
+    ) noexcept nogil:
+        """Whether the candidates from here on could fill the station enough, and make it heavy enough."""
+        if not self.can_fill(at, room, load.most_idle):
+            return False
+        return load.weight + (free_time + 1) * self.candidates[at].density_onwards > visitor.floor
+
+    cdef inline void branch_on(self, int at, Partial* load, int64_t room, LoadVisitor visitor) noexcept nogil:
+        """Try the loads with this candidate, and then note what its absence asks of the others."""
+        cdef const Candidate* candidate = self.candidates + at
+        cdef int node = candidate.node, pulled = 0  # tasks that would be moved here from a later station
+        cdef bint has_moves_left = True
+        if self.request.moves_left >= 0:
+            pulled = self.data.homes_between(node, self.request.passed, NEVER)
+            has_moves_left = pulled == 0 or load.moves + pulled <= self.request.moves_left
+        if has_moves_left and self.can_fill(at + 1, room - candidate.time, load.most_idle):
+            self.nodes[load.count] = 2 * node + candidate.leg
+            self.place(node, candidate.leg)
+            self.extend(
+                at + 1,
+                Partial(
+                    count=load.count + 1,
+                    moves=load.moves + pulled,
+                    weight=load.weight + candidate.weight,
+                    most_idle=load.most_idle,
+                ),
+                visitor,
+            )
+            self.take_back(node, candidate.leg)
+        if pulled or self.data.span[node] != 1:
             return
-        for at in range(count if self.due_count else 0):
-            due += self.is_due(self.nodes[at] >> 1)
+        # Without it, a load is maximal only if it leaves this node no room.
+        if self.has_time_alone and self.is_plain[node]:
+            load.most_idle = min(load.most_idle, candidate.time - 1)
+        else:
+            self.skipped[self.skipped_count] = node
+            self.skipped_count += 1
+
+    cdef inline bint pass_over(self, int at, Partial* load) noexcept nogil:
+        """Leave a candidate out. False if the load cannot do without it."""
+        cdef int node = self.candidates[at].node
+        if not (self.due_count or self.open_units or self.request.moves_left >= 0) or self.last_listing[node] != at:
+            return True
+        if self.due_count and self.is_due(node):
+            return False
+        if self.inside[self.data.lead[node]]:  # the rest of its unit is here
+            return False
+        if self.request.moves_left < 0:
+            return True
+        load.moves += self.data.homes_between(node, self.request.place, self.request.place)
+        return load.moves <= self.request.moves_left
+
+    cdef void offer(self, int count, int64_t weight, LoadVisitor visitor) noexcept nogil:
+        cdef int at, due = 0
+        if self.open_units:
+            return
+        if self.request.operators > 1 and self.data.fits(self.station.load, self.request.operators - 1):
+            return
+        if self.due_count:
+            for at in range(count):
+                due += self.is_due(self.nodes[at] >> 1)
         if due < self.due_count:
             return
         for at in range(self.skipped_count - 1, -1, -1):
             if self.admits(self.skipped[at]):
                 return
-        if taker.takes_dominated or not self.is_dominated(count):
+        if visitor.takes_dominated or not self.is_dominated(count):
             for at in range(count):
                 self.stack[at] = self.nodes[at] >> 1
-            taker.take(&self.stack[0], count, weight)
+            visitor.take(&self.stack[0], count, weight)
 
     cdef inline bint can_fill(self, int start, int64_t room, int64_t most_idle) noexcept nogil:
         """Whether candidates from `start` on may fill the room to within `most_idle`, if the rules are ignored."""
@@ -289,103 +331,82 @@ cdef class Loads:
         cdef const Candidate* this = self.candidates + start
         return this.shortest_onwards <= room <= this.time_onwards + most_idle
 
-    cdef inline bint is_needed(self, int at) noexcept nogil:
-        """Whether this was the last chance of a node that the load must hold."""
-        cdef int node = self.candidates[at].node
-        if not (self.due_count or self.open_units) or self.last_listing[node] != at:
-            return False
-        return self.is_due(node) or self.inside[self.plant.lead[node]] > 0
+    cdef inline bint admits(self, int node) noexcept nogil:
+        self.work += 2 + self.data.amount_count
+        return stations.admits(self.data, &self.station, node, self.request.operators)
 
-    cdef bint admits(self, int node) noexcept nogil:
-        cdef int at, kind, column
-        cdef bint holds = True
-        self.work += 2 + self.plant.amount_count
-        if not self.is_plain[node]:
-            if self.blocked[node]:
-                return False
-            for at in range(self.plant.first_kind[node], self.plant.first_kind[node + 1]):
-                kind = self.plant.kinds[at]
-                self.kind_counts[self.plant.column_of[kind]] += self.kind_uses[kind] == 0
-            for at in range(self.plant.first_kind[node], self.plant.first_kind[node + 1]):
-                kind, column = self.plant.kinds[at], self.plant.column_of[self.plant.kinds[at]]
-                holds &= self.kind_counts[column] <= self.plant.kind_limits[column]
-                self.kind_counts[column] -= self.kind_uses[kind] == 0
-        return holds and self.fits_with(node, -1)
-
-    cdef bint fits_with(self, int node, int without) noexcept nogil:
-        cdef int64_t load[MOST_AMOUNTS]
-        cdef int amount
-        for amount in range(self.plant.amount_count):
-            load[amount] = self.load[amount] + self.plant.amounts[node, amount]
-            load[amount] -= self.plant.amounts[without, amount] if without >= 0 else 0
-        return self.plant.fits(load, self.station.operators)
-
-    cdef void count_rules(self, int node, int step) noexcept nogil:
-        cdef int at, kind, lead = self.plant.lead[node]
-        for at in range(self.plant.first_kind[node], self.plant.first_kind[node + 1]):
-            kind = self.plant.kinds[at]
-            self.kind_counts[self.plant.column_of[kind]] -= self.kind_uses[kind] > 0
-            self.kind_uses[kind] += step
-            self.kind_counts[self.plant.column_of[kind]] += self.kind_uses[kind] > 0
-        for at in range(self.plant.first_rival[node], self.plant.first_rival[node + 1]):
-            self.blocked[self.plant.rivals[at]] += step
-        self.open_units -= 0 < self.inside[lead] < self.plant.span[lead]
-        self.inside[lead] += step
-        self.open_units += 0 < self.inside[lead] < self.plant.span[lead]
-
-    cdef inline void place(self, int node, int leg, Graph graph) noexcept nogil:
-        cdef int arc, after, amount
+    cdef inline void place(self, int node, int leg) noexcept nogil:
         self.chosen[node] = True
-        for amount in range(self.plant.amount_count):
-            self.load[amount] += self.plant.amounts[node, amount]
-        if not self.is_plain[node]:
-            self.count_rules(node, 1)
+        stations.add(self.data, &self.station, node)
+        if self.data.span[node] != 1:
+            self.count_in_unit(node, 1)
+        if leg == OUTWARD:
+            self.release_successors(node, OUTWARD, self.outward)
+        else:
+            self.release_successors(node, BACK, self.back)
+
+    cdef inline void take_back(self, int node, int leg) noexcept nogil:
+        self.chosen[node] = False
+        stations.remove(self.data, &self.station, node)
+        if self.data.span[node] != 1:
+            self.count_in_unit(node, -1)
+        if leg == OUTWARD:
+            self.hold_successors(node, OUTWARD, self.outward)
+        else:
+            self.hold_successors(node, BACK, self.back)
+
+    cdef void count_in_unit(self, int node, int step) noexcept nogil:
+        """A unit is open while only some of its nodes are here."""
+        cdef int lead = self.data.lead[node]
+        self.open_units -= 0 < self.inside[lead] < self.data.span[lead]
+        self.inside[lead] += step
+        self.open_units += 0 < self.inside[lead] < self.data.span[lead]
+
+    cdef inline void release_successors(self, int node, int leg, Graph graph) noexcept nogil:
+        cdef int arc, after
         for arc in range(graph.first_successor[node], graph.first_successor[node + 1]):
             after = graph.successors[arc]
             self.waiting[leg, after] -= 1
             if self.waiting[leg, after] == 0 and has(self.remaining, after):
                 add(&self.ready[leg, 0], after)
 
-    cdef inline void take_back(self, int node, int leg, Graph graph) noexcept nogil:
-        cdef int arc, amount
-        self.chosen[node] = False
-        for amount in range(self.plant.amount_count):
-            self.load[amount] -= self.plant.amounts[node, amount]
-        if not self.is_plain[node]:
-            self.count_rules(node, -1)
+    cdef inline void hold_successors(self, int node, int leg, Graph graph) noexcept nogil:
+        cdef int arc
         for arc in range(graph.first_successor[node], graph.first_successor[node + 1]):
             self.waiting[leg, graph.successors[arc]] += 1
             remove(&self.ready[leg, 0], graph.successors[arc])
 
     cdef bint is_dominated(self, int count) noexcept nogil:
-        """Jackson's rule: a ready rival leads all that a loaded node leads, and could take its place."""
+        """Jackson's rule: a ready node precedes all that a loaded one precedes, and could take its place."""
         cdef int at, node, leg, word
         cdef const uint64_t* leaders
-        cdef uint64_t rivals
-        if self.outward_end is None or self.station.moves_left >= 0:
+        cdef uint64_t ready_leaders
+        if self.outward_end is None or self.request.moves_left >= 0:
             return False
         for at in range(count):
             node, leg = self.nodes[at] >> 1, self.nodes[at] & 1
             if not self.is_plain[node]:
                 continue
-            leaders = &self.outward_end.rivals[node, 0] if leg == OUTWARD else &self.back_end.rivals[node, 0]
+            leaders = &self.outward_end.dominators[node, 0] if leg == OUTWARD else &self.back_end.dominators[node, 0]
             self.work += 3 + self.words // 3
             for word in range(self.words):
-                rivals = leaders[word] & self.ready[leg, word]
-                while rivals:
-                    if self.can_replace(64 * word + lowest_bit(rivals), node):
+                ready_leaders = leaders[word] & self.ready[leg, word]
+                while ready_leaders:
+                    if self.can_replace(64 * word + lowest_bit(ready_leaders), node):
                         return True
-                    rivals &= rivals - 1
+                    ready_leaders &= ready_leaders - 1
         return False
 
-    cdef bint can_replace(self, int rival, int node) noexcept nogil:
+    cdef bint can_replace(self, int dominator, int node) noexcept nogil:
+        cdef int64_t load[MOST_AMOUNTS]
         cdef int amount
-        cdef bint is_better = rival < node  # of two equals, only one may replace the other
+        cdef bint is_better = dominator < node  # of two equals, only one may replace the other
         self.work += 2
-        if self.chosen[rival] or not self.is_plain[rival]:
+        if self.chosen[dominator] or not self.is_plain[dominator]:
             return False
-        for amount in range(self.plant.amount_count):
-            if self.plant.amounts[rival, amount] < self.plant.amounts[node, amount]:
+        for amount in range(self.data.amount_count):
+            if self.data.amounts[dominator, amount] < self.data.amounts[node, amount]:
                 return False
-            is_better |= self.plant.amounts[rival, amount] > self.plant.amounts[node, amount]
-        return is_better and self.fits_with(rival, node)
+            is_better |= self.data.amounts[dominator, amount] > self.data.amounts[node, amount]
+        stations.load_with(self.data, &self.station, dominator, node, load)
+        return is_better and self.data.fits(load, self.request.operators)

@@ -2,10 +2,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.kernel._budget import Budget
-from alb_ext.solvers.general._plant import Plant
+from alb_ext.solvers.general._problem_data import ProblemData
 
 def heavier_loads(
-    plant: Plant,
+    data: ProblemData,
     weights: NDArray[np.int64],
     order: NDArray[np.intc],
     operators: int,

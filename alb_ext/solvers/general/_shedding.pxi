@@ -2,17 +2,17 @@
 
 @cython.final
 cdef class Shedding:
-    cdef Plant plant
+    cdef ProblemData data
     cdef const int[::1] first_resident  # by place, into each row of `residents`
     cdef const int[:, ::1] residents  # [amount]: the nodes that have a task at each place today, the largest first
     cdef int64_t work
 
-    def __cinit__(self, Plant plant not None):
-        nodes = np.repeat(np.arange(plant.size), np.diff(plant.first_home))
-        places, nodes = np.divmod(np.unique(np.asarray(plant.homes, np.int64) * plant.size + nodes), plant.size)
-        self.plant = plant
-        self.first_resident = np.searchsorted(places, np.arange(plant.place_count + 1)).astype(np.intc)
-        amounts = np.asarray(plant.amounts)[nodes].T
+    def __cinit__(self, ProblemData data not None):
+        nodes = np.repeat(np.arange(data.size), np.diff(data.first_home))
+        places, nodes = np.divmod(np.unique(np.asarray(data.homes, np.int64) * data.size + nodes), data.size)
+        self.data = data
+        self.first_resident = np.searchsorted(places, np.arange(data.place_count + 1)).astype(np.intc)
+        amounts = np.asarray(data.amounts)[nodes].T
         self.residents = np.array([nodes[np.lexsort((-sizes, places))] for sizes in amounts], np.intc)
 
     cdef int fewest(self, int place, const uint64_t* remaining) noexcept nogil:
@@ -20,20 +20,20 @@ cdef class Shedding:
         cdef int64_t load[MOST_AMOUNTS]
         cdef int next_largest[MOST_AMOUNTS]
         cdef int at, amount, node, shed = 0
-        for amount in range(self.plant.amount_count):
+        for amount in range(self.data.amount_count):
             load[amount], next_largest[amount] = 0, self.first_resident[place]
         for at in range(self.first_resident[place], self.first_resident[place + 1]):
             node = self.residents[TIME, at]
             self.work += 2
             if has(remaining, node):
-                for amount in range(self.plant.amount_count):
-                    load[amount] += self.plant.amounts[node, amount]
-        while not self.plant.fits(load, self.plant.most_operators):
+                for amount in range(self.data.amount_count):
+                    load[amount] += self.data.amounts[node, amount]
+        while not self.data.fits(load, self.data.most_operators):
             shed += 1
-            for amount in range(self.plant.amount_count):
+            for amount in range(self.data.amount_count):
                 while not has(remaining, self.residents[amount, next_largest[amount]]):
                     next_largest[amount] += 1
-                load[amount] -= self.plant.amounts[self.residents[amount, next_largest[amount]], amount]
+                load[amount] -= self.data.amounts[self.residents[amount, next_largest[amount]], amount]
                 next_largest[amount] += 1
         return shed
 

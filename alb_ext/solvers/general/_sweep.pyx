@@ -14,17 +14,33 @@ from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._heap cimport Entry, heap_pop, heap_push
 from alb_ext.kernel._memory cimport Buffer, reserve
 from alb_ext.kernel._random cimport scramble
-from alb_ext.solvers.general._loads cimport Loads, Station, Taker
-from alb_ext.solvers.general._plant cimport MOST_AMOUNTS, NEVER, NEW, TIME, Plant
+from alb_ext.solvers.general._loads cimport LoadRequest, Loads, LoadVisitor
+from alb_ext.solvers.general._problem_data cimport MOST_AMOUNTS, NEVER, NEW, TIME, ProblemData
 
 import numpy as np
 
+include "../../kernel/_states.pxi"
 include "_shedding.pxi"
-include "_states.pxi"
 
 cdef enum:
     MOST_WEIGHTINGS = 32
     PLACES_A_BEAM_TRIES = 3  # for one state, once one of them has given a load
+
+
+cdef struct State:
+    int64_t weight  # of the assigned nodes
+    int parent
+    int place  # of its last station
+    int passed  # the places below this one are used or given up
+    int operators
+    int moves  # those that are certain: of assigned tasks, and of tasks whose place has been passed
+    int stays  # assigned tasks that are at today's station
+    int is_stale  # a better state with the same nodes has come since
+
+
+cdef inline bint is_no_worse(const State* one, const State* other) noexcept nogil:
+    """An empty place costs nothing, so the state that has passed fewer can do all that the other can."""
+    return one.operators <= other.operators and one.passed <= other.passed and one.stays >= other.stays
 
 
 cdef struct Layer:
@@ -33,10 +49,10 @@ cdef struct Layer:
 
 
 @cython.final
-cdef class Sweep(Taker):
-    cdef Plant plant
+cdef class Sweep(LoadVisitor):
+    cdef ProblemData data
     cdef Loads loads
-    cdef States states
+    cdef StateTable states
     cdef Budget budget
     cdef const int64_t[:, ::1] weightings  # [node, weighting]: no operator's share weighs more than `capacity`
     cdef const int[::1] by_due
@@ -52,7 +68,7 @@ cdef class Sweep(Taker):
     # The state being expanded:
     cdef int number, nodes_left, taken
     cdef State current
-    cdef Station station
+    cdef LoadRequest request
     cdef int station_moves
     cdef int64_t time_left
     cdef int64_t totals[MOST_WEIGHTINGS]
@@ -60,10 +76,10 @@ cdef class Sweep(Taker):
     cdef int[::1] homes_left, must_shed, smallest
     cdef Shedding shedding
 
-    def __cinit__(self, Plant plant not None, bounds, weights, settings):
+    def __cinit__(self, ProblemData data not None, bounds, weights, settings):
         cdef int node
-        self.plant, self.words = plant, (plant.size + 63) // 64
-        self.loads = Loads(plant, bounds.ends, weights, bounds.tails)
+        self.data, self.words = data, (data.size + 63) // 64
+        self.loads = Loads(data, bounds.ends, weights, bounds.tails)
         self.weightings, self.capacity = bounds.weightings[:, :MOST_WEIGHTINGS].copy(), bounds.capacity
         self.weighting_count = self.weightings.shape[1]
         self.width, self.steps = settings.width or NEVER, settings.steps
@@ -71,21 +87,26 @@ cdef class Sweep(Taker):
         self.counts_moves, self.minimises_moves = settings.counts_moves, settings.minimises_moves
         self.looks_ahead = settings.looks_ahead
         self.loads.lists_home_first = self.counts_moves
-        due = np.asarray(plant.due)
+        due = np.asarray(data.due)
         self.by_due = np.argsort(due, kind="stable")[:np.sum(due < NEVER)].astype(np.intc)
-        self.states, self.best = States(self.words, settings.memory), -1
+        self.states, self.best = StateTable(self.words, sizeof(State), settings.memory), NO_STATE
+        self.budget = Budget()
         self.remaining, self.child = np.zeros((2, self.words), np.uint64)
-        self.homes_left, self.must_shed, self.smallest = np.zeros((3, plant.place_count + 1), np.intc)
-        self.shedding = Shedding(plant) if self.counts_moves else None
-        self.target, self.most_moves, self.cursor = plant.size * plant.most_operators, NEVER, -1
+        self.homes_left, self.must_shed, self.smallest = np.zeros((3, data.place_count + 1), np.intc)
+        self.shedding = Shedding(data) if self.counts_moves else None
+        self.target, self.most_moves, self.cursor = data.size * data.most_operators, NEVER, -1
         self.layer_count = self.target + 1
         self.layers = <Layer*>calloc(self.layer_count, sizeof(Layer))
         if self.layers == NULL:
             raise MemoryError
-        for node in range(plant.size):
+        for node in range(data.size):
             add(&self.child[0], node)
-        homeless = plant.task_count - plant.homes.shape[0] if self.counts_moves else 0
-        self.remember(State(0, -1, NEW, 0, 0, homeless, 0, False), 0, False)
+        homeless = data.task_count - data.homes.shape[0] if self.counts_moves else 0
+        self.remember(
+            State(weight=0, parent=NO_STATE, place=NEW, passed=0, operators=0, moves=homeless, stays=0, is_stale=False),
+            0,
+            False,
+        )
 
     def __dealloc__(self):
         cdef int layer
@@ -123,8 +144,9 @@ cdef class Sweep(Taker):
         cdef Entry* entries = <Entry*>layer.heap.data
         cdef int at
         if self.cursor < 0:
-            for at in range(layer.count if self.width < NEVER else 0, 0, -1):
-                entries[at - 1] = heap_pop(entries, at)
+            if self.width < NEVER:
+                for at in range(layer.count, 0, -1):
+                    entries[at - 1] = heap_pop(entries, at)
             self.cursor = 0
         if self.cursor == layer.count:
             self.states.allowance += layer.heap.size
@@ -133,7 +155,7 @@ cdef class Sweep(Taker):
             self.layer, self.cursor = self.layer + 1, -1
             return
         self.number = entries[self.cursor].item
-        self.current = self.states.state(self.number)[0]
+        self.current = self.state(self.number)[0]
         self.budget.spend(60)
         if self.current.is_stale or not self.is_promising() or self.expand():
             self.cursor += 1
@@ -153,7 +175,7 @@ cdef class Sweep(Taker):
         cdef int word, node, k, left = self.target - self.current.operators
         cdef uint64_t nodes
         cdef const int64_t* weight
-        memcpy(&self.remaining[0], self.states.nodes(self.number), 8 * self.words)
+        memcpy(&self.remaining[0], self.states.tasks(self.number), 8 * self.words)
         self.time_left = self.nodes_left = 0
         for k in range(self.weighting_count):
             self.totals[k] = 0
@@ -164,7 +186,7 @@ cdef class Sweep(Taker):
                 nodes &= nodes - 1
                 if self.loads.tails[node] > left:
                     return False
-                self.time_left += self.plant.amounts[node, TIME]
+                self.time_left += self.data.amounts[node, TIME]
                 self.nodes_left += 1
                 weight = &self.weightings[node, 0]
                 for k in range(self.weighting_count):
@@ -182,11 +204,11 @@ cdef class Sweep(Taker):
         """
         cdef int node, at, place, to_close, count = 0, moves = 0
         self.homes_left[:] = 0
-        for node in range(self.plant.size):
+        for node in range(self.data.size):
             if has(&self.remaining[0], node):
-                for at in range(self.plant.first_home[node], self.plant.first_home[node + 1]):
-                    self.homes_left[self.plant.homes[at]] += 1
-        for place in range(self.current.passed, self.plant.place_count):
+                for at in range(self.data.first_home[node], self.data.first_home[node + 1]):
+                    self.homes_left[self.data.homes[at]] += 1
+        for place in range(self.current.passed, self.data.place_count):
             self.must_shed[place] = self.shedding.fewest(place, &self.remaining[0])
             moves += self.must_shed[place]
             if self.homes_left[place]:
@@ -198,18 +220,18 @@ cdef class Sweep(Taker):
                 count += 1
         for at in range(count - operators):
             moves += self.smallest[at]
-        self.budget.spend(2 * self.plant.size + count * count // 8 + self.shedding.take_work())
+        self.budget.spend(2 * self.data.size + count * count // 8 + self.shedding.take_work())
         return moves
 
     cdef int last_open_place(self) noexcept nogil:
         """The last place for the next station. Numbered places must also hold, by each one, all that is due there."""
         cdef int at, node, last = NEVER
-        cdef double time = 0, capacity = max(self.plant.limits[self.plant.most_operators, TIME], 1)
+        cdef double time = 0, capacity = max(self.data.limits[self.data.most_operators, TIME], 1)
         for at in range(self.by_due.shape[0]):
             node = self.by_due[at]
             if has(&self.remaining[0], node):
-                time += 0 if self.plant.is_rebalancing else self.plant.amounts[node, TIME]
-                last = min(last, self.plant.due[node] - <int>min(time / capacity * (1 - 1e-12), NEVER))
+                time += 0 if self.data.is_rebalancing else self.data.amounts[node, TIME]
+                last = min(last, self.data.due[node] - <int>min(time / capacity * (1 - 1e-12), NEVER))
         self.budget.spend(2 * self.by_due.shape[0])
         return last
 
@@ -224,14 +246,14 @@ cdef class Sweep(Taker):
             return True
         self.loads.begin(&self.remaining[0])
         self.station_moves = self.current.moves
-        if self.plant.is_rebalancing:
-            last = min(last, self.plant.place_count - 1)
+        if self.data.is_rebalancing:
+            last = min(last, self.data.place_count - 1)
             is_complete = self.fill(NEW, self.current.passed)
         while place <= last and self.station_moves <= self.most_moves and not self.satisfied:
             if tried >= PLACES_A_BEAM_TRIES and self.taken and self.width < NEVER:
                 return False
             # Where no later place is named, all are alike, and states need not differ by them.
-            is_complete &= self.fill(place, place + 1 if last < NEVER or self.counts_moves else self.plant.place_count)
+            is_complete &= self.fill(place, place + 1 if last < NEVER or self.counts_moves else self.data.place_count)
             tried += 1
             if self.counts_moves:
                 self.station_moves += self.homes_left[place]
@@ -240,41 +262,41 @@ cdef class Sweep(Taker):
                 place = self.loads.next_opening
             else:
                 break
-        return is_complete and not self.satisfied
+        return is_complete and not (self.satisfied or self.budget.exhausted)
 
     cdef bint fill(self, int place, int passed) noexcept nogil:
         cdef int operators, node, opening = NEVER
         cdef double time_after
         cdef bint is_complete = True
-        self.station.place, self.station.passed, self.station.steps = place, passed, self.steps
-        self.station.moves_left = self.most_moves - self.station_moves if self.counts_moves else -1
-        for operators in range(1, self.plant.most_operators + 1):
-            self.station.operators = operators
-            self.station.operators_after = self.target - self.current.operators - operators
-            if self.station.operators_after < 0 or self.satisfied:
+        self.request.place, self.request.passed, self.request.steps = place, passed, self.steps
+        self.request.moves_left = self.most_moves - self.station_moves if self.counts_moves else -1
+        for operators in range(1, self.data.most_operators + 1):
+            self.request.operators = operators
+            self.request.operators_after = self.target - self.current.operators - operators
+            if self.request.operators_after < 0 or self.satisfied:
                 break
             # Rounding may only allow more idle time.
-            time_after = self.station.operators_after * self.plant.cycle * (1 + 1e-15)
-            if self.plant.most_operators == 1:
-                time_after = self.station.operators_after * <double>self.plant.limits[1, TIME]
-            self.station.most_idle = self.plant.limits[operators, TIME]
+            time_after = self.request.operators_after * self.data.cycle * (1 + 1e-15)
+            if self.data.most_operators == 1:
+                time_after = self.request.operators_after * <double>self.data.limits[1, TIME]
+            self.request.most_idle = self.data.limits[operators, TIME]
             if time_after < self.time_left:
-                self.station.most_idle -= self.time_left - <int64_t>time_after
-            self.loads.station, self.loads.due_count = self.station, 0
-            for node in range(self.plant.size):
+                self.request.most_idle -= self.time_left - <int64_t>time_after
+            self.loads.request, self.loads.due_count = self.request, 0
+            for node in range(self.data.size):
                 self.loads.due_count += has(&self.remaining[0], node) and self.loads.is_due(node)
-            self.budget.spend(self.plant.size)
+            self.budget.spend(self.data.size)
             self.set_floor()
-            is_complete &= self.loads.enumerate(self.station, self)
+            is_complete &= self.loads.enumerate(self.request, self)
             opening = min(opening, self.loads.next_opening)
         self.loads.next_opening = opening
         return is_complete
 
     cdef inline int64_t penalty(self, int moves) noexcept nogil:
-        return moves * self.move_weight + (self.station.passed * self.place_weight if self.by_due.shape[0] else 0)
+        return moves * self.move_weight + (self.request.passed * self.place_weight if self.by_due.shape[0] else 0)
 
     cdef void set_floor(self) noexcept nogil:
-        cdef const Layer* layer = self.layers + self.current.operators + self.station.operators
+        cdef const Layer* layer = self.layers + self.current.operators + self.request.operators
         self.takes_dominated = self.width < NEVER and layer.count == 0  # a short enumeration may meet no other kind
         self.floor = -1
         if layer.count == self.width:
@@ -282,7 +304,7 @@ cdef class Sweep(Taker):
             self.has_dropped = True
 
     cdef void take(self, const int* nodes, int count, int64_t weight) noexcept nogil:
-        cdef int at, k, moves = self.station_moves, operators = self.current.operators + self.station.operators
+        cdef int at, k, moves = self.station_moves, operators = self.current.operators + self.request.operators
         cdef int stays = self.current.stays
         cdef int64_t left
         self.budget.spend(10 + count * self.weighting_count)
@@ -295,10 +317,10 @@ cdef class Sweep(Taker):
             if left > (self.target - operators) * self.capacity:
                 return
         if self.counts_moves:
-            moves += self.homes_left[self.station.place] if self.station.place != NEW else 0
+            moves += self.homes_left[self.request.place] if self.request.place != NEW else 0
             for at in range(count):
-                moves += self.plant.homes_between(nodes[at], self.station.passed, NEVER)
-                stays += self.plant.homes_between(nodes[at], self.station.place, self.station.place)
+                moves += self.data.homes_between(nodes[at], self.request.passed, NEVER)
+                stays += self.data.homes_between(nodes[at], self.request.place, self.request.place)
             moves -= stays - self.current.stays
             if moves > self.most_moves:
                 return
@@ -311,32 +333,48 @@ cdef class Sweep(Taker):
         self.budget.spend(60 + 2 * self.words)
         self.taken += 1
         weight += self.current.weight
-        self.remember(
-            State(weight, self.number, self.station.place, self.station.passed, operators, moves, stays, False),
-            weight - self.penalty(moves + to_shed if self.looks_ahead else moves),
-            count == self.nodes_left,
+        cdef State child = State(
+            weight=weight,
+            parent=self.number,
+            place=self.request.place,
+            passed=self.request.passed,
+            operators=operators,
+            moves=moves,
+            stays=stays,
+            is_stale=False,
         )
+        if self.looks_ahead:
+            moves += to_shed
+        self.remember(child, weight - self.penalty(moves), count == self.nodes_left)
         self.set_floor()
 
     cdef int still_to_shed(self) noexcept nogil:
         """By the stations beyond this one, once it has its load. Only one that was overfull before can be so now."""
         cdef int place, moves = 0
-        for place in range(self.station.passed, self.plant.place_count):
+        for place in range(self.request.passed, self.data.place_count):
             if self.must_shed[place]:
                 moves += self.shedding.fewest(place, &self.child[0])
-        self.budget.spend(self.plant.place_count + self.shedding.take_work())
+        self.budget.spend(self.data.place_count + self.shedding.take_work())
         return moves
 
     cdef void remember(self, State state, int64_t key, bint is_finished) noexcept nogil:
         cdef Layer* layer = self.layers + state.operators
         if layer.count == self.width and key <= (<Entry*>layer.heap.data).key and not is_finished:
             return
-        cdef int number = self.states.add(&state, &self.child[0])
-        if number == -1:
+        cdef Lookup lookup
+        cdef int number = NO_STATE
+        cdef int64_t heap_bytes = (layer.count + <int64_t>1) * sizeof(Entry)
+        if self.states.begin(&lookup, &self.child[0], self.budget):
+            if self.is_beaten(&state, &lookup):
+                return
+            number = self.states.add(&lookup, &self.child[0])
+        elif self.budget.exhausted:  # its parent stays open, and will make it again
             return
-        if number < 0 or not reserve(&layer.heap, (layer.count + <int64_t>1) * sizeof(Entry), &self.states.allowance):
+        if number == NO_STATE or not reserve(&layer.heap, heap_bytes, &self.states.allowance):
             self.has_dropped = self.is_out_of_memory = self.satisfied = True
-        elif is_finished:
+            return
+        self.state(number)[0] = state
+        if is_finished:
             self.best, self.finds = number, self.finds + 1
             if self.minimises_moves:
                 self.most_moves = state.moves - 1
@@ -349,18 +387,31 @@ cdef class Sweep(Taker):
             heap_push(<Entry*>layer.heap.data, layer.count, key, number)
             layer.count += 1
 
+    cdef inline bint is_beaten(self, const State* new, Lookup* lookup) noexcept nogil:
+        """By a state with the same nodes left. Those that it beats in turn are marked as stale."""
+        cdef int number = self.states.next_match(lookup, &self.child[0])
+        while number != NO_STATE:
+            if is_no_worse(self.state(number), new):
+                return True
+            self.state(number).is_stale |= is_no_worse(new, self.state(number))
+            number = self.states.next_match(lookup, &self.child[0])
+        return False
+
+    cdef inline State* state(self, int number) noexcept nogil:
+        return <State*>self.states.header(number)
+
     cdef trace(self):
         cdef int word, number = self.best, parent
         cdef uint64_t nodes
-        cdef int[::1] from_the_end = np.zeros(self.plant.size, np.intc)
+        cdef int[::1] from_the_end = np.zeros(self.data.size, np.intc)
         places = []
-        while self.states.state(number).parent >= 0:
-            parent = self.states.state(number).parent
+        while self.state(number).parent >= 0:
+            parent = self.state(number).parent
             for word in range(self.words):
-                nodes = self.states.nodes(parent)[word] & ~self.states.nodes(number)[word]
+                nodes = self.states.tasks(parent)[word] & ~self.states.tasks(number)[word]
                 while nodes:
                     from_the_end[64 * word + lowest_bit(nodes)] = len(places)
                     nodes &= nodes - 1
-            places.append(self.states.state(number).place)
+            places.append(self.state(number).place)
             number = parent
         return len(places) - 1 - np.asarray(from_the_end), np.array(places[::-1], np.intc)

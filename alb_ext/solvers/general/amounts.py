@@ -24,7 +24,7 @@ _FLOAT_ERROR = 1e-15  # more than that of the few operations which test a margin
 
 
 class Capacity(NamedTuple):
-    """See _plant.pxd."""
+    """See _problem_data.pxd."""
 
     limits: NDArray[np.int64]
     share: NDArray[np.float64]

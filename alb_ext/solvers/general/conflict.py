@@ -10,17 +10,17 @@ from alb_ext.solvers.clock import Clock, Stop
 from alb_ext.solvers.general.conflict_words import in_words, task_that_fits_nowhere
 from alb_ext.solvers.general.operators import OperatorSearch
 from alb_ext.solvers.general.restrictions import Restriction, Restrictions, Sort
-from alb_ext.solvers.general.shop import Forms, Shop
+from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from alb_ext.solvers.general.tuning import TUNING
 
 Test = Callable[[list[Restriction]], bool]
 
 
-def explain(forms: Forms, operators: int | None, clock: Clock) -> tuple[str, ...]:
+def explain(formulations: Formulations, operators: int | None, clock: Clock) -> tuple[str, ...]:
     """For a line that is known to have no balance, with at most `operators` if those are given."""
-    if lone := task_that_fits_nowhere(forms.line):
+    if lone := task_that_fits_nowhere(formulations.line):
         return lone
-    search = _ConflictSearch(forms, Restrictions(forms.line, operators), clock)
+    search = _ConflictSearch(formulations, Restrictions(formulations.line, operators), clock)
     try:
         search.run()
     except (Stop, MemoryError):
@@ -31,11 +31,11 @@ def explain(forms: Forms, operators: int | None, clock: Clock) -> tuple[str, ...
 class _ConflictSearch:
     """`smallest` is always a set that is proven to clash, so the search may be cut short at any time."""
 
-    def __init__(self, forms: Forms, restrictions: Restrictions, clock: Clock) -> None:
+    def __init__(self, formulations: Formulations, restrictions: Restrictions, clock: Clock) -> None:
         self.restrictions = restrictions
         self.smallest = [*restrictions.limits, *restrictions.others]
         self.is_minimal = True
-        self._forms, self._clock = forms, clock
+        self._formulations, self._clock = formulations, clock
 
     def run(self) -> None:
         others, limits = self.restrictions.others, self.restrictions.limits
@@ -76,10 +76,10 @@ class _ConflictSearch:
 
     def _suspects(self) -> list[int]:
         """The tasks of a node that can go nowhere; or else those whose places are restricted, the earliest first."""
-        shop = Shop(self._forms, self._forms.whole, self._forms.cycle_or_no_limit)
-        if len(stuck := np.flatnonzero(shop.stuck_nodes)):
-            return list(np.flatnonzero(shop.nodes.lead[shop.nodes.node_of] == stuck[0]).tolist())
-        allowed = self._forms.line.allowed_places
+        problem = Subproblem(self._formulations, self._formulations.whole, self._formulations.cycle_or_no_limit)
+        if len(stuck := np.flatnonzero(problem.stuck_nodes)):
+            return list(np.flatnonzero(problem.nodes.lead[problem.nodes.node_of] == stuck[0]).tolist())
+        allowed = self._formulations.line.allowed_places
         return sorted(allowed, key=allowed.__getitem__)
 
     def _plainly_clashes(self, chosen: list[Restriction]) -> bool:
@@ -101,8 +101,13 @@ class _ConflictSearch:
         most = len(part.tasks) * part.most_operators
         if Sort.OPERATORS in sorts:
             most = self.restrictions.most_operators or most
-        forms = Forms(part, is_relaxed=True, limits_moves=Sort.MOVES in sorts)
-        search = OperatorSearch(Shop(forms, forms.whole, forms.cycle_or_no_limit), self._clock, Random(0), wanted=most)
+        formulations = Formulations(part, is_relaxed=True, limits_moves=Sort.MOVES in sorts)
+        search = OperatorSearch(
+            Subproblem(formulations, formulations.whole, formulations.cycle_or_no_limit),
+            self._clock,
+            Random(0),
+            wanted=most,
+        )
         while not search.settled and search.rounds < rounds:
             search.advance()
         if search.proven > most:

@@ -8,7 +8,7 @@ from alb_ext.base.times import show
 from alb_ext.model.constraints import DistinctLimit, StationConstraint, SumLimit, capacity_words
 from alb_ext.model.view import LineView
 from alb_ext.solvers.general.restrictions import Restriction, Restrictions, Sort
-from alb_ext.solvers.general.shop import Forms
+from alb_ext.solvers.general.subproblem import Formulations
 from alb_ext.solvers.simple_bounds import limit_on_operators
 
 _MOST_LINES = 15  # of rules, and of arcs. More are told in one line for each sort
@@ -86,7 +86,7 @@ def _cycle_time(restrictions: Restrictions, clash: Sequence[Restriction], tasks:
     total, capacity = line.load(tasks), capacity_words(line, line.most_operators)
     part = restrictions.line_with(clash) if len(tasks) <= _MOST_TOGETHER else None
     if part is not None and part.cycle_time is not None and total > line.most_operators * part.cycle_time:
-        nodes = Forms(part).whole
+        nodes = Formulations(part).whole
         if nodes.span.max() == nodes.size:
             return Fault(f"together they take {show(total)}, over {capacity}", Code.CYCLE_TIME)
     text = f"the {len(tasks)} tasks take {show(total)} in all, and a station has only {capacity}"

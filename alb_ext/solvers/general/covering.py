@@ -12,28 +12,28 @@ from numpy.typing import NDArray
 
 from alb_ext.kernel._budget import Budget
 from alb_ext.kernel._graph import Graph
-from alb_ext.solvers.general._plant import Plant
 from alb_ext.solvers.general._pricing import heavier_loads
+from alb_ext.solvers.general._problem_data import ProblemData
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.bounds import ONE, Weights
 from alb_ext.solvers.general.nodes import Nodes, lists, unplaced
-from alb_ext.solvers.general.shop import Shop
+from alb_ext.solvers.general.subproblem import Subproblem
+from alb_ext.solvers.general.tuning import TUNING
 
 _TOLERANCE = ONE // 100_000  # a load that is worth no more than this above its operators does not enter
-_QUICK_STEPS = 2000
 
 
 class Covering:
     """Column generation that can be resumed. `prices` is the best weighting so far."""
 
-    def __init__(self, shop: Shop) -> None:
-        self._nodes, self._most_operators = _without_order(shop), shop.forms.amounts.most_operators
-        self._plant, size = Plant(self._nodes, shop.capacity), shop.nodes.size
+    def __init__(self, problem: Subproblem) -> None:
+        self._nodes, self._most_operators = _without_order(problem), problem.formulations.amounts.most_operators
+        self._problem_data, size = ProblemData(self._nodes, problem.capacity), problem.nodes.size
         self._inverse = np.eye(size)
-        self._duals = shop.plant.operators_for(shop.nodes.amounts).astype(float)
+        self._duals = problem.data.operators_for(problem.nodes.amounts).astype(float)
         self._values = 1 + 1e-7 * (1 + np.arange(size) * 37 % 101)  # uneven, against cycling
         self._columns, self._costs = -np.eye(size, dtype=np.int64), np.zeros(size, np.int64)  # covering twice is free
-        self._steps = _QUICK_STEPS
+        self._steps = TUNING.pricing_steps
         self.prices: Weights | None = None
         self.has_ended = False
 
@@ -49,8 +49,8 @@ class Covering:
                 if self.prices is None or prices.sum() > self.prices.sum():
                     self.prices = prices
                 is_proven = self.prices.sum() > target * ONE
-                self.has_ended = is_proven or not found or (cannot_prove and self._steps > _QUICK_STEPS)
-            self._steps = max(self._steps // 2, _QUICK_STEPS) if found else 8 * self._steps
+                self.has_ended = is_proven or not found or (cannot_prove and self._steps > TUNING.pricing_steps)
+            self._steps = max(self._steps // 2, TUNING.pricing_steps) if found else 8 * self._steps
 
     def _price(self, weights: Weights, budget: Budget) -> tuple[bool, float | None]:
         """Add loads that are worth more than their operators. Also the most for one operator, if that is now known."""
@@ -59,7 +59,9 @@ class Covering:
         heaviest, is_known, columns, costs = float(ONE + _TOLERANCE), True, [], []
         for operators in range(1, self._most_operators + 1):
             floor = operators * (ONE + _TOLERANCE)
-            loads, is_complete = heavier_loads(self._plant, weights, order, operators, floor, self._steps, budget)
+            loads, is_complete = heavier_loads(
+                self._problem_data, weights, order, operators, floor, self._steps, budget
+            )
             is_known &= is_complete
             for load in loads[-8:]:
                 columns.append(np.bincount(load, minlength=len(weights)))
@@ -100,25 +102,25 @@ class Covering:
         return bool(np.abs(self._duals).max() < 1000)
 
 
-def _without_order(shop: Shop) -> Nodes:
-    """No arcs and no places. What they imply for a pair of nodes is kept, by making the two rivals."""
-    nodes, size = shop.nodes, shop.nodes.size
-    starts, rivals = nodes.rivals
+def _without_order(problem: Subproblem) -> Nodes:
+    """No arcs and no places. What they imply for a pair of nodes is kept, by keeping the two apart."""
+    nodes, size = problem.nodes, problem.nodes.size
+    starts, apart = nodes.apart
     clashes = np.zeros((size, size), bool)
     for node, (first, end) in enumerate(pairwise(starts)):
-        clashes[node, rivals[first:end]] = True
+        clashes[node, apart[first:end]] = True
     clashes |= nodes.places.release[:, None] > nodes.places.due[None, :]
     if not nodes.is_u:  # all that lies between two nodes would share their station
         follows = np.unpackbits(nodes.graph.followers().view(np.uint8), axis=1, count=size, bitorder="little")
         reaches = follows.astype(np.int64) + np.eye(size, dtype=np.int64)
         loads = np.stack([(reaches * amount) @ reaches for amount in nodes.amounts.T], axis=-1)
-        clashes |= (shop.plant.operators_for(loads.reshape(size * size, -1)) == 0).reshape(size, size)
+        clashes |= (problem.data.operators_for(loads.reshape(size * size, -1)) == 0).reshape(size, size)
     return replace(
         nodes,
         graph=Graph(nodes.amounts[:, TIME], []),
         lead=np.arange(size, dtype=np.intc),
         span=np.ones(size, np.intc),
-        rivals=lists(size, [(one, other) for one, other in np.argwhere(clashes | clashes.T).tolist()]),
+        apart=lists(size, [(one, other) for one, other in np.argwhere(clashes | clashes.T).tolist()]),
         places=unplaced(size),
         is_u=False,
         is_rebalancing=False,

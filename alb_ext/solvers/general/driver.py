@@ -17,15 +17,15 @@ from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow, best_score
 from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.exact.session import Session
 from alb_ext.solvers.general import tuning
+from alb_ext.solvers.general.annealing import AnnealingRun
 from alb_ext.solvers.general.bounds import first_bounds, stronger_bounds
 from alb_ext.solvers.general.conflict import explain
-from alb_ext.solvers.general.coolings import WORK_A_MOVE, Cooling
 from alb_ext.solvers.general.cycles import CycleSearch
 from alb_ext.solvers.general.moves import MoveSearch
 from alb_ext.solvers.general.nodes import NEVER
 from alb_ext.solvers.general.operators import OperatorSearch
-from alb_ext.solvers.general.shop import Forms, Shop, Solution
-from alb_ext.solvers.general.tuning import TUNING
+from alb_ext.solvers.general.subproblem import Formulations, Solution, Subproblem
+from alb_ext.solvers.general.tuning import ANNEALING, TUNING
 from alb_ext.solvers.request import Request
 
 
@@ -37,7 +37,7 @@ def run(request: Request, parameters: Exact) -> Evidence:
 class _Solve(Session):
     def __init__(self, request: Request, parameters: Exact) -> None:
         super().__init__(request, parameters, fixed_bytes=0)
-        self.line, self.forms = request.view, Forms(request.view, is_relaxed=True)
+        self.line, self.formulations = request.view, Formulations(request.view, is_relaxed=True)
         self.starts = [self.solution_of(balance) for balance in self.first_balances()]
         self.move_bound: int | None = None
         self.move_rows: list[MoveRow] = []
@@ -46,10 +46,12 @@ class _Solve(Session):
         """The fewest operators, or whether so many will do."""
         assert self.line.cycle_time is not None
         wanted, most = self.request.stations[0] if self.request.stations else None, self.request.most_operators
-        shop = Shop(self.forms, self.forms.whole, self.line.cycle_time)
-        search = OperatorSearch(shop, self.clock, self.random, wanted=wanted, anneals=self.parameters.uses_heuristics)
+        problem = Subproblem(self.formulations, self.formulations.whole, self.line.cycle_time)
+        search = OperatorSearch(
+            problem, self.clock, self.random, wanted=wanted, anneals=self.parameters.uses_heuristics
+        )
         for start in self.starts:
-            search.offer(shop.rated(start.station_of, start.places))
+            search.offer(problem.rated(start.station_of, start.places))
 
         def report() -> None:
             if search.best is not None:
@@ -64,13 +66,15 @@ class _Solve(Session):
         if search.best is None or not has_answer():
             evidence = self.without_balance(search.proven > most, wanted)
             return replace(evidence, operator_bound=min(search.proven, most + 1))
-        best = self.finish(shop, search.best, wanted or search.best.operators)
-        return replace(self.with_balance(self.balance(best, shop.cycle_time)), operator_bound=search.proven)
+        best = self.finish(problem, search.best, wanted or search.best.operators)
+        return replace(self.with_balance(self.balance(best, problem.cycle_time)), operator_bound=search.proven)
 
     def for_cycle_time(self) -> Evidence:
         """The shortest cycle, at one count or at each of a range."""
         request = self.request
-        search = CycleSearch(self.forms, request.stations, self.clock, self.random, self.parameters.uses_heuristics)
+        search = CycleSearch(
+            self.formulations, request.stations, self.clock, self.random, self.parameters.uses_heuristics
+        )
 
         def report() -> None:
             if search.upper and request.progress is not None:
@@ -84,14 +88,14 @@ class _Solve(Session):
         if not search.upper:
             return replace(self.without_balance(not search.bounds, request.stations[-1]), cycle_bounds=search.bounds)
         count = search.winner
-        shop = Shop(self.forms, self.forms.whole, search.cycles[count])
-        best = self.finish(shop, search.best[count], count)
+        problem = Subproblem(self.formulations, self.formulations.whole, search.cycles[count])
+        best = self.finish(problem, search.best[count], count)
         search.on_change = lambda: None
         search.offer(best)  # evening the loads out may have shortened the cycle
         cycles = search.cycles
 
         def row_balance(count: int) -> Balance:
-            return self.balance(self.placed(shop, search.best[count]), cycles[count])
+            return self.balance(self.placed(problem, search.best[count]), cycles[count])
 
         rows = {count: CycleRow(cycle, partial(row_balance, count)) for count, cycle in cycles.items()}
         evidence = self.with_balance(self.balance(best, cycles[count]))
@@ -105,50 +109,52 @@ class _Solve(Session):
             self.stopped_by = "proof"
             self.until_stopped(search)
 
-    def placed(self, shop: Shop, solution: Solution) -> Solution:
+    def placed(self, problem: Subproblem, solution: Solution) -> Solution:
         """At its best places, today's among them, although the search that found it may have had no need of those."""
-        if self.line.is_rebalancing and not shop.nodes.is_rebalancing:
+        if self.line.is_rebalancing and not problem.nodes.is_rebalancing:
             solution = solution._replace(places=np.full_like(solution.places, NEW))
-        return shop.of(self.forms.with_moves).placed(solution)
+        return problem.of(self.formulations.with_moves).placed(solution)
 
-    def finish(self, shop: Shop, best: Solution, operators: int) -> Solution:
+    def finish(self, problem: Subproblem, best: Solution, operators: int) -> Solution:
         """What breaks ties: the fewest moves, then the most stations, then even loads."""
-        best = self.placed(shop, shop.exactly_rated(best))
-        shop = shop.of(self.forms.with_moves)
+        best = self.placed(problem, problem.exactly_rated(best))
+        problem = problem.of(self.formulations.with_moves)
         if self.line.is_rebalancing:
-            best = self.fewest_moves(shop, best, operators)
+            best = self.fewest_moves(problem, best, operators)
         if self.request.problem is Problem.FEASIBILITY:
             operators = best.operators
         found = [best]
 
         def even_out() -> None:
             # Priced at the square of the mean load, one more operator gains nothing in evenness.
-            even = replace(tuning.EVEN, operator_price=float(self.line.total_time / (operators * shop.cycle_time)) ** 2)
-            work = self.smoothing_moves * WORK_A_MOVE // 2
+            even = replace(
+                tuning.EVEN, operator_price=float(self.line.total_time / (operators * problem.cycle_time)) ** 2
+            )
+            work = self.smoothing_moves * ANNEALING.work_a_move // 2
             most_moves = best.moves if self.line.is_rebalancing else NEVER
-            for recipe in (tuning.SPLIT if self.line.most_operators > 1 else even, even):
-                cooling = Cooling(shop, found[-1], recipe, work, self.random.random(), operators, most_moves)
-                evened = self.clock.one(cooling).found
-                if evened is not None and shop.exactly_rated(evened).operators <= operators:
+            for schedule in (tuning.SPLIT if self.line.most_operators > 1 else even, even):
+                run = AnnealingRun(problem, found[-1], schedule, work, self.random.random(), operators, most_moves)
+                evened = self.clock.one(run).found
+                if evened is not None and problem.exactly_rated(evened).operators <= operators:
                     found.append(evened)
 
         if self.smoothing_moves:
             self.with_time_kept(even_out)
-        return best if found[-1] is best else shop.placed(found[-1])
+        return best if found[-1] is best else problem.placed(found[-1])
 
-    def fewest_moves(self, shop: Shop, start: Solution, operators: int) -> Solution:
+    def fewest_moves(self, problem: Subproblem, start: Solution, operators: int) -> Solution:
         """Also fills the table of how few moves each larger count needs."""
-        known = [shop.exactly_rated(each) for each in self.starts]
+        known = [problem.exactly_rated(each) for each in self.starts]
 
         def new_search(best: Solution, most: int) -> MoveSearch:
             fitting = [best, *(each for each in known if each.operators <= most)]
-            return MoveSearch(shop, min(fitting, key=lambda each: each.moves), most, self.clock, self.random)
+            return MoveSearch(problem, min(fitting, key=lambda each: each.moves), most, self.clock, self.random)
 
         searches = [new_search(start, operators)]
 
         def answer() -> None:
             if not searches[0].settled:
-                searches[0].bounds = self.clock.one(partial(stronger_bounds, shop, first_bounds(shop)))
+                searches[0].bounds = self.clock.one(partial(stronger_bounds, problem, first_bounds(problem)))
             while not searches[0].settled:
                 searches[0].advance()
 
@@ -172,7 +178,7 @@ class _Solve(Session):
             searches.pop()
         self.move_bound = searches[0].lower
         for search in searches[1:]:
-            check = partial(self.balance, search.best, shop.cycle_time)
+            check = partial(self.balance, search.best, problem.cycle_time)
             self.move_rows.append(MoveRow(search.operators, search.best.moves, search.lower, check))
         return searches[0].best
 
@@ -210,5 +216,5 @@ class _Solve(Session):
         conflict: tuple[str, ...] = ()
         if is_proven:
             self.allow_a_little_more(TUNING.conflict_seconds, TUNING.conflict_work)
-            conflict = explain(self.forms, operators, self.clock)
+            conflict = explain(self.formulations, operators, self.clock)
         return Evidence(balance=None, stopped_by=self.clock.reason or self.stopped_by, conflict=conflict)

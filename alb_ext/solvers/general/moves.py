@@ -8,24 +8,21 @@ from alb_ext.model.places import NEW
 from alb_ext.model.view import LineView
 from alb_ext.solvers.clock import Clock, Job, Stop
 from alb_ext.solvers.exact.rankings import Ranking
-from alb_ext.solvers.general import coolings, tuning
+from alb_ext.solvers.general import annealing, tuning
+from alb_ext.solvers.general.annealing import AnnealingRun
 from alb_ext.solvers.general.bounds import Bounds, first_bounds
-from alb_ext.solvers.general.coolings import Cooling
-from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.subproblem import Solution, Subproblem
 from alb_ext.solvers.general.sweeps import RANKINGS, WEIGHT, Outcome, Settings, SweepJob, beam_plan, sweep_job
-from alb_ext.solvers.general.tuning import TUNING, Recipe
-
-# What a move weighs against an operator's time, in a beam. More keeps more tasks at home, and fills stations worse.
-_MOVE_WEIGHTS = (0.1, 0.03, 0.06)
+from alb_ext.solvers.general.tuning import TUNING, AnnealingSchedule
 
 
 class MoveSearch:
-    def __init__(self, shop: Shop, start: Solution, operators: int, clock: Clock, random: Random) -> None:
+    def __init__(self, problem: Subproblem, start: Solution, operators: int, clock: Clock, random: Random) -> None:
         self.best, self.operators = start, operators
-        self.lower = _unavoidable_moves(shop.forms.line, operators)
+        self.lower = _unavoidable_moves(problem.formulations.line, operators)
         self.bounds: Bounds | None = None  # on operators; the first bounds, unless stronger ones are given
         self.rounds = 0
-        self._shop, self._clock, self._random = shop, clock, random
+        self._problem, self._clock, self._random = problem, clock, random
         self._branch: SweepJob | None = None
 
     @property
@@ -33,13 +30,13 @@ class MoveSearch:
         return self.best.moves <= self.lower
 
     def advance(self) -> None:
-        growth = TUNING.long_growth if self._shop.nodes.size > TUNING.long_line else TUNING.growth
-        work = TUNING.first_work * self._shop.nodes.size * growth ** min(self.rounds, 24) // 4
+        growth = TUNING.long_growth if self._problem.nodes.size > TUNING.long_line else TUNING.growth
+        work = TUNING.first_work * self._problem.nodes.size * growth ** min(self.rounds, 24) // 4
         self._clock.check()
         self.rounds += 1
         for found, too_few in self._clock.run(self._jobs(work), lambda outcome: outcome.too_few is not None):
             if found and found.moves <= self.best.moves:
-                found = self._shop.exactly_rated(found)
+                found = self._problem.exactly_rated(found)
                 if found.operators <= self.operators:
                     self.best = found
             if too_few is not None:
@@ -52,19 +49,19 @@ class MoveSearch:
             if not self.settled:
                 yield make(work)
 
-    def _cooling(self, start: Solution, recipes: tuple[Recipe, ...], work: int) -> Cooling:
-        recipe = recipes[int(self._random.random() * len(recipes))]
-        return Cooling(self._shop, start, recipe, work, self._random.random(), target=self.operators)
+    def _annealing_run(self, start: Solution, schedules: tuple[AnnealingSchedule, ...], work: int) -> AnnealingRun:
+        schedule = schedules[int(self._random.random() * len(schedules))]
+        return AnnealingRun(self._problem, start, schedule, work, self._random.random(), target=self.operators)
 
-    def _from_today(self, work: int) -> Cooling:
-        start = coolings.from_today(self._shop, self.operators, self._random)
-        return self._cooling(start, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
+    def _from_today(self, work: int) -> AnnealingRun:
+        start = annealing.from_today(self._problem, self.operators, self._random)
+        return self._annealing_run(start, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
 
-    def _from_best(self, work: int) -> Cooling:
-        return self._cooling(self.best, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
+    def _from_best(self, work: int) -> AnnealingRun:
+        return self._annealing_run(self.best, (tuning.KEEP, tuning.KEEP_FIRMLY), work)
 
-    def _strictly(self, work: int) -> Cooling:
-        return self._cooling(self.best, (tuning.KEEP_STRICTLY,), work // 2)
+    def _strictly(self, work: int) -> AnnealingRun:
+        return self._annealing_run(self.best, (tuning.KEEP_STRICTLY,), work // 2)
 
     def _sweep(self, ranking: Ranking, width: int, steps: int, move_weight: float) -> SweepJob:
         settings = Settings(
@@ -77,12 +74,14 @@ class MoveSearch:
             place_weight=0,
             looks_ahead=self.rounds % 2 == 1,  # each way wins on some lines
         )
-        self.bounds = self.bounds or first_bounds(self._shop)
-        return sweep_job(self._shop, self.bounds, ranking, settings, self.operators, self.best.moves - 1, self._random)
+        self.bounds = self.bounds or first_bounds(self._problem)
+        return sweep_job(
+            self._problem, self.bounds, ranking, settings, self.operators, self.best.moves - 1, self._random
+        )
 
     def _beam(self, work: int) -> SweepJob:
-        plan = beam_plan(self._shop, self.operators, self.rounds // 2 + 2, work)
-        job = self._sweep(*plan, _MOVE_WEIGHTS[self.rounds % len(_MOVE_WEIGHTS)])
+        plan = beam_plan(self._problem, self.operators, self.rounds // 2 + 2, work)
+        job = self._sweep(*plan, TUNING.move_weights[self.rounds % len(TUNING.move_weights)])
         job.work = 4 * work
         return job
 

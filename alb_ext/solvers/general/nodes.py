@@ -1,4 +1,4 @@
-"""A line with rules as flat arrays, whatever the cycle time. _plant.pxd explains nodes, units and places."""
+"""A line with rules as flat arrays, whatever the cycle time. _problem_data.pxd explains nodes, units and places."""
 
 import heapq
 from collections.abc import Iterable, Sequence
@@ -12,15 +12,9 @@ from numpy.typing import NDArray
 
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.constraints import (
-    AllowedPlaces,
     DifferentStations,
     DistinctLimit,
-    ParallelOperators,
-    ReturnLeg,
     SameStation,
-    SumLimit,
-    TodaysStations,
-    VariationMargin,
 )
 from alb_ext.model.places import NEW
 from alb_ext.model.view import LineView
@@ -30,20 +24,6 @@ from alb_ext.solvers.general.groups import Pairs, groups
 Ints = NDArray[np.intc]
 Lists = tuple[Ints, Ints]  # where each node's list starts, and the lists end to end
 NEVER = 1 << 29
-# What the arrays can hold. A line with any other constraint is refused.
-KNOWN_CONSTRAINTS = frozenset(
-    {
-        AllowedPlaces,
-        DifferentStations,
-        DistinctLimit,
-        ParallelOperators,
-        ReturnLeg,
-        SameStation,
-        SumLimit,
-        TodaysStations,
-        VariationMargin,
-    }
-)
 
 
 class Places(NamedTuple):
@@ -65,10 +45,10 @@ class Nodes:
     span: Ints
     amounts: NDArray[np.int64]
     first_total: int
-    kinds: Lists
-    column_of: Ints
-    kind_limits: Ints
-    rivals: Lists
+    values: Lists
+    limit_of_value: Ints
+    distinct_limits: Ints
+    apart: Lists
     homes: Lists
     places: Places
     is_u: bool
@@ -111,41 +91,21 @@ def _pinned_pairs(nodes: Nodes) -> Pairs:
 def _build(
     line: LineView, amounts: Amounts, together: Pairs, allowed: dict[int, int], is_u: bool, is_rebalancing: bool
 ) -> Nodes:
-    unit_of = np.array(groups(len(line.tasks), together, () if is_u else line.arcs), np.intc)
-    node_of, lead = unit_of, np.arange(unit_of.max() + 1, dtype=np.intc)
-    if is_u:
-        node_of = np.argsort(np.argsort(unit_of, kind="stable")).astype(np.intc)
-        lead = np.searchsorted(np.sort(unit_of), np.sort(unit_of)).astype(np.intc)
+    node_of, lead = _merged(line, together, is_u)
     size, lead_of = len(lead), lead[node_of].tolist()
     table = np.zeros((size, amounts.table.shape[1]), np.int64)
     np.add.at(table, lead_of, amounts.table)
     arcs = node_of[np.array(line.arcs, np.intc).reshape(-1, 2)]
     graph = Graph(table[:, TIME], _distinct_arcs(arcs, size) if together else arcs)
-
-    columns = line.constraints_of(DistinctLimit)
-    numbers: dict[tuple[int, str], int] = {}
-    kinds = {
-        (lead_of[at], numbers.setdefault((column, rule.values[task]), len(numbers)))
-        for column, rule in enumerate(columns)
-        for at, task in enumerate(line.tasks)
-        if task in rule.values
-    }
-    column_of = np.array([column for column, _ in numbers], np.intc)
-    kind_limits = np.array([rule.limit for rule in columns], np.intc)
-    kind_counts = np.zeros((size, len(columns)), np.intc)
-    for node, kind in kinds:
-        kind_counts[node, column_of[kind]] += 1
-
-    apart = {
-        (lead_of[line.index[pair.first]], lead_of[line.index[pair.second]])
-        for pair in line.constraints_of(DifferentStations)
-    }
-    homes = zip(lead_of, line.homes, strict=True) if is_rebalancing else ()
+    distinct, apart = _distinct_values(line, lead_of, size), _apart_pairs(line, lead_of)
     masks: dict[int, int] = {}
     for task, bits in allowed.items():
         masks[lead_of[task]] = masks.get(lead_of[task], -1) & bits
     places = _places(graph, masks, len(line.today) if is_rebalancing else 0, is_u)
-    is_stuck = (kind_counts > kind_limits).any(axis=1) | (places.release > places.due)
+    homes = []
+    if is_rebalancing:
+        homes = [(node, home) for node, home in zip(lead_of, line.homes, strict=True) if home != NEW]
+    is_stuck = distinct.has_too_many | (places.release > places.due)
     is_stuck[[one for one, other in apart if one == other]] = True
     return Nodes(
         node_of=node_of,
@@ -154,16 +114,59 @@ def _build(
         span=np.bincount(lead, minlength=size).astype(np.intc),
         amounts=table,
         first_total=len(amounts.factors),
-        kinds=lists(size, kinds),
-        column_of=column_of,
-        kind_limits=kind_limits,
-        rivals=lists(size, apart | {(other, one) for one, other in apart}),
-        homes=lists(size, [(node, home) for node, home in homes if home != NEW]),
+        values=distinct.values,
+        limit_of_value=distinct.limit_of_value,
+        distinct_limits=distinct.limits,
+        apart=lists(size, apart),
+        homes=lists(size, homes),
         places=places,
         is_u=is_u,
         is_rebalancing=is_rebalancing,
         is_stuck=is_stuck,
     )
+
+
+def _merged(line: LineView, together: Pairs, is_u: bool) -> tuple[Ints, Ints]:
+    """The node of each task, and the lead of each node."""
+    unit_of = np.array(groups(len(line.tasks), together, () if is_u else line.arcs), np.intc)
+    if not is_u:
+        return unit_of, np.arange(unit_of.max() + 1, dtype=np.intc)
+    # On a U-line each task stays a node of its own, numbered so that those of a unit are neighbours.
+    tasks_by_unit = np.argsort(unit_of, kind="stable")
+    units = unit_of[tasks_by_unit]
+    return np.argsort(tasks_by_unit).astype(np.intc), np.searchsorted(units, units).astype(np.intc)
+
+
+class _DistinctValues(NamedTuple):
+    values: Lists
+    limit_of_value: Ints
+    limits: Ints
+    has_too_many: NDArray[np.bool_]  # for each node, by itself
+
+
+def _distinct_values(line: LineView, lead_of: list[int], size: int) -> _DistinctValues:
+    constraints = line.constraints_of(DistinctLimit)
+    number_of: dict[tuple[int, str], int] = {}
+    held = set()
+    for limit, constraint in enumerate(constraints):
+        for lead, task in zip(lead_of, line.tasks, strict=True):
+            if task in constraint.values:
+                held.add((lead, number_of.setdefault((limit, constraint.values[task]), len(number_of))))
+    limit_of_value = np.array([limit for limit, _ in number_of], np.intc)
+    limits = np.array([constraint.limit for constraint in constraints], np.intc)
+    starts, values = lists(size, held)
+    counts = np.zeros((size, len(constraints)), np.intc)
+    np.add.at(counts, (np.repeat(np.arange(size), np.diff(starts)), limit_of_value[values]), 1)
+    return _DistinctValues((starts, values), limit_of_value, limits, np.any(counts > limits, axis=1))
+
+
+def _apart_pairs(line: LineView, lead_of: list[int]) -> set[tuple[int, int]]:
+    """Both ways round."""
+    pairs = set()
+    for pair in line.constraints_of(DifferentStations):
+        one, other = lead_of[line.index[pair.first]], lead_of[line.index[pair.second]]
+        pairs |= {(one, other), (other, one)}
+    return pairs
 
 
 def _distinct_arcs(arcs: Ints, size: int) -> Ints:

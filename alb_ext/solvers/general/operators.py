@@ -6,16 +6,26 @@ from functools import partial
 from random import Random
 
 from alb_ext.kernel._budget import Budget
+from alb_ext.model.validation import MOST_OPERATORS
 from alb_ext.solvers.clock import Clock, Job, Stop
-from alb_ext.solvers.general import coolings, tuning
+from alb_ext.solvers.general import annealing, tuning
+from alb_ext.solvers.general.annealing import AnnealingRun
 from alb_ext.solvers.general.bounds import Bounds, first_bounds, from_the_other_end, stronger_bounds, with_tails
-from alb_ext.solvers.general.coolings import Cooling
 from alb_ext.solvers.general.covering import Covering
 from alb_ext.solvers.general.nodes import NEVER, in_row_order
 from alb_ext.solvers.general.relaxation import Relaxation
-from alb_ext.solvers.general.shop import Shop, Solution
-from alb_ext.solvers.general.sweeps import RANKINGS, Outcome, Settings, SweepJob, beam_plan, is_nearly_full, sweep_job
-from alb_ext.solvers.general.tuning import TUNING, Recipe
+from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.sweeps import (
+    RANKINGS,
+    WEIGHT,
+    Outcome,
+    Settings,
+    SweepJob,
+    beam_plan,
+    is_nearly_full,
+    sweep_job,
+)
+from alb_ext.solvers.general.tuning import TUNING, AnnealingSchedule
 
 _MOST_WORK = 1 << 56
 
@@ -28,7 +38,7 @@ class OperatorSearch:
     """
 
     def __init__(
-        self, shop: Shop, clock: Clock, random: Random, *, wanted: int | None = None, anneals: bool = True
+        self, problem: Subproblem, clock: Clock, random: Random, *, wanted: int | None = None, anneals: bool = True
     ) -> None:
         self.wanted = wanted
         self.best: Solution | None = None  # feasible, but perhaps with more operators than are wanted
@@ -36,16 +46,16 @@ class OperatorSearch:
         self.hint: Solution | None = None  # a balance for a longer cycle, to be squeezed into this one
         self.on_change: Callable[[], None] = lambda: None
         self._clock, self._random, self._anneals = clock, random, anneals
-        self._most_moves = shop.forms.most_moves
-        self._is_long = shop.nodes.size > TUNING.long_line
-        self._relaxed, self._has_met_rounding = shop, False
-        self._set_up(shop)
+        self._most_moves = problem.formulations.most_moves
+        self._is_long = problem.nodes.size > TUNING.long_line
+        self._relaxed, self._has_met_rounding = problem, False
+        self._set_up(problem)
 
-    def _set_up(self, shop: Shop) -> None:
-        self.shop = shop
+    def _set_up(self, problem: Subproblem) -> None:
+        self.problem = problem
         self.rounds = 0
-        self._shops = [shop, shop.mirrored()] if shop.has_two_ends else [shop]
-        self._bounds: list[Bounds] = [] if shop.is_impossible else [first_bounds(shop)] * len(self._shops)
+        self._directions = [problem, problem.mirrored()] if problem.has_two_ends else [problem]
+        self._bounds: list[Bounds] = [] if problem.is_impossible else [first_bounds(problem)] * len(self._directions)
         self.lower = 0  # for the amounts that are being searched
         self._raise_bound(max(self._bounds[0].lower, self.proven) if self._bounds else NEVER)
         self._relaxation: Relaxation | None = None
@@ -54,11 +64,11 @@ class OperatorSearch:
         self._loose: Solution | None = None
         self._beams_run = 0
         self._is_strengthened = False
-        self._clock.work += 200_000 + 1000 * shop.nodes.size
+        self._clock.work += 200_000 + 1000 * problem.nodes.size
 
     @property
     def target(self) -> int:
-        most = self.shop.nodes.size * self.shop.forms.amounts.most_operators
+        most = self.problem.nodes.size * self.problem.formulations.amounts.most_operators
         return min(most, self.wanted or NEVER, self.best.operators - 1 if self.best else NEVER)
 
     @property
@@ -77,7 +87,7 @@ class OperatorSearch:
         most = self.best.operators if self.best else NEVER - 1
         if found is None or found.operators > most:
             return
-        if not self._relaxed.forms.amounts.is_exact:
+        if not self._relaxed.formulations.amounts.is_exact:
             exact = self._relaxed.exactly_rated(found)
             self._has_met_rounding |= exact.operators > found.operators and found.operators < most
             found = found._replace(operators=exact.operators)
@@ -91,12 +101,12 @@ class OperatorSearch:
 
     def advance(self) -> None:
         """One round. Each costs a few times the one before."""
-        if self._has_met_rounding and self.shop is self._relaxed:
-            cautious = self.shop.forms.cautious
-            self._set_up(Shop(cautious, cautious.whole, self.shop.cycle_time))
+        if self._has_met_rounding and self.problem is self._relaxed:
+            cautious = self.problem.formulations.cautious
+            self._set_up(Subproblem(cautious, cautious.whole, self.problem.cycle_time))
             return
         growth = TUNING.long_growth if self._is_long else TUNING.growth
-        work = min(TUNING.first_work * self.shop.nodes.size * growth ** max(self.rounds - 1, 0), _MOST_WORK)
+        work = min(TUNING.first_work * self.problem.nodes.size * growth ** max(self.rounds - 1, 0), _MOST_WORK)
         if self.rounds == 0:
             self._start()
         elif self.best is None:
@@ -119,11 +129,11 @@ class OperatorSearch:
         return is_found or (outcome.too_few is not None and outcome.too_few >= self.target)
 
     def _raise_bound(self, lower: int) -> None:
-        if lower > self.shop.nodes.size * self.shop.forms.amounts.most_operators:
+        if lower > self.problem.nodes.size * self.problem.formulations.amounts.most_operators:
             lower = NEVER  # even a full station for each node will not do
         if lower > self.lower:
             self.lower = lower
-            if self.shop is self._relaxed:
+            if self.problem is self._relaxed:
                 self.proven = lower
             self.on_change()
 
@@ -131,26 +141,29 @@ class OperatorSearch:
 
     def _start(self) -> None:
         self._clock.check()
-        straight = self.shop.of(self.shop.forms.straight)
-        shops = [straight] * (self.shop.nodes.is_u and not straight.is_impossible) + self._shops
-        if self._anneals and self.shop.nodes.places.masks and self.shop.nodes.size > TUNING.matrix_nodes:
-            shops = []  # one of so many allowed stations would be missed
-        self._run(lambda budget, shop=shop: Outcome(self._greedy(shop, budget)) for shop in shops)
-        if self.best is None and self.shop.nodes.places.masks and not straight.is_impossible:
-            chain = straight.of(
-                in_row_order(straight.nodes)
-            )  # tables are often in a working order that keeps the rules
+        straight = self.problem.of(self.problem.formulations.straight)
+        has_places = bool(self.problem.nodes.places.masks)
+        problems = list(self._directions)
+        if self.problem.nodes.is_u and not straight.is_impossible:
+            problems.insert(0, straight)
+        if self._anneals and has_places and self.problem.nodes.size > TUNING.matrix_nodes:
+            problems = []  # a greedy fill would miss one of so many allowed stations
+        self._run(partial(self._greedy, problem, 1) for problem in problems)
+        if self.best is None and has_places and not straight.is_impossible:
+            # Tables are often in a working order that keeps the rules.
+            chain = straight.of(in_row_order(straight.nodes))
             if not chain.is_impossible:
-                self._run(iter([lambda budget: Outcome(self._greedy(chain, budget, TUNING.chain_width))]))
+                self._run(iter([partial(self._greedy, chain, TUNING.chain_width)]))
         if self._anneals and self.best is None:
-            self._run(self._repairs(TUNING.first_work * self.shop.nodes.size))
+            self._run(self._repairs(TUNING.first_work * self.problem.nodes.size))
 
-    def _greedy(self, shop: Shop, budget: Budget, width: int = 1) -> Solution | None:
-        most_moves = self._most_moves if shop.nodes.is_rebalancing else NEVER
+    def _greedy(self, problem: Subproblem, width: int, budget: Budget) -> Outcome:
+        """A narrow beam with no target. It may be of another form of the line, so it proves nothing."""
+        most_moves = self._most_moves if problem.nodes.is_rebalancing else NEVER
         settings = self._settings(width, TUNING.first_steps)._replace(counts_moves=most_moves < NEVER)
-        return sweep_job(shop, first_bounds(shop), RANKINGS[0], settings, shop.nodes.size * 100, most_moves, Random(0))(
-            budget
-        ).found
+        no_target = problem.nodes.size * MOST_OPERATORS
+        job = sweep_job(problem, first_bounds(problem), RANKINGS[0], settings, no_target, most_moves, Random(0))
+        return Outcome(job(budget).found)
 
     def _find_any(self, work: int) -> None:
         if self.rounds == 1:
@@ -161,53 +174,56 @@ class OperatorSearch:
         self._branch(work // 4 if self._is_long else work)
 
     def _repairs(self, work: int) -> Iterator[Job[Outcome]]:
-        shop, recipe = self.shop, tuning.REPAIR_HOT if self.rounds % 2 else tuning.REPAIR
-        if shop.nodes.is_rebalancing:
-            start = coolings.from_today(shop, NEVER, self._random)
-            yield self._cooling(shop, start, replace(recipe, move_price=0.02), work, enough=NEVER)
+        problem, schedule = self.problem, tuning.REPAIR_HOT if self.rounds % 2 else tuning.REPAIR
+        if problem.nodes.is_rebalancing:
+            start = annealing.from_today(problem, NEVER, self._random)
+            yield self._annealing_run(
+                problem, start, replace(schedule, move_price=TUNING.repair_move_price), work, enough=NEVER
+            )
         if self.hint is not None:
-            yield self._cooling(shop, self.hint, recipe, work, enough=NEVER)
-        if self.best is None and shop.nodes.places.masks and self._most_moves == NEVER:
-            if self._loose is None and not (unplaced := shop.of(shop.forms.unplaced)).is_impossible:
-                self._loose = self._clock.one(partial(self._greedy, unplaced))
-            if not shop.forms.unplaced.is_u and not shop.of(shop.forms.straight).is_impossible:
-                shop = shop.of(shop.forms.straight)
+            yield self._annealing_run(problem, self.hint, schedule, work, enough=NEVER)
+        if self.best is None and problem.nodes.places.masks and self._most_moves == NEVER:
+            if self._loose is None and not (unplaced := problem.of(problem.formulations.unplaced)).is_impossible:
+                self._loose = self._clock.one(partial(self._greedy, unplaced, 1)).found
+            if not problem.formulations.unplaced.is_u and not problem.of(problem.formulations.straight).is_impossible:
+                problem = problem.of(problem.formulations.straight)
             if self._loose is not None:
-                start = coolings.within_windows(shop, self._loose)
-                yield self._cooling(self.shop, start, recipe, work, enough=NEVER)
+                start = annealing.within_windows(problem, self._loose)
+                yield self._annealing_run(self.problem, start, schedule, work, enough=NEVER)
 
     # Fewer operators
 
     def _improve(self, work: int) -> None:
-        if self.rounds > self._is_long:
+        if self.rounds > 1 or not self._is_long:  # a long line first gets a round of improvement
             self._strengthen()
         self._relax()
         if self._relaxation and self._relaxation.is_whole_problem and self._relaxation.can_help(self.target):
             return
         left = self._clock.work_left()
         is_last = self._is_long and self._anneals and left < TUNING.stretch * work
-        is_tight = is_nearly_full(self.shop, self.target) and not self._is_long
+        is_tight = is_nearly_full(self.problem, self.target) and not self._is_long
         self._run(self._beams(4 * work if is_tight else work // 2))
         if self._anneals:
-            self._run(self._coolings(_MOST_WORK if is_last else work // 2 if is_tight else work))
+            annealing_work = work // 2 if is_tight else work
+            self._run(self._annealing_runs(_MOST_WORK if is_last else annealing_work))
         self._cover(work // 2)
         self._branch(work // 16 if self._is_long and self._anneals else work)
 
     def _strengthen(self) -> None:
         if not self.settled and not self._is_strengthened:
             self._is_strengthened = True
-            self._use(self._clock.one(partial(stronger_bounds, self.shop, self._bounds[0])))
+            self._use(self._clock.one(partial(stronger_bounds, self.problem, self._bounds[0])))
 
     def _use(self, bounds: Bounds) -> None:
-        self._bounds = [bounds, *(from_the_other_end(shop, bounds) for shop in self._shops[1:])]
+        self._bounds = [bounds, *(from_the_other_end(problem, bounds) for problem in self._directions[1:])]
         self._branches = []
         self._raise_bound(bounds.lower)
 
     def _relax(self) -> None:
         if self.settled:
             return
-        if self._relaxation is None and Relaxation.applies_to(self.shop):
-            self._relaxation = Relaxation(self.shop, self._clock, self._random, self.wanted)
+        if self._relaxation is None and Relaxation.applies_to(self.problem):
+            self._relaxation = Relaxation(self.problem, self._clock, self._random, self.wanted)
         relaxation = self._relaxation
         if relaxation is None or not relaxation.can_help(self.target):
             return
@@ -218,56 +234,61 @@ class OperatorSearch:
             self._raise_bound(relaxation.lower)
 
     def _cover(self, work: int) -> None:
-        if self.settled or self.shop.nodes.size > TUNING.lp_nodes:
+        if self.settled or self.problem.nodes.size > TUNING.lp_nodes:
             return
-        covering = self._covering = self._covering or Covering(self.shop)
+        covering = self._covering = self._covering or Covering(self.problem)
         if covering.has_ended:
             return
         self._clock.one(partial(covering.run, self.target, work))
         if covering.prices is not None:
             self._raise_bound(self._bounds[0].with_weighting(covering.prices).lower)
         if covering.prices is not None and covering.has_ended:
-            self._use(with_tails(self.shop, self._bounds[0].with_weighting(covering.prices)))
+            self._use(with_tails(self.problem, self._bounds[0].with_weighting(covering.prices)))
 
-    def _cooling(self, shop: Shop, start: Solution, recipe: Recipe, work: int, **goal: int) -> Cooling:
+    def _annealing_run(
+        self, problem: Subproblem, start: Solution, schedule: AnnealingSchedule, work: int, **goal: int
+    ) -> AnnealingRun:
         goal = {"enough": self._enough, "most_moves": self._most_moves} | goal
-        return Cooling(shop, start, recipe, work, self._random.random(), **goal)
+        return AnnealingRun(problem, start, schedule, work, self._random.random(), **goal)
 
-    def _coolings(self, work: int) -> Iterator[Job[Outcome]]:
+    def _annealing_runs(self, work: int) -> Iterator[Job[Outcome]]:
         assert self.best is not None
-        shop, target = self.shop, self.target
+        problem, target = self.problem, self.target
         for _ in range(self._clock.threads):
-            if self.hint is not None and shop.forms.amounts.most_operators == 1:
-                yield self._cooling(
-                    shop, self.hint, tuning.SQUEEZE, min(work, self._clock.work_left() // 8), target=target
+            if self.hint is not None and problem.formulations.amounts.most_operators == 1:
+                yield self._annealing_run(
+                    problem, self.hint, tuning.SQUEEZE, min(work, self._clock.work_left() // 8), target=target
                 )
             if self._most_moves < NEVER:
-                start = coolings.from_today(shop, target, self._random)
-                yield self._cooling(shop, start, tuning.KEEP, work // 2, target=target, enough=target)
-                yield self._cooling(shop, self.best, tuning.KEEP, work // 2, target=target, enough=target)
+                start = annealing.from_today(problem, target, self._random)
+                yield self._annealing_run(problem, start, tuning.KEEP, work // 2, target=target, enough=target)
+                yield self._annealing_run(problem, self.best, tuning.KEEP, work // 2, target=target, enough=target)
             elif self._is_long:
-                yield self._cooling(shop, self.best, tuning.REDUCE_LONG, work)
+                yield self._annealing_run(problem, self.best, tuning.REDUCE_LONG, work)
             else:
-                yield self._cooling(shop, self.best, tuning.REDUCE, work)
-                yield self._cooling(shop, self.best, tuning.REDUCE_SOFTLY, work)
-                if shop.forms.amounts.most_operators == 1 and self.best.operators == self.target + 1:
-                    start = coolings.one_station_fewer(shop, self.best, self._random)
-                    yield self._cooling(shop, start, tuning.SQUEEZE, work, target=self.target, enough=self.target)
+                yield self._annealing_run(problem, self.best, tuning.REDUCE, work)
+                yield self._annealing_run(problem, self.best, tuning.REDUCE_SOFTLY, work)
+                if problem.formulations.amounts.most_operators == 1 and self.best.operators == self.target + 1:
+                    start = annealing.one_station_fewer(problem, self.best, self._random)
+                    yield self._annealing_run(
+                        problem, start, tuning.SQUEEZE, work, target=self.target, enough=self.target
+                    )
 
     def _settings(self, width: int, steps: int) -> Settings:
         counts_moves = self._most_moves < NEVER
         memory = self._clock.memory // (4 if width == 0 else 4 * self._clock.threads)
-        return Settings(width, steps, memory, counts_moves, move_weight=(1 << 20) * counts_moves)
+        move_weight = WEIGHT // 16 if counts_moves else 0
+        return Settings(width=width, steps=steps, memory=memory, counts_moves=counts_moves, move_weight=move_weight)
 
     def _beams(self, work: int) -> Iterator[Job[Outcome]]:
         """Two rankings at a time, in turn, each as wide as the work allows."""
         for _ in range(max(2, self._clock.threads)):
-            end, turn = self._beams_run % len(self._shops), self._beams_run // len(self._shops)
+            end, turn = self._beams_run % len(self._directions), self._beams_run // len(self._directions)
             self._beams_run += 1
-            ranking, width, steps = beam_plan(self.shop, self.target, turn, work // 2)
+            ranking, width, steps = beam_plan(self.problem, self.target, turn, work // 2)
             settings = self._settings(width, steps)
             job = sweep_job(
-                self._shops[end], self._bounds[end], ranking, settings, self.target, self._most_moves, self._random
+                self._directions[end], self._bounds[end], ranking, settings, self.target, self._most_moves, self._random
             )
             job.enough, job.work = self._enough, 4 * work if width > 1 else _MOST_WORK
             yield job
@@ -280,12 +301,12 @@ class OperatorSearch:
         if not self._branches or self._branches[0].target < target:
             settings = self._settings(0, TUNING.branch_steps)
             self._branches = [
-                sweep_job(shop, bounds, RANKINGS[0], settings, target, self._most_moves, self._random)
-                for shop, bounds in zip(self._shops, self._bounds, strict=True)
+                sweep_job(problem, bounds, RANKINGS[0], settings, target, self._most_moves, self._random)
+                for problem, bounds in zip(self._directions, self._bounds, strict=True)
             ]
         alive = [job for job in self._branches if not job.sweep.has_ended]
         if not alive and not any(job.sweep.is_out_of_memory for job in self._branches):
-            if self.shop is self._relaxed and self._has_met_rounding:
+            if self.problem is self._relaxed and self._has_met_rounding:
                 return
             raise Stop("rounding")
         if not alive and not self._anneals:

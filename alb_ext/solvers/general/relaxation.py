@@ -6,18 +6,19 @@ from alb_ext.kernel import assignments
 from alb_ext.solvers.clock import Clock
 from alb_ext.solvers.exact._model import both_ends
 from alb_ext.solvers.exact.stations import StationSearch
+from alb_ext.solvers.general import validity
 from alb_ext.solvers.general.amounts import TIME, VARIANCE
-from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.subproblem import Solution, Subproblem
 from alb_ext.solvers.general.tuning import TUNING
 
 
 class Relaxation:
     """The straight line with one operator to a station, and no rule but the tasks that go together."""
 
-    def __init__(self, shop: Shop, clock: Clock, random: Random, wanted: int | None) -> None:
-        self._shop = shop.of(shop.forms.straight)
-        nodes = self._shop.nodes
-        cycle = max(min(int(shop.capacity.limits[1, TIME]), nodes.graph.total), 1)
+    def __init__(self, problem: Subproblem, clock: Clock, random: Random, wanted: int | None) -> None:
+        self._problem = problem.of(problem.formulations.straight)
+        nodes = self._problem.nodes
+        cycle = max(min(int(problem.capacity.limits[1, TIME]), nodes.graph.total), 1)
         self._search = StationSearch(
             both_ends(nodes.graph),
             cycle,
@@ -28,19 +29,19 @@ class Relaxation:
             memory=clock.memory // 4,
         )
         self._search.offer(assignments.packed(nodes.graph, cycle))
-        self._bounds_the_line = not shop.nodes.is_u
-        has_more_amounts = nodes.amounts.shape[1] > VARIANCE + 1 or shop.capacity.z > 0
-        has_more_rules = len(nodes.kinds[1]) or len(nodes.rivals[1]) or nodes.places.count
+        self._bounds_the_line = validity.holds(validity.SIMPLE_SOLVERS_BOUND, problem.formulations.line)
+        has_more_amounts = nodes.amounts.shape[1] > VARIANCE + 1 or problem.capacity.z > 0
+        has_more_rules = len(nodes.values[1]) or len(nodes.apart[1]) or nodes.places.count
         self.finds_balances = not (has_more_amounts or has_more_rules)
-        self.is_whole_problem = self.finds_balances and not shop.nodes.is_u
+        self.is_whole_problem = self.finds_balances and not problem.nodes.is_u
 
     @staticmethod
-    def applies_to(shop: Shop) -> bool:
-        is_within_reach = shop.nodes.size <= TUNING.matrix_nodes
+    def applies_to(problem: Subproblem) -> bool:
+        is_within_reach = problem.nodes.size <= TUNING.matrix_nodes
         return (
-            shop.forms.amounts.most_operators == 1
+            problem.formulations.amounts.most_operators == 1
             and is_within_reach
-            and not shop.of(shop.forms.straight).is_impossible
+            and not problem.of(problem.formulations.straight).is_impossible
         )
 
     @property
@@ -50,7 +51,7 @@ class Relaxation:
     @property
     def best(self) -> Solution | None:
         found = self._search.best
-        return self._shop.solution(found) if found is not None and self.finds_balances else None
+        return self._problem.solution(found) if found is not None and self.finds_balances else None
 
     def can_help(self, target: int) -> bool:
         """Once it has a balance within the target, it can no longer rule that out."""

@@ -13,7 +13,7 @@ from alb_ext.solvers.general._sweep import Sweep
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.bounds import Bounds, shares
 from alb_ext.solvers.general.nodes import NEVER
-from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.subproblem import Solution, Subproblem
 from alb_ext.solvers.general.tuning import TUNING
 
 WEIGHT = 1 << 24  # of one operator's time
@@ -27,7 +27,6 @@ RANKINGS = (
 )
 # Where stations must be nearly full, short tasks are saved as fillers.
 TIGHT_RANKINGS = (Ranking(fee=0.0003), Ranking(fee=0.003, lead=0.005), Ranking(fee=0.001, curve=0.003), *RANKINGS[:3])
-_URGENCY = 0.05  # the most that a node gains for being due early, in operators
 
 
 class Settings(NamedTuple):
@@ -47,35 +46,36 @@ class Outcome(NamedTuple):
     too_few: int | None = None
 
 
-def is_nearly_full(shop: Shop, operators: int) -> bool:
-    return shop.forms.line.total_time > TUNING.tight_efficiency * operators * shop.cycle_time
+def is_nearly_full(problem: Subproblem, operators: int) -> bool:
+    return problem.formulations.line.total_time > TUNING.tight_efficiency * operators * problem.cycle_time
 
 
-def beam_plan(shop: Shop, operators: int, turn: int, work: int) -> tuple[Ranking, int, int]:
+def beam_plan(problem: Subproblem, operators: int, turn: int, work: int) -> tuple[Ranking, int, int]:
     """The ranking whose turn it is, the width that about this much work allows, and the steps for each state."""
-    is_tight = is_nearly_full(shop, operators)
+    is_tight = is_nearly_full(problem, operators)
     rankings = TIGHT_RANKINGS if is_tight else RANKINGS
-    work_a_state = work // min(operators, shop.nodes.size)
+    work_a_state = work // min(operators, problem.nodes.size)
     steps = max(min(TUNING.tight_steps, work_a_state // 400), TUNING.beam_steps) if is_tight else TUNING.beam_steps
-    width = work_a_state // (20 * (steps + shop.nodes.size))
+    width = work_a_state // (20 * (steps + problem.nodes.size))
     return rankings[turn % len(rankings)], min(max(width, 1), 1 << 22), steps
 
 
-def weights_for(shop: Shop, bounds: Bounds, ranking: Ranking, random: Random) -> NDArray[np.int64]:
+def weights_for(problem: Subproblem, bounds: Bounds, ranking: Ranking, random: Random) -> NDArray[np.int64]:
     """As Ranking describes, with x the share of an operator that a node's scarcest amounts take."""
-    nodes, columns = shop.nodes, shares(shop)
+    nodes, columns = problem.nodes, shares(problem)
     needs = columns.sum(axis=0)
-    scarcity = (needs / (needs.max() or 1)) ** 2
-    scarcity = scarcity * scarcity * scarcity * scarcity
+    scarcity = needs / (needs.max() or 1)
+    for _ in range(3):  # to the eighth power, by products, which round alike everywhere
+        scarcity = scarcity * scarcity
     x = (columns * scarcity).sum(axis=1) / (scarcity.sum() or 1)
     followers = nodes.graph.follower_totals()[0] if bounds.ends else nodes.size - np.argsort(nodes.graph.order_array())
     if nodes.is_u and bounds.ends:
         followers = np.maximum(followers, nodes.graph.mirror().follower_totals()[0])
-    if shop.forms.amounts.most_operators > 1:  # half a cycle is then no threshold
+    if problem.formulations.amounts.most_operators > 1:  # half a cycle is then no threshold
         ranking = ranking._replace(premium=0, curve=ranking.curve / 4)
     weight = ranking.weigh(x, followers, bounds.prices)
     due = nodes.places.due
-    weight += np.where(due < NEVER, _URGENCY * (1 - due / max(nodes.places.count, 1)), 0)
+    weight += np.where(due < NEVER, TUNING.urgency * (1 - due / max(nodes.places.count, 1)), 0)
     weight *= 1 + np.array([random.random() for _ in x]) * (2e-3 * ranking.lead + 1e-4)
     return np.where(nodes.amounts[:, TIME] > 0, (weight * WEIGHT).astype(np.int64) + 1, 0)
 
@@ -84,7 +84,7 @@ def weights_for(shop: Shop, bounds: Bounds, ranking: Ranking, random: Random) ->
 class SweepJob:
     """Call it again to go on."""
 
-    shop: Shop
+    problem: Subproblem
     sweep: Sweep
     settings: Settings
     target: int
@@ -94,7 +94,7 @@ class SweepJob:
 
     def __call__(self, budget: Budget) -> Outcome:
         traced = self.sweep.run(self.target, self.most_moves, self.enough, self.work, budget)
-        found = None if traced is None else self.shop.solution(*traced)
+        found = None if traced is None else self.problem.solution(*traced)
         if found and self.settings.minimises_moves:
             self.most_moves = found.moves - 1
         elif found:
@@ -105,7 +105,13 @@ class SweepJob:
 
 
 def sweep_job(
-    shop: Shop, bounds: Bounds, ranking: Ranking, settings: Settings, target: int, most_moves: int, random: Random
+    problem: Subproblem,
+    bounds: Bounds,
+    ranking: Ranking,
+    settings: Settings,
+    target: int,
+    most_moves: int,
+    random: Random,
 ) -> SweepJob:
-    sweep = Sweep(shop.plant, bounds, weights_for(shop, bounds, ranking, random), settings)
-    return SweepJob(shop, sweep, settings, target, most_moves)
+    sweep = Sweep(problem.data, bounds, weights_for(problem, bounds, ranking, random), settings)
+    return SweepJob(problem, sweep, settings, target, most_moves)

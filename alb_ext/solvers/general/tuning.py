@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recipe:
-    """One cooling. Costs are in operators, and idle time and overload in cycles."""
+class AnnealingSchedule:
+    """One annealing run. Costs are in operators, and idle time and overload in cycles."""
 
     # The temperature falls from the first to the last. Hotter forgets more of the start, and needs more moves.
     heat: float
@@ -29,13 +29,13 @@ class Recipe:
 
 
 # Fewer operators, through feasible lines alone. This scales to any length.
-REDUCE = Recipe(heat=0.06, last_heat=0.003)
+REDUCE = AnnealingSchedule(heat=0.06, last_heat=0.003)
 # The same for a long line, which has fewer moves for each task, and so spends them colder.
-REDUCE_LONG = Recipe(heat=0.03, last_heat=0.0012, square=0.72, linear=0.23)
+REDUCE_LONG = AnnealingSchedule(heat=0.03, last_heat=0.0012, square=0.72, linear=0.23)
 # The same, through overloaded lines too, which crosses more barriers on a short line.
-REDUCE_SOFTLY = Recipe(heat=0.06, last_heat=0.005, overload_price=1.5, last_overload_price=3)
+REDUCE_SOFTLY = AnnealingSchedule(heat=0.06, last_heat=0.005, overload_price=1.5, last_overload_price=3)
 # From a broken line to a feasible one, at whatever count.
-REPAIR = Recipe(
+REPAIR = AnnealingSchedule(
     heat=0.01,
     last_heat=0.002,
     overload_price=1,
@@ -49,7 +49,7 @@ REPAIR = Recipe(
 # The same for every other round: hotter, for a line that the cold one leaves stuck.
 REPAIR_HOT = replace(REPAIR, heat=0.05, last_heat=0.005)
 # From overloaded stations to feasible ones, with no more of them.
-SQUEEZE = Recipe(
+SQUEEZE = AnnealingSchedule(
     heat=0.03,
     last_heat=0.003,
     overload_price=1,
@@ -61,7 +61,7 @@ SQUEEZE = Recipe(
     spare_slots=0,
 )
 # Fewer moves, at a given count.
-KEEP = Recipe(
+KEEP = AnnealingSchedule(
     heat=0.04,
     last_heat=0.004,
     overload_price=0.3,
@@ -79,7 +79,7 @@ KEEP_STRICTLY = replace(KEEP, heat=0.02, overload_price=math.inf, last_overload_
 # More stations, at a given count and moves.
 SPLIT = replace(REDUCE, last_heat=0.01, shared_price=0.08, polishes=True, spare_slots=0.5)
 # Even loads, at those.
-EVEN = Recipe(
+EVEN = AnnealingSchedule(
     heat=0.02,
     last_heat=0.00002,
     overload_price=2,
@@ -95,15 +95,40 @@ EVEN = Recipe(
 
 
 @dataclass(frozen=True)
+class AnnealingTuning:
+    """What is the same in every run of the annealer."""
+
+    stages: int = 128  # of the temperature; a power of two. More cool more smoothly, and rate the line more often
+    moves_a_batch: int = 64  # between looks at the budget
+    # The work of one step. A proposal is a step, and accepting it is another.
+    work_a_step: int = 14
+    accepted_share: float = 1 / 7  # about how many are accepted, to turn a budget of work into proposals
+    focus_reach: int = 6  # slots to each side of a broken one. More mend faults that need distant help, but slower
+    # In cycles of overload: what even the smallest overload counts as, so that none is cheap to keep; a value too
+    # many, a pair not apart or a place not allowed; and a total that is twice its limit.
+    least_overload: float = 0.02
+    clash: float = 0.25
+    total_weight: float = 0.5
+    most_value_counts: int = 500_000_000  # slots x distinct values, at two bytes each; a larger line is not annealed
+
+    @property
+    def work_a_move(self) -> int:
+        return round(self.work_a_step * (1 + self.accepted_share))
+
+
+ANNEALING = AnnealingTuning()
+
+
+@dataclass(frozen=True)
 class Tuning:
-    # Nodes. Beyond this a proof by search is out of reach, and one long cooling beats several short ones.
+    # Nodes. Beyond this a proof by search is out of reach, and one long run beats several short ones.
     long_line: int = 300
     # Work for each node in the first round. More settles easy lines in one round, and delays the first improvement.
     first_work: int = 20_000
-    # Each round has this many times the work of the last. Slower growth gives more restarts, and shorter coolings.
+    # Each round has this many times the work of the last. Slower growth gives more restarts, and shorter runs.
     growth: int = 2
     long_growth: int = 4
-    # A long line's cooling takes all that is left, once that is no more than this many times its own work.
+    # A long line's annealing takes all that is left, once that is no more than this many times its own work.
     stretch: int = 12
     # Steps of enumeration for one state. More find fuller stations, and leave less for the width.
     first_steps: int = 200
@@ -120,6 +145,24 @@ class Tuning:
     lp_nodes: int = 160
     # An amount is packed on its own, for a bound, if it needs at least this share of what the scarcest needs.
     scarce_share: float = 0.85
+    # The LP of bin packing is solved for up to so many nodes, or where this share of them is over a quarter full.
+    packing_lp_nodes: int = 120
+    packing_lp_long_share: float = 0.4
+    # A weighting is kept if its total is this share of the best. More weightings prune more, and cost more a state.
+    useful_weighting: float = 0.8
+    most_weightings: int = 16
+    clique_starts: int = 20  # nodes from which a set of tasks that all stay apart is grown
+    pricing_steps: int = 2000  # of a quick search for a load to add to the LP; raised when it finds none
+    # The most that a node gains in a beam for being due early, in operators. More misses fewer places, and packs worse.
+    urgency: float = 0.05
+    # What a move weighs against an operator's time, in beams by turn. More keeps more tasks at home, and packs worse.
+    move_weights: tuple[float, ...] = (0.1, 0.03, 0.06)
+    repair_move_price: float = 0.02  # keeps a first repair of today's line near it
+    # Of the search for a short cycle: the passes that bisect from the middle, the unsettled probes that are kept to be
+    # taken up again, and the gap, as one part in so many, below which only the cycle next to the best is tried.
+    bisecting_passes: int = 3
+    kept_searches: int = 2
+    finest_bisection: int = 2000
     # Of the time or work of a rebalancing: by when the count must be settled, and then the moves.
     count_share: float = 0.5
     moves_share: float = 0.8

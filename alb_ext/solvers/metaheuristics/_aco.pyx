@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from alb_ext.kernel._bits cimport lowest_bit
 from alb_ext.kernel._graph cimport SLOTS, Graph
-from alb_ext.kernel._ladder cimport Ladder
+from alb_ext.kernel._time_ranks cimport TimeRanks
 from alb_ext.kernel._random cimport random_fraction
 from alb_ext.kernel._filler cimport starts_at_back
 from alb_ext.kernel._objective cimport Objective
@@ -27,8 +27,8 @@ cdef class Comsoal(Search):
     cdef double greed  # the chance to take the most desired task outright
     cdef float[:, :, ::1] desire  # [end, stage, task]
     cdef int[::1] waiting, ready, sequence
-    cdef Ladder ladder
-    cdef const float[::1] rungs
+    cdef TimeRanks time_ranks
+    cdef const float[::1] ranks_by_time
     cdef float[:, ::1] wheel_memory
     cdef double ahead[2]
 
@@ -37,8 +37,8 @@ cdef class Comsoal(Search):
         self.population, self.direction = parameters.population, parameters.direction_code
         self.stages, self.desire = 1, np.ones((2, 1, self.task_count + SLOTS), np.float32)
         self.waiting, self.ready = np.zeros((2, self.task_count + SLOTS), np.intc)
-        self.sequence, self.ladder = np.zeros(self.task_count, np.intc), Ladder(self.graph)
-        self.rungs = np.pad(self.ladder.rung, (0, SLOTS)).astype(np.float32)
+        self.sequence, self.time_ranks = np.zeros(self.task_count, np.intc), TimeRanks(self.graph)
+        self.ranks_by_time = np.pad(self.time_ranks.time_rank, (0, SLOTS)).astype(np.float32)
         self.wheel_memory = np.zeros((3, self.task_count + 8), np.float32)
         self.draw()
         self.draw()
@@ -75,10 +75,10 @@ cdef class Comsoal(Search):
         memcpy(&self.waiting[0], &graph.predecessor_counts[0], (self.task_count + SLOTS) * sizeof(int))
         for at in range(graph.source_count):
             task = graph.order[at]
-            enter(&wheel, task, self.rungs[task], desire[task], True)
+            enter(&wheel, task, self.ranks_by_time[task], desire[task], True)
         for placed in range(self.task_count):
             # Once the budget is spent, the walk ends by the quickest way.
-            at = 0 if self.budget.spend(wheel.count // 4 + 8) else self.choose(&wheel, self.ladder.within(room))
+            at = 0 if self.budget.spend(wheel.count // 4 + 8) else self.choose(&wheel, self.time_ranks.within(room))
             if at < 0:
                 room, desire = capacity, self.renew(&wheel, desire, &self.desire[end, self.stage_at(done), 0])
                 at = self.choose(&wheel, INFINITY)
@@ -91,8 +91,8 @@ cdef class Comsoal(Search):
     @cython.final
     cdef inline Roulette empty_wheel(self) noexcept nogil:
         cdef Roulette wheel
-        wheel.count, wheel.tasks, wheel.scratch = 0, &self.ready[0], <Quad*>&self.wheel_memory[2, 0]
-        wheel.rungs, wheel.desires = &self.wheel_memory[0, 0], &self.wheel_memory[1, 0]
+        wheel.count, wheel.tasks, wheel.scratch = 0, &self.ready[0], <Float4*>&self.wheel_memory[2, 0]
+        wheel.ranks_by_time, wheel.desires = &self.wheel_memory[0, 0], &self.wheel_memory[1, 0]
         return wheel
 
     @cython.final
@@ -103,12 +103,12 @@ cdef class Comsoal(Search):
         return desire
 
     @cython.final
-    cdef inline Py_ssize_t choose(self, Roulette* wheel, float top_rung) noexcept nogil:
+    cdef inline Py_ssize_t choose(self, Roulette* wheel, float top_time_rank) noexcept nogil:
         """The place of a task that fits, or -1."""
-        cdef Quad total
+        cdef Float4 total
         if self.draw() < self.greed:
-            return most_desired(wheel, top_rung)
-        return spin(wheel, top_rung, total, self.draw()) if sum_wishes(wheel, top_rung, &total) else -1
+            return most_desired(wheel, top_time_rank)
+        return spin(wheel, top_time_rank, total, self.draw()) if sum_wishes(wheel, top_time_rank, &total) else -1
 
     @cython.final
     cdef inline double draw(self) noexcept nogil:
@@ -133,7 +133,7 @@ cdef class Comsoal(Search):
     cdef inline void count_down(self, Roulette* wheel, Py_ssize_t task, const float* desire) noexcept nogil:
         cdef int waiting = self.waiting[task] - 1
         self.waiting[task] = waiting
-        enter(wheel, task, self.rungs[task], desire[task], waiting == 0)
+        enter(wheel, task, self.ranks_by_time[task], desire[task], waiting == 0)
 
 
 @cython.final

@@ -7,7 +7,9 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from alb_ext.kernel._bits cimport add, lowest_bit, remove
 from alb_ext.kernel._graph cimport Graph
 from alb_ext.kernel._objective cimport CYCLE_TIME, EQUATION_7, PACKING, Goal, Rules
-from alb_ext.solvers.general._plant cimport MOST_AMOUNTS, NEVER, TIME, VARIANCE, Plant
+from alb_ext.solvers.general cimport _station as stations
+from alb_ext.solvers.general._problem_data cimport MOST_AMOUNTS, NEVER, TIME, ProblemData
+from alb_ext.solvers.general._station cimport Station, StationMemory
 
 import numpy as np
 
@@ -18,38 +20,40 @@ cdef int BISECTIONS = 12
 
 @cython.final
 cdef class RuledDecoder(Rules):
-    cdef Plant plant
+    cdef ProblemData data
     cdef Graph graph
     cdef bint is_u
     cdef int most_moves, operator_limit
     cdef double unit, cycle, loosest
     cdef const int[::1] by_due
     # The station being filled:
-    cdef int64_t load[MOST_AMOUNTS]
-    cdef int[::1] members, kind_uses, kind_counts, blocked
+    cdef StationMemory memory
+    cdef Station station
+    cdef int[::1] members
     cdef int count, place
     # The last cut:
     cdef int[::1] station_of, costs, own_costs
-    cdef int stations, operators, breaches
+    cdef int station_count, operators, breaches
     cdef double squares, fullest
     # Of the priority decoder:
     cdef int[::1] rank, sequence, waiting_before, waiting_after
     cdef uint64_t[::1] ready
 
-    def __cinit__(self, Plant plant not None, bint is_u, int most_moves, int operator_limit, double unit):
-        """With an `operator_limit`, the cycle is to be found, and the plant's own must be no limit."""
-        self.plant, self.graph, self.is_u, self.unit = plant, plant.graph, is_u, unit
+    def __cinit__(self, ProblemData data not None, bint is_u, int most_moves, int operator_limit, double unit):
+        """With an `operator_limit`, the cycle is to be found, and that of the data must be no limit."""
+        self.data, self.graph, self.is_u, self.unit = data, data.graph, is_u, unit
         self.most_moves, self.operator_limit = most_moves, operator_limit
-        self.cycle = self.loosest = plant.cycle
-        self.members, self.blocked, self.station_of = np.zeros((3, plant.size), np.intc)
-        self.rank, self.sequence, self.waiting_before, self.waiting_after = np.zeros((4, plant.size), np.intc)
-        self.kind_uses, self.kind_counts = np.zeros((2, plant.column_of.shape[0] + MOST_AMOUNTS), np.intc)
-        self.costs, self.own_costs = np.zeros((2, plant.place_count + 1), np.intc)
-        self.ready = np.zeros(plant.size // 64 + 1, np.uint64)
-        due = np.asarray(plant.due)
-        due_count = 0 if plant.is_rebalancing else np.sum(due < NEVER)
+        self.cycle = self.loosest = data.cycle
+        self.members, self.station_of = np.zeros((2, data.size), np.intc)
+        self.rank, self.sequence, self.waiting_before, self.waiting_after = np.zeros((4, data.size), np.intc)
+        self.memory = StationMemory(data, 1)
+        self.station = self.memory.station(0)
+        self.costs, self.own_costs = np.zeros((2, data.place_count + 1), np.intc)
+        self.ready = np.zeros(data.size // 64 + 1, np.uint64)
+        due = np.asarray(data.due)
+        due_count = 0 if data.is_rebalancing else np.sum(due < NEVER)
         self.by_due = np.argsort(due, kind="stable")[:due_count].astype(np.intc)
-        self.shortest = max(plant.graph.longest // plant.most_operators, plant.graph.total // max(operator_limit, 1), 1)
+        self.shortest = max(data.graph.longest // data.most_operators, data.graph.total // max(operator_limit, 1), 1)
 
     def last_cut(self):
         """Each node's station, or None if a rule is broken."""
@@ -62,7 +66,7 @@ cdef class RuledDecoder(Rules):
             self.cut_shortest(sequence)
         else:
             self.cut(sequence)
-        self.work = 40 * self.plant.size * (BISECTIONS if goal == CYCLE_TIME else 1)
+        self.work = 40 * self.data.size * (BISECTIONS if goal == CYCLE_TIME else 1)
         if self.breaches:
             self.size = INT64_MAX
             return self.worst_feasible(goal) * (1 + self.breaches)
@@ -75,13 +79,13 @@ cdef class RuledDecoder(Rules):
         return self.operators + (0.5 - spread if goal == PACKING else spread)
 
     cdef double worst_feasible(self, Goal goal) noexcept nogil:
-        cdef double most = self.plant.size * self.plant.most_operators + 1
+        cdef double most = self.data.size * self.data.most_operators + 1
         if goal == CYCLE_TIME:
             return self.loosest * self.unit
         return most * sqrt(most) * self.loosest * self.unit if goal == EQUATION_7 else most
 
     cdef double worst(self, Goal goal) noexcept nogil:
-        return self.worst_feasible(goal) * (4 * self.plant.task_count + 2)
+        return self.worst_feasible(goal) * (4 * self.data.task_count + 2)
 
     # Cutting a sequence into stations
 
@@ -103,29 +107,29 @@ cdef class RuledDecoder(Rules):
 
     cdef void cut(self, const int* sequence) noexcept nogil:
         """A station takes from the front while it can and, on a U-line, then from the back."""
-        cdef int front = 0, back = self.plant.size - 1, from_front, kept, at, passed = 0
-        self.stations = self.operators = self.breaches = 0
+        cdef int front = 0, back = self.data.size - 1, from_front, kept, at, passed = 0
+        self.station_count = self.operators = self.breaches = 0
         self.squares = self.fullest = 0
         self.costs[:] = 0
         while front <= back:
             self.place = passed
-            while front + self.count <= back and self.take(sequence[front + self.count], self.plant.most_operators):
+            while front + self.count <= back and self.take(sequence[front + self.count], self.data.most_operators):
                 pass
             from_front = self.count
             while self.is_u and front + self.count <= back:
-                if not self.take(sequence[back - self.count + from_front], self.plant.most_operators):
+                if not self.take(sequence[back - self.count + from_front], self.data.most_operators):
                     break
             kept = self.fullest_start()
             while self.count > kept:
                 self.give_back()
             front, back = front + min(kept, from_front), back - max(kept - from_front, 0)
             passed = self.close(passed)
-        for at in range(self.plant.size):
-            self.breaches += self.station_of[at] != self.station_of[self.plant.lead[at]]
+        for at in range(self.data.size):
+            self.breaches += self.station_of[at] != self.station_of[self.data.lead[at]]
         if self.operator_limit:
             self.breaches += max(self.operators - self.operator_limit, 0)
-        if self.plant.is_rebalancing:
-            at = self.costs[self.plant.place_count] + self.plant.task_count
+        if self.data.is_rebalancing:
+            at = self.costs[self.data.place_count] + self.data.task_count
             self.breaches += at // MISPLACED + max(at % MISPLACED - self.most_moves, 0)
 
     cdef int fullest_start(self) noexcept nogil:
@@ -133,38 +137,38 @@ cdef class RuledDecoder(Rules):
         cdef int64_t load[MOST_AMOUNTS]
         cdef int at, amount, kept = self.count
         cdef double busy, busiest = 0
-        if self.plant.most_operators == 1:
+        if self.data.most_operators == 1:
             return kept
-        for amount in range(self.plant.amount_count):
+        for amount in range(self.data.amount_count):
             load[amount] = 0
         for at in range(self.count):
-            for amount in range(self.plant.amount_count):
-                load[amount] += self.plant.amounts[self.members[at], amount]
-            busy = <double>load[TIME] / min(self.operators_for(load), self.plant.most_operators)
+            for amount in range(self.data.amount_count):
+                load[amount] += self.data.amounts[self.members[at], amount]
+            busy = <double>load[TIME] / min(self.operators_for(load), self.data.most_operators)
             if busy >= busiest:
                 kept, busiest = at + 1, busy
         return kept
 
     cdef int close(self, int passed) noexcept nogil:
         """Count the station, and empty it. Returns the first place for the next."""
-        cdef int at, operators = self.operators_for(self.load), place = passed
-        self.breaches += operators > self.plant.most_operators
-        operators = min(operators, self.plant.most_operators)
-        cdef double idle = self.cycle - <double>self.load[TIME] / operators
+        cdef int at, operators = self.operators_for(self.station.load), place = passed
+        self.breaches += operators > self.data.most_operators
+        operators = min(operators, self.data.most_operators)
+        cdef double idle = self.cycle - <double>self.station.load[TIME] / operators
         self.squares += operators * idle * idle
-        self.fullest = max(self.fullest, self.need(self.load) / operators)
-        if self.plant.is_rebalancing:
+        self.fullest = max(self.fullest, stations.need(self.data, self.station.load) / operators)
+        if self.data.is_rebalancing:
             self.match_today()
         else:
             place = self.common_place(-1, passed)
             self.breaches += place == NEVER
             place = passed if place == NEVER else place
         for at in range(self.count):
-            self.station_of[self.members[at]] = self.stations
-        self.stations, self.operators = self.stations + 1, self.operators + operators
+            self.station_of[self.members[at]] = self.station_count
+        self.station_count, self.operators = self.station_count + 1, self.operators + operators
         while self.count:
             self.give_back()
-        return 0 if self.plant.is_rebalancing else place + 1
+        return 0 if self.data.is_rebalancing else place + 1
 
     cdef void match_today(self) noexcept nogil:
         """costs[p]: the least of misplaced tasks less tasks that stay, for the stations so far within p places."""
@@ -172,31 +176,24 @@ cdef class RuledDecoder(Rules):
         self.own_costs[:] = 0
         for at in range(self.count):
             node = self.members[at]
-            as_new += MISPLACED * (self.plant.allowed_row[node] >= 0)
-            for place in range(self.plant.place_count):
-                self.own_costs[place] += MISPLACED * (not self.plant.allows(node, place))
-                self.own_costs[place] -= self.plant.homes_between(node, place, place)
-        for place in range(self.plant.place_count, 0, -1):
+            as_new += MISPLACED * (self.data.allowed_row[node] >= 0)
+            for place in range(self.data.place_count):
+                self.own_costs[place] += MISPLACED * (not self.data.allows(node, place))
+                self.own_costs[place] -= self.data.homes_between(node, place, place)
+        for place in range(self.data.place_count, 0, -1):
             self.costs[place] = min(self.costs[place] + as_new, self.costs[place - 1] + self.own_costs[place - 1])
         self.costs[0] += as_new
-        for place in range(self.plant.place_count):
+        for place in range(self.data.place_count):
             self.costs[place + 1] = min(self.costs[place + 1], self.costs[place])
 
     # One station
 
-    cdef inline double need(self, const int64_t* load) noexcept nogil:
-        cdef double need = load[TIME] + self.plant.margin(load)
-        cdef int amount
-        for amount in range(VARIANCE + 1, self.plant.first_total):
-            need = max(need, load[amount] * self.plant.share[amount] * self.plant.cycle)
-        return need
-
     cdef inline int operators_for(self, const int64_t* load) noexcept nogil:
         """One more than a station may have, if none will do."""
         cdef int operators = 1
-        cdef double need = self.need(load) if self.operator_limit else 0
-        while operators <= self.plant.most_operators:
-            if need <= operators * self.cycle and self.plant.fits(load, operators):
+        cdef double need = stations.need(self.data, load) if self.operator_limit else 0
+        while operators <= self.data.most_operators:
+            if need <= operators * self.cycle and self.data.fits(load, operators):
                 break
             operators += 1
         return operators
@@ -207,53 +204,50 @@ cdef class RuledDecoder(Rules):
         while at < self.count and place < NEVER:
             each = node if at < 0 else self.members[at]
             at += 1
-            if each >= 0 and not self.plant.allows(each, place):
-                place, at = max(place + 1, self.plant.first_place[each]), -1
-                place = NEVER if place > self.plant.last_place[each] else place
+            if each >= 0 and not self.data.allows(each, place):
+                place, at = max(place + 1, self.data.first_place[each]), -1
+                place = NEVER if place > self.data.last_place[each] else place
         return place
 
     cdef bint take(self, int node, int most_operators) noexcept nogil:
         """Add a node if the station then keeps the rules. An empty one takes any."""
-        cdef int at, place = self.place
-        cdef bint holds = self.blocked[node] == 0
-        if self.count and self.load[TIME] + self.plant.amounts[node, TIME] > most_operators * self.cycle * (1 + 1e-9):
+        cdef int place = self.place
+        if self.count and not self.has_room_for(node, most_operators):
             return False
-        if self.plant.allowed_row[node] >= 0:
+        if self.data.allowed_row[node] >= 0:
             place = self.common_place(node, place)
+        if self.count and place == NEVER:
+            return False
         self.members[self.count] = node
         self.count += 1
-        self.tally(node, 1)
-        for at in range(self.plant.kind_limits.shape[0]):
-            holds &= self.kind_counts[at] <= self.plant.kind_limits[at]
-        if self.count > 1 and not (holds and place < NEVER and self.operators_for(self.load) <= most_operators):
-            self.give_back()
-            return False
-        self.place = self.place if place == NEVER else place
+        stations.add(self.data, &self.station, node)
+        if place < NEVER:
+            self.place = place
         return True
+
+    cdef inline bint has_room_for(self, int node, int operators) noexcept nogil:
+        """At the decoder's own cycle time too, where that is being bisected."""
+        cdef int64_t load[MOST_AMOUNTS]
+        if self.station.load[TIME] + self.data.amounts[node, TIME] > operators * self.cycle * (1 + 1e-9):
+            return False
+        if not stations.admits(self.data, &self.station, node, operators):
+            return False
+        if not self.operator_limit:
+            return True
+        stations.load_with(self.data, &self.station, node, -1, load)
+        return stations.need(self.data, load) <= operators * self.cycle
 
     cdef inline void give_back(self) noexcept nogil:
         self.count -= 1
-        self.tally(self.members[self.count], -1)
-
-    cdef void tally(self, int node, int step) noexcept nogil:
-        cdef int at, kind
-        for at in range(self.plant.amount_count):
-            self.load[at] += step * self.plant.amounts[node, at]
-        for at in range(self.plant.first_kind[node], self.plant.first_kind[node + 1]):
-            kind = self.plant.kinds[at]
-            self.kind_counts[self.plant.column_of[kind]] -= self.kind_uses[kind] > 0
-            self.kind_uses[kind] += step
-            self.kind_counts[self.plant.column_of[kind]] += self.kind_uses[kind] > 0
-        for at in range(self.plant.first_rival[node], self.plant.first_rival[node + 1]):
-            self.blocked[self.plant.rivals[at]] += step
+        stations.remove(self.data, &self.station, self.members[self.count])
 
     # Filling stations by priority
 
     cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil:
         """A station takes the most urgent ready node that keeps the rules; but first those whose places run out."""
-        cdef int at, node, operators, urgent, front = 0, back = self.plant.size - 1, place = 0
-        self.cycle, self.work = capacity if self.operator_limit else self.plant.cycle, 20 * self.plant.size
-        for at in range(self.plant.size):
+        cdef int at, node, operators, urgent, front = 0, back = self.data.size - 1, place = 0
+        self.cycle, self.work = capacity if self.operator_limit else self.data.cycle, 20 * self.data.size
+        for at in range(self.data.size):
             node = order[at]
             self.rank[node] = at
             self.waiting_before[node] = self.graph.first_predecessor[node + 1] - self.graph.first_predecessor[node]
@@ -263,18 +257,22 @@ cdef class RuledDecoder(Rules):
         while front <= back:
             self.place, operators, urgent = place, 1, self.urgent_until(place)
             while True:
-                node = self.next_node(order, operators, urgent, True) if urgent >= 0 else -1
-                node = self.next_node(order, operators, NEVER, True) if node < 0 else node
-                node = self.next_node(order, operators, NEVER, False) if node < 0 and self.count == 0 else node
+                node = -1
+                if urgent >= 0:
+                    node = self.next_node(order, operators, urgent, True)
+                if node < 0:
+                    node = self.next_node(order, operators, NEVER, True)
+                if node < 0 and self.count == 0:
+                    node = self.next_node(order, operators, NEVER, False)
                 if node < 0:
                     break
-                operators = min(self.operators_for(self.load), self.plant.most_operators)
+                operators = min(self.operators_for(self.station.load), self.data.most_operators)
                 if self.waiting_before[node] == 0:
                     self.sequence[front], front = node, front + 1
                 else:
                     self.sequence[back], back = node, back - 1
                 self.release(node)
-            place = 0 if self.plant.is_rebalancing else self.place + 1
+            place = 0 if self.data.is_rebalancing else self.place + 1
             while self.count:
                 self.give_back()
         return &self.sequence[0]
@@ -285,9 +283,9 @@ cdef class RuledDecoder(Rules):
         for at in range(self.by_due.shape[0]):
             node = self.by_due[at]
             if self.waiting_before[node] >= 0:
-                time += self.plant.amounts[node, TIME]
-                if self.plant.due[node] - place <= 1 + URGENCY * time / self.cycle:
-                    until = self.plant.due[node]
+                time += self.data.amounts[node, TIME]
+                if self.data.due[node] - place <= 1 + URGENCY * time / self.cycle:
+                    until = self.data.due[node]
         return until
 
     cdef int next_node(self, const int* order, int operators, int due, bint keeps_place) noexcept nogil:
@@ -300,14 +298,14 @@ cdef class RuledDecoder(Rules):
                 node = order[64 * word + lowest_bit(ranks)]
                 ranks &= ranks - 1
                 self.work += 4
-                if keeps_place and not self.plant.is_rebalancing and self.plant.first_place[node] > self.place:
+                if keeps_place and not self.data.is_rebalancing and self.data.first_place[node] > self.place:
                     continue
-                if self.plant.due[node] <= due and self.take(node, operators):
+                if self.data.due[node] <= due and self.take(node, operators):
                     return node
         return -1
 
     cdef void release(self, int node) noexcept nogil:
-        """A node that has been placed waits for less than nothing."""
+        """Mark a node as placed, with counts below 0 that can never return to 0, and free those that waited for it."""
         cdef int arc, other
         remove(&self.ready[0], self.rank[node])
         self.waiting_before[node] = self.waiting_after[node] = -1

@@ -14,9 +14,9 @@ from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, require_line
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
 from alb_ext.solvers.metaheuristics.choices import OBJECTIVES, PROFILES
-from alb_ext.solvers.metaheuristics.meter import CURRENT, BudgetSpent
 from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence, scoring_for
 from alb_ext.solvers.metaheuristics.swarm import kernels
+from alb_ext.solvers.meter import CURRENT, BudgetSpent
 
 Keys = NDArray[np.float64]
 
@@ -89,7 +89,8 @@ class Decoder:
 
     def _counted(self, keys: Keys) -> NDArray[np.float64]:
         meter = CURRENT.get() or (self._meter if self._meter and self._meter.is_open else None)
-        allowed = keys[: meter.allowance(len(keys))] if meter else keys
+        cost = len(self._scorings)  # each station count is an evaluation, as it is for the built-in methods
+        allowed = keys[: meter.allowance(len(keys), cost)] if meter else keys
         with self._in_use:
             fitness = np.min(self._fitness(allowed), axis=0)
         if meter:
@@ -97,6 +98,7 @@ class Decoder:
                 fitness,
                 self._goal if meter.asks(self._own_line, self._counts) else None,
                 partial(self._balance, allowed),
+                cost,
             )
         if len(allowed) < len(keys):
             raise BudgetSpent

@@ -11,7 +11,7 @@ from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.line import Line, view
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.cycles import staffed
-from alb_ext.solvers.general.shop import Forms, Shop
+from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from alb_ext.solvers.metaheuristics._ruled import RuledDecoder
 from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence
 
@@ -19,22 +19,24 @@ from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence
 class RuledScoring(Scoring):
     def __init__(self, line: Line, goal: str, stations: int | None) -> None:
         fields = view(line)
-        forms = Forms(fields)
+        formulations = Formulations(fields)
         cycle = fields.cycle_time or 2 * fields.need(range(len(line)))
-        shop = Shop(forms, forms.straight, cycle)
-        shop = shop.of(forms.whole) if shop.is_impossible else shop  # only a U can then keep its tasks together
-        self.line, self.stations, self.unit, self._shop = line, stations, forms.amounts.units[TIME], shop
+        problem = Subproblem(formulations, formulations.straight, cycle)
+        problem = (
+            problem.of(formulations.whole) if problem.is_impossible else problem
+        )  # only a U can then keep its tasks together
+        self.line, self.stations, self.unit, self._problem = line, stations, formulations.amounts.units[TIME], problem
         self._goal, unit = goal if stations is None else "cycle-time", float(self.unit)
-        self._decoder = RuledDecoder(shop.plant, fields.is_u, forms.most_moves, stations or 0, unit)
-        capacity = max(int(shop.capacity.limits[1, TIME]), 1)
-        self.objective = Objective(shop.nodes.graph, self._goal, capacity, unit, False, stations or 1, self._decoder)
+        self._decoder = RuledDecoder(problem.data, fields.is_u, formulations.most_moves, stations or 0, unit)
+        capacity = max(int(problem.capacity.limits[1, TIME]), 1)
+        self.objective = Objective(problem.nodes.graph, self._goal, capacity, unit, False, stations or 1, self._decoder)
 
     def keys_of_nodes(self, keys: NDArray[np.float64]) -> NDArray[np.float64]:
         """A node goes by the key of its first task."""
-        return np.ascontiguousarray(keys[:, np.unique(self._shop.nodes.node_of, return_index=True)[1]])
+        return np.ascontiguousarray(keys[:, np.unique(self._problem.nodes.node_of, return_index=True)[1]])
 
     def sequence_of(self, balance: Balance) -> list[int]:
-        nodes, index, returning = self._shop.nodes, view(self.line).index, set(balance.return_leg)
+        nodes, index, returning = self._problem.nodes, view(self.line).index, set(balance.return_leg)
         position, last = np.zeros(nodes.size, int), 2 * balance.station_count - 1
         for station, tasks in enumerate(balance.stations):
             for task in tasks:
@@ -53,9 +55,9 @@ class RuledScoring(Scoring):
 
     def balance_of(self, sequence: Sequence) -> Balance | None:
         self.objective.pack(sequence)
-        if (station_of := self._decoder.last_cut()) is None or self._shop.nodes.is_impossible:
+        if (station_of := self._decoder.last_cut()) is None or self._problem.nodes.is_impossible:
             return None
-        fields, nodes = view(self.line), self._shop.nodes
+        fields, nodes = view(self.line), self._problem.nodes
         rank, order = np.argsort(sequence), fields.graph.order_array()
         stations: list[list[int]] = [[] for _ in range(station_of.max() + 1)]
         for task in order[np.argsort(rank[nodes.node_of[order]], kind="stable")].tolist():

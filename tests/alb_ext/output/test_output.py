@@ -1,5 +1,4 @@
 import csv
-import re
 import shutil
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +9,8 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matplotlib.backends.backend_pdf import PdfPages
+from pypdf import PdfReader
+from rich.cells import cell_len
 
 from alb_ext import (
     AllowedStations,
@@ -113,17 +113,14 @@ def test_names_stay_text_in_files(nasty, tmp_path):
 
 
 @pytest.mark.parametrize("description", ["", "Fit the bracket, and tighten each bolt to the torque on the card. " * 4])
-def test_the_pdf_lists_every_task_in_full(tmp_path, monkeypatch, description):
+def test_the_pdf_lists_every_task_in_full(tmp_path, description):
     tasks = [f"{'long-' * 12}{number:02}" for number in range(8)]
     line = Line(dict.fromkeys(tasks, 1), [], 4, descriptions=dict.fromkeys(tasks, description) if description else None)
-    pages, savefig = [], PdfPages.savefig
-    monkeypatch.setattr(
-        PdfPages, "savefig", lambda pdf, figure, **more: pages.append(figure) or savefig(pdf, figure, **more)
-    )
     solve(line).save(tmp_path / "a.pdf")
-    listing = "".join(word for page in pages for text in page.texts for word in text.get_text().split())
+    pages = PdfReader(tmp_path / "a.pdf").pages
+    listing = "".join(word for page in pages for word in page.extract_text().split())
     assert [task for task in tasks if task + description.replace(" ", "") not in listing] == []
-    assert len(set(re.findall(rb"/MediaBox \[.*?\]", (tmp_path / "a.pdf").read_bytes()))) == 1
+    assert len({tuple(page.mediabox) for page in pages}) == 1
     assert listing.count("Workforeachunit") == 2
 
 
@@ -230,7 +227,19 @@ def test_a_page_leads_with_what_an_engineer_asks_and_colours_by_a_column(browser
     page = opened(browser, solve(read(write_csv(tmp_path, table), 40, color_by="Class")), tmp_path)
     assert page.inner_text(".measures").split("\n")[:4] == ["90", "Output per hour", "1", "Operators"]
     assert "moothness" not in page.inner_text(".measures")
-    assert "--max-kinds Side=1" in page.inner_text(".notice")
+    assert "does not model two-sided" in page.inner_text(".notice")
     chart = page.locator("svg").first
     assert all(words in chart.text_content() for words in ("VA (75%)", "waste (25%)"))
     assert "#8fcb9b" in chart.inner_html()
+
+
+def test_the_terminal_aligns_wide_letters():
+    line = Line({"a": 3, "b": 3}, [], 4, current_stations={"a": "조립", "b": "test"}, rules=[Rebalance()])
+    rows = str(solve(line)).splitlines()[1:3]
+    assert len({cell_len(row[: row.index("█")]) for row in rows}) == 1
+
+
+def test_a_crowded_chart_names_its_tasks_and_stations(tmp_path):
+    solve(Line({f"t{number}": 5 for number in range(210)}, [], 10), "rpw").save(tmp_path / "a.svg")
+    texts = set(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
+    assert {"t0", "t209", "105"} <= texts

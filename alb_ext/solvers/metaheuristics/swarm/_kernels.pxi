@@ -7,9 +7,9 @@ from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from alb_ext.kernel._bits cimport lowest_bit
-from alb_ext.kernel._cards cimport MOST_CARDS, Card, write_cards
+from alb_ext.kernel._packed_tasks cimport MOST_PACKED_TASKS, PackedTask, pack_tasks
 from alb_ext.kernel._graph cimport SLOTS, Graph
-from alb_ext.kernel._ladder cimport Ladder
+from alb_ext.kernel._time_ranks cimport TimeRanks
 from alb_ext.kernel._random cimport random_word
 from alb_ext.kernel._filler cimport Filler, starts_at_back
 from alb_ext.kernel._objective cimport CYCLE_TIME, Objective
@@ -25,7 +25,7 @@ include "_streams.pxi"
 include "_network.pxi"
 include "_packer.pxi"
 include "_decoder.pxi"
-include "_crew.pxi"
+include "_batch_decoder.pxi"
 include "_swarm.pxi"
 include "_fss.pxi"
 include "_pso.pxi"

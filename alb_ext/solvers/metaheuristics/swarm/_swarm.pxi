@@ -7,7 +7,7 @@ cdef inline Floats* rows_of(float[:, :, ::1] school, int block) noexcept nogil:
 cdef class Swarm(Search):
     cdef Decoder decoder
     cdef Filler filler  # None with the paper's decoder
-    cdef Crew crew  # does the filler's work on short lines
+    cdef BatchPriorityDecoder batch_decoder  # does the filler's work on short lines
     cdef int batch_size, batch_count  # a batch is the blocks that are evaluated together
     cdef int[::1] by_priority
     cdef int population, direction
@@ -25,8 +25,8 @@ cdef class Swarm(Search):
         self.direction, self.batch_size = parameters.direction_code, 1
         if parameters.decoder == "priority":
             self.filler = Filler(self.graph, True, objective.rules)
-            if self.decoder.packs_in_lanes and self.task_count <= MOST_CARDS and self.graph.longest <= TIME_MASK:
-                self.crew, self.batch_size = Crew(self.graph, self.direction), BYTE_LANES // LANES
+            if self.decoder.packs_in_lanes and self.task_count <= MOST_PACKED_TASKS and self.graph.longest <= TIME_MASK:
+                self.batch_decoder, self.batch_size = BatchPriorityDecoder(self.graph, self.direction), BYTE_LANES // LANES
             self.by_priority = np.zeros(self.task_count, np.intc)
         self.authors = parameters.profile == "authors"
         self.block_count = (self.population + 15) // 16 * PARTS
@@ -89,7 +89,7 @@ cdef class Swarm(Search):
         if self.filler is None:
             self.evaluate_sequences(rows_of(keys, first), count, fitness + first * LANES, counts)
         else:
-            done = 0 if self.crew is None else self.evaluate_by_crew(first, keys, count, fitness, counts)
+            done = 0 if self.batch_decoder is None else self.evaluate_by_crew(first, keys, count, fitness, counts)
             self.evaluate_singly(first * LANES + done, first * LANES + count, keys, fitness, counts)
 
     @cython.final
@@ -138,17 +138,17 @@ cdef class Swarm(Search):
         for fish in range(count):
             if fish % LANES == 0:
                 self.decoder.rank(rows_of(keys, first_block + fish // LANES), self.key_scale)
-            self.crew.brief(fish, self.decoder)
-        self.crew.fill(count, capacity)
+            self.batch_decoder.take_priorities(fish, self.decoder)
+        self.batch_decoder.fill(count, capacity)
         self.budget.spend(count * self.filler.work // 2)
         for fish in range(count):
             lane = fish % LANES
             if lane == 0:
-                self.decoder.packer.score(<Words*>&self.crew.sequences[fish // LANES, 0, 0], TIME_MASK, scores)
+                self.decoder.packer.score(<Words*>&self.batch_decoder.sequences[fish // LANES, 0, 0], TIME_MASK, scores)
             fitness[first_block * LANES + fish] = scores[lane]
             self.evaluations += 1
             if counts and scores[lane] < self.best_fitness:
-                self.keep(self.crew.sequence_of(fish), scores[lane], self.decoder.packer.sizes[lane], self.evaluations)
+                self.keep(self.batch_decoder.sequence_of(fish), scores[lane], self.decoder.packer.sizes[lane], self.evaluations)
                 if self.working_cycle() != capacity:
                     return fish + 1
         return count

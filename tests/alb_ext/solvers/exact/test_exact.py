@@ -39,7 +39,7 @@ def bits(line, tasks):
     return np.array([sum(1 << view(line).index[task] for task in tasks)], np.uint64)
 
 
-def stations_of(line, assignment):
+def plans_of(line, assignment):
     return [[line.tasks[at] for at in np.flatnonzero(assignment == k)] for k in range(assignment.max() + 1)]
 
 
@@ -124,7 +124,7 @@ def test_each_branch_and_bound_on_its_own(ends):
         branch = _branch.Branch(model, Bounds(model, *rest), ends, RANKINGS[3].weights(model, ends[0]), 10**7)
         target = len(line)
         while target and (found := branch.run(target, 10**12, Budget())) is not None:
-            stations = stations_of(line, found)
+            stations = plans_of(line, found)
             reference.assert_feasible(line, stations, line.cycle_time)
             target = len(stations) - 1
         assert target == fewest - 1
@@ -142,7 +142,7 @@ def test_a_wide_beam_that_prunes_by_the_bounds_still_reaches_the_optimum(line, e
 def test_annealing_keeps_to_the_precedence_and_the_cycle_time(line, heat):
     start = assignments.packed(view(line).graph, line.cycle_time)
     found = Annealer(view(line).graph, start, line.cycle_time, 1).run(2000, heat, False, Budget())
-    reference.assert_feasible(line, stations_of(line, found), line.cycle_time)
+    reference.assert_feasible(line, plans_of(line, found), line.cycle_time)
     assert set(found) == set(start)
 
 

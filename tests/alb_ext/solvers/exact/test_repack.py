@@ -13,14 +13,14 @@ from alb_ext.solvers.exact import cycles
 from alb_ext.solvers.exact._repack import Repacker
 from alb_ext.solvers.exact.tuning import RepackingTuning
 from tests import reference
-from tests.alb_ext.solvers.exact.test_exact import stations_of
+from tests.alb_ext.solvers.exact.test_exact import plans_of
 from tests.strategies import lines
 
 
 def fewest_found(line, start, seed, work):
     repacker, fewest = Repacker(view(line).graph, start, line.cycle_time, RepackingTuning(), seed), len(line) + 1
     while (found := repacker.run(fewest - 1, work, Budget())) is not None:
-        reference.assert_feasible(line, stations_of(line, found), line.cycle_time)
+        reference.assert_feasible(line, plans_of(line, found), line.cycle_time)
         assert assignments.count(found) == len(np.unique(found)) < fewest
         fewest = assignments.count(found)
     return fewest

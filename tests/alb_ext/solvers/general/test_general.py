@@ -29,7 +29,7 @@ from alb_ext.model.line import view
 from alb_ext.solvers.general import sweeps
 from alb_ext.solvers.general.bounds import ONE, first_bounds, stronger_bounds, with_tails
 from alb_ext.solvers.general.covering import Covering
-from alb_ext.solvers.general.shop import Forms, Shop
+from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from tests import ruled
 
 seeds = st.integers(0, 10**9)
@@ -65,7 +65,10 @@ def test_feasibility(seed, count):
     spec = ruled.spec(seed, most=5)
     result, best = solve(spec.line(), operators=count, cycle_time=spec.cycle, smooth=0), spec.fewest_operators()
     assert result.status == ("feasible" if best and best[0] <= count else "infeasible")
-    assert result.conflict if result.status == "infeasible" else result.operator_count <= count
+    if result.status == "infeasible":
+        assert result.conflict
+    else:
+        assert result.operator_count <= count
 
 
 @given(seed=seeds, low=st.integers(1, 3), span=st.integers(0, 2))
@@ -88,32 +91,35 @@ def test_shortest_cycle_and_highest_efficiency(seed, low, span):
 
 
 def test_the_bounds_and_the_branch_and_bound_on_their_own():
-    """Without the coolings and beams, which settle most small lines before any proof is needed."""
+    """Without the annealing runs and beams, which settle most small lines before any proof is needed."""
     reached = Counter()
     for seed in range(400):
         spec = ruled.spec(seed)
-        forms, best = Forms(view(spec.line())), spec.fewest_operators()
-        shop = Shop(forms, forms.with_moves, forms.line.cycle_time)
-        if shop.is_impossible:
+        formulations, best = Formulations(view(spec.line())), spec.fewest_operators()
+        problem = Subproblem(formulations, formulations.with_moves, formulations.line.cycle_time)
+        if problem.is_impossible:
             assert best is None
             continue
-        covering, bounds = Covering(shop), stronger_bounds(shop, first_bounds(shop), Budget())
+        covering, bounds = Covering(problem), stronger_bounds(problem, first_bounds(problem), Budget())
         covering.run(best[0] if best else 99, 10**12, Budget())
-        bounds = with_tails(shop, bounds.with_weighting(covering.prices))
+        bounds = with_tails(problem, bounds.with_weighting(covering.prices))
         assert best is None or bounds.lower <= best[0]
         reached["the LP beats the total time"] += (
-            covering.prices.sum() / ONE > 1.05 * forms.line.total_time / spec.cycle
+            covering.prices.sum() / ONE > 1.05 * formulations.line.total_time / spec.cycle
         )
 
-        def branch(target, bounds=bounds, shop=shop, forms=forms, **settings):
+        def branch(target, bounds=bounds, problem=problem, formulations=formulations, **settings):
             settings = sweeps.Settings(0, 2, 10**8, **settings)
-            return sweeps.sweep_job(shop, bounds, sweeps.RANKINGS[0], settings, target, forms.most_moves, Random(0))(
-                Budget()
-            )
+            return sweeps.sweep_job(
+                problem, bounds, sweeps.RANKINGS[0], settings, target, formulations.most_moves, Random(0)
+            )(Budget())
 
         found, too_few = branch(30, counts_moves=spec.max_moves is not None)
-        assert (found and found.operators, too_few) == ((best[0], best[0] - 1) if best else (None, too_few))
-        assert too_few is not None
+        if best:
+            assert (found.operators, too_few) == (best[0], best[0] - 1)
+        else:
+            assert found is None
+            assert too_few >= 30
         reached["a balance" if best else "none"] += 1
         if best and spec.today:
             assert branch(best[0], counts_moves=True, minimises_moves=True).found.moves == best[1]
@@ -122,14 +128,14 @@ def test_the_bounds_and_the_branch_and_bound_on_their_own():
 
 
 def test_a_sweep_that_dropped_a_state_claims_nothing():
-    forms = Forms(view(generate(60, rules="varying", times="middle", seed=2)))
-    shop = Shop(forms, forms.whole, forms.line.cycle_time)
+    formulations = Formulations(view(generate(60, rules="varying", times="middle", seed=2)))
+    problem = Subproblem(formulations, formulations.whole, formulations.line.cycle_time)
     for settings in (
         sweeps.Settings(2, 10**6, 10**8),
         sweeps.Settings(10**6, 3, 10**8),
         sweeps.Settings(0, 10**6, 9000),
     ):
-        job = sweeps.sweep_job(shop, first_bounds(shop), sweeps.RANKINGS[0], settings, 45, 0, Random(0))
+        job = sweeps.sweep_job(problem, first_bounds(problem), sweeps.RANKINGS[0], settings, 45, 0, Random(0))
         assert job(Budget(work=10**8)).too_few is None
 
 

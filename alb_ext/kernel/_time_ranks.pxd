@@ -3,17 +3,17 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 
 @cython.final
-cdef class Ladder:
+cdef class TimeRanks:
     # The tasks in order of time, so that "fits this room" becomes a comparison of two small numbers.
     cdef const int[::1] shortest_first
-    cdef const int[::1] rung  # of a task: how many tasks are no longer than it
+    cdef const int[::1] time_rank  # of a task: how many tasks are no longer than it
     cdef const int64_t[::1] times  # in rising order, and then one that fits nowhere
     cdef const int[::1] index  # [room >> shift]: at least this many tasks fit
     cdef int shift
     cdef int64_t longest
 
     cdef inline Py_ssize_t within(self, int64_t room) noexcept nogil:
-        """How many tasks fit. A task is one of them if its rung is no higher than that."""
+        """How many tasks fit. A task is one of them if its rank is no higher than that."""
         if room < 0:
             return 0
         room = min(room, self.longest)

@@ -10,20 +10,18 @@ from alb_ext.model.places import NEW
 from alb_ext.solvers.general._anneal import Annealer
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.nodes import NEVER, Ints, arcs_in_order, first_from, last_up_to
-from alb_ext.solvers.general.shop import Shop, Solution
+from alb_ext.solvers.general.subproblem import Solution, Subproblem
 from alb_ext.solvers.general.sweeps import Outcome
-from alb_ext.solvers.general.tuning import Recipe
-
-WORK_A_MOVE = 16
+from alb_ext.solvers.general.tuning import ANNEALING, AnnealingSchedule
 
 
 @dataclass(frozen=True)
-class Cooling:
+class AnnealingRun:
     """`start` must keep precedence and tasks that go together. It may break any other rule."""
 
-    shop: Shop
+    problem: Subproblem
     start: Solution
-    recipe: Recipe
+    schedule: AnnealingSchedule
     work: int
     seed: float
     target: int = 0
@@ -32,19 +30,23 @@ class Cooling:
 
     def __call__(self, budget: Budget) -> Outcome:
         random, stations = Random(self.seed), len(self.start.places)
-        spare = int(self.recipe.spare_slots * stations) + 2 if self.recipe.spare_slots else 0
+        spare = int(self.schedule.spare_slots * stations) + 2 if self.schedule.spare_slots else 0
         if self.target:
             spare = max(
-                spare, min(self.target, self.shop.nodes.size) // self.shop.forms.amounts.most_operators - stations
+                spare,
+                min(self.target, self.problem.nodes.size) // self.problem.formulations.amounts.most_operators
+                - stations,
             )
-        slot_of, places = _lay_out(self.shop, self.start, spare, random)
-        positions = _positions(self.shop, slot_of[self.shop.by_node(self.start)], len(places))
-        if positions is None or budget.charge(50_000 + 500 * self.shop.nodes.size):
+        slot_of, places = _lay_out(self.problem, self.start, spare, random)
+        positions = _positions(self.problem, slot_of[self.problem.by_node(self.start)], len(places))
+        if positions is None or budget.charge(50_000 + 500 * self.problem.nodes.size):
             return Outcome(None)
-        annealer = Annealer(self.shop.plant, positions, places, int(random.random() * 2**53))
-        moves = max(self.work // WORK_A_MOVE, 1)
-        slots = annealer.run(self.recipe, moves, self.target, self.most_moves, self.enough, budget)
-        return Outcome(None if slots is None else self.shop.solution(slots, places))
+        if len(places) * len(self.problem.nodes.limit_of_value) > ANNEALING.most_value_counts:
+            return Outcome(None)
+        annealer = Annealer(self.problem.data, positions, places, int(random.random() * 2**53))
+        moves = max(self.work // ANNEALING.work_a_move, 1)
+        slots = annealer.run(self.schedule, moves, self.target, self.most_moves, self.enough, budget)
+        return Outcome(None if slots is None else self.problem.solution(slots, places))
 
 
 def _evenly(count: int, chosen: int, random: Random) -> Ints:
@@ -52,26 +54,26 @@ def _evenly(count: int, chosen: int, random: Random) -> Ints:
     return ((np.arange(chosen) + random.random()) * count / max(chosen, 1)).astype(np.intc)
 
 
-def _lay_out(shop: Shop, start: Solution, spare: int, random: Random) -> tuple[Ints, Ints]:
+def _lay_out(problem: Subproblem, start: Solution, spare: int, random: Random) -> tuple[Ints, Ints]:
     """The slot of each station, and the place of each slot."""
     stations = len(start.places)
-    if shop.nodes.is_rebalancing:
-        return _among_todays(start.places, shop.nodes.places.count, spare, random)
-    extent = max(stations + spare, shop.nodes.places.count)
-    places = _spread_places(shop, start, extent, random)
+    if problem.nodes.is_rebalancing:
+        return _among_todays(start.places, problem.nodes.places.count, spare, random)
+    extent = max(stations + spare, problem.nodes.places.count)
+    places = _spread_places(problem, start, extent, random)
     unused = np.setdiff1d(np.arange(max(extent, places[-1] + 1)), places)
     slots = np.union1d(places, unused[_evenly(len(unused), min(spare, len(unused)), random)]).astype(np.intc)
     return np.searchsorted(slots, places).astype(np.intc), slots
 
 
-def _spread_places(shop: Shop, start: Solution, extent: int, random: Random) -> Ints:
+def _spread_places(problem: Subproblem, start: Solution, extent: int, random: Random) -> Ints:
     """Numbered places, with the empty ones as evenly between them as the allowed stations let them be."""
     count = len(start.places)
     wanted = np.setdiff1d(np.arange(extent), _evenly(extent, extent - count, random))[:count].astype(np.intc)
-    if not shop.nodes.places.masks:
+    if not problem.nodes.places.masks:
         return wanted
-    masks, station_of = [-1] * count, shop.by_node(start)
-    for node, mask in shop.nodes.places.masks.items():
+    masks, station_of = [-1] * count, problem.by_node(start)
+    for node, mask in problem.nodes.places.masks.items():
         masks[station_of[node]] &= mask
     latest = [NEVER]
     for mask in reversed(masks):
@@ -95,48 +97,50 @@ def _among_todays(places: Ints, count: int, spare: int, random: Random) -> tuple
     return np.argsort(order)[: len(places)].astype(np.intc), slot_places.astype(np.intc)
 
 
-def _positions(shop: Shop, slots: Ints, slot_count: int) -> Ints | None:
+def _positions(problem: Subproblem, slots: Ints, slot_count: int) -> Ints | None:
     """On a U-line, with the fewest nodes on the return leg. None if no legs keep precedence, or a unit is split."""
     positions, last = slots.tolist(), 2 * slot_count - 1
-    for before, after in arcs_in_order(shop.nodes.graph) if shop.nodes.is_u else ():
+    for before, after in arcs_in_order(problem.nodes.graph) if problem.nodes.is_u else ():
         if positions[before] > positions[after] and positions[after] < slot_count:
             positions[after] = last - positions[after]
-    found, arcs = np.array(positions, np.intc), shop.nodes.graph.arc_array()
-    holds = (found[arcs[:, 0]] <= found[arcs[:, 1]]).all() and (slots == slots[shop.nodes.lead]).all()
+    found, arcs = np.array(positions, np.intc), problem.nodes.graph.arc_array()
+    holds = (found[arcs[:, 0]] <= found[arcs[:, 1]]).all() and (slots == slots[problem.nodes.lead]).all()
     return found if holds else None
 
 
-def within_windows(shop: Shop, loose: Solution) -> Solution:
+def within_windows(problem: Subproblem, loose: Solution) -> Solution:
     """A start for a repair: a balance that ignored allowed stations, stretched over the places and pushed into them."""
-    nodes, stations = shop.nodes, len(loose.places)
-    slots = shop.by_node(loose)
+    nodes, stations = problem.nodes, len(loose.places)
+    slots = problem.by_node(loose)
     if nodes.is_rebalancing:
-        return shop.solution(slots * nodes.places.count // stations, np.arange(nodes.places.count, dtype=np.intc))
+        return problem.solution(slots * nodes.places.count // stations, np.arange(nodes.places.count, dtype=np.intc))
     extent = max(nodes.places.count, stations)
     slots = slots * extent // stations
     if not nodes.is_u:
         slots = np.clip(slots, nodes.places.release, nodes.places.due)
-    return shop.solution(slots, np.arange(extent, dtype=np.intc))
+    return problem.solution(slots, np.arange(extent, dtype=np.intc))
 
 
-def from_today(shop: Shop, operators: int, random: Random) -> Solution:
+def from_today(problem: Subproblem, operators: int, random: Random) -> Solution:
     """Today's line, with precedence mended, and with stations merged into a neighbour until so few are left.
 
     The lightest stations are the likeliest to close.
     """
-    nodes, count = shop.nodes, shop.nodes.places.count
+    nodes, count = problem.nodes, problem.nodes.places.count
     starts, homes = nodes.homes
     has_home = np.diff(starts) > 0
     slots = np.where(has_home, homes[np.minimum(starts[:-1], len(homes) - 1)], 0)[nodes.lead].astype(np.intc)
-    if _positions(shop, slots, count) is None:
+    if _positions(problem, slots, count) is None:
         for before, after in arcs_in_order(nodes.graph):
             slots[after] = max(slots[after], slots[before])
     tasks, loads = np.bincount(slots, minlength=count), np.bincount(slots, nodes.amounts[:, TIME], count)
-    need = np.maximum(np.ceil(loads / shop.capacity.cycle - 0.25), 1).clip(max=shop.forms.amounts.most_operators)
+    need = np.maximum(np.ceil(loads / problem.capacity.cycle - 0.25), 1).clip(
+        max=problem.formulations.amounts.most_operators
+    )
     merged, open_places = np.arange(count, dtype=np.intc), np.flatnonzero(tasks).tolist()
     excess = int(need[open_places].sum()) - operators
     for place in sorted(
-        open_places, key=lambda place: (tasks[place] + loads[place] / shop.capacity.cycle) * (0.3 + random.random())
+        open_places, key=lambda place: (tasks[place] + loads[place] / problem.capacity.cycle) * (0.3 + random.random())
     ):
         if excess <= 0 or len(open_places) == 1:
             break
@@ -144,14 +148,14 @@ def from_today(shop: Shop, operators: int, random: Random) -> Solution:
         open_places.pop(at)
         merged[merged == place] = open_places[min(max(at - (random.random() < 0.5), 0), len(open_places) - 1)]
         excess -= int(need[place])
-    return shop.solution(merged[slots], np.arange(count, dtype=np.intc))
+    return problem.solution(merged[slots], np.arange(count, dtype=np.intc))
 
 
-def one_station_fewer(shop: Shop, solution: Solution, random: Random) -> Solution:
+def one_station_fewer(problem: Subproblem, solution: Solution, random: Random) -> Solution:
     """Two light neighbours, merged."""
-    loads = shop.loads(solution.station_of)[:, TIME]
+    loads = problem.loads(solution.station_of)[:, TIME]
     if len(loads) < 2:
         return solution
     noise = np.array([1 + 0.3 * random.random() for _ in loads[1:]])
     gone = 1 + int(np.argmin((loads[:-1] + loads[1:]) * noise))
-    return shop.rated(solution.station_of - (solution.station_of >= gone), np.delete(solution.places, gone))
+    return problem.rated(solution.station_of - (solution.station_of >= gone), np.delete(solution.places, gone))

@@ -7,7 +7,7 @@ import numpy as np
 
 
 @cython.final
-cdef class Plant:
+cdef class ProblemData:
     def __cinit__(self, nodes, capacity):
         self.graph, self.size, self.task_count = nodes.graph, nodes.graph.size, len(nodes.node_of)
         self.is_u, self.is_rebalancing = nodes.is_u, nodes.is_rebalancing
@@ -17,9 +17,10 @@ cdef class Plant:
             raise ValueError("too many amounts")
         self.limits, self.most_operators = capacity.limits, len(capacity.limits) - 1
         self.share, self.cycle, self.z = capacity.share, capacity.cycle, capacity.z
-        self.first_kind, self.kinds = nodes.kinds
-        self.column_of, self.kind_limits = nodes.column_of, nodes.kind_limits
-        self.first_rival, self.rivals = nodes.rivals
+        self.first_value, self.values = nodes.values
+        self.limit_of_value, self.distinct_limits = nodes.limit_of_value, nodes.distinct_limits
+        self.first_apart, self.apart = nodes.apart
+        self.can_clash = (np.diff(nodes.values[0]) + np.diff(nodes.apart[0]) > 0).astype(np.uint8)
         self.first_home, self.homes = nodes.homes
         self.place_count, self.allowed_row, self.allowed = nodes.places.count, nodes.places.row, nodes.places.bits
         self.first_place, self.last_place, self.due = nodes.places.first, nodes.places.last, nodes.places.due

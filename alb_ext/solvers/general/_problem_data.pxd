@@ -14,8 +14,8 @@ cdef enum:
 
 
 @cython.final
-cdef class Plant:
-    # A line with its rules at one cycle time, in flat arrays. plants.py builds it.
+cdef class ProblemData:
+    # A line with its rules at one cycle time, in flat arrays. nodes.py and amounts.py make them.
     #
     # A node is one task, or several that must share a station on a straight line. A unit is the nodes that must share
     # one: a single node, except on a U-line, where they may be on different legs. A unit's nodes are consecutive,
@@ -32,9 +32,10 @@ cdef class Plant:
     cdef double cycle, z  # in ticks of time; z is for the root of the variance, and 0 where times do not vary
 
     # Lists for each node, as in Graph.
-    cdef const int[::1] first_kind, kinds  # a kind is one value of one column
-    cdef const int[::1] column_of, kind_limits  # by kind; by column
-    cdef const int[::1] first_rival, rivals  # the leads that it must be apart from
+    cdef const int[::1] first_value, values  # under the limits on distinct values, numbered across all of those
+    cdef const int[::1] limit_of_value, distinct_limits  # which limit each value is under; what each limit is
+    cdef const int[::1] first_apart, apart  # the leads that it must be apart from
+    cdef const unsigned char[::1] can_clash  # whether either of those two lists has anything
     cdef const int[::1] first_home, homes  # today's place of each of its tasks
 
     # Places count from 0. They are today's stations if rebalancing, and otherwise the numbered places.

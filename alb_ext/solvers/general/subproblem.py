@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from alb_ext.model.constraints import require_known
 from alb_ext.model.places import NEW, earliest_places, matched_places
 from alb_ext.model.view import LineView
-from alb_ext.solvers.general._plant import Plant
+from alb_ext.solvers.general._problem_data import ProblemData
 from alb_ext.solvers.general.amounts import Capacity, amounts_of
-from alb_ext.solvers.general.nodes import KNOWN_CONSTRAINTS, NEVER, Ints, Nodes, make_nodes
+from alb_ext.solvers.general.nodes import NEVER, Ints, Nodes, make_nodes
+from alb_ext.solvers.general.validity import require_support
 
 
 class Solution(NamedTuple):
@@ -30,18 +30,18 @@ class Solution(NamedTuple):
         return [tasks[start:end] for start, end in pairwise([0, *ends])]
 
 
-class Forms:
-    """The forms in which the searches need one line. Each is built when it is first asked for."""
+class Formulations:
+    """The formulations in which the searches need one line. Each is built when it is first asked for."""
 
     def __init__(self, line: LineView, *, is_relaxed: bool = False, limits_moves: bool = True) -> None:
         """amounts.py explains `is_relaxed`."""
-        require_known(line, KNOWN_CONSTRAINTS, "the engine for lines with rules")
+        require_support(line)
         self.line, self.amounts = line, amounts_of(line, is_relaxed)
         self.most_moves = line.most_moves if limits_moves and line.most_moves is not None else NEVER
 
     @cached_property
-    def cautious(self) -> "Forms":
-        return Forms(self.line, limits_moves=self.most_moves < NEVER)
+    def cautious(self) -> "Formulations":
+        return Formulations(self.line, limits_moves=self.most_moves < NEVER)
 
     @cached_property
     def cycle_or_no_limit(self) -> Fraction:
@@ -74,19 +74,19 @@ class Forms:
 
 
 @dataclass(frozen=True)
-class Shop:
-    forms: Forms
+class Subproblem:
+    formulations: Formulations
     nodes: Nodes
     cycle_time: Fraction
     is_mirrored: bool = False
 
     @cached_property
     def capacity(self) -> Capacity:
-        return self.forms.amounts.at(self.cycle_time)
+        return self.formulations.amounts.at(self.cycle_time)
 
     @cached_property
-    def plant(self) -> Plant:
-        return Plant(self.nodes, self.capacity)
+    def data(self) -> ProblemData:
+        return ProblemData(self.nodes, self.capacity)
 
     @cached_property
     def is_impossible(self) -> bool:
@@ -95,17 +95,17 @@ class Shop:
     @property
     def stuck_nodes(self) -> NDArray[np.bool_]:
         """Those that no station can take."""
-        return np.asarray(self.nodes.is_stuck | (self.plant.operators_for(self.nodes.amounts) == 0))
+        return np.asarray(self.nodes.is_stuck | (self.data.operators_for(self.nodes.amounts) == 0))
 
     @property
     def has_two_ends(self) -> bool:
         return not self.nodes.is_u and not self.nodes.places.count
 
-    def mirrored(self) -> "Shop":
+    def mirrored(self) -> "Subproblem":
         return replace(self, nodes=replace(self.nodes, graph=self.nodes.graph.mirror()), is_mirrored=True)
 
-    def of(self, nodes: Nodes) -> "Shop":
-        return self if nodes is self.nodes else Shop(self.forms, nodes, self.cycle_time)
+    def of(self, nodes: Nodes) -> "Subproblem":
+        return self if nodes is self.nodes else Subproblem(self.formulations, nodes, self.cycle_time)
 
     def solution(self, slot_of_node: Ints, place_of_slot: Ints | None = None) -> Solution:
         """Empty slots are dropped."""
@@ -119,48 +119,48 @@ class Shop:
         return self.rated(station_of.astype(np.intc), places)
 
     def rated(self, station_of: Ints, places: Ints) -> Solution:
-        operators = self.plant.operators_for(self.loads(station_of))
+        operators = self.data.operators_for(self.loads(station_of))
         moves = 0
         if self.nodes.is_rebalancing:
-            homes = np.array(self.forms.line.homes)
+            homes = np.array(self.formulations.line.homes)
             moves = int(np.sum((places[station_of] != homes) | (homes == NEW)))
         return Solution(station_of, places, int(operators.sum()) if operators.all() else NEVER, moves)
 
     def exactly_rated(self, solution: Solution) -> Solution:
         """With the operators that the model's exact amounts need. This problem's own must be the relaxed ones."""
-        rated, amounts = self.rated(solution.station_of, solution.places), self.forms.amounts
+        rated, amounts = self.rated(solution.station_of, solution.places), self.formulations.amounts
         if amounts.is_exact or rated.operators == NEVER:
             return rated
         loads = self.loads(solution.station_of)
-        operators = self.plant.operators_for(loads)
+        operators = self.data.operators_for(loads)
         # Rounding took less than a tick off each task. Only stations that are as near as that to a limit are in doubt.
         heaviest = loads + np.outer(np.bincount(solution.station_of), amounts.is_rounded)
-        if len(doubtful := np.flatnonzero(self._wary_plant.operators_for(heaviest) != operators)):
+        if len(doubtful := np.flatnonzero(self._wary_data.operators_for(heaviest) != operators)):
             stations = solution.stations()
             operators[doubtful] = [self._exact_operators(stations[station]) for station in doubtful]
         return rated._replace(operators=int(operators.sum()) if operators.all() else NEVER)
 
     @cached_property
-    def _wary_plant(self) -> Plant:
+    def _wary_data(self) -> ProblemData:
         """It wants a little more room for the margin than the model does."""
-        return Plant(self.nodes, self.capacity._replace(cycle=self.capacity.cycle * (1 - 1e-11)))
+        return ProblemData(self.nodes, self.capacity._replace(cycle=self.capacity.cycle * (1 - 1e-11)))
 
     def _exact_operators(self, tasks: list[int]) -> int:
         """0 if no number will do."""
-        line = self.forms.line
+        line = self.formulations.line
         operators = max(math.ceil(line.need(tasks) / self.cycle_time), 1)
         keeps_totals = all(each.amounts.total(tasks) <= each.limit for each in line.station_sums)
         return operators if keeps_totals and operators <= line.most_operators else 0
 
     def loads(self, station_of: Ints) -> NDArray[np.int64]:
-        table = self.forms.amounts.table
+        table = self.formulations.amounts.table
         loads = np.zeros((station_of.max() + 1, table.shape[1]), np.int64)
         np.add.at(loads, station_of, table)
         return loads
 
     def placed(self, solution: Solution) -> Solution:
         """The same stations at the places that suit them best. They must have some that keep the rules."""
-        line, stations = self.forms.line, solution.stations()
+        line, stations = self.formulations.line, solution.stations()
         if not self.nodes.is_rebalancing:
             places = earliest_places(line, stations) if line.has_numbered_places else range(len(stations))
             return solution._replace(places=np.array(places, np.intc))

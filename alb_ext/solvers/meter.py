@@ -1,4 +1,4 @@
-"""What a Decoder counts while a study runs a user's function."""
+"""What a user's function spends in a study: through every Decoder, and every `solve` that it calls."""
 
 import math
 import time
@@ -33,7 +33,9 @@ class Meter:
     found_at: int = 0  # the evaluation that first reached the best's station count or cycle time
     objective: str | None = None
     improvements: list[tuple[int, int, float]] = field(default_factory=list)  # call, evaluation, fitness
-    best: Balance | None = None
+    best: Balance | None = None  # of the decoders
+    solved: Balance | None = None  # of the solves
+    stopped_by: str = "budget"
     is_open: bool = False
     _size: float = math.inf
     _started: float = field(default_factory=time.monotonic)
@@ -53,29 +55,51 @@ class Meter:
         own = station_range(self.stations)[0] if self.stations and self.line.cycle_time is None else range(0)
         return (line is self.line or line == self.line) and own[: len(counts) or None] == counts
 
-    def allowance(self, wanted: int) -> int:
+    def allowance(self, wanted: float, cost: int = 1) -> int:
+        """How many of the wanted, at so many evaluations each, the budget allows. The first always is."""
         is_late = self.evaluations > 0 and time.monotonic() - self._started > self.seconds
-        if is_late or self.evaluations >= self.most_evaluations:
+        left = self.most_evaluations - self.evaluations
+        if is_late or (left < cost and self.evaluations):
+            self.stopped_by = "budget" if left < cost else "time limit"
             raise BudgetSpent
-        return int(min(wanted, self.most_evaluations - self.evaluations))
+        return int(min(wanted, max(left / cost, 1)))
+
+    def count_solve(self, evaluations: int, balance: Balance | None) -> None:
+        """`balance` is the solve's answer, if that is to the study's question."""
+        with self._lock:
+            self.evaluations += evaluations
+            if balance is not None:
+                self.solved = min(filter(None, [self.solved, balance]), key=_merit)
+
+    @property
+    def answer(self) -> Balance | None:
+        return min(filter(None, [self.best, self.solved]), key=_merit, default=None)
 
     def count(
-        self, fitness: NDArray[np.float64], objective: str | None, balance_of: Callable[[int], Balance | None]
+        self,
+        fitness: NDArray[np.float64],
+        objective: str | None,
+        balance_of: Callable[[int], Balance | None],
+        cost: int = 1,
     ) -> None:
         """Values compare only under one objective: the first that is used. None is for some other line or question."""
         with self._lock:
             before, self.objective = self.evaluations, self.objective or objective
-            self.calls, self.evaluations = self.calls + 1, before + len(fitness)
+            self.calls, self.evaluations = self.calls + 1, before + cost * len(fitness)
             best = self.improvements[-1][2] if self.improvements else math.inf
             if objective is None or objective != self.objective or not len(fitness) or fitness.min() >= best:
                 return
             records = np.minimum.accumulate(np.concatenate([[best], fitness]))
             for row in np.flatnonzero(np.diff(np.minimum(records, 1e308)) < 0).tolist():
-                self.improvements.append((self.calls, before + row + 1, float(fitness[row])))
-                self._keep(balance_of(row), before + row + 1)
+                self.improvements.append((self.calls, before + cost * (row + 1), float(fitness[row])))
+                self._keep(balance_of(row), before + cost * (row + 1))
 
     def _keep(self, balance: Balance | None, evaluation: int) -> None:
         self.best = balance
         size = math.inf if balance is None else balance.operator_count * balance.cycle_time
         if size != self._size:
             self.found_at, self._size = evaluation, size
+
+
+def _merit(balance: Balance) -> tuple[float, float]:
+    return balance.operator_count * balance.cycle_time, balance.fitness

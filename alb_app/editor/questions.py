@@ -1,0 +1,108 @@
+"""The page's questions about a scenario, and their answers."""
+
+import tempfile
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from threading import Event
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from alb_app.editor import assess, faults
+from alb_app.editor.solving import Search, Tell
+from alb_app.scenarios.pins import pinned, with_pins_told
+from alb_app.scenarios.posing import Posed, labelled, pose
+from alb_app.scenarios.repair import Repair, Repaired
+from alb_app.scenarios.stations import arranged, as_balance, breaches_of, tidied
+from alb_ext import InputError, Line, Result
+from alb_ext.scenario_toolkit import Scenario, Station
+from alb_ext.toolkit import balance_of, proof
+
+LONGEST_SOLVE = 600  # seconds
+_RESULTS_KEPT = 50
+
+
+class Question(BaseModel):
+    scenario: Scenario
+    name: str = "line"
+    task: str = ""
+    is_today: bool = False  # it is about today's stations, and not those on screen
+    solve: str = ""  # names a solve, so that it can be stopped
+    seconds: float = Field(10, gt=0, le=LONGEST_SOLVE)
+    repair: bool = False
+    suffix: Literal["html", "xlsx", "csv", "json", "svg", "png", "pdf"] = "html"
+
+    def posed(self) -> tuple[Posed, list[Station]]:
+        posed = pose(self.scenario)
+        stations = assess.todays_stations(posed.line) if self.is_today else self.scenario.stations
+        return posed, tidied(posed.line, stations)
+
+
+class Answers:
+    def __init__(self) -> None:
+        # A proof is shown only for the very problem and stations that have been solved here.
+        self._results: OrderedDict[Hashable, Result] = OrderedDict()
+
+    def assess(self, question: Question) -> dict[str, Any]:
+        scenario = question.scenario
+        try:
+            posed, stations = question.posed()
+        except InputError as error:
+            return {"problems": faults.shown(error.problems, scenario)}
+        result = self._result(posed, with_pins_told(posed.line, stations, scenario.pins), stations, scenario.pins)
+        return assess.assess(posed, stations) | {
+            "line": assess.describe_line(posed, scenario),
+            "verdict": result and {"text": proof(result), "isProven": result.optimal},
+        }
+
+    def solve(self, question: Question, cancel: Event, tell: Tell) -> dict[str, Any]:
+        scenario = question.scenario
+        try:
+            posed, stations = question.posed()
+            if not posed.has_pace:
+                raise InputError("Set the pace first: a cycle time, a demand or a head count.")
+            if question.repair:
+                result = Repair(posed, stations, scenario.pins, question.seconds, cancel).run()
+                if isinstance(result, Repaired):
+                    return {"stations": result.stations, "message": str(result)}
+                found = None
+            else:
+                result, found = Search(posed, stations, scenario.pins, cancel, tell).run(question.seconds)
+        except InputError as error:
+            return {"message": " ".join(each["text"] for each in faults.shown(error.problems))}
+        if found is not None:
+            self._results[_identity(posed, found, scenario.pins)] = result
+            if len(self._results) > _RESULTS_KEPT:
+                self._results.popitem(last=False)
+            return {"stations": found}
+        if balance_of(result):
+            return {"message": "No better line was found."}
+        return {"message": proof(result), "clash": faults.clash(result, scenario)}
+
+    def export(self, question: Question) -> bytes:
+        (posed, stations), scenario = question.posed(), question.scenario
+        if breach := next(breaches_of(posed, arranged(posed.line, stations)), None):
+            raise InputError(f"Only a line that keeps its rules can be exported: {breach.text}.")
+        line = labelled(posed.line, question.name, f"{scenario.name}, {date.today().isoformat()}")
+        line = with_pins_told(line, stations, scenario.pins)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"line.{question.suffix}")
+            (self._result(posed, line, stations, scenario.pins) or as_balance(line, stations)).save(path)
+            return path.read_bytes()
+
+    def _result(self, posed: Posed, line: Line, stations: list[Station], pins: list[str]) -> Result | None:
+        """With the names, the descriptions and the order of work as they are now."""
+        result = self._results.get(_identity(posed, stations, pins))
+        return result and replace(result, _balance=as_balance(line, stations))
+
+
+def _identity(posed: Posed, stations: list[Station], pins: list[str]) -> Hashable:
+    """Of what a proof is about."""
+    found = arranged(posed.line, stations)
+    parts = list(zip(found.labels, map(frozenset, found.stations), found.operators or (), strict=True))
+    while parts and not parts[-1][1]:
+        parts.pop()
+    return posed.key, frozenset(pinned(stations, pins)), tuple(parts)

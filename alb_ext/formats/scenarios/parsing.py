@@ -1,0 +1,28 @@
+"""From the text of a project file, of any version, to a project."""
+
+from pydantic import BaseModel, ValidationError
+
+from alb_ext.base.errors import InputError
+from alb_ext.formats.scenarios import first_version
+from alb_ext.formats.scenarios.schema import FORMAT_VERSION, Project
+
+
+class _Version(BaseModel):
+    format_version: int = 1  # the first release could leave it out
+
+
+def parse_project(text: str | bytes, name: str) -> Project:
+    try:
+        version = _Version.model_validate_json(text).format_version
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{name}: its format is version {version}, and this alb reads up to {FORMAT_VERSION}; upgrade alb"
+            )
+        if version == 1:
+            return first_version.migrated(first_version.OldProject.model_validate_json(text))
+        return Project.model_validate_json(text)
+    except ValidationError as error:
+        found = error.errors()[:20]
+        raise InputError(
+            f"{name}, {'.'.join(map(str, each['loc'])) or 'top'}: {each['msg']}" for each in found
+        ) from None
