@@ -8,7 +8,7 @@ import pytest
 
 import alb_ext
 
-DEFINITION = '''
+DEFINITION = """
 from dataclasses import dataclass
 from alb_ext.base.options import Option, Takes
 from alb_ext.model.constraints import SumLimit
@@ -25,7 +25,7 @@ class MaxTasks(Rule):
 
     def _constraints(self, line):
         return [SumLimit("tasks", line.in_ticks(dict.fromkeys(line.tasks, 1)), self.limit)]
-'''
+"""
 COMMAND = "from alb_app.__main__ import main\nmain()"
 
 

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 from alb_ext import Line
 from alb_ext.scenario_toolkit import Scenario, fill_from
-from alb_ext.toolkit import Draft, ReadOptions, from_view, set_cycle_time, view
+from alb_ext.toolkit import Draft, ReadOptions, from_view, set_cycle_time, to_record, view
 
 SOURCE = "the table"
 
@@ -20,7 +20,10 @@ class Posed:
     @cached_property
     def key(self) -> str:
         """Equal for scenarios that pose the same problem."""
-        return repr((view(self.line).problem_posed(), view(self.line).origin.provisos, self.head_count))
+        words = ["name", "descriptions", "origin", "categories"]
+        if not view(self.line).is_rebalancing:
+            words.append("current_stations")
+        return repr((to_record(self.line) | dict.fromkeys(words), self.head_count))
 
     @property
     def has_pace(self) -> bool:

@@ -99,7 +99,8 @@ cdef class ShortFilling(Filling):
 
     cdef inline Wide take_back(self, Graph graph, size_t rank, Wide ready) noexcept nogil:
         cdef int at, task = self.card_at[rank].task
-        for at in range(SLOTS):  # not the packed task's: the compiler would keep what place() read, and run out of registers
+        # Not the packed task's: the compiler would keep what place() read, and run out of registers.
+        for at in range(SLOTS):
             ready &= ~self.count_up(graph.slots[task, at])
         for at in range(graph.first_successor[task] + SLOTS, graph.first_successor[task + 1]):
             ready &= ~self.count_up(graph.successors[at])

@@ -140,7 +140,7 @@ def running_measures(line: Line, arrangement: Arrangement) -> list[tuple[str, st
         ("Efficiency", share(sum(station.load for station in stations) / (operators * cycle_time or 1))),
         _bottleneck(line, slowest.label, slowest.pace),
         ("Stations", _count(len(stations))),
-        ("Cycle time", _duration(cycle_time, line.time_unit)),
+        ("Cycle time (as it would run)", _duration(cycle_time, line.time_unit)),
     ]
 
 

@@ -33,8 +33,11 @@ def _by_algorithm(names: Sequence[str], looks: Looks, label: str) -> tuple[Figur
 def intervals(rows: pd.DataFrame, label: str, looks: Looks) -> Figure:
     """The paper's figures 1 to 6: each algorithm's mean, with its pooled 95% interval."""
     figure, axes = _by_algorithm(list(rows["algorithm"]), looks, label)
-    for x, (name, mean, high) in enumerate(zip(rows["algorithm"], rows["mean"], rows["high"], strict=True)):
-        axes.errorbar(x, mean, high - mean, fmt="o", capsize=4, markersize=3.5, color=colour(looks[name][0]))
+    places, colours = np.arange(len(rows)), [colour(looks[name][0]) for name in rows["algorithm"]]
+    axes.vlines(places, rows["low"], rows["high"], colors=colours)
+    for end in ("low", "high"):
+        axes.scatter(places, rows[end], s=64, c=colours, marker="_", linewidths=1)
+    axes.scatter(places, rows["mean"], s=12, c=colours)
     return figure
 
 

@@ -5,7 +5,7 @@ import math
 from alb_ext.toolkit import Problem, printable
 from alb_ray.report.contents import Contents
 from alb_ray.report.tables import for_people
-from alb_ray.stats.criteria import GOALS
+from alb_ray.stats.criteria import GOALS, has_parallel_operators
 from alb_ray.stats.verdict import listed, short_names
 
 DETAILED_INSTANCES = 12  # up to this many, each gets its own section
@@ -52,13 +52,16 @@ def optimum_sentence(study: Contents, instance: str) -> str:
     if (rows := rows[rows["instance"] == instance]).empty:
         return ""
     row = rows.iloc[0]
+    goal = GOALS[row["problem"]]
+    if has_parallel_operators(study.details[study.details["instance"] == instance]):
+        goal = goal.replace("stations", "operators")
     if row["proven"]:
-        return f"The optimal {GOALS[row['problem']]} is {row['best_known']:.10g}, proven."
+        return f"The optimal {goal} is {row['best_known']:.10g}, proven."
     best = f"{row['best_known']:.10g}" + ("" if row["best_known"] == row["found"] else " (published)")
     bound = f", and the lower bound is {row['lower_bound']:.10g}" + (
         "" if row["lower_bound"] == row["own_bound"] else " (published)"
     )
-    return f"The best known {GOALS[row['problem']]} is {best}{'' if math.isnan(row['lower_bound']) else bound}."
+    return f"The best known {goal} is {best}{'' if math.isnan(row['lower_bound']) else bound}."
 
 
 def constant_stations(study: Contents, instance: str) -> str:
@@ -69,7 +72,7 @@ def constant_stations(study: Contents, instance: str) -> str:
         return ""
     runs = study.details[study.details["instance"] == instance]
     is_all = runs["stations"].notna().all() and instance not in set(study.failures["instance"])
-    noun = "operators" if (runs["operators"] != runs["stations"]).any() else "stations"
+    noun = "operators" if has_parallel_operators(runs) else "stations"
     return f"Every run {'' if is_all else 'with a balance '}has {rows['best'].min():.0f} {noun}."
 
 

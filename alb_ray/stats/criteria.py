@@ -32,6 +32,7 @@ WORDS = {
     "iuc": "IUC",
     "cycle_time": "cycle time",
     "stations": "number of stations",
+    "operators": "number of operators",
     "feasible": "share of runs with a feasible balance",
 }
 
@@ -49,6 +50,10 @@ def criteria_of(problem: str, runs: pd.DataFrame) -> list[str]:
     """Where some run found no balance, whether one was found comes first."""
     first = ["feasible"] if runs["stations"].isna().any() else []
     return list(dict.fromkeys([*first, *CRITERIA[problem]]))
+
+
+def has_parallel_operators(runs: pd.DataFrame) -> bool:
+    return "operators" in runs and bool((runs["operators"] != runs["stations"])[runs["stations"].notna()].any())
 
 
 def values_of(runs: pd.DataFrame, criterion: str) -> Sample:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from alb_ray.stats import oneway, rank_tests, verdict
-from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, is_constant, words
+from alb_ray.stats.criteria import HIGHER_IS_BETTER, LEVEL, Sample, has_parallel_operators, is_constant, words
 from alb_ray.stats.pairwise import pairwise
 from alb_ray.stats.samples import Compared, Found
 
@@ -68,6 +68,8 @@ def _compare(
     each: Compared, group_size: int, is_fixed: bool, control: str | None, short: dict[str, str]
 ) -> dict[str, Rows]:
     criterion, sign = each.criterion, -1 if each.criterion in HIGHER_IS_BETTER else 1
+    if criterion == "stations" and has_parallel_operators(each.basis.runs):
+        criterion = "operators"  # as the sentences call it
     values, size = _grouped(each.every_run, group_size, is_fixed)
     lacking = {name: int(np.isnan(sample).sum()) for name, sample in values.items() if np.isnan(sample).any()}
     present = {name: own for name, sample in values.items() if len(own := sample[~np.isnan(sample)]) > 1}

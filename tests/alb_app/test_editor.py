@@ -288,3 +288,42 @@ def test_repeated_timings_and_a_file_of_arcs_have_their_controls(page, tmp_path)
         press(page, "They are repeated timings")
         page.get_by_label("File of arcs").set_input_files(arcs)
         expect(page.locator("#reading")).to_contain_text("1 arcs, total time 32")
+
+
+FIXED = "Task,Time,After,Current station,Fixed station\nA,40,,1,\nB,40,A,1,\nC,50,B,2,2\nD,30,C,3,\n"
+
+
+def test_a_line_that_cannot_be_repaired_says_why_and_tells_what_was_switched_off(page, tmp_path):
+    (path := tmp_path / "line.csv").write_text(FIXED)
+    with editor(tmp_path, path, "--cycle-time", "60") as (address, _):
+        page.goto(address)
+        says(page, "1 breach")
+        press(page, "Repair")
+        page.locator("#clash li", has_text="is fixed").get_by_role("button").click()
+        says(page, "With 1 rule switched off. Proven optimal")
+        expect(page.locator("#cautions")).to_contain_text("Switched off: task 'C' is fixed")
+        press(page, "Switch on")
+        says(page, "1 breach")
+
+
+def test_a_pin_holds_through_a_repair(page, tmp_path):
+    (path := tmp_path / "line.csv").write_text(FIXED.replace("2,2", "2,"))
+    with editor(tmp_path, path, "--cycle-time", "60") as (address, _):
+        page.goto(address)
+        page.locator("[data-task=C]").click()
+        press(page, "Pin here")
+        press(page, "Repair")
+        says(page, "keeps every rule")
+        expect(page.get_by_role("group", name="Station 2", exact=True).locator(".pinned b")).to_have_text("C")
+
+
+def test_a_long_line_is_searched_and_coloured(page, tmp_path):
+    alb_ext.solve(alb_ext.generate(135, seed=1), "rpw").save(path := tmp_path / "line.csv")
+    with editor(tmp_path, path) as (address, _):
+        page.goto(address)
+        page.get_by_label("Find a task").fill("135")
+        page.keyboard.press("Enter")
+        expect(page.locator("[data-task='135']")).to_be_in_viewport()
+        page.get_by_label("Colour by").select_option("station")
+        expect(page.locator("#legend i").first).to_be_visible()
+        says(page, "keeps every rule")

@@ -115,17 +115,78 @@ def test_every_export_tells_what_is_switched_off_or_pinned(suffix, tmp_path):
     assert [words for words in ("Switched off: task", "Pinned: task", "Trial, 20") if words not in text] == []
 
 
+@pytest.mark.parametrize(("column", "text", "is_kept"), [(1, "Other words", True), (2, "11", False), (4, "x", False)])
+def test_a_proof_lasts_only_while_the_problem_is_the_same(column, text, is_kept):
+    sheet = "Task,Description,Time,After,Rig\na,Cut,10,,x\nb,Weld,10,a,y\n"
+    scenario, answers = scenario_from(sheet, "60", max_kinds={"Rig": 1}), Answers()
+    solved(answers, scenario)
+    scenario.rows[1][column] = text
+    assert bool(answers.assess(Question(scenario=scenario))["verdict"]) == is_kept
+
+
+def test_kinds_that_differ_in_spelling_are_one_as_in_a_file():
+    scenario = scenario_from("Task,Time,After,Rig\na,10,,Press\nb,10,a,Press\n", "60", max_kinds={"Rig": 1})
+    scenario.rows[1][3] = "press."
+    assert len(solved(Answers(), scenario)["stations"]) == 1
+
+
+def long_line():
+    line = alb_ext.generate(300, 0.6, "middle", seed=1)
+    scenario = scenario_from(to_csv(line), "1000")
+    balance = alb_ext.solve(line, work_limit=20).balance
+    scenario.stations = [Station(label=str(at), tasks=tasks) for at, tasks in enumerate(balance.stations, 1)]
+    return scenario
+
+
+def test_one_drag_on_a_long_line_is_repaired_with_one_move():
+    scenario = long_line()
+    scenario = moved(scenario, scenario.stations[3].tasks[0], 90)
+    assert solved(Answers(), scenario, repair=True)["message"] == "Repaired with 1 move."
+
+
+def test_a_solve_that_is_stopped_at_once_is_no_worse():
+    scenario, stop = long_line(), Event()
+    stop.set()
+    assert len(Answers().solve(Question(scenario=scenario), stop, lambda _: None)["stations"]) <= used(scenario)
+
+
+def what_is_read(reader, path):
+    try:
+        line = reader(path)
+    except alb_ext.InputError:
+        return None
+    return line, dict(line.descriptions), dict(line.current_stations), line.time_unit, len(view(line).origin.cautions)
+
+
+def read_in_the_editor(path):
+    if (project := read_upload(Upload.at(path)).get("project")) is None:
+        raise alb_ext.InputError("it is refused")
+    return pose(project.scenarios[project.active]).line
+
+
+def test_the_editor_reads_every_sample_as_the_command_does(shared):
+    suffixes = (".csv", ".xlsx", ".xls", ".ods", ".txt", ".json", ".tsv")
+    paths = [path for name in ("inputs", "sheets", "faults") for path in (shared / name).rglob("*")]
+    samples = [path for path in paths if path.suffix in suffixes and path.stat().st_size < 150_000]
+    assert samples
+    for path in samples:
+        assert what_is_read(read_in_the_editor, path) == what_is_read(alb_ext.read, path), path
+
+
 def test_the_workbooks_measures_are_numbers(tmp_path):
     alb_ext.solve(alb_ext.example()).save(tmp_path / "a.xlsx")
     facts = dict(openpyxl.load_workbook(tmp_path / "a.xlsx")["Summary"].values)
     assert (facts["Cycle time"], facts["Output per hour"]) == (90, 40)
 
 
+PLACES = {"1": [1], "2": [2], "2-3": [2, 3]}
+
+
 def random_scenario(rng):
     rows = ["Task,Time,After,Allowed stations,Apart from"]
     for task in range(6):
         before = "; ".join(f"t{other}" for other in range(task) if rng.random() < 0.25)
-        allowed = rng.choice(["1", "2", "2-3"]) if rng.random() < 0.08 else ""
+        allowed = rng.choice(list(PLACES)) if rng.random() < 0.08 else ""
         apart = f"t{rng.randrange(task)}" if task and rng.random() < 0.1 else ""
         rows.append(f"t{task},{rng.randint(1, 9)},{before},{allowed},{apart}")
     scenario = scenario_from("\n".join(rows), "14", predecessor_column="After")
@@ -144,7 +205,7 @@ def is_valid(scenario):
     labels = [station.label for station in scenario.stations]
     places = list(map(int, labels)) if all(map(str.isdecimal, labels)) else range(1, len(labels) + 1)
     for rule in line.rules:
-        if isinstance(rule, alb_ext.AllowedStations) and str(places[at[rule.task]]) not in map(str, rule.stations):
+        if isinstance(rule, alb_ext.AllowedStations) and places[at[rule.task]] not in PLACES[str(*rule.stations)]:
             return False
         if isinstance(rule, alb_ext.Apart) and at[rule.first] == at[rule.second]:
             return False

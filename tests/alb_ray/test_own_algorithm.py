@@ -36,7 +36,7 @@ def test_cma_es_on_every_question(tmp_path):
     study = threads(tmp_path, instances=instances, algorithms=["pso", cma_es], budget={"evaluations": 400})
     own = study.details.query("algorithm == 'cma_es'")
     assert study.complete
-    assert own.evaluations.eq(400).all()
+    assert own.evaluations.between(398, 400).all()  # over a range, one vector of keys costs three
     assert own[["stations", "found_at"]].notna().all(axis=None)
     assert study.balance("shortest", "cma_es", 1).station_count <= 4
     assert all("cma_es" in set(study.tables[name].algorithm) for name in ("summary", "gaps", "ranks", "run_times"))

@@ -59,11 +59,9 @@ def spendthrift(line, seed, parameters):
     return alb.solve(line, "random", seed=seed, evaluations=36_000)
 
 
-def test_the_report_gives_what_was_spent(tmp_path):
-    threads(tmp_path, algorithms=["ga", spendthrift], budget={"evaluations": 1800})
-    page = (tmp_path / "report.html").read_text()
-    assert "36,000" in page
-    assert "budget of each run is 1,800" not in page
+def test_a_function_cannot_overspend_through_solve(tmp_path):
+    study = threads(tmp_path, algorithms=["ga", spendthrift], budget={"evaluations": 1800})
+    assert set(study.details.evaluations) == {1800}
 
 
 def test_a_run_cut_short_by_memory_is_named(tmp_path):
@@ -74,7 +72,7 @@ def test_a_run_cut_short_by_memory_is_named(tmp_path):
 
 
 def test_early_convergence_is_not_called_better(tmp_path):
-    study = threads(tmp_path, algorithms=["fss", "pso", "comsoal"], runs=40, budget={"evaluations": 6000})
+    study = threads(tmp_path, algorithms=["fss", "pso", "ga"], runs=40, budget={"iterations": 100})
     verdict = study.anova.set_index("criterion").verdict["iuc"]
     assert "earlier" in verdict
     assert "better" not in verdict

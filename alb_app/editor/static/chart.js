@@ -14,7 +14,7 @@ let drawn = [];
 
 /** @param {number} share of the cycle, which says how much text a block has room for */
 function sizeOf(share) {
-  const limits = { sliver: 0.045, thin: 0.1, low: 0.2, fair: 0.3 };
+  const limits = { sliver: 0.045, thin: 0.08, low: 0.2, fair: 0.3 };
   return Object.entries(limits).find(([, limit]) => share < limit)?.[0] ?? "";
 }
 
@@ -32,7 +32,7 @@ export function drawBlock({ id, description, time, hue, looks }, share = 1) {
     title,
     style: { "--share": share, "--hue": hue ?? 0 },
   };
-  return make("button", attributes, make("b", {}, id), make("i", {}, brief(time)), make("small", {}, description));
+  return make("button", attributes, make("b", {}, id), make("i", {}, `(${brief(time)})`), make("small", {}, description));
 }
 
 /**

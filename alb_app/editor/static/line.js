@@ -86,8 +86,8 @@ function drawColourMenu() {
  */
 function drawLegend({ cycle, line, margins, moves }, colours) {
   const notes = [
-    cycle > 0 && `Dashed: the cycle time. Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
-    margins.some(Boolean) && "Striped: the margin for variation.",
+    cycle > 0 && `Dashed: the cycle time. In brackets: a task's time. Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
+    margins.some(Boolean) && "Striped, on top: the margin for variation.",
     line.isU && "Hatched: the return leg.",
     moves?.length && "→ marks a task that has moved.",
   ];

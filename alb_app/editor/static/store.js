@@ -46,6 +46,7 @@ export function show(view) {
  */
 export function open(project, id = "", revision = 0) {
   abandonSolve();
+  say("");
   const random = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0"));
   const kept = { id: id || random.join(""), revision };
   Object.assign(state, { project, kept, past: [], future: [], clash: [], chosen: "", notice: "", assessment: null });

@@ -145,7 +145,9 @@ cdef class Branch(LoadVisitor):
         cdef int64_t most_idle = (self.target - self.current.stations) * self.model.cycle - self.bounds.total_time
         cdef const uint64_t* available = &self.available[end, 0]
         if end == FRONT:
-            return self.front_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, visitor)
+            return self.front_loads.enumerate(
+                &self.remaining[0], available, self.horizon(end), most_idle, steps, visitor
+            )
         return self.back_loads.enumerate(&self.remaining[0], available, self.horizon(end), most_idle, steps, visitor)
 
     cdef int count_loads(self, int end, int enough) noexcept nogil:

@@ -143,7 +143,8 @@ cdef class Annealer:
         cdef double share = 0
         cdef bint focuses = schedule.focuses
         self.heat, self.overload_price = schedule.heat, schedule.overload_price
-        self.operator_price, self.idle_square, self.idle_linear = schedule.operator_price, schedule.square, schedule.linear
+        self.operator_price = schedule.operator_price
+        self.idle_square, self.idle_linear = schedule.square, schedule.linear
         self.move_price, self.excess_price = schedule.move_price, schedule.excess_price
         self.shared_price, self.even_price = schedule.shared_price, schedule.even_price
         self.target, self.most_moves, self.polishes = target, most_moves, schedule.polishes

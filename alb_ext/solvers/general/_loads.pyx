@@ -3,7 +3,7 @@
 A load is passed over only for one of these reasons. validity.py lists the constraints under which each holds.
 - It is not maximal. Taking a task out of a station never breaks a rule, so one that fits here may be pulled forward.
   That is not said of a task that is tied to a partner on the other leg, or whose move would count.
-- Jackson's rule, between two tasks that no rule names, where the one that comes in has at least as much of every amount.
+- Jackson's rule, between two tasks that no rule names, where the incoming one has at least as much of every amount.
 - Fewer operators would do for it.
 - It leaves out a task that is due, or more idle time than the target allows.
 There is no no-successor rule, since a station cannot be moved past allowed or today's places.

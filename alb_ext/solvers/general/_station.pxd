@@ -88,7 +88,9 @@ cdef inline int clashes(ProblemData data, Station* station, int node) noexcept n
     return found
 
 
-cdef inline void load_with(ProblemData data, const Station* station, int node, int without, int64_t* load) noexcept nogil:
+cdef inline void load_with(
+    ProblemData data, const Station* station, int node, int without, int64_t* load
+) noexcept nogil:
     """The station's load if `node` came and `without` left. Either may be -1."""
     cdef int amount
     for amount in range(data.amount_count):

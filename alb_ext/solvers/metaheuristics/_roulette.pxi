@@ -36,7 +36,9 @@ cdef inline void close(Roulette* wheel) noexcept nogil:
 cdef inline int take_out(Roulette* wheel, Py_ssize_t at) noexcept nogil:
     cdef int task = wheel.tasks[at]
     cdef Py_ssize_t last = wheel.count - 1
-    wheel.tasks[at], wheel.ranks_by_time[at], wheel.desires[at] = wheel.tasks[last], wheel.ranks_by_time[last], wheel.desires[last]
+    wheel.tasks[at] = wheel.tasks[last]
+    wheel.ranks_by_time[at] = wheel.ranks_by_time[last]
+    wheel.desires[at] = wheel.desires[last]
     wheel.count = last
     return task
 

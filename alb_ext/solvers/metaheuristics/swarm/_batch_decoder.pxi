@@ -7,7 +7,7 @@ cdef enum:
 
 
 cdef struct FillingState:  # where each fish's filling has got to
-    Bytes waiting[MOST_PACKED_TASKS + SLOTS]  # how many of a task's predecessors are not placed; 1 once it is placed itself
+    Bytes waiting[MOST_PACKED_TASKS + SLOTS]  # a task's predecessors that are not placed; 1 once it is placed itself
     Bytes fit_count  # how many of the line's tasks would fit the station
     Bytes next  # the priority of the task to place; 0 once all are placed
     Bytes top_time_rank  # that of the longest ready task that fits; 0 if the station is full
@@ -36,7 +36,8 @@ cdef class BatchPriorityDecoder:
     def __cinit__(self, Graph graph not None, int direction):
         cdef int task, fish
         cdef Graph own
-        self.forward, self.backward, self.time_ranks, self.task_count = graph, graph.mirror(), TimeRanks(graph), graph.size
+        self.forward, self.backward = graph, graph.mirror()
+        self.time_ranks, self.task_count = TimeRanks(graph), graph.size
         pack_tasks(self.forward, self.time_ranks, self.packed_tasks[0])
         pack_tasks(self.backward, self.time_ranks, self.packed_tasks[1])
         self.priorities, self.first_waiting = aligned((2, graph.size, BYTE_LANES), np.uint8)
@@ -104,8 +105,13 @@ cdef class BatchPriorityDecoder:
             ready = higher_bytes(ready, priorities[task] & where_zero(filling.waiting[task]))
             fitting = higher_bytes(fitting, priorities[task] & fits)
             top_time_rank = higher_bytes(top_time_rank, time_rank & fits)
-        filling.longer_time_rank = filling.top_time_rank & ~where_zero(excess(filling.top_time_rank, filling.last_time_rank)) & where_zero(fitting)
-        filling.next, filling.top_time_rank = fitting | (ready & where_zero(fitting)), top_time_rank | filling.longer_time_rank
+        filling.longer_time_rank = (
+            filling.top_time_rank
+            & ~where_zero(excess(filling.top_time_rank, filling.last_time_rank))
+            & where_zero(fitting)
+        )
+        filling.next = fitting | (ready & where_zero(fitting))
+        filling.top_time_rank = top_time_rank | filling.longer_time_rank
 
     cdef inline void take_back(self, FillingState* filling, uint64_t fishes, bint from_back) noexcept nogil:
         """These fish take their last task back, and choose the longer one."""

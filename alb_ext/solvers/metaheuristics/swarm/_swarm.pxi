@@ -26,7 +26,8 @@ cdef class Swarm(Search):
         if parameters.decoder == "priority":
             self.filler = Filler(self.graph, True, objective.rules)
             if self.decoder.packs_in_lanes and self.task_count <= MOST_PACKED_TASKS and self.graph.longest <= TIME_MASK:
-                self.batch_decoder, self.batch_size = BatchPriorityDecoder(self.graph, self.direction), BYTE_LANES // LANES
+                self.batch_decoder = BatchPriorityDecoder(self.graph, self.direction)
+                self.batch_size = BYTE_LANES // LANES
             self.by_priority = np.zeros(self.task_count, np.intc)
         self.authors = parameters.profile == "authors"
         self.block_count = (self.population + 15) // 16 * PARTS
@@ -148,7 +149,10 @@ cdef class Swarm(Search):
             fitness[first_block * LANES + fish] = scores[lane]
             self.evaluations += 1
             if counts and scores[lane] < self.best_fitness:
-                self.keep(self.batch_decoder.sequence_of(fish), scores[lane], self.decoder.packer.sizes[lane], self.evaluations)
+                self.keep(
+                    self.batch_decoder.sequence_of(fish), scores[lane], self.decoder.packer.sizes[lane],
+                    self.evaluations,
+                )
                 if self.working_cycle() != capacity:
                     return fish + 1
         return count
