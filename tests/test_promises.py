@@ -194,3 +194,13 @@ def test_a_saved_project_opens():
     line = alb_ext.read(path)
     balance = alb_ext.read_balance(path, line)
     assert (len(line), line.cycle_time, balance.operator_count, balance.station_count) == (20, 0.5, 30, 15)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a fingerprint changes with Python's minor version")
+def test_a_study_of_the_second_release_goes_on_with_its_solver_and_its_function(tmp_path, no_figures, monkeypatch):
+    """The folder was made by commit 537eb90."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    folder = Path(shutil.copytree(STORED / "study-v2-solver", tmp_path / "study"))
+    before = alb_ray.load(folder).runs
+    after = alb_ray.run_study(folder / "design.toml", folder, runs=3, executor="threads", progress=False).runs
+    assert (len(after), len(after.merge(before))) == (6, 4)

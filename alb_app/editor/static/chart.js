@@ -1,6 +1,6 @@
 // The chart: a stack of tasks for each station, with an axis, and an overview of a long line.
 
-import { all, brief, byId, fill, make, menu, target } from "./dom.js";
+import { all, brief, byId, fill, iconButton, make, menu, target } from "./dom.js";
 import { change, changeOnServer, state } from "./store.js";
 
 /**
@@ -32,7 +32,8 @@ export function drawBlock({ id, description, time, hue, looks }, share = 1) {
     title,
     style: { "--share": share, "--hue": hue ?? 0 },
   };
-  return make("button", attributes, make("b", {}, id), make("i", {}, `(${brief(time)})`), make("small", {}, description));
+  const words = [make("b", {}, id), make("i", {}, `(${brief(time)})`), make("small", {}, description)];
+  return make("button", attributes, ...words);
 }
 
 /**
@@ -61,9 +62,9 @@ function drawStation({ at, label, blocks, load, margin, operators, most, cycle, 
     make(
       "div",
       { class: "row" },
-      make("button", { "aria-label": `Insert before station ${label}`, title: "Insert a station before", click: insert }, "+"),
+      iconButton("+", `Insert before station ${label}`, insert),
       most > 1 && menu(`Operators at station ${label}`, counts, String(operators), staff),
-      make("button", { "aria-label": `Close station ${label}`, title: "Close this station", click: close }, "×"),
+      iconButton("×", `Close station ${label}`, close),
     ),
   ]);
 }
@@ -89,7 +90,8 @@ function drawOverview(heights, broken) {
   const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("overview"));
   const [pen, style, isBroken] = [canvas.getContext("2d"), getComputedStyle(canvas), new Set(broken)];
   if (!pen) return;
-  const [width, bad, good] = [canvas.width / heights.length, style.getPropertyValue("--bad"), style.getPropertyValue("--quiet")];
+  const width = canvas.width / heights.length;
+  const [bad, good] = [style.getPropertyValue("--bad"), style.getPropertyValue("--quiet")];
   pen.clearRect(0, 0, canvas.width, canvas.height);
   heights.forEach((height, at) => {
     pen.fillStyle = isBroken.has(at) ? bad : good;

@@ -73,10 +73,11 @@ function drawPrecedence(found, layout) {
   const nodes = [...blocks.values()].map(({ id, description, time }, node) => {
     const at = stationOf.get(id) ?? -1;
     const place = at < 0 ? "" : `${cut(found.stations[at].label, 6)} · `;
-    const lines = [cut(id, 10), isDescribed && cut(description, 19), place + brief(time)].filter((text) => text !== false);
+    const lines = [cut(id, 10), ...(isDescribed ? [cut(description, 19)] : []), place + brief(time)];
+    const transform = `translate(${x(node)} ${y(node) - height / 2})`;
     return draw(
       "g",
-      { class: node === chosen && "lit", transform: `translate(${x(node)} ${y(node) - height / 2})`, click: () => choose(id) },
+      { class: node === chosen && "lit", transform, click: () => choose(id) },
       draw("title", {}, `${id} ${description}`),
       draw("rect", { width, height, rx: 5, class: at >= 0 && "placed", style: { "--hue": HUES[at % HUES.length] } }),
       ...lines.map((text, row) => draw("text", { x: width / 2, y: 13 + 14 * row, class: row > 0 && "small" }, text)),

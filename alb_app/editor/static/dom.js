@@ -33,6 +33,9 @@ export const make = (tag, attributes = {}, ...children) => dressed(document.crea
 export const draw = (tag, attributes = {}, ...children) =>
   dressed(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+/** @type {(sign: string, label: string, click: () => unknown) => HTMLElement} */
+export const iconButton = (sign, label, click) => make("button", { "aria-label": label, title: label, click }, sign);
+
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 

@@ -48,7 +48,8 @@ function search() {
   if (!state.assessment || !words) return;
   const blocks = [...blocksOf(state.assessment).blocks.values()];
   const exact = blocks.filter(({ id }) => id.toLowerCase() === words);
-  const hits = exact.length ? exact : blocks.filter(({ id, description }) => `${id} ${description}`.toLowerCase().includes(words));
+  const near = blocks.filter(({ id, description }) => `${id} ${description}`.toLowerCase().includes(words));
+  const hits = exact.length ? exact : near;
   if (!hits.length) return say("No task has that in its name or description.");
   state.chosen = hits[(hits.findIndex(({ id }) => id === state.chosen) + 1) % hits.length].id;
   state.redraw();
@@ -86,12 +87,15 @@ function drawColourMenu() {
  */
 function drawLegend({ cycle, line, margins, moves }, colours) {
   const notes = [
-    cycle > 0 && `Dashed: the cycle time. In brackets: a task's time. Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
+    cycle > 0 && "Dashed: the cycle time. In brackets: a task's time.",
+    `Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
     margins.some(Boolean) && "Striped, on top: the margin for variation.",
     line.isU && "Hatched: the return leg.",
     moves?.length && "→ marks a task that has moved.",
   ];
-  const swatches = colours.slice(0, 24).map(({ text, hue }) => make("span", {}, make("i", { style: { "--hue": hue } }), text));
+  const swatches = colours.slice(0, 24).map(({ text, hue }) =>
+    make("span", {}, make("i", { style: { "--hue": hue } }), text)
+  );
   fill(byId("legend"), [make("span", {}, notes.filter(Boolean).join(" ")), ...swatches]);
 }
 

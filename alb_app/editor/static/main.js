@@ -90,7 +90,9 @@ for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLi
 const start = await ask("start");
 state.form = start.form;
 watchServer(serverChanged);
-if (start.seconds) byId("seconds").prepend(make("option", { value: start.seconds, selected: true }, `${start.seconds} s`));
+if (start.seconds) {
+  byId("seconds").prepend(make("option", { value: start.seconds, selected: true }, `${start.seconds} s`));
+}
 byId("empty").onclick = () => {
   state.view = "tasks";
   open({ name: "New line", active: 0, scenarios: [structuredClone(start.empty)] });

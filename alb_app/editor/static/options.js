@@ -23,7 +23,8 @@ export function control(option, value, set) {
   const { name, label, takes } = option;
   const shared = { "data-option": name, "data-key": `option ${name}`, "aria-label": label };
   const change = (/** @type {Event} */ event) => set(takes === "switch" ? target(event).checked : target(event).value);
-  let input = make("input", { ...shared, change, value: value ?? "", placeholder: option.example && `e.g. ${option.example}` });
+  const placeholder = option.example && `e.g. ${option.example}`;
+  let input = make("input", { ...shared, change, value: value ?? "", placeholder });
   if (takes === "switch") input = make("input", { ...shared, change, type: "checkbox", checked: Boolean(value) });
   if (takes === "choice") {
     input = menu(label, [["", "–"], ...option.choices.map((choice) => [choice])], value ?? "", set);

@@ -1,10 +1,13 @@
 // The projects that are kept, and the earlier states of the open one.
 
-import { byId, fill, make, say, table } from "./dom.js";
+import { byId, fill, iconButton, make, say, table } from "./dom.js";
 import { ask } from "./server.js";
 import { change, open, scenario, show, state } from "./store.js";
 
-/** @typedef {{id: string, revision: number, time: number, name: string, scenarios: number, tasks: number, stations: number}} Entry */
+/**
+ * @typedef {{id: string, revision: number, time: number, name: string, scenarios: number, tasks: number,
+ *   stations: number}} Entry
+ */
 
 /**
  * @param {string} label
@@ -13,7 +16,8 @@ import { change, open, scenario, show, state } from "./store.js";
  */
 function list(label, entries, action) {
   const rows = entries.map((entry) => {
-    const facts = [entry.name, new Date(1000 * entry.time).toLocaleString(), entry.scenarios, entry.tasks, entry.stations];
+    const changed = new Date(1000 * entry.time).toLocaleString();
+    const facts = [entry.name, changed, entry.scenarios, entry.tasks, entry.stations];
     return make("tr", {}, ...facts.map((fact) => make("td", {}, String(fact))), make("td", {}, action(entry)));
   });
   const head = ["Name", "Changed", "Scenarios", "Tasks", "Stations", ""];
@@ -39,7 +43,8 @@ export async function drawProjects() {
   if (state.isDown) return;
   const [recent, states] = await Promise.all([ask("recent"), scenario() ? ask("history", state.kept) : []]);
   fill(byId("projects"), [
-    list("Your projects", recent, (entry) => make("button", { "aria-label": `Open ${entry.name}`, click: () => reopen(entry) }, "Open")),
-    list("Earlier states of this project", states.slice(1), (entry) => make("button", { click: () => goBack(entry) }, "Go back")),
+    list("Your projects", recent, (entry) => iconButton("Open", `Open ${entry.name}`, () => reopen(entry))),
+    list("Earlier states of this project", states.slice(1), (entry) =>
+      make("button", { click: () => goBack(entry) }, "Go back")),
   ]);
 }

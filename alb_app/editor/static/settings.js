@@ -34,7 +34,8 @@ function drawNumbers(option) {
     const edit = (/** @type {Event} */ event) =>
       change((own) => (own.options[option.name][column] = target(event).value));
     const attributes = { "data-option": option.name, "data-column": column, "data-key": option.name + column };
-    return make("label", {}, option.number_label.replace("{}", () => column), make("input", { ...attributes, change: edit }));
+    const label = option.number_label.replace("{}", () => column);
+    return make("label", {}, label, make("input", { ...attributes, change: edit }));
   });
 }
 

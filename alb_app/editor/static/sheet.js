@@ -98,7 +98,8 @@ function drawCell(sheet, row, column) {
 function drawSheet(sheet) {
   const menus = sheet.roles.map((use, column) => {
     const names = [letter(column), sheet.rows[sheet.uses.indexOf("header")]?.[column] ?? letter(column)];
-    return roleMenu(letter(column), use, state.form, (role) => reread(({ options }) => setRole(options, names, use, role)));
+    return roleMenu(letter(column), use, state.form, (role) =>
+      reread(({ options }) => setRole(options, names, use, role)));
   });
   const faulty = new Set(reading.problems.map((problem) => problem.row));
   const shown = [...sheet.rows.keys()].filter((row) => row < SHOWN_ROWS || faulty.has(row));
@@ -123,21 +124,24 @@ function drawControls({ options, arcs }) {
     const sent = file ? await toSend(file.name, file) : null;
     reread((upload) => (upload.arcs = sent));
   };
+  const arcsLabel = arcs ? `File of arcs (${arcs.name})` : "File of arcs";
+  const hasNoPrecedence = options.predecessor_column === "none";
   const anyOrder = (/** @type {Event} */ event) => set("predecessor_column")(target(event).checked && "none");
   return make(
     "div",
     { class: "row controls" },
     names.length > 1 && make("label", {}, "Sheet", menu("Sheet", sheets, options.sheet ?? "", set("sheet"))),
     ...plain.map((option) => control(option, options[option.name], set(option.name))),
-    make("label", {}, "No precedence", make("input", { type: "checkbox", checked: options.predecessor_column === "none", change: anyOrder })),
-    make("label", {}, arcs ? `File of arcs (${arcs.name})` : "File of arcs", make("input", { type: "file", change: addArcs })),
+    make("label", {}, "No precedence", make("input", { type: "checkbox", checked: hasNoPrecedence, change: anyOrder })),
+    make("label", {}, arcsLabel, make("input", { type: "file", change: addArcs })),
   );
 }
 
 /** @param {import("./types.js").Fault} fault */
 function drawFault({ text, row, column, sheet, remedies }) {
   const number = row !== null && sheet === reading.sheet?.name ? reading.sheet.numbers[row] ?? row + 1 : "";
-  const place = number ? (column === null ? `Row ${number}: ` : `Cell ${letter(column)}${number}: `) : sheet && `${sheet}: `;
+  let place = sheet && `${sheet}: `;
+  if (number) place = column === null ? `Row ${number}: ` : `Cell ${letter(column)}${number}: `;
   const cures = remedies.map((remedy) =>
     make("button", { click: () => reread(({ options }) => applyRemedy(options, remedy)) }, remedy.label)
   );
@@ -146,8 +150,9 @@ function drawFault({ text, row, column, sheet, remedies }) {
 
 function drawReading() {
   const { sheet, upload, problems, notes = [], cautions = [] } = reading;
+  const useButton = { class: "primary", disabled: !reading.project, click: () => use() };
   fill(byId("reading"), [
-    sheet && make("p", {}, make("button", { class: "primary", disabled: !reading.project, click: () => use() }, "Use this sheet")),
+    sheet && make("p", {}, make("button", useButton, "Use this sheet")),
     make("ul", { class: "faults" }, ...problems.map(drawFault)),
     make("ul", { class: "faults cautions" }, ...cautions.map(drawFault)),
     upload && drawControls(upload),

@@ -1,6 +1,6 @@
 // The grid of tasks. Every column of the sheet is here, with its role above it.
 
-import { all, byId, fill, make, say, table, target } from "./dom.js";
+import { all, byId, fill, iconButton, make, say, table, target } from "./dom.js";
 import { dropRole, roleMenu, setRole, useOf } from "./options.js";
 import { change, changeOnServer, columnOf, scenario, show, state } from "./store.js";
 
@@ -17,7 +17,8 @@ const stationColumn = () => scenario().headers.length;
 const idOf = (row) => scenario().rows[row]?.[columnOf("id_column")]?.trim() ?? "";
 
 /** @param {number} column */
-const useAt = (column) => useOf(scenario().options, scenario().headers[column]) || state.assessment?.line.uses[column] || "";
+const useAt = (column) =>
+  useOf(scenario().options, scenario().headers[column]) || state.assessment?.line.uses[column] || "";
 
 /** @returns {(row: number, column: number) => string} */
 function cellReader() {
@@ -119,7 +120,8 @@ function moveByKey(event) {
  */
 function copiedCells(text) {
   const rows = [/** @type {string[]} */ ([])];
-  for (const [, quoted, plain, end] of text.replace(/\r/g, "").replace(/\n?$/, "\n").matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/g)) {
+  const lines = text.replace(/\r/g, "").replace(/\n?$/, "\n");
+  for (const [, quoted, plain, end] of lines.matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/g)) {
     rows[rows.length - 1].push((quoted?.replaceAll('""', '"') ?? plain).trim());
     if (end === "\n") rows.push([]);
   }
@@ -173,7 +175,8 @@ function drawHeader(header, column) {
       for (const cells of [own.headers, ...own.rows]) cells.splice(column, 1);
     });
   const offered = state.form.filter((option) => option.group !== "finding");
-  const role = roleMenu(header, useAt(column), offered, (option) => change((own) => setRole(own.options, [header], useAt(column), option)));
+  const role = roleMenu(header, useAt(column), offered, (option) =>
+    change((own) => setRole(own.options, [header], useAt(column), option)));
   const cross = make("button", { class: "plain", "aria-label": `Delete column ${header}`, click: remove }, "×");
   return make("div", {}, make("div", { class: "row" }, name, cross), role);
 }
@@ -195,9 +198,8 @@ function drawRow(row, headers) {
     });
     return make("td", {}, input);
   });
-  const insert = make("button", { "aria-label": `Insert above row ${row + 1}`, title: "Insert a task above", click: () => insertRow(row) }, "+");
-  const click = () => changeOnServer("delete task", row);
-  const remove = make("button", { "aria-label": `Delete row ${row + 1}`, title: "Delete this task", click }, "×");
+  const insert = iconButton("+", `Insert above row ${row + 1}`, () => insertRow(row));
+  const remove = iconButton("×", `Delete row ${row + 1}`, () => changeOnServer("delete task", row));
   return make("tr", {}, ...cells, make("td", {}, insert), make("td", {}, remove));
 }
 
@@ -218,7 +220,8 @@ export function drawTasks() {
     const own = [...rows.keys()].slice(page * PAGE, (page + 1) * PAGE);
     fill(byId("task-table"), [table("Tasks", [...shown, "", ""], own.map((row) => drawRow(row, shown)))]);
     const name = (/** @type {number} */ at) => `Rows from ${at * PAGE + 1}`;
-    fill(byId("page"), [...Array(pages).keys()].map((at) => make("option", { value: at, selected: at === page }, name(at))));
+    const numbers = [...Array(pages).keys()];
+    fill(byId("page"), numbers.map((at) => make("option", { value: at, selected: at === page }, name(at))));
     byId("page").hidden = pages < 2;
     heads = "";
   }

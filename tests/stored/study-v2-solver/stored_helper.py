@@ -1,0 +1,2 @@
+def improved(balance):
+    return balance
