@@ -34,7 +34,7 @@ from alb_ext.formats.tables.references import Index
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement
 from alb_ext.model.constraints import Breach
-from alb_ext.model.labels import new_labels, place_numbers
+from alb_ext.model.labels import in_line_order, new_labels, place_numbers
 from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range
 from alb_ext.model.record import from_record, to_record

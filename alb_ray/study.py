@@ -52,7 +52,7 @@ class Study:
             columns += ["cycle_time", "efficiency"]
         if is_shared:
             columns.append("operators")
-        if self.details["fitness_of"].nunique() > 1:
+        if (self.details.groupby("instance")["fitness_of"].nunique() > 1).any():
             columns.append("fitness_of")
         return self.details[columns + [name for name in self.details if str(name).startswith(frames.OWN_MEASURE)]]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from alb_app.scenarios.posing import pose
-from alb_app.scenarios.stations import station_of_each
+from alb_app.scenarios.stations import require_names_in_order, station_of_each
 from alb_ext import InputError
 from alb_ext.scenario_toolkit import ARC, Scenario, free_header
 from alb_ext.toolkit import Index, declared_options
@@ -55,6 +55,7 @@ def delete_task(scenario: Scenario, row: int) -> str:
 
 
 def make_today(scenario: Scenario) -> str:
+    require_names_in_order([station.label for station in scenario.stations if station.tasks])
     posed, station_of = pose(scenario), station_of_each(scenario.stations)
     if (column := scenario.column_of("station_column")) is None:
         column = len(scenario.headers)
@@ -75,6 +76,7 @@ def rename_station(scenario: Scenario, at: int, name: str) -> str:
     if not name or name in (station.label for station in scenario.stations):
         raise InputError("Each station needs a name of its own.")
     scenario.stations[at].label = name
+    require_names_in_order([station.label for station in scenario.stations])
     if (column := scenario.column_of("station_column")) is not None:
         today = [_cell(scenario, row, column) for row in range(len(scenario.rows))]
         for row, label in enumerate(today):

@@ -16,7 +16,7 @@ from alb_app.editor.solving import Search, Tell
 from alb_app.scenarios.pins import pinned, with_pins_told
 from alb_app.scenarios.posing import Posed, labelled, pose
 from alb_app.scenarios.repair import Repair, Repaired
-from alb_app.scenarios.stations import arranged, as_balance, breaches_of, tidied
+from alb_app.scenarios.stations import arranged, as_balance, breaches_of, require_names_in_order, tidied
 from alb_ext import InputError, Line, Result
 from alb_ext.scenario_toolkit import Scenario, Station
 from alb_ext.toolkit import balance_of, proof
@@ -86,6 +86,8 @@ class Answers:
         (posed, stations), scenario = question.posed(), question.scenario
         if breach := next(breaches_of(posed, arranged(posed.line, stations)), None):
             raise InputError(f"Only a line that keeps its rules can be exported: {breach.text}.")
+        if question.suffix in ("csv", "xlsx"):
+            require_names_in_order([station.label for station in stations if station.tasks])
         line = labelled(posed.line, question.name, f"{scenario.name}, {date.today().isoformat()}")
         line = with_pins_told(line, stations, scenario.pins)
         with tempfile.TemporaryDirectory() as folder:

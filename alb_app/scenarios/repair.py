@@ -30,8 +30,13 @@ class Repaired:
     stations: list[Station]
     moves: list[tuple[str, str, str]]
     is_fewest: bool
+    was_broken: bool = True
 
     def __str__(self) -> str:
+        if not self.was_broken:
+            return "The line keeps every rule, so there is nothing to repair."
+        if not self.moves:
+            return "Repaired with 0 moves, by changing how many operators the stations have."
         doubt = "" if self.is_fewest else " It is not proven that fewer would not do."
         return f"Repaired with {counted(len(self.moves), 'move')}.{doubt}"
 
@@ -52,7 +57,7 @@ class Repair:
         restaffed = [station.model_copy(update={"operators": None}) for station in self._stations]
         for stations in (self._stations, restaffed):
             if self._holds(stations):
-                return Repaired(stations, [], is_fewest=True)
+                return Repaired(stations, [], is_fewest=True, was_broken=stations is restaffed)
         # With a cycle time the staffing above is the best there is, so some task has to move.
         self._fewest_possible = 1 if self._line.cycle_time or view(self._line).most_operators == 1 else 0
         best: list[Station] | None = None

@@ -4,13 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from alb_app.scenarios.posing import Posed
-from alb_ext import Balance, Line
+from alb_ext import Balance, InputError, Line
 from alb_ext.scenario_toolkit import Station
-from alb_ext.toolkit import Arrangement, Breach, new_labels, place_numbers, view
+from alb_ext.toolkit import Arrangement, Breach, in_line_order, new_labels, place_numbers, view
 
 
 def are_numbers(labels: Sequence[str]) -> bool:
     return all(label.isdecimal() and len(label) < 9 for label in labels if label)
+
+
+def require_names_in_order(labels: list[str]) -> None:
+    """In a table, stations with numbers or letters for names stand in the order of those."""
+    if in_line_order(labels) != labels:
+        raise InputError("Stations that are numbered or lettered must be named in the order of the line.")
 
 
 def tidied(line: Line, stations: list[Station]) -> list[Station]:

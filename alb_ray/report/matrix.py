@@ -45,7 +45,10 @@ def matrices(study: Contents) -> Iterator[Matrix]:
                 for name, mean, sd in zip(cells["algorithm"], cells["mean"], cells["sd"], strict=True)
             }
             rows.append((printable(labels[instance]), [entries.get(name, Entry("–")) for name in names]))
-        yield Matrix(str(criterion), _caption(str(criterion)), list(map(printable, names)), rows)
+        caption = _caption(str(criterion))
+        if control := study.design.get("control"):
+            caption += f" Only the pairs with {control} were tested."
+        yield Matrix(str(criterion), caption, list(map(printable, names)), rows)
 
 
 def _caption(criterion: str) -> str:

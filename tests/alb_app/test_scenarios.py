@@ -130,6 +130,11 @@ def test_kinds_that_differ_in_spelling_are_one_as_in_a_file():
     assert len(solved(Answers(), scenario)["stations"]) == 1
 
 
+def test_a_name_that_a_table_would_put_elsewhere_in_the_line_is_refused():
+    with pytest.raises(alb_ext.InputError, match="order of the line"):
+        edits.rename_station(scenario_from(RUNNING), 0, "7")
+
+
 def long_line():
     line = alb_ext.generate(300, 0.6, "middle", seed=1)
     scenario = scenario_from(to_csv(line), "1000")
@@ -232,7 +237,8 @@ def check_repair(answers, scenario):
     after = station_of_each(scenario.stations)
     moves = sum(before.get(task) != label for task, label in after.items())
     assert is_valid(scenario)
-    assert answer["message"].startswith(f"Repaired with {moves} move")
+    expected = "The line keeps every rule" if is_valid(start) else f"Repaired with {moves} move"
+    assert answer["message"].startswith(expected)
     assert all(after[task] == before[task] for task in scenario.pins)
     if moves > 1 and "not proven" not in answer["message"]:
         single_moves = itertools.product(after, range(len(start.stations)))
