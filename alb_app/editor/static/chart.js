@@ -11,6 +11,7 @@ import { change, changeOnServer, state } from "./store.js";
 const FEW_STATIONS = 16;
 /** @type {string[]} All that each station shows; so a drop redraws only those that changed. */
 let drawn = [];
+let scale = "";
 
 /** @param {number} share of the cycle, which says how much text a block has room for */
 function sizeOf(share) {
@@ -128,7 +129,7 @@ export function drawChart({ stations, loads, margins, operators, cycle, broken, 
   chart.classList.toggle("unpaced", !cycle);
   byId("figure").hidden = !stations.length;
   for (const element of all(".for-many")) element.hidden = !isMany;
-  drawAxis(top * (cycle || 1), line.unit);
+  if (scale !== (scale = `${top * cycle} ${line.unit}`)) drawAxis(top * (cycle || 1), line.unit);
   if (isMany) drawOverview(paces.map((pace) => pace / top), broken);
 }
 
