@@ -10,8 +10,8 @@ from alb_app.scenarios.posing import Posed
 from alb_app.scenarios.repair import Repair, Repaired
 from alb_app.scenarios.stations import arranged, as_balance, breaches_of, renamed, tidied, without_empty
 from alb_ext import Balance, InputError, Line, Result
-from alb_ext.scenario_toolkit import Scenario, Station
-from alb_ext.toolkit import Arrangement, balance_of, headline, printable, station_lines, view
+from alb_ext.scenario_toolkit import Scenario, todays_stations
+from alb_ext.toolkit import balance_of, headline, printable, station_lines, view
 
 
 def pinned_line(line: Line, scenario: Scenario) -> Line:
@@ -44,11 +44,8 @@ def own_balance(line: Line, scenario: Scenario) -> Balance:
 def repair(file: Path, posed: Posed, scenario: Scenario | None, seconds: float) -> tuple[Balance, str] | Result:
     """The repaired balance and the text that tells it; or the result that says why there is none."""
     line, pins = posed.line, scenario.pins if scenario else []
-    if scenario is not None:
-        stations = scenario.stations
-    elif today := Arrangement.current(line):
-        stations = [Station(label=a, tasks=b) for a, b in zip(today.labels, today.stations, strict=True)]
-    else:
+    stations = scenario.stations if scenario else todays_stations(line)
+    if scenario is None and not stations:
         raise InputError(f"{file}: --repair needs a project, or a column of today's stations")
     found = Repair(posed, tidied(line, stations), pins, seconds).run()
     if not isinstance(found, Repaired):

@@ -7,7 +7,6 @@ from typing import Any
 from alb_app.editor.faults import MOST_LISTED, shown, switch_for, without_flags
 from alb_app.scenarios.posing import Posed
 from alb_app.scenarios.stations import arranged, as_balance, breaches_of, moves_between, without_empty
-from alb_ext import Line
 from alb_ext.scenario_toolkit import Scenario, Station
 from alb_ext.toolkit import Arrangement, as_fault, headline, plans_of, running_measures, shortest_cycle, view
 
@@ -56,12 +55,6 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
         "measures": measures,
         "moves": moves_between(dict(line.current_stations), stations) if line.current_stations else None,
     }
-
-
-def todays_stations(line: Line) -> list[Station]:
-    if (today := Arrangement.current(line)) is None:
-        return []
-    return [Station(label=label, tasks=tasks) for label, tasks in zip(today.labels, today.stations, strict=True)]
 
 
 def objections(posed: Posed, stations: list[Station], task: str) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from alb_app.scenarios.pins import PIN
+from alb_app.scenarios.pins import PIN, pinned
 from alb_ext import Result
 from alb_ext.scenario_toolkit import ARC, Scenario, SwitchedOff, switch_of
 from alb_ext.toolkit import FINDING_OPTIONS, Code, Fault, Remedy, as_fault, declared_options, letter
@@ -69,7 +69,10 @@ def clash(result: Result, scenario: Scenario) -> list[dict[str, Any]]:
         part = _shown(fault, scenario)
         if fault.rule is not None and fault.rule.source == PIN:
             task = fault.rule.task
-            part |= {"pin": task, "text": f"task {task!r} is pinned at station {scenario.pinned()[task]}"}
+            part |= {
+                "pin": task,
+                "text": f"task {task!r} is pinned at station {pinned(scenario.stations, scenario.pins)[task]}",
+            }
         else:
             part["switch"] = switch_for(fault)
         parts.append(part)

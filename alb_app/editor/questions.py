@@ -18,7 +18,7 @@ from alb_app.scenarios.posing import Posed, labelled, pose
 from alb_app.scenarios.repair import Repair, Repaired
 from alb_app.scenarios.stations import arranged, as_balance, breaches_of, require_names_in_order, tidied
 from alb_ext import InputError, Line, Result
-from alb_ext.scenario_toolkit import Scenario, Station
+from alb_ext.scenario_toolkit import Scenario, Station, todays_stations
 from alb_ext.toolkit import balance_of, proof
 
 LONGEST_SOLVE = 600  # seconds
@@ -37,7 +37,7 @@ class Question(BaseModel):
 
     def posed(self) -> tuple[Posed, list[Station]]:
         posed = pose(self.scenario)
-        stations = assess.todays_stations(posed.line) if self.is_today else self.scenario.stations
+        stations = todays_stations(posed.line) if self.is_today else self.scenario.stations
         return posed, tidied(posed.line, stations)
 
 

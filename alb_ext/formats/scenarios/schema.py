@@ -57,11 +57,6 @@ class Scenario(Part):
         header = self.options.get(option)
         return self.headers.index(header) if isinstance(header, str) and header in self.headers else None
 
-    def pinned(self) -> dict[str, str]:
-        """The label of each pinned task's station."""
-        pins = set(self.pins)
-        return {task: station.label for station in self.stations for task in station.tasks if task in pins}
-
     def arrangement(self) -> Arrangement:
         """Of the stations that have tasks."""
         if not (used := [station for station in self.stations if station.tasks]):

@@ -32,17 +32,21 @@ def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
     """`line` is the draft's, before any line efficiency has changed its times. The cycle time is left to the caller."""
     table = _FromTable(draft, draft.layout, line) if draft.layout else _FromLine(line)
     pace = {option.name: str(options.given[option.name]) for option in PACE_OPTIONS if option.name in options.given}
-    scenario = Scenario(
+    return Scenario(
         headers=list(table.columns),
         rows=[list(cells) for cells in zip(*table.columns.values(), strict=True)],
         separator=draft.layout.table.sheet.separator if draft.layout else "",
         options=table.options | pace | ({"time_unit": line.time_unit} if line.time_unit else {}),
         pace="demand" if "demand" in pace else "cycle",
         any_order=draft.layout is None or options.predecessor_column == "none",
+        stations=todays_stations(line),
     )
-    if today := Arrangement.current(line):
-        scenario.stations = [Station(label=a, tasks=b) for a, b in zip(today.labels, today.stations, strict=True)]
-    return scenario
+
+
+def todays_stations(line: Line) -> list[Station]:
+    if (today := Arrangement.current(line)) is None:
+        return []
+    return [Station(label=label, tasks=tasks) for label, tasks in zip(today.labels, today.stations, strict=True)]
 
 
 def number_text(value: Any) -> str:
