@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from alb_ray.errors import StudyError
     from alb_ray.run import run_study
     from alb_ray.study import Study, load
+    from alb_ray.tuning.tune import Tuned, tune
 
-__all__ = ["Algorithm", "Design", "Instance", "Study", "StudyError", "load", "run_study"]
+__all__ = ["Algorithm", "Design", "Instance", "Study", "StudyError", "Tuned", "load", "run_study", "tune"]
 _HOMES = {
     "Algorithm": "design",
     "Design": "design",
@@ -18,6 +19,8 @@ _HOMES = {
     "StudyError": "errors",
     "load": "study",
     "run_study": "run",
+    "tune": "tuning.tune",
+    "Tuned": "tuning.tune",
 }
 
 

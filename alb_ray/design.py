@@ -157,6 +157,41 @@ class Budget(_Checked):
     seconds: float | None = Field(None, gt=0, le=1e9)
 
 
+class Range(_Checked):
+    """Whole numbers, if both ends are. With `log`, each tenfold part is as likely as another."""
+
+    low: int | float = Field(ge=-1e15, le=1e15)
+    high: int | float = Field(ge=-1e15, le=1e15)
+    log: bool = False
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.low > self.high or (self.log and self.low <= 0):
+            raise ValueError("low must be at most high and, with log, above 0")
+        return self
+
+
+def _as_range(value: object) -> object:
+    if not isinstance(value, dict):
+        return _as_list(value)
+    try:
+        return Range.model_validate(value)
+    except ValidationError as error:
+        raise ValueError(_explain(error.errors()[0]).removeprefix(": ")) from None
+
+
+Choices = Annotated[list[str | int | float | bool], Field(min_length=1)]
+
+
+class Tuning(_Checked):
+    """What `alb tune` searches: a range, or a list of choices, for each parameter of the design's one algorithm."""
+
+    ranges: dict[str, Annotated[Range | Choices, BeforeValidator(_as_range)]] = Field(min_length=1)
+    held_out: Annotated[list[Instance], BeforeValidator(_as_list), Field(min_length=1)]
+    trials: int = Field(64, ge=1, le=MAX_GRID)
+    batch: int = Field(8, ge=1, le=MAX_GRID)  # settings that are proposed, and run, together
+
+
 class Design(_Checked):
     """Every algorithm is run `runs` times on every instance. docs/studies.md describes each key."""
 
@@ -174,6 +209,7 @@ class Design(_Checked):
     best_known: PathText | None = None
     validation_work: float = Field(200, ge=0, le=1e12)  # the work_limit for each instance's optimum; 0 for none
     run_timeout: float | None = Field(None, gt=0, le=1e9)
+    tuning: Tuning | None = None
 
     _source: str = PrivateAttr("the design")
     _folder: Path | None = PrivateAttr(Path())  # where relative paths start; None in a built-in design
@@ -197,6 +233,7 @@ class Design(_Checked):
             validation_work: float = ...,
             run_timeout: float | None = None,
             control: str | None = None,
+            tuning: Tuning | Mapping[str, Any] | None = None,
         ) -> None: ...
 
 
@@ -206,6 +243,7 @@ def load_design(design: Design | dict[str, Any] | str | os.PathLike[str], **over
     is_built_in = False
     if isinstance(design, Design):
         values, source = {key: getattr(design, key) for key in design.model_fields_set}, design._source
+        folder, is_built_in = design._folder or Path(), design._folder is None
     elif isinstance(design, dict):
         values = design
     elif isinstance(design, str | os.PathLike):
@@ -245,7 +283,8 @@ def _read(path: Path) -> dict[str, Any]:
 def _explain(fault: Any) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
     if fault["type"] == "extra_forbidden":
-        known = [name for model in (Design, Instance, Generate, Algorithm, Budget) for name in model.model_fields]
+        models = (Design, Instance, Generate, Algorithm, Budget, Tuning, Range)
+        known = [name for model in models for name in model.model_fields]
         close = [name for name in get_close_matches(str(fault["loc"][-1]), known, 1) if name != fault["loc"][-1]]
         hint = "; a method's settings go under 'parameters'" if fault["loc"][0] == "algorithms" else ""
         return f"{key}: unknown key" + (f" (did you mean {close[0]!r}?)" if close else hint)

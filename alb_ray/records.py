@@ -46,6 +46,8 @@ class Run(NamedTuple):
     objective: str | None = None  # of a curve that a Decoder kept; such a curve counts evaluations, not iterations
     output: str | None = None  # what a user's function printed
     measures: str | None = None  # a function's own, as JSON
+    front: str | None = None  # over a range of stations: [stations, cycle time] pairs, as JSON
+    hypervolume: float | None = None
 
 
 class Failure(NamedTuple):

@@ -58,20 +58,15 @@ def run_study(
     Failed runs give a warning, and are in `failures`. The algorithms named in `redo` start afresh, and those in
     `drop` leave the study; the study as it was is first copied into the folder's set-aside.
     """
-    choice("executor", executor, ("ray", "threads"))
-    wait = _default_wait() if wait is None else wait
-    real("wait", wait, 0, 1e9)
-    if workers is not None:
-        whole("workers", workers, 1, MAX_WORKERS if executor == "ray" else MAX_LOCAL_WORKERS)
-    if address is not None and executor == "threads":
-        raise InputError("an address belongs to the ray executor, not to threads")
-    if data is not None and not os.path.isdir(data):
-        raise InputError(f"{data}: no such data folder")
+    wait = wait_or_default(wait)
+    check_executor(executor, address, workers, data)
     loaded = load_design(
         design, best_known=best_known and os.path.abspath(best_known), profile=profile, runs=runs, seed=seed
     )
+    if loaded.tuning is not None:
+        raise InputError(f"{loaded._source}: this design has ranges to search; run it with 'alb tune'")
     plan = make_plan(loaded, None if data is None else Path(data))
-    folder = Path("results", re.sub(r"[^\w-]+", "-", loaded.name)) if out is None else Path(out)
+    folder = default_folder(loaded) if out is None else Path(out)
     with locked(folder), ExitStack() as afterwards:
         plan = _corrected(plan, folder, redo, drop)
         collect(plan, folder, executor, address, workers, wait, progress, afterwards)
@@ -99,12 +94,30 @@ def _corrected(plan: Plan, folder: Path, redo: Iterable[str], drop: Iterable[str
     return replace(plan, algorithms=kept, set_aside=(*redone, *dropped))
 
 
-def _default_wait() -> float:
-    text = os.environ.get("ALB_WAIT") or DEFAULT_WAIT
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"ALB_WAIT must be a number of seconds, not {text!r}") from None
+def default_folder(design: Design) -> Path:
+    return Path("results", re.sub(r"[^\w-]+", "-", design.name))
+
+
+def check_executor(
+    executor: str, address: str | None, workers: int | None, data: str | os.PathLike[str] | None
+) -> None:
+    choice("executor", executor, ("ray", "threads"))
+    if workers is not None:
+        whole("workers", workers, 1, MAX_WORKERS if executor == "ray" else MAX_LOCAL_WORKERS)
+    if address is not None and executor == "threads":
+        raise InputError("an address belongs to the ray executor, not to threads")
+    if data is not None and not os.path.isdir(data):
+        raise InputError(f"{data}: no such data folder")
+
+
+def wait_or_default(wait: float | None) -> float:
+    if wait is None:
+        text = os.environ.get("ALB_WAIT") or DEFAULT_WAIT
+        try:
+            wait = float(text)
+        except ValueError:
+            raise InputError(f"ALB_WAIT must be a number of seconds, not {text!r}") from None
+    return real("wait", wait, 0, 1e9)
 
 
 def collect(

@@ -50,6 +50,8 @@ class Study:
         columns = list(_RUN_COLUMNS)
         if varies:
             columns += ["cycle_time", "efficiency"]
+        if "hypervolume" in self.details:
+            columns.append("hypervolume")
         if is_shared:
             columns.append("operators")
         if (self.details.groupby("instance")["fitness_of"].nunique() > 1).any():

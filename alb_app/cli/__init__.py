@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from alb_app.cli import check, data, edit, generate, report, solve, status, study, template
+from alb_app.cli import check, data, edit, generate, report, solve, status, study, template, tune
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.toolkit import InternalError, printable
 from alb_ray.errors import StudyError
@@ -20,6 +20,7 @@ from alb_ray.errors import StudyError
         check.check,
         template.template,
         study.study,
+        tune.tune,
         status.status,
         report.report,
         generate.generate,

@@ -25,7 +25,7 @@ import click
 def study(design: str, **options: Any) -> None:
     """Run a study, or resume it, and write its report.
 
-    DESIGN is a TOML file, or one of demo, paper, tuning, comparison, versions and rules.
+    DESIGN is a TOML file, or one of demo, paper, tuning, comparison, versions, rules, people and schedules.
     """
     from alb_ray.run import run_study
 

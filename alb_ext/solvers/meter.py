@@ -35,8 +35,10 @@ class Meter:
     improvements: list[tuple[int, int, float]] = field(default_factory=list)  # call, evaluation, fitness
     best: Balance | None = None  # of the decoders
     solved: Balance | None = None  # of the solves
+    front: dict[int, float] = field(default_factory=dict)  # the shortest cycle time met, for each count
     stopped_by: str = "budget"
     is_open: bool = False
+    _front_fitness: dict[int, float] = field(default_factory=dict)
     _size: float = math.inf
     _started: float = field(default_factory=time.monotonic)
     _lock: Lock = field(default_factory=Lock)
@@ -70,6 +72,17 @@ class Meter:
             self.evaluations += evaluations
             if balance is not None:
                 self.solved = min(filter(None, [self.solved, balance]), key=_merit)
+
+    def extend_front(self, count: int, cycle_time: float) -> None:
+        with self._lock:
+            self.front[count] = min(cycle_time, self.front.get(count, math.inf))
+
+    def offer_to_front(self, count: int, fitness: float, balance_of: Callable[[], Balance | None]) -> None:
+        """The balance is made only if the fitness is the best so far for this count."""
+        if fitness < self._front_fitness.get(count, math.inf):
+            self._front_fitness[count] = fitness
+            if (balance := balance_of()) is not None:
+                self.extend_front(count, balance.cycle_time)
 
     @property
     def answer(self) -> Balance | None:

@@ -39,6 +39,7 @@ METHODS = {
     "exact": Method(_EXACT, "Exact", 4, package_with_rules=_GENERAL, survives_interrupt=True),
     "fss": Method(_SEARCH, "Fss", 1),
     "fss-sar": Method(_SEARCH, "FssSar", 1),
+    "fss-guided": Method(_SEARCH, "FssGuided", 1),
     "pso": Method(_SEARCH, "Pso", 1),
     "ga": Method(_SEARCH, "Ga", 1),
     "aco": Method(_SEARCH, "Aco", 1),

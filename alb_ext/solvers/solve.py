@@ -80,6 +80,8 @@ def solve(
     if meter:
         asks = meter.asks(line, range(0) if problem is Problem.FEASIBILITY else counts)
         meter.count_solve(result.evaluations, balance_of(result) if asks else None)
+        for row in result.trade_off if asks else ():
+            meter.extend_front(row.stations, row.cycle_time)
     return dataclasses.replace(result, stopped_by="interrupt") if request.interrupt.has_come else result
 
 

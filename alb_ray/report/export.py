@@ -28,9 +28,9 @@ def export(study: Contents) -> Path:
     try:
         before = _files_and_times(folder)
         for name, frame in frames.items():
-            _write_csv(frame, folder / f"{name}.csv")
+            write_csv(frame, folder / f"{name}.csv")
         if len(study.failures):
-            _write_csv(study.failures, folder / "failures.csv")
+            write_csv(study.failures, folder / "failures.csv")
         else:
             (folder / "failures.csv").unlink(missing_ok=True)
         for name, frame in study.tables.items():
@@ -85,7 +85,7 @@ def _file_name(name: str) -> str:
     return re.sub(r"[^\w=.-]+", "-", name).lstrip(".")[:70]
 
 
-def _write_csv(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
     frame = frame.copy(deep=False)
     for column in frame.columns:
         if not pd.api.types.is_numeric_dtype(frame[column]):

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from alb_ext.toolkit import fix_layout, printable, render, to_svg
-from alb_ray.report import across, figures
+from alb_ray.report import across, figures, fronts
 from alb_ray.report.budget import budget_sentence
 from alb_ray.report.contents import Contents
 from alb_ray.report.curves import convergence_curves
@@ -56,6 +56,7 @@ def page(study: Contents, keep: KeepFigure) -> str:
         anova=for_people(anova.assign(instance=anova["instance"].map(labels))) if detailed else None,
         sections=[_section(study, row, looks, show) for row in study.instances.itertuples()] if detailed else [],
         across=across.sections(study.tables, looks, show) if len(study.instances) >= COMPARED_INSTANCES else [],
+        fronts=fronts.section(study.tables, looks, show),
         control=for_people(study.tables["control"]) if "control" in study.tables else None,
         optima=for_people(study.tables["optima"], 100),
         key=for_people(study.algorithms[["id", "algorithm"]]) if set(short) != set(short.values()) else None,

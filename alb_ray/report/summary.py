@@ -92,6 +92,8 @@ def terminal_summary(study: Contents) -> str:
         lines += ["", f"{test.problem!s}. {test.verdict!s}"]
         for name, *numbers in [table.headings, *table.rows] if table.rows else []:
             lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
+    if "front_test" in study.tables and len(study.instances) >= COMPARED_INSTANCES:
+        lines += ["", f"Fronts, by hypervolume. {study.tables['front_test']['verdict'][0]}"]
     for row in study.tables["control"].itertuples() if "control" in study.tables else ():
         score = f"{row.wins!s} wins, {row.ties!s} ties, {row.losses!s} losses"
         lines.append(f"{study.design['control']} against {row.baseline!s}, on {row.problem!s}: {score}.")

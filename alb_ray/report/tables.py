@@ -32,6 +32,7 @@ MEANINGS = {
     "hit_rate": "runs that reached the best known value",
     "spent": "evaluations or seconds",
     "reached": "per cent of runs at the best known value by then",
+    "hypervolume": "in per cent of that of a front with no idle time",
     "kendall_w": "Kendall's concordance of the ranks",
     "testable": "whether any outcome could have been significant",
     "proven": "by alb itself",

@@ -22,6 +22,7 @@ from alb_ext.toolkit import (
     view,
 )
 from alb_ray.records import CURVES_KEPT, Run, pack_balance, pack_curve
+from alb_ray.runner.fronts import with_front
 from alb_ray.specs import AlgorithmSpec, InstanceSpec
 
 _WARM_START_WORK = 50  # for `auto` and `exact`, so that a warm start repeats
@@ -41,12 +42,18 @@ def perform(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSp
         result = solve(line, str(algorithm.method), **arguments)
         run = _with_search(_with_balance(run, balance_of(result)), result)
         run = run._replace(fitness=None if run.balance is None else result.fitness)
+        cycles = {row.stations: row.cycle_time for row in result.trade_off}
     else:
-        run = _call(run, line, instance, algorithm, start)
+        meter = Meter(line, instance.stations)
+        run, cycles = _call(run, meter, instance, algorithm, start), meter.front
+    seconds = time.perf_counter() - started
+    if instance.problem == Problem.MOST_EFFICIENT and run.operators and run.cycle_time is not None:
+        cycles[run.operators] = min(run.cycle_time, cycles.get(run.operators, math.inf))
+        run = with_front(run, line, str(instance.stations), cycles)
     if before.evaluations and run.evaluations is not None:
         found_at = run.found_at and run.found_at + before.evaluations
         run = run._replace(evaluations=run.evaluations + before.evaluations, found_at=found_at)
-    return run._replace(seconds=time.perf_counter() - started)
+    return run._replace(seconds=seconds)
 
 
 def _warm_start(
@@ -62,11 +69,12 @@ def _warm_start(
     return balance_of(solve(line, algorithm.warm_start, **question, **limit))  # type: ignore[arg-type]
 
 
-def _call(run: Run, line: Line, instance: InstanceSpec, algorithm: AlgorithmSpec, start: Balance | None) -> Run:
+def _call(run: Run, meter: Meter, instance: InstanceSpec, algorithm: AlgorithmSpec, start: Balance | None) -> Run:
     assert algorithm.function is not None
     extra = {"stations": instance.stations, "warm_start": start}
     parameters = copy.deepcopy(algorithm.parameters) | {key: value for key, value in extra.items() if value is not None}
-    meter = Meter(line, instance.stations, _limit(parameters.get("evaluations")), _limit(parameters.get("seconds")))
+    line = meter.line
+    meter.most_evaluations, meter.seconds = _limit(parameters.get("evaluations")), _limit(parameters.get("seconds"))
     try:
         with meter.running():
             found, stopped_by = algorithm.function(line, run.seed, parameters), None

@@ -6,6 +6,7 @@ from alb_ray.stats import basis
 from alb_ray.stats.across import across
 from alb_ray.stats.control import against_baselines
 from alb_ray.stats.factorial import effects, leaders
+from alb_ray.stats.fronts import front_tables
 from alb_ray.stats.gaps import gaps, optima, scored
 from alb_ray.stats.per_instance import per_instance, summary
 from alb_ray.stats.samples import comparisons
@@ -36,6 +37,7 @@ def all_tables(
         spanning, their_bases = across(runs, instances, algorithms, tables["optima"], control)
         tables, bases = tables | spanning, their_bases + bases
     tables["bases"] = pd.DataFrame(bases, columns=basis.COLUMNS.split())
+    tables |= front_tables(runs, bounds, names, control)
     if control in names:
         tables["control"] = against_baselines(str(control), tables["pairwise"], runs, instances, names)
     if (algorithms["grid"] != "").any():

@@ -27,7 +27,7 @@ GOALS: dict[str, str] = {
     Problem.MOST_EFFICIENT: "stations × cycle time",
     Problem.FEASIBILITY: "feasibility",
 }
-HIGHER_IS_BETTER = ("efficiency", "feasible")
+HIGHER_IS_BETTER = ("efficiency", "feasible", "hypervolume")
 WORDS = {
     "iuc": "IUC",
     "cycle_time": "cycle time",
@@ -49,7 +49,8 @@ def is_constant(values: Sample) -> bool:
 def criteria_of(problem: str, runs: pd.DataFrame) -> list[str]:
     """Where some run found no balance, whether one was found comes first."""
     first = ["feasible"] if runs["stations"].isna().any() else []
-    return list(dict.fromkeys([*first, *CRITERIA[problem]]))
+    last = ["hypervolume"] if "hypervolume" in runs and runs["hypervolume"].notna().any() else []
+    return list(dict.fromkeys([*first, *CRITERIA[problem], *last]))
 
 
 def has_parallel_operators(runs: pd.DataFrame) -> bool:

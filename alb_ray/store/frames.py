@@ -18,6 +18,7 @@ _MEASURES: dict[str, Any] = {
     "seed": "int64", "stations": "Int64", "cycle_time": "float64", "smoothness": "float64", "fitness": "float64",
     "efficiency": "float64", "iuc": "Int64", "iterations": "Int64", "evaluations": "Int64", "found_at": "Int64",
     "lower_bound": "float64", "seconds": "float64", "operators": "Int64", "stopped_by": "category",
+    "hypervolume": "float64", "front": "object",
 }  # fmt: skip
 
 
@@ -46,6 +47,8 @@ def runs(connection: sqlite3.Connection) -> pd.DataFrame:
     frame = pd.concat([chunk.astype(_MEASURES) for chunk in chunks], ignore_index=True).astype(
         {"stopped_by": "category"}
     )
+    if frame["front"].isna().all():
+        frame = frame.drop(columns=["hypervolume", "front"])
     texts = frame.pop("measures").dropna()
     own = pd.DataFrame(list(map(json.loads, texts)), index=texts.index, dtype="float64")
     frame = frame.join(own.add_prefix(OWN_MEASURE))
@@ -56,7 +59,7 @@ def runs(connection: sqlite3.Connection) -> pd.DataFrame:
 def bounds(connection: sqlite3.Connection) -> pd.DataFrame:
     """For each instance, what its validation run found and what a table of best-known values says."""
     return pd.read_sql(
-        "SELECT name AS instance, operators, runs.cycle_time, lower_bound, lower, upper FROM instances "
+        "SELECT name AS instance, operators, runs.cycle_time, lower_bound, lower, upper, front FROM instances "
         "LEFT JOIN runs ON runs.instance = id AND algorithm = 0 LEFT JOIN known ON known.instance = id ORDER BY id",
         connection,
         dtype=dict.fromkeys(("operators", "cycle_time", "lower_bound", "lower", "upper"), "float64"),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alb_ext import InputError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 APPLICATION_ID = 0x616C6273  # "albs"
 FILE_NAME = "study.db"
 LOCK_NAME = ".lock"
@@ -29,7 +29,7 @@ CREATE TABLE runs (
     instance INTEGER NOT NULL, algorithm INTEGER NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
     seconds REAL NOT NULL, stations INTEGER, cycle_time REAL, smoothness REAL, fitness REAL, efficiency REAL,
     balance BLOB, iuc INTEGER, iterations INTEGER, evaluations INTEGER, found_at INTEGER, lower_bound REAL, curve BLOB,
-    operators INTEGER, stopped_by TEXT, objective TEXT, output TEXT, measures TEXT,
+    operators INTEGER, stopped_by TEXT, objective TEXT, output TEXT, measures TEXT, front TEXT, hypervolume REAL,
     PRIMARY KEY (instance, algorithm, replication)
 );
 CREATE TABLE failures (
@@ -46,6 +46,7 @@ MIGRATIONS: dict[int, tuple[str, ...]] = {
         *(f"ALTER TABLE failures ADD COLUMN {name} TEXT" for name in ("traceback", "output")),
     ),
     2: ("ALTER TABLE runs ADD COLUMN measures TEXT",),
+    3: ("ALTER TABLE runs ADD COLUMN front TEXT", "ALTER TABLE runs ADD COLUMN hypervolume REAL"),
 }
 
 

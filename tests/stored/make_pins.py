@@ -15,7 +15,7 @@ import alb_ext
 
 SEARCHES = ("fss", "fss-sar", "pso", "ga", "aco", "random", "comsoal")
 LINES = ({"tasks": 24, "times": "middle", "seed": 1}, {"tasks": 90, "order_strength": 0.6, "seed": 2})
-LATER = ("most-followers",)
+LATER = ("most-followers", "fss-guided")
 QUESTIONS = ({}, {"stations": 7}, {"stations": "5..8"})
 
 

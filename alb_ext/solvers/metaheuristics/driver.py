@@ -12,11 +12,10 @@ from alb_ext.model.problem import Problem
 from alb_ext.model.result import Progress
 from alb_ext.solvers.claims import CycleRow, Evidence, best_score
 from alb_ext.solvers.metaheuristics._search import Search
-from alb_ext.solvers.metaheuristics.parameters import SearchParameters
-from alb_ext.solvers.metaheuristics.scoring import count_bound, scoring_for, time_bounds
+from alb_ext.solvers.metaheuristics.front import FrontSchool
+from alb_ext.solvers.metaheuristics.parameters import FssGuided, SearchParameters
+from alb_ext.solvers.metaheuristics.scoring import NO_SIZE, count_bound, scoring_for, seed_for, time_bounds
 from alb_ext.solvers.request import Request
-
-_NO_SIZE = 2**63 - 1  # of a search that has only met broken lines
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,8 @@ def run(request: Request, parameters: SearchParameters) -> Evidence:
     parameters.check_size(len(request.line), max(len(request.stations), 1))
     if len(request.first_population) > (most := getattr(parameters, "population", math.inf)):
         raise InputError(f"first_population holds {len(request.first_population)} balances, and population is {most}")
+    if request.problem is Problem.MOST_EFFICIENT and isinstance(parameters, FssGuided):
+        return FrontSchool(request, parameters).run()
     if request.problem is Problem.MOST_EFFICIENT:
         return _most_efficient(request, parameters)
     if request.problem is Problem.SHORTEST_CYCLE:
@@ -70,8 +71,7 @@ def _search(
     if request.problem is Problem.FEASIBILITY:  # equation 7 can prefer a line with a station too many
         goal, target = "packing" if goal == "equation7" else goal, request.stations[0]
     scoring = scoring_for(request.line, goal, parameters.profile == "authors", stations)
-    seed = (request.seed + (stations or 0) * 0x9E3779B97F4A7C15) % 2**64
-    search = parameters.search_class()(scoring.objective, parameters, seed)
+    search = parameters.search_class()(scoring.objective, parameters, seed_for(request.seed, stations))
     starts = [each for each in request.first_population if each.operator_count <= (stations or each.operator_count)]
     starts.sort(key=scoring.score_of)
     start_fitness = None
@@ -83,7 +83,7 @@ def _search(
     def report() -> bool:
         nonlocal stopped
         score = request.problem.score(Fraction(stations or search.best_size), search.best_size * scoring.unit)
-        scores = [*[score] * (search.best_size < _NO_SIZE), *([] if earlier is None else [earlier])]
+        scores = [*[score] * (search.best_size < NO_SIZE), *([] if earlier is None else [earlier])]
         progress = Progress(
             seconds=request.seconds(),
             best=plain(min(scores)) if scores else math.inf,

@@ -92,7 +92,11 @@ class Decoder:
         cost = len(self._scorings)  # each station count is an evaluation, as it is for the built-in methods
         allowed = keys[: meter.allowance(len(keys), cost)] if meter else keys
         with self._in_use:
-            fitness = np.min(self._fitness(allowed), axis=0)
+            by_count = self._fitness(allowed)
+        fitness = np.min(by_count, axis=0)
+        if meter and self._is_range and len(allowed) and meter.asks(self._own_line, self._counts):
+            for at, (count, own) in enumerate(zip(self._counts, by_count, strict=True)):
+                meter.offer_to_front(count, own.min(), partial(self._balance, allowed, int(own.argmin()), at))
         if meter:
             meter.count(
                 fitness,
@@ -115,10 +119,12 @@ class Decoder:
         factors = self._counts if self._is_range else [1]
         return [factor * np.array(values, float) for factor, values in zip(factors, scores, strict=True)]
 
-    def _balance(self, keys: Keys, row: int) -> Balance | None:
+    def _balance(self, keys: Keys, row: int, best: int | None = None) -> Balance | None:
+        """`best` is the place of a station count in the range; by default that of the most efficient."""
         with self._in_use:
             own = keys[row : row + 1]
-            best = int(np.argmin(self._fitness(own))) if self._is_range else 0
+            if best is None:
+                best = int(np.argmin(self._fitness(own))) if self._is_range else 0
             return self._scorings[best].balance_of(self._sequences(own)[best][0])
 
     def _sequences(self, keys: Keys) -> list[list[Sequence]]:

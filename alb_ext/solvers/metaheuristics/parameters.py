@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -230,6 +230,50 @@ class Pso(RandomSearch):
 
     def search_class(self) -> type[Search]:
         return kernels(self.vector_path).ParticleSwarm
+
+    def costs(self) -> tuple[int, int]:
+        return self.population, self.population
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FssGuided(Population):
+    """The guided school. docs/algorithms.md explains each parameter, and how the defaults were chosen."""
+
+    objective: str = "packing"
+    population: int = 6
+    scouting: float = 0.12
+    follower_weight: float = 7.0
+    noise: float = 0.016
+    stretch: int = 160
+    changes: float = 5.4
+    pull: float = 1.5
+    gather_every: int = 35
+    step_instinctive: float = 0.001
+    step_volitive: float = 0.6
+    following: float = 0.33
+    vector_path: str | None = None
+
+    decoder: ClassVar[str] = "priority"
+    bound: ClassVar[float] = 4.0  # a balance lies within +-1, and a trial may reach past it
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("scouting", "following"):
+            real(name, getattr(self, name), 0, 1)
+        for name in ("follower_weight", "noise", "changes", "pull", "step_instinctive", "step_volitive"):
+            real(name, getattr(self, name), 0, 1e6)
+        whole("stretch", self.stretch, 2, 10**6)
+        whole("gather_every", self.gather_every, 0, 10**9)
+        if self.vector_path is not None:
+            kernels(self.vector_path)
+
+    def search_class(self) -> type[Search]:
+        return kernels(self.vector_path).GuidedSchool
+
+    def check_size(self, task_count: int, searches: int = 1) -> None:
+        super().check_size(task_count, searches)
+        if max(self.population, 16) * task_count * searches > MAX_CELLS:
+            raise InputError(f"population x tasks x station counts must be at most {MAX_CELLS:,}")
 
     def costs(self) -> tuple[int, int]:
         return self.population, self.population

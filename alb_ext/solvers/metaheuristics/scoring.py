@@ -12,6 +12,7 @@ from alb_ext.model.line import Line, view
 from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
 
 Sequence = NDArray[np.intc]
+NO_SIZE = 2**63 - 1  # of a search that has only met broken lines
 
 
 class Scoring:
@@ -50,6 +51,11 @@ def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) ->
     from alb_ext.solvers.metaheuristics.ruled_scoring import RuledScoring
 
     return RuledScoring(line, goal, stations)
+
+
+def seed_for(seed: int, stations: int | None) -> int:
+    """Each station count has random numbers of its own."""
+    return (seed + (stations or 0) * 0x9E3779B97F4A7C15) % 2**64
 
 
 def count_bound(line: Line) -> int:

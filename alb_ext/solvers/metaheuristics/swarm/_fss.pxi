@@ -1,15 +1,13 @@
 # Fish School Search (Bastos-Filho and Lima-Neto) and its stagnation avoidance routine, as in sections 3 and 4.1.
 
 @cython.final
-cdef class FishSchool(Swarm):
+cdef class FishSchool(School):
     cdef double step_individual, step_volitive, weight_scale
     cdef double alpha, alpha_factor  # the chance to accept a move that is no better; 0 in plain FSS
     cdef bint school_grew
     cdef float[:, :, ::1] moves  # the trial positions, and then the displacements of the individual move
     cdef double[::1] trial_fitness, gain, weight
     cdef uint32_t[::1] accepted
-    cdef float[::1] share  # of each fish in a weighted mean
-    cdef float[::1] mean  # that mean: the vector I, or the barycentre
 
     def __cinit__(self, Objective objective, parameters, uint64_t seed):
         self.step_individual, self.step_volitive = parameters.step_individual, parameters.step_volitive
@@ -21,8 +19,7 @@ cdef class FishSchool(Swarm):
         self.moves = self.new_school()
         self.trial_fitness, self.gain, self.weight = np.zeros((3, self.block_count * LANES))
         self.weight[:self.population] = max(self.weight_scale / 2, 1)
-        self.accepted, self.share = self.for_each_fish(np.uint32), self.for_each_fish(np.float32)
-        self.mean = np.zeros(self.task_count, np.float32)
+        self.accepted = self.for_each_fish(np.uint32)
 
     cdef void start(self) noexcept nogil:
         self.scatter()
@@ -145,37 +142,6 @@ cdef class FishSchool(Swarm):
             offset = x[task] - floats(barycentre[task])
             x[task] = clip(x[task] + random_from_zero(&streams, scale) * offset, -edge, edge)
         self.streams_of(block)[0] = streams
-
-    cdef bint share_by(self, const double* amounts) noexcept nogil:
-        """Give each fish its share of the positive amounts. False if there are none."""
-        cdef float* share = &self.share[0]
-        cdef double total = 0
-        cdef int fish, count = self.population
-        for fish in range(count):
-            total += 0.5 * (amounts[fish] + fabs(amounts[fish]))
-        if total == 0:
-            return False
-        cdef double scale = 0.5 / total
-        for fish in range(count):
-            share[fish] = (amounts[fish] + fabs(amounts[fish])) * scale
-        return True
-
-    cdef void weighted_mean(self, float[:, :, ::1] school) noexcept nogil:
-        """Fish 16 apart are summed first, and then those 16 sums, so that every vector width rounds alike."""
-        cdef const Floats* x = rows_of(school, 0)
-        cdef const Floats* share = <Floats*>&self.share[0]
-        cdef float* mean = &self.mean[0]
-        cdef Floats sums[PARTS]
-        cdef Py_ssize_t task, part, block, count = self.task_count, block_count = self.block_count
-        for task in range(count):
-            for part in range(PARTS):
-                sums[part] = floats(0)
-            block = 0
-            while block < block_count:
-                for part in range(PARTS):
-                    sums[part] = sums[part] + x[(block + part) * count + task] * share[block + part]
-                block += PARTS
-            mean[task] = sum_of_16(sums)
 
 
 cdef inline Floats distance(const Floats* x, const float* point, int count) noexcept nogil:

@@ -7,12 +7,13 @@ from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from alb_ext.kernel._bits cimport lowest_bit
+from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._packed_tasks cimport MOST_PACKED_TASKS, PackedTask, pack_tasks
 from alb_ext.kernel._graph cimport SLOTS, Graph
 from alb_ext.kernel._time_ranks cimport TimeRanks
-from alb_ext.kernel._random cimport random_word
+from alb_ext.kernel._random cimport random_below, random_word
 from alb_ext.kernel._filler cimport Filler, starts_at_back
-from alb_ext.kernel._objective cimport CYCLE_TIME, Objective
+from alb_ext.kernel._objective cimport CYCLE_TIME, PACKING, Objective
 from alb_ext.solvers.metaheuristics._search cimport Search
 from alb_ext.solvers.metaheuristics.swarm._vector cimport *
 
@@ -27,5 +28,8 @@ include "_packer.pxi"
 include "_decoder.pxi"
 include "_batch_decoder.pxi"
 include "_swarm.pxi"
+include "_school.pxi"
 include "_fss.pxi"
+include "_stretches.pxi"
+include "_guided.pxi"
 include "_pso.pxi"

@@ -11,9 +11,11 @@ from alb_ext.solvers.metaheuristics._aco import place_drawn
 from tests import reference
 from tests.strategies import lines
 
-SEARCHES = ["fss", "fss-sar", "pso", "ga", "aco", "random", "comsoal"]
+SEARCHES = ["fss", "fss-sar", "fss-guided", "pso", "ga", "aco", "random", "comsoal"]
 RULES = ["rpw", "largest-candidate"]
-CASES = [(method, {"iterations": 8, "population": 5}) for method in SEARCHES] + [(rule, {}) for rule in RULES]
+CASES = [(method, {"iterations": 8, "population": 5, "objective": "equation7"}) for method in SEARCHES] + [
+    (rule, {}) for rule in RULES
+]
 CASES += [(method, {"iterations": 8, "population": 5, "decoder": "priority"}) for method in ("fss-sar", "pso")]
 
 
@@ -112,7 +114,10 @@ def test_budgets_seeds_and_warm_starts(method):
     assert first.improvements == again.improvements != other.improvements
     assert solve(line, method, stations=(20, 22), evaluations=1000).evaluations <= 1000
     assert solve(line, method, time_limit=0.02).stopped_by == "time limit"
-    assert solve(line, method, iterations=1, warm_start=(best := solve(line))).fitness <= best.fitness
+    assert (
+        solve(line, method, iterations=1, warm_start=(best := solve(line)), objective="equation7").fitness
+        <= best.fitness
+    )
     with pytest.raises(InputError, match="evaluations must be at least"):
         solve(line, method, evaluations=10)
 

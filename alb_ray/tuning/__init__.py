@@ -1,0 +1,1 @@
+"""`alb tune`: a search over an algorithm's parameters, made of ordinary study runs."""
