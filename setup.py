@@ -30,6 +30,9 @@ X86_FLAGS = {
 # Unrolling speeds up the short loops of these by about a twentieth. Elsewhere it would only slow the build.
 UNROLLED = {"_avx2", "_avx512", "_baseline", "_filler", "_objective", "_ga"}
 
+# This lets loops with a minimum of floats be vectorised. It changes no result.
+PEOPLE_FLAGS = ["-fno-trapping-math"]
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": SANITIZE,
@@ -59,7 +62,7 @@ def extension(source: Path) -> Extension:
         [str(source)],
         include_dirs=[str(source.parent)],
         depends=[str(header) for header in source.parent.glob("*.h")],
-        extra_compile_args=flags_of(source.stem),
+        extra_compile_args=flags_of(source.stem) + (PEOPLE_FLAGS if source.parent.name == "people" else []),
         extra_link_args=SANITIZERS,
     )
 

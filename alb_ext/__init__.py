@@ -18,6 +18,8 @@ from alb_ext.model.rules import Rule
 from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
 from alb_ext.model.rules.contents import MaxKinds, MaxTotal
 from alb_ext.model.rules.layout import Rebalance, ULine
+from alb_ext.model.rules.people import Person, Share, Skills
+from alb_ext.model.rules.schedule import MaxStations, MultiManned, Setup, Setups, TwoSided
 from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
 from alb_ext.solvers.metaheuristics.keys import Decoder, decode
 from alb_ext.solvers.metaheuristics.swarm import vector_paths
@@ -38,16 +40,24 @@ __all__ = [
     "Line",
     "MaxKinds",
     "MaxOperators",
+    "MaxStations",
     "MaxTotal",
     "Model",
     "MoveTradeOff",
+    "MultiManned",
     "Peak",
+    "Person",
     "Progress",
     "Rebalance",
     "Result",
     "Rule",
+    "Setup",
+    "Setups",
+    "Share",
+    "Skills",
     "Together",
     "TradeOff",
+    "TwoSided",
     "ULine",
     "VaryingTimes",
     "decode",

@@ -35,7 +35,7 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
     line, fields = posed.line, view(posed.line)
     whole = arranged(line, stations)
     used, breaches = without_empty(whole), list(breaches_of(posed, whole))
-    cycle = fields.cycle_time or (shortest_cycle(fields, used.placement(line)) if used.stations else 0)
+    cycle = fields.cycle_time or (shortest_cycle(line, used) if used.stations else 0)
     measures = []
     if used.stations and cycle:
         measures = running_measures(line, used) if breaches else headline(as_balance(line, stations))

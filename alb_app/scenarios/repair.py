@@ -80,7 +80,7 @@ class Repair:
         if (as_today := self._as_today()) is None:
             return
         present = without_empty(arranged(line, self._stations))
-        cycle = view(line).cycle_time or shortest_cycle(view(line), present.placement(line))
+        cycle = view(line).cycle_time or shortest_cycle(line, present)
         any_number = len(line) * view(line).most_operators
         for operators in [head_count] if head_count else [sum(present.operators or ()), any_number]:
             result = self._solve(as_today, 0.5, operators=operators, cycle_time=cycle) if cycle else None

@@ -16,6 +16,8 @@ class Takes(StrEnum):
     COLUMN = auto()  # by its header, its letter, or its number from 1
     COLUMNS = auto()  # a list, or text such as "D..H" or "Obs 1, Obs 2"
     NUMBER_BY_COLUMN = auto()  # {"Machine": 2}, "Machine=2" or a list of such texts
+    NUMBER_BY_NAME = auto()  # the same, for names that are no columns
+    NAMES = auto()  # a list, or one name
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Option:
     @property
     def takes_columns(self) -> bool:
         return self.takes in (Takes.COLUMN, Takes.COLUMNS, Takes.NUMBER_BY_COLUMN)
+
+    @property
+    def is_repeatable(self) -> bool:
+        return self.takes in (Takes.NUMBER_BY_COLUMN, Takes.NUMBER_BY_NAME, Takes.NAMES)
 
     @property
     def is_for_tables(self) -> bool:

@@ -66,6 +66,12 @@ def exact_text(number: Fraction) -> str:
     return f"{Context(prec=70).divide(Decimal(number.numerator), Decimal(number.denominator)):f}"
 
 
+def cell_value(number: Fraction) -> int | float | str:
+    """For a table that is read back exactly: a number if one will do, and else a ratio such as 58/85."""
+    value = plain(number)
+    return value if exact(value) == number else str(number)
+
+
 def show(number: float | Fraction) -> str:
     """A time for people to read."""
     return f"{float(number):.10g}"

@@ -6,11 +6,12 @@ from typing import Any
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import Time
-from alb_ext.formats import alb, in2, json_tables, project, source
+from alb_ext.formats import alb, alwabp, in2, json_tables, project, source
 from alb_ext.formats.draft import Draft
-from alb_ext.formats.line_rules import rules_from
+from alb_ext.formats.line_rules import rules_from, with_absences
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.pace import set_cycle_time
+from alb_ext.formats.side_tables import SIDE_OPTIONS, with_side_tables
 from alb_ext.formats.tables.choose import read_tables
 from alb_ext.model.line import Line
 
@@ -19,6 +20,8 @@ EXAMPLES = {
     "example": _FOLDER / "bicycle.csv",
     "example-sewing": _FOLDER / "shirt.csv",
     "example-u": _FOLDER / "pump.csv",
+    "example-team": _FOLDER / "shirt-team.csv",
+    "example-two-sided": _FOLDER / "van.csv",
 }
 
 
@@ -45,35 +48,44 @@ def read_draft(path: str | os.PathLike[str], options: ReadOptions, saved: ReadOp
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quote(path)}")
     draft = Draft(str(path), name=Path(path).stem)
-    draft.files = [os.path.abspath(each) for each in (path, options.arcs) if isinstance(each, str | os.PathLike)]
+    files = (path, options.arcs, *map(options.given.get, SIDE_OPTIONS))
+    draft.files = [os.path.abspath(each) for each in files if isinstance(each, str | os.PathLike)]
     fill_draft(draft, source.load(path, options.encoding), options, saved or ReadOptions())
     return draft
 
 
-def fill_draft(draft: Draft, file: source.Source, options: ReadOptions, saved: ReadOptions) -> None:
+def fill_draft(
+    draft: Draft, file: source.Source, options: ReadOptions, saved: ReadOptions, may_open_files: bool = True
+) -> None:
     """If this raises, the draft's account still shows how far the reading got."""
     if project.recognises(file.text):
-        project.fill(draft, file.text, options)
+        project.fill(draft, file.text, with_side_tables(options, [], None, may_open_files)[0])
         return
     reader = next((reader for reader in (alb, in2) if reader.recognises(file.text)), None)
+    if reader is None and not options.names_a_table and alwabp.recognises(file.text):
+        reader = alwabp
     if reader is in2 and in2.may_be_a_list(file.text) and (options.names_a_table or not in2.has_its_count(file.text)):
         reader = None
     if reader:
         options.refuse_table_options(draft.source)
         options = options.over(saved.without_table_options())
         reader.parse(file.text, draft)
-        draft.rules += rules_from(options)
+        own_types = set(map(type, draft.rules))  # a file's own sides say more than the option does
+        added = [rule for rule in rules_from(options) if type(rule) not in own_types]
+        draft.rules = with_absences([*draft.rules, *added], options)
     else:
         options = options.over(saved)
         if json_tables.recognises(file.text):
             options = options.over(json_tables.options_in(json_tables.load(file.text, file.name)))
-        read_tables(source.readings(file), _arc_readings(options), draft, options)
+        options, readings, hints = with_side_tables(options, source.readings(file), file, may_open_files)
+        read_tables(readings, _arc_readings(options), draft, options)
+        draft.hints += hints
 
 
 def read_frame(frame: Any, cycle_time: Time | None, options: dict[str, Any]) -> Line:
     chosen, draft = ReadOptions(**options), Draft("the data frame")
     readings: list[source.Reading] = [("a data frame", [source.frame_sheet(frame, draft.source)])]
-    read_tables(readings, _arc_readings(chosen), draft, chosen)
+    read_tables(readings, _arc_readings(chosen), draft, with_side_tables(chosen, [], None)[0])
     set_cycle_time(draft, cycle_time, chosen)
     return draft.build()
 

@@ -8,11 +8,14 @@ from alb_ext.formats.draft import Draft
 from alb_ext.formats.text import decimal, number_id, numbered_lines, pair
 from alb_ext.model.line import Line, view
 from alb_ext.model.rules.contents import MaxTotal
+from alb_ext.model.rules.schedule import Setups, TwoSided, side_of
 from alb_ext.model.rules.tasks import Apart, Together
 
 _COUNT, _CYCLE, _TIMES, _ARCS = "number of tasks", "cycle time", "task times", "precedence relations"
 _PAIRS = {"linked tasks": Together, "incompatible tasks": Apart}
 _VALUES, _BOUNDS = "task attribute values", "attribute bounds per station"
+_SIDES, _FORWARD, _BACKWARD = "task directions", "setup times forward", "setup times backward"
+_SETUP = re.compile(r"(\w+) *, *(\w+) *: *(\d+(?:\.\d+)?)")
 _IGNORED = ("order strength", "number of stations", "number of task attributes")
 
 
@@ -25,7 +28,9 @@ def parse(text: str, draft: Draft) -> None:
     section = ""
     seen: set[str] = set()
     values: dict[str, tuple[str, str]] = {}
-    attributes: dict[str, list[tuple[str, str]]] = {_VALUES: [], _BOUNDS: []}
+    attributes: dict[str, list[tuple[str, str]]] = {
+        name: [] for name in (_VALUES, _BOUNDS, _SIDES, _FORWARD, _BACKWARD)
+    }
     for place, content in numbered_lines(text):
         if section == "end":
             draft.notes.append(f"Not used: what follows <end>, from {place}.")
@@ -49,6 +54,10 @@ def parse(text: str, draft: Draft) -> None:
         elif section in attributes:
             attributes[section].append((place, content))
     _add_totals(draft, attributes[_VALUES], attributes[_BOUNDS])
+    if _SIDES in seen:
+        draft.rules.append(TwoSided(_sides(draft, attributes[_SIDES])))
+    if _FORWARD in seen or _BACKWARD in seen:
+        draft.rules.append(Setups(_setups(draft, attributes[_FORWARD]), _setups(draft, attributes[_BACKWARD])))
     if "end" not in seen:
         draft.complain("", "the <end> mark is missing, so the file may have been cut short")
     _use_values(draft, values)
@@ -100,6 +109,30 @@ def _add_totals(draft: Draft, values: list[tuple[str, str]], bounds: list[tuple[
             )
         else:
             draft.complain(place, f"expected an attribute and its upper bound, such as 1:20, not {quote(content)}")
+
+
+def _sides(draft: Draft, lines: list[tuple[str, str]]) -> dict[str, str]:
+    sides: dict[str, str] = {}
+    for place, content in lines:
+        task, side = pair(content.replace(":", " ")) or ("", content)
+        try:
+            if not task or sides.setdefault(task, side_of(side)) != side_of(side):
+                raise ValueError(f"expected a task, once, and its side, such as '3 L', not {quote(content)}")
+        except ValueError as error:
+            draft.complain(place, str(error))
+    return sides
+
+
+def _setups(draft: Draft, lines: list[tuple[str, str]]) -> dict[str, dict[str, int | str]]:
+    matrix: dict[str, dict[str, int | str]] = {}
+    for place, content in lines:
+        if (match := _SETUP.fullmatch(content[:200])) is None:
+            draft.complain(place, f"expected two tasks and a time, such as 3,7:12, not {quote(content)}")
+            continue
+        time = int(match[3]) if match[3].isdecimal() else match[3]
+        if matrix.setdefault(number_id(match[1]), {}).setdefault(number_id(match[2]), time) != time:
+            draft.complain(place, f"{match[1]},{match[2]} has another time above")
+    return matrix
 
 
 def to_text(line: Line) -> str:

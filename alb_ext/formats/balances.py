@@ -13,24 +13,30 @@ from alb_ext.base.errors import InfeasibleError, InputError, quote
 from alb_ext.base.faults import fault_at
 from alb_ext.base.options import whole_number
 from alb_ext.formats import json_tables, project, source
-from alb_ext.formats.line_table import OPTIONS_HEADER
+from alb_ext.formats.durations import rough_value
+from alb_ext.formats.line_table import CREW, OPTIONS_HEADER, PERSON, START, UNITS
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import visible_tables
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, fold, is_total
+from alb_ext.model.arguments import with_more
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, from_arrangement
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.places import best_places, labels_of
 from alb_ext.model.validation import MAX_TASKS, check_cycle_time
 
-FORMAT_VERSION = 2  # a balance of a line without rules needs nothing of it, and is written as version 1
+# A balance is written in the oldest version that can hold it: 2 has rules, and 3 people, shares and schedules.
+FORMAT_VERSION = 3
 Record = dict[str, Any]
 # Each brings the record of a saved balance from its version to the next.
 # A table's columns go by their headers, so an older one only lacks some.
-MIGRATIONS: dict[int, Callable[[Record], Record]] = {1: lambda record: record | {"options": ""}}
+MIGRATIONS: dict[int, Callable[[Record], Record]] = {
+    1: lambda record: record | {"options": ""},
+    2: lambda record: record,
+}
 
 
 class Saved(NamedTuple):
@@ -74,7 +80,7 @@ def read_arrangement(path: Path, line: Line) -> Saved:
     index = Index(line.tasks)
     for _, sheets in source.readings(file):
         for table in [] if isinstance(sheets, InputError) else visible_tables(sheets):
-            if found := _from_table(table, index, file.name):
+            if found := _from_table(table, line, index, file.name):
                 stated = stated_cycle_time([table.sheet])
                 return Saved(found, stated[1] if stated else None, _options_in(table))
     raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")
@@ -118,6 +124,7 @@ def _from_json(value: Any, line: Line) -> Saved:
     )
     if len(set(arrangement.labels)) < len(stations):
         raise InputError('"station_labels" must all differ')
+    arrangement = with_more(line, arrangement, *map(record.get, ("staff", "shares", "schedule")))
     return Saved(arrangement, cycle, str(record.get("options") or ""))
 
 
@@ -131,7 +138,7 @@ def _options_in(table: Table) -> str:
     return max(table.cells(table.headers.index(OPTIONS_HEADER)), key=len) if OPTIONS_HEADER in table.headers else ""
 
 
-def _from_table(table: Table, index: Index, name: str) -> Arrangement | None:
+def _from_table(table: Table, line: Line, index: Index, name: str) -> Arrangement | None:
     def tasks_in(cell: str) -> list[str]:
         try:
             return index.read(cell)
@@ -156,7 +163,42 @@ def _from_table(table: Table, index: Index, name: str) -> Arrangement | None:
     if not entries:
         return None
     found = Arrangement.from_pairs((task, station) for task, station, _ in entries)
+    try:
+        found = _with_people_and_schedule(found, line, table, entries)
+    except InputError as error:
+        raise InputError(fault_at(f"{name}: ", fault) for fault in error.problems) from None
     return _with_staff_and_legs(found, table, entries, name) if OPTIONS_HEADER in table.headers else found
+
+
+def _with_people_and_schedule(
+    found: Arrangement, line: Line, table: Table, entries: list[tuple[str, str, int]]
+) -> Arrangement:
+    """A task that was moved by hand may still carry its old station's person, so the commonest name counts."""
+
+    def column(header: str) -> list[tuple[str, str, str]]:
+        at = table.headers.index(header) if header in table.headers else None
+        return [] if at is None else [(task, station, table.cell(row, at)) for task, station, row in entries]
+
+    names = {label: Counter[str]() for label in found.labels}
+    for _, station, name in column(PERSON):
+        names[station][name] += bool(name)
+    units: dict[str, dict[str, str]] = {label: {} for label in found.labels}
+    for task, station, count in column(UNITS):
+        units[station] |= {task: count} if count else {}
+    starts = {task: rough_value(start) if "/" in start else start for task, _, start in column(START)}
+    schedule = [
+        {"task": task, "operator": operator, "start": starts.get(task)}
+        for task, _, crew in column(CREW)
+        for operator in crew.replace("+", " ").split()
+    ]
+    staff = [max(own, key=own.__getitem__, default="") for own in names.values()]
+    return with_more(
+        line,
+        found,
+        staff if any(staff) else None,
+        list(units.values()) if UNITS in table.headers else None,
+        schedule or None,
+    )
 
 
 def _with_staff_and_legs(

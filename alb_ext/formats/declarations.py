@@ -161,7 +161,7 @@ TABLE_OPTIONS = (
 
 
 def rule_options() -> list[Option]:
-    return [option for rule_class in RULES.values() for option in rule_class._options]
+    return list(dict.fromkeys(option for rule_class in RULES.values() for option in rule_class._options))
 
 
 def declared_options() -> dict[str, Option]:

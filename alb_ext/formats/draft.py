@@ -170,6 +170,7 @@ class Draft:
     def _rule_notes(line: Line) -> list[str]:
         """The rules of the whole line in words, and a count of those that name tasks."""
         naming = dict.fromkeys(rule for rule, constraint in view(line).constraints if constraint.named_tasks)
+        naming |= dict.fromkeys(person for person in line.people if person.present)
         counts = Counter(rule._noun for rule in naming)
         words = [str(rule) for rule in line.rules if rule not in naming]
         words += [f"{noun} ({count})" for noun, count in counts.items()]

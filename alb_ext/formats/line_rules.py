@@ -1,13 +1,17 @@
 """From options, and the columns that they stand for, to rules."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
-from alb_ext.base.errors import InputError
+from alb_ext.base.errors import InputError, quote
 from alb_ext.base.faults import Place, fault_at
 from alb_ext.formats.options import ReadOptions
+from alb_ext.formats.tables.references import loose
 from alb_ext.model.line import Line
 from alb_ext.model.rules import RULES, Rule
 from alb_ext.model.rules.base import Columns, stored_name
+from alb_ext.model.rules.people import Person
 
 
 def rules_from(options: ReadOptions, columns: Columns | None = None) -> list[Rule]:
@@ -32,6 +36,23 @@ def _rank(rule_class: type[Rule]) -> tuple[bool, bool]:
 def with_line_rules(line: Line, options: ReadOptions) -> Line:
     """For a line that did not come from a file. The options take the place of its own rules of their classes."""
     options.refuse_table_options("the line")
-    replaced = {name for name, each in RULES.items() if any(own.name in options.given for own in each._options)}
+    by_options = {name: each for name, each in RULES.items() if not each._is_from_a_table}
+    replaced = {name for name, each in by_options.items() if any(own.name in options.given for own in each._options)}
     kept = [rule for rule in line.rules if stored_name(rule) not in replaced]
-    return line.with_rules([*kept, *rules_from(options)]) if replaced else line
+    if not replaced and options.absent is None:
+        return line
+    return line.with_rules(with_absences([*kept, *rules_from(options)], options))
+
+
+def with_absences(rules: Sequence[Rule], options: ReadOptions) -> list[Rule]:
+    names = {loose(rule.name): rule.name for rule in rules if isinstance(rule, Person)}
+    for name in options.absent or ():
+        if loose(name) not in names:
+            known = f"who are {', '.join(list(names.values())[:30])}" if names else "since the line has none"
+            fault = f"--absent {quote(name)} is not one of the people, {known}"
+            raise InputError(fault_at(Place("", option="absent"), fault))
+    absent = set(map(loose, options.absent or ()))
+    return [
+        replace(each, present=False) if isinstance(each, Person) and loose(each.name) in absent else each
+        for each in rules
+    ]

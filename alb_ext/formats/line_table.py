@@ -14,6 +14,8 @@ from alb_ext.model.line import Line, view
 
 OPTIONS_HEADER = "alb options"
 NOTES_HEADER = "alb notes"
+# Of a saved balance: who has the station, its units of a shared task, and a task's operators and start.
+PERSON, UNITS, CREW, START = "person", "units", "by operators", "start at"
 Columns = dict[str, dict[str, Any]]  # by header, and then by task
 
 
@@ -48,7 +50,7 @@ def rule_columns(line: Line) -> Columns:
     columns: Columns = {model.name: {task: plain(time) for task, time in model.times.items()} for model in line.models}
     lists: dict[str, dict[str, list[Any]]] = {}
     for rule in line.rules:
-        for header, task, value in rule._cells():
+        for header, task, value in rule._cells_on(view(line)):
             lists.setdefault(header, {}).setdefault(task, []).append(value)
     for header, cells in lists.items():
         is_list = header in ("Together with", "Apart from")

@@ -54,6 +54,8 @@ class ReadOptions:
         """These options, with the rules that a file has saved wherever these are silent."""
         if any(name in self.given for name in TIME_OPTIONS if name != "model"):
             saved = saved._without(["model"])
+        if "staff" in self.given:
+            saved = saved._without(["staff_times"])
         rules = {name: value for name, value in saved.given.items() if self._declared[name].is_saved}
         return ReadOptions(**(rules | self.given)) if rules else self
 
@@ -66,8 +68,11 @@ class ReadOptions:
 def _checked(option: Option, value: Any) -> Any:
     if value is None:
         return None
-    if option.takes is Takes.NUMBER_BY_COLUMN:
+    if option.takes in (Takes.NUMBER_BY_COLUMN, Takes.NUMBER_BY_NAME):
         return _by_column(option, value)
+    if option.takes is Takes.NAMES:
+        names = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        return [str(name).strip() for name in names] or None
     if option.takes is Takes.CHOICE:
         word = value.lower() if isinstance(value, str) else value
         word = _SPELLINGS.get(option.name, {}).get(str(word), word)
@@ -80,11 +85,11 @@ def _checked(option: Option, value: Any) -> Any:
 def _by_column(option: Option, given: Any) -> dict[Any, Any] | None:
     if isinstance(given, Mapping):
         return dict(given) or None
-    found = {}
+    found, what = {}, "a column" if option.takes_columns else "a name"
     for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         column, equals, value = str(text).rpartition("=")
         if not (equals and column.strip() and value.strip()):
-            raise InputError(f"{option.flag} takes a column and a number, such as {option.example}, not {quote(text)}")
+            raise InputError(f"{option.flag} takes {what} and a number, such as {option.example}, not {quote(text)}")
         if column.strip() in found:
             raise InputError(f"{option.flag} names {quote(column)} twice")
         found[column.strip()] = value.strip()
@@ -101,7 +106,7 @@ def saved_options(text: str) -> ReadOptions:
     given: dict[str, Any] = {}
     for word in words:
         option = by_flag[choice("a saved option", word, by_flag)]
-        if option.takes is Takes.NUMBER_BY_COLUMN:
+        if option.is_repeatable or option.takes is Takes.COLUMNS:
             given.setdefault(option.name, []).append(next(words, ""))
         elif option.takes is Takes.SWITCH:
             given[option.name] = True

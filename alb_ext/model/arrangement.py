@@ -1,18 +1,21 @@
 """An assignment that may break the rules: the line as it runs today, or a table that someone has edited."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 from alb_ext.base.errors import quote
 from alb_ext.base.times import show
+from alb_ext.model import staffing
 from alb_ext.model.constraints import Breach, Placement, capacity_words
 from alb_ext.model.labels import in_line_order, place_numbers
 from alb_ext.model.line import Line, view
-from alb_ext.model.ordering import in_working_order
+from alb_ext.model.ordering import in_order_alone, in_working_order
+from alb_ext.model.scheduling import Schedule
 from alb_ext.model.view import LineView
 
 
@@ -24,13 +27,21 @@ class Arrangement:
     stations: list[list[str]]
     operators: list[int] | None = None
     return_leg: frozenset[str] | None = None
+    staff: list[str] | None = None  # the person at each station
+    shares: list[dict[str, int]] | None = None  # each station's units of its tasks
+    crews: Mapping[str, Sequence[str]] | None = None  # the operators of each task, on a line with schedules
+    starts: Mapping[str, Fraction] | None = None
 
     @classmethod
     def current(cls, line: Line) -> Self | None:
         stations: dict[str, list[str]] = {label: [] for label in view(line).today}
         for task, label in line.current_stations.items():
             stations[label].append(task)
-        return cls(list(stations), list(stations.values())) if stations else None
+        team, staff = view(line).team, None
+        if team and team.today:  # a station goes by whoever does most of its tasks
+            hands = [Counter(team.today.get(task, "") for task in tasks) for tasks in stations.values()]
+            staff = [names.most_common(1)[0][0] for names in hands]
+        return cls(list(stations), list(stations.values()), staff=staff) if stations else None
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str]]) -> Self:
@@ -41,7 +52,30 @@ class Arrangement:
             stations[label].append(task)
         return cls(list(stations), list(stations.values()))
 
-    def load_ticks(self, line: Line) -> list[int]:
+    def only(self, kept: Sequence[int]) -> Self:
+        """With these stations alone."""
+        for_each_station = {
+            name: getattr(self, name) for name in ("labels", "stations", "operators", "staff", "shares")
+        }
+        changes: dict[str, Any] = {name: own and [own[at] for at in kept] for name, own in for_each_station.items()}
+        return replace(self, **changes)
+
+    def schedules(self, line: Line) -> list[Schedule]:
+        """One for each station; or none, on a line without schedules."""
+        fields, stations = view(line), self.in_working_order(line).stations
+        if fields.timing is None:
+            return []
+        known = [
+            list(dict.fromkeys(fields.index[task] for task in tasks if task in fields.index)) for tasks in stations
+        ]
+        return [Schedule(fields, fields.timing, tasks, self.crews, self.starts) for tasks in known]
+
+    def load_ticks(self, line: Line) -> Sequence[int | Fraction]:
+        fields = view(line)
+        if fields.team:
+            return [load / fields.exact_ticks.unit for load in staffing.loads_in(fields, self, fields.team)]
+        if fields.timing:
+            return [schedule.load / fields.exact_ticks.unit for schedule in self.schedules(line)]
         index, times = view(line).index, view(line).exact_ticks.times
         return [sum([times[index[task]] for task in station if task in index]) for station in self.stations]
 
@@ -55,8 +89,15 @@ class Arrangement:
         for station in range(len(stations) - 1, -1, -1):
             for task in stations[station]:
                 station_of[task] = station
-        operators = self.operators or _fewest_operators(fields, stations)
-        return Placement(self.labels, stations, station_of, operators, self._places(fields))
+        last_station_of = station_of
+        if fields.team and fields.team.bundle > 1:
+            last = {task: station for station, tasks in enumerate(stations) for task in tasks}
+            last_station_of = [last.get(task, -1) for task in range(len(line))]
+        if fields.timing:
+            operators = [len(Schedule(fields, fields.timing, tasks, self.crews).lanes) for tasks in stations]
+        else:
+            operators = self.operators or _fewest_operators(fields, stations)
+        return Placement(self.labels, stations, station_of, operators, self._places(fields), last_station_of)
 
     def _places(self, line: LineView) -> Sequence[int]:
         if line.is_rebalancing:
@@ -79,6 +120,9 @@ class Arrangement:
         fields = view(line)
         stations = [[fields.index.get(task, -1) for task in tasks] for tasks in self.stations]
         listed = [task for tasks in stations for task in tasks]
+        if fields.team and fields.team.bundle > 1 and -1 not in listed:
+            alone = [in_order_alone(fields, list(dict.fromkeys(tasks))) for tasks in stations]
+            return replace(self, stations=staffing.in_cut_order([[line.tasks[task] for task in own] for own in alone]))
         if -1 in listed or len(set(listed)) < len(listed):
             return self
         ordered = in_working_order(fields, stations, {fields.index[task] for task in self.legs(line)})
@@ -90,7 +134,13 @@ class Arrangement:
         fields, placement = view(line), self.placement(line)
         yield from self._misplaced(fields, placement)
         yield from _out_of_order(fields, placement, self.legs(line))
-        yield from _overloaded(fields, placement)
+        yield from self._beyond_the_line(fields)
+        if fields.team:
+            yield from staffing.breaches(fields, self, placement, fields.team)
+        for station, schedule in enumerate(self.schedules(line)):
+            yield from schedule.breaches(station, self.labels[station])
+        if not fields.timing:
+            yield from _overloaded(fields, placement)
         if fields.has_numbered_places:
             for (one, first), (other, second) in pairwise(enumerate(place_numbers(tuple(self.labels)))):
                 if first >= second:
@@ -102,6 +152,15 @@ class Arrangement:
         """One sentence for each rule that is broken."""
         return [breach.text for breach in self.breaches(line)]
 
+    def _beyond_the_line(self, line: LineView) -> Iterator[Breach]:
+        """What cannot be checked must not pass."""
+        if any(self.staff or ()) and not (line.team and line.team.people):
+            yield Breach("the balance names people, and the line has none; give --staff or --staff-times")
+        if any(self.shares or ()) and line.team is None:
+            yield Breach("the balance has shared tasks, and the line has none; give --share")
+        if self.crews and line.timing is None:
+            yield Breach("the balance has a schedule, and the line has no sides, crews or set-ups; give their options")
+
     def _misplaced(self, line: LineView, placement: Placement) -> Iterator[Breach]:
         labels, station_of = self.labels, placement.station_of
         if sum(map(len, self.stations)) == len(line.tasks) and min(station_of) >= 0:
@@ -111,7 +170,7 @@ class Arrangement:
             for task in tasks:
                 if task not in line.index:
                     yield Breach(f"station {labels[station]} holds the unknown task {quote(task)}", (station,))
-                elif task in seen:
+                elif task in seen and not (line.team and line.team.bundle > 1 and tasks.count(task) == 1):
                     first = labels[station_of[line.index[task]]]
                     yield Breach(f"task {quote(task)} is in station {first} and in {labels[station]}", (), (task,))
                 seen.add(task)
@@ -163,14 +222,19 @@ def _out_of_order(line: LineView, placement: Placement, return_leg: frozenset[st
             last - at if at >= 0 and task in return_leg else at for task, at in zip(line.tasks, position, strict=True)
         ]
 
-    def where(task: int) -> str:
+    ends = position if return_leg else placement.last_station_of
+
+    def where(task: int, station: int) -> str:
         leg = "" if not line.is_u else ", return leg" if line.tasks[task] in return_leg else ", outward leg"
-        return f"task {quote(line.tasks[task])} (station {placement.labels[station_of[task]]}{leg})"
+        return f"task {quote(line.tasks[task])} (station {placement.labels[station]}{leg})"
 
     for before, after in line.arcs:
-        if position[before] > position[after] >= 0:
-            stations, tasks = (station_of[before], station_of[after]), (line.tasks[before], line.tasks[after])
-            yield Breach(f"{where(before)} must come before {where(after)}", stations, tasks)
+        if ends[before] > position[after] >= 0:
+            stations, tasks = (
+                (placement.last_station_of[before], station_of[after]),
+                (line.tasks[before], line.tasks[after]),
+            )
+            yield Breach(f"{where(before, stations[0])} must come before {where(after, stations[1])}", stations, tasks)
 
 
 def _overloaded(line: LineView, placement: Placement) -> Iterator[Breach]:
@@ -180,11 +244,19 @@ def _overloaded(line: LineView, placement: Placement) -> Iterator[Breach]:
         if operators > line.most_operators:
             text = f"station {label} has {operators} operators, and --max-operators allows {line.most_operators}"
             yield Breach(text, (station,))
-        if load > operators * ticks.cycle > 0:
+        if load > operators * ticks.cycle > 0 and line.team is None:
             text = f"station {label} has a load of {show(load * ticks.unit)}, over {capacity_words(line, operators)}"
             yield Breach(text, (station,))
 
 
-def shortest_cycle(line: LineView, placement: Placement) -> Fraction:
+def shortest_cycle(line: Line, arrangement: Arrangement) -> Fraction:
     """The shortest cycle time that these stations and operators can keep."""
-    return math.ceil(line.slowest_pace(placement.stations, placement.operators) / line.cycle_step) * line.cycle_step
+    fields = view(line)
+    if fields.team:
+        return max(staffing.loads_in(fields, arrangement, fields.team))
+    if fields.timing:
+        return max(schedule.cycle_needed for schedule in arrangement.schedules(line))
+    placement = arrangement.placement(line)
+    return (
+        math.ceil(fields.slowest_pace(placement.stations, placement.operators) / fields.cycle_step) * fields.cycle_step
+    )

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from alb_ext.base.arguments import whole
-from alb_ext.base.errors import InfeasibleError, InputError, quote
-from alb_ext.base.text import task_id
+from alb_ext.base.errors import InfeasibleError
 from alb_ext.base.times import plain
 from alb_ext.model import upward
+from alb_ext.model.arguments import arranged, keywords_of, schedule_rows, settled_parts
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.labels import place_numbers
 from alb_ext.model.line import Line, require_line, view
-from alb_ext.model.places import NEW, best_places, labels_of
-from alb_ext.model.validation import MAX_TASKS
+from alb_ext.model.staffing import changes_of_hands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +32,10 @@ class Balance:
     allowed stations or today's. On a line with rules, an empty list is a place that stays empty.
 
     A station's tasks may be listed in any order. The balance keeps them in the nearest one that keeps precedence.
+
+    On a line with people, `staff` names the person at each station. With sharing, `shares` maps each station's tasks
+    to its units of them. A `schedule` has a row for each task and each of its operators, with the keys "task",
+    "operator" and, if it is not to be the earliest, "start".
     """
 
     def __init__(
@@ -43,15 +46,31 @@ class Balance:
         labels: Iterable[Any] | None = None,
         operators: Iterable[int] | None = None,
         return_leg: Iterable[Any] | None = None,
+        staff: Iterable[Any] | None = None,
+        shares: Iterable[Mapping[Any, int]] | None = None,
+        schedule: Iterable[Mapping[str, Any]] | None = None,
     ) -> None:
         require_line(line)
-        arrangement = _arranged(line, _as_ids(stations), labels, operators, return_leg)
+        arrangement = arranged(
+            line,
+            stations,
+            labels=labels,
+            operators=operators,
+            return_leg=return_leg,
+            staff=staff,
+            shares=shares,
+            schedule=schedule,
+        )
         if problems := arrangement.broken_rules(line):
             raise InfeasibleError(problems)
         self._keep(line, arrangement)
 
     def _keep(self, line: Line, arrangement: Arrangement) -> None:
         fields, arrangement = view(line), arrangement.in_working_order(line)
+        self._more = settled_parts(line, arrangement)
+        if starts := self._more.get("starts"):
+            by_start = [sorted(tasks, key=starts.__getitem__) for tasks in arrangement.stations]
+            arrangement = replace(arrangement, stations=by_start, **self._more)
         self._line, self._labels = line, tuple(arrangement.labels)
         self._stations = tuple(map(tuple, arrangement.stations))
         self._return_leg = arrangement.legs(line)
@@ -59,16 +78,17 @@ class Balance:
         self._operators = (1,) * len(self._stations)
         self._cycle_ticks: int | Fraction = fields.exact_ticks.cycle or max(self._load_ticks)
         if not fields.is_simple:
-            placement = arrangement.placement(line)
-            self._operators = tuple(placement.operators)
-            self._cycle_ticks = (fields.cycle_time or shortest_cycle(fields, placement)) / fields.exact_ticks.unit
+            self._operators = tuple(arrangement.placement(line).operators)
+            self._cycle_ticks = (fields.cycle_time or shortest_cycle(line, arrangement)) / fields.exact_ticks.unit
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("_line", "_stations", "_labels", "_operators", "_return_leg")}
+        names = ("_line", "_stations", "_labels", "_operators", "_return_leg", "_more")
+        return {name: getattr(self, name) for name in names}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        parts = (state.get(name) for name in ("_labels", "_operators", "_return_leg"))  # the first release had none
-        self._keep(state["_line"], _arranged(state["_line"], list(map(list, state["_stations"])), *parts))
+        parts = {name: state.get(f"_{name}") for name in ("labels", "operators", "return_leg")}  # older ones lack some
+        given = arranged(state["_line"], state["_stations"], **parts)
+        self._keep(state["_line"], replace(given, **state.get("_more", {})))
 
     @property
     def _operator_loads(self) -> list[int | Fraction]:
@@ -124,12 +144,34 @@ class Balance:
         return [task for tasks in reversed(self._stations) for task in tasks if task in self._return_leg]
 
     @property
+    def staff(self) -> list[str]:
+        """The person at each station; empty on a line without people."""
+        return list(self._more.get("staff", ()))
+
+    @property
+    def unassigned(self) -> list[str]:
+        """Those who are present, and have no station."""
+        return [person.name for person in self._line.people if person.present and person.name not in self.staff]
+
+    @property
+    def shares(self) -> list[dict[str, int]]:
+        """For each station, its units of each of its tasks; empty on a line without sharing."""
+        return list(map(dict, self._more.get("shares", ())))
+
+    @property
+    def schedule(self) -> list[dict[str, Any]]:
+        """A row for each task and each of its operators, with its "station" from 1 and its "start"; or empty."""
+        return schedule_rows(arrangement_of(self), plain)
+
+    @property
     def moves(self) -> list[tuple[str, str, str]]:
-        """(task, today's station, its station here) for each task that moves."""
+        """(task, today's station, its station here) for each task that moves. With people, they go by name."""
         return list(self._moves)
 
     @cached_property
     def _moves(self) -> list[tuple[str, str, str]]:
+        if (team := view(self._line).team) and team.today:
+            return changes_of_hands(arrangement_of(self), team)
         today = Arrangement.current(self._line)
         return today.moves_to(arrangement_of(self), self._line) if today else []
 
@@ -154,13 +196,17 @@ class Balance:
     @property
     def bottleneck(self) -> int:
         """The number, from 1, of the first of the stations with the most load for each operator."""
-        loads = self._operator_loads
+        loads: Sequence[int | Fraction] = self._operator_loads
+        if view(self._line).timing:
+            loads = [schedule.cycle_needed for schedule in arrangement_of(self).schedules(self._line)]
         return loads.index(max(loads)) + 1
 
     @property
     def efficiency(self) -> float:
-        """Total time / (operators x cycle time), from 0 to 1."""
-        return float(sum(self._load_ticks) / (self._cycle_ticks * self.operator_count)) if self._cycle_ticks else 1.0
+        """Standard time / (operators x cycle time). It passes 1 only where people are quicker than the standard."""
+        fields = view(self._line)
+        work = sum(self._load_ticks) if fields.is_simple else fields.total_work / fields.exact_ticks.unit
+        return float(work / (self._cycle_ticks * self.operator_count)) if self._cycle_ticks else 1.0
 
     @property
     def balance_delay(self) -> float:
@@ -213,7 +259,9 @@ class Balance:
 
 
 def arrangement_of(balance: Balance) -> Arrangement:
-    return Arrangement(balance.station_labels, balance.stations, balance.operators, balance._return_leg)
+    return Arrangement(
+        balance.station_labels, balance.stations, balance.operators, balance._return_leg, **balance._more
+    )
 
 
 def from_arrangement(line: Line, given: Arrangement) -> Balance:
@@ -221,7 +269,7 @@ def from_arrangement(line: Line, given: Arrangement) -> Balance:
     labels = given.labels if view(line).is_rebalancing else None
     if view(line).has_numbered_places:
         labels = list(map(str, place_numbers(tuple(given.labels))))
-    return Balance(line, given.stations, labels=labels, operators=given.operators, return_leg=given.return_leg)
+    return Balance(line, given.stations, labels=labels, **keywords_of(given))
 
 
 def exact_cycle_time(balance: Balance) -> Fraction:
@@ -235,52 +283,6 @@ def from_sequence(line: Line, sequence: Sequence[int], station_of: Sequence[int]
     for task in sequence:
         stations[station_of[task]].append(ids[task])
     return Balance(line, stations)
-
-
-def _is_list(value: object) -> bool:
-    return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, str | bytes))
-
-
-def _as_ids(stations: Any) -> list[list[str]]:
-    listed: list[Any] = list(stations) if _is_list(stations) else [None]
-    if not all(map(_is_list, listed)):
-        raise InputError("stations must be a list that holds a list of task ids for each station")
-    return [[task if type(task) is str else task_id(task) for task in station] for station in listed]
-
-
-def _for_each_station(name: str, values: Any, count: int) -> list[Any]:
-    if not _is_list(values) or len(listed := list(values)) != count:
-        raise InputError(f"{name} must be a list with one entry for each of the {count} stations")
-    return listed
-
-
-def _arranged(line: Line, stations: list[list[str]], labels: Any, operators: Any, return_leg: Any) -> Arrangement:
-    fields, count = view(line), len(stations)
-    if operators is not None:
-        operators = [whole("operators", k, 1, MAX_TASKS) for k in _for_each_station("operators", operators, count)]
-    if return_leg is not None:
-        return_leg = frozenset(_as_ids([return_leg])[0])
-        if unknown := return_leg - fields.index.keys():
-            raise InputError(f"unknown task {quote(min(unknown))} in return_leg")
-    if labels is None:
-        labels = _fitting_labels(line, stations)
-    elif len(set(labels := list(map(task_id, _for_each_station("labels", labels, count))))) < count:
-        raise InputError("each station needs a label of its own")
-    if fields.is_simple:
-        return Arrangement(labels, stations, operators, return_leg)
-    used = [at for at, tasks in enumerate(stations) if tasks]
-    kept_operators = operators and [operators[at] for at in used]
-    return Arrangement([labels[at] for at in used], [stations[at] for at in used], kept_operators, return_leg)
-
-
-def _fitting_labels(line: Line, stations: list[list[str]]) -> list[str]:
-    fields, in_order = view(line), list(range(len(stations)))
-    if not fields.is_rebalancing and not (fields.has_numbered_places and all(stations)):
-        return labels_of(fields, in_order)
-    places = best_places(fields, [[fields.index[task] for task in tasks if task in fields.index] for tasks in stations])
-    if places is None and fields.is_rebalancing:
-        places = [place if place < len(fields.today) else NEW for place in in_order]
-    return labels_of(fields, places or in_order)
 
 
 def working_order(balance: Balance) -> list[int]:

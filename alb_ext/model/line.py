@@ -16,9 +16,11 @@ from alb_ext.base.faults import Fault, fault_at, reworded
 from alb_ext.base.text import task_id
 from alb_ext.base.times import Time, plain, show
 from alb_ext.model import upward
+from alb_ext.model.combinations import clashes
 from alb_ext.model.mix import Model, mean_times
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.capacity import MaxOperators
+from alb_ext.model.rules.people import Person, Share
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
 from alb_ext.model.view import LineView, Origin  # noqa: F401  (released pickles look for Origin here)
 
@@ -33,6 +35,7 @@ class Line:
     where a station count is given to `solve`. `current_stations` says where each task is done today.
 
     For mixed models, `times` is a list of Model. `rules` holds values such as MaxOperators(2) or Apart("a", "b").
+    `people` holds a Person for each one who may staff a station; they count among the rules.
     """
 
     def __init__(
@@ -46,15 +49,19 @@ class Line:
         descriptions: Mapping[Any, str] | None = None,
         current_stations: Mapping[Any, Any] | None = None,
         rules: Iterable[Rule] = (),
+        people: Iterable[Person] = (),
         _places: Places | None = None,
         _models: Iterable[Model] = (),
     ) -> None:
         given, rules, places = _items("times", times, MAX_TASKS), _as_rules(rules), _places or Places()
+        rules += _as_rules(people)
         models = tuple(given) if given and all(isinstance(item, Model) for item in given) else ()
         tasks: Sequence[tuple[str, object]] = mean_times(models) if models else _task_pairs(given)
         operators = min((rule.limit for rule in rules if isinstance(rule, MaxOperators)), default=1)
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
-        exact_times, arcs = validate(tasks, _arc_pairs(precedence), cycle, operators, places)
+        # A quick person, or two who share it, may fit a task whose standard time is longer than the cycle.
+        longest = None if any(isinstance(rule, Person | Share) for rule in rules) else cycle
+        exact_times, arcs = validate(tasks, _arc_pairs(precedence), longest, operators, places)
         ids = tuple(task for task, _ in tasks)
         self._view = LineView(
             tasks=ids,
@@ -134,6 +141,11 @@ class Line:
         return self._view.rules
 
     @property
+    def people(self) -> tuple[Person, ...]:
+        """Those of the rules that are people, present or not."""
+        return tuple(rule for rule in self._view.rules if isinstance(rule, Person))
+
+    @property
     def models(self) -> tuple[Model, ...]:
         """The variants of a mixed-model line. `times` then holds their weighted means."""
         return self._view.models
@@ -159,7 +171,7 @@ class Line:
         """The same tasks at another cycle time, or at none."""
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
         tasks, most = zip(self._view.tasks, self._view.times, strict=True), self._view.most_operators
-        if cycle is not None:
+        if cycle is not None and self._view.team is None:
             capacity = most * cycle
             if problems := [too_long(task, time, cycle, most) for task, time in tasks if time > capacity]:
                 raise InputError(problems)
@@ -254,7 +266,7 @@ def _check_rules(line: LineView, file: str) -> None:
                 else f"at most {rule_type._most} {rule_type._noun}"
             )
             problems.append(Fault(f"a line takes {limit}"))
-    if problems:
+    if problems := problems or [fault_at(file, text) for text in clashes(line)]:
         raise InputError(problems)
 
 

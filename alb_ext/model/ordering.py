@@ -25,6 +25,16 @@ def in_working_order(line: LineView, stations: list[list[int]], returning: Colle
     return [_sorted(tasks, successors) if station in wrong else tasks for station, tasks in enumerate(stations)]
 
 
+def in_order_alone(line: LineView, tasks: list[int]) -> list[int]:
+    """The same for one station, whatever the others hold."""
+    successors: dict[int, list[int]] = {task: [] for task in tasks}
+    for task in tasks:
+        for before in line.predecessors[task]:
+            if before in successors:
+                successors[before].append(task)
+    return _sorted(tasks, successors)
+
+
 def _round_the_u(line: LineView, tasks: Sequence[int], returning: Collection[int]) -> list[tuple[int, int]]:
     """Pairs of an outward task and a returning one that follows it, perhaps by way of other stations."""
     if all(one not in returning or other in returning for one, other in pairwise(tasks)):

@@ -49,15 +49,20 @@ def question(
 ) -> tuple[Problem, range]:
     if stations is not None and operators is not None:
         raise InputError("give --stations or --operators, but not both")
-    if stations is not None and view(line).most_operators > 1:
+    if stations is not None and view(line).operators_a_station > 1:
         raise InputError("--stations is ambiguous where a station may have several operators; give --operators")
+    team = view(line).team
+    if team and team.people and stations is None and operators is None and not has_cycle_time and not line.cycle_time:
+        operators = max(len(team.present), 1)  # with no pace, the question is what those present can make
     if operators is None:
         return classify(stations, has_cycle_time)
     return classify(operators, has_cycle_time, "operators")
 
 
 def useful_counts(line: Line, counts: range) -> range:
-    most = len(line) * view(line).most_operators
+    most = view(line).operator_ceiling
+    if counts[0] > most and line.people:
+        raise InputError(f"at most {most} of the people can have a station, so not {counts[0]} or more")
     if counts[0] > most:
         raise InputError(f"the line has {len(line)} tasks, so it cannot fill {counts[0]} stations or more")
     if len(counts := counts[: most - counts[0] + 1]) > MAX_RANGE:

@@ -36,7 +36,7 @@ def _read_value(record: dict[str, Any]) -> Any:
     def exact(part: Any) -> Any:
         if isinstance(part, dict):
             return {key: exact(item) for key, item in part.items()}
-        return Fraction(*part) if isinstance(part, list) and isinstance(part[0], int) else part
+        return Fraction(*part) if isinstance(part, list) and part and isinstance(part[0], int) else part
 
     values = exact(record)
     return {**RULES, "Model": Model}[values.pop("class")](**values)

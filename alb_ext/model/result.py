@@ -61,7 +61,8 @@ class Result:
     station count or cycle time.
 
     With parallel operators, operators are counted in place of stations. Where no balance exists, `conflict` lists the
-    rules that clash.
+    rules that clash. On a line with schedules, `stations_optimal` says that no balance that is as good has fewer
+    stations.
     """
 
     problem: str
@@ -81,6 +82,7 @@ class Result:
     moves_optimal: bool = False
     move_trade_off: tuple[MoveTradeOff, ...] = field(default=(), repr=False)
     conflict: tuple[str, ...] = ()
+    stations_optimal: bool = False
 
     @property
     def status(self) -> str:

@@ -23,6 +23,9 @@ from alb_ext.model.constraints import (
 from alb_ext.model.labels import in_line_order
 from alb_ext.model.mix import Model
 from alb_ext.model.rules import Rule
+from alb_ext.model.team import Team
+from alb_ext.model.timing import Timing
+from alb_ext.model.validation import MAX_TASKS
 
 Wanted = TypeVar("Wanted", bound=Constraint)
 CYCLE_DIGITS = 9  # of a cycle time that cannot be found exactly, such as one that a margin for variation sets
@@ -84,6 +87,14 @@ class LineView:
         return list(self.graph.order_array().tolist())
 
     @cached_property
+    def predecessors(self) -> list[list[int]]:
+        """The direct ones of each task."""
+        found: list[list[int]] = [[] for _ in self.tasks]
+        for before, after in self.arcs:
+            found[after].append(before)
+        return found
+
+    @cached_property
     def _followers(self) -> Any:
         return self.graph.followers()
 
@@ -94,6 +105,15 @@ class LineView:
     @cached_property
     def total_time(self) -> Fraction:
         return sum(self.exact_ticks.times) * self.exact_ticks.unit
+
+    @cached_property
+    def total_work(self) -> Fraction:
+        """The standard time of every operator on one unit: a crew of two counts a task twice."""
+        if self.timing is None:
+            return self.total_time
+        return (
+            sum(time * crew for time, crew in zip(self.timing.times, self.timing.crews, strict=True)) * self.timing.unit
+        )
 
     def in_ticks(self, values: Mapping[str, Fraction]) -> Ticks:
         """Numbers by task id, as exact integers by position. A task that has none gets 0."""
@@ -123,6 +143,33 @@ class LineView:
     @cached_property
     def most_operators(self) -> int:
         return min((each.limit for each in self.constraints_of(ParallelOperators)), default=1)
+
+    @cached_property
+    def team(self) -> Team | None:
+        """On a line with named people, or with sharing."""
+        return Team.of(self)
+
+    @cached_property
+    def timing(self) -> Timing | None:
+        """On a line whose stations are schedules."""
+        return Timing.of(self)
+
+    @cached_property
+    def operators_a_station(self) -> int:
+        """The most, whether they take units in turn or work on the same one."""
+        return len(self.timing.operators) if self.timing else self.most_operators
+
+    @cached_property
+    def operator_ceiling(self) -> int:
+        """No balance has more operators."""
+        if self.team is None:
+            return len(self.tasks) * self.operators_a_station
+        pieces = len(self.tasks) * self.team.bundle
+        return min(pieces, max(len(self.team.present), 1) if self.team.people else MAX_TASKS)
+
+    @cached_property
+    def counts_moves(self) -> bool:
+        return self.is_rebalancing or bool(self.team and self.team.counts_moves)
 
     @cached_property
     def most_moves(self) -> int | None:
@@ -185,6 +232,8 @@ class LineView:
     @cached_property
     def has_fine_times(self) -> bool:
         """Whether compiled code can hold them only after rounding."""
+        if special := self.team or self.timing:
+            return special.is_rounded
         return self.ticks.rounded or any(fit_ticks(each.amounts).rounded for each in self.operator_sums)
 
     @cached_property

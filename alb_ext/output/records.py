@@ -21,7 +21,15 @@ _OUTCOME = ("problem", "method", "status", "lower_bound", "optimal", "stopped_by
 
 
 def _version(line: Line) -> int:
-    return FORMAT_VERSION if line.rules or line.models else 1
+    if view(line).team or view(line).timing:
+        return FORMAT_VERSION
+    return 2 if line.rules or line.models else 1
+
+
+def _further_keys(line: Line) -> list[str]:
+    team, timing = view(line).team, view(line).timing
+    has = {"staff": line.people, "unassigned": line.people, "shares": team and team.bundle > 1, "schedule": timing}
+    return [name for name, is_there in has.items() if is_there]
 
 
 def to_json(line: Line, balance: Balance | None, result: Result | None) -> str:
@@ -33,9 +41,10 @@ def to_json(line: Line, balance: Balance | None, result: Result | None) -> str:
         record["stamp"] = stamp
     if line.rules or line.models:
         record |= {"options": line_table.options_text(line), "rules": list(map(str, line.rules))}
+    record |= {name: getattr(balance, name, None) for name in _further_keys(line)}
     if balance is not None:
         record["cycle_time"] = not_below(exact_cycle_time(balance))
-    if view(line).is_rebalancing:
+    if view(line).counts_moves:
         moves = [dict(zip(("task", "from", "to"), move, strict=True)) for move in balance.moves] if balance else None
         record |= {"moves": None if moves is None else len(moves), "move_list": moves}
     if result is not None:
@@ -49,8 +58,10 @@ def _outcome(line: Line, balance: Balance | None, result: Result) -> dict[str, A
         record["conflict"] = result.conflict
     else:
         record |= {name: getattr(result, name) for name in ("fitness", "iuc", "evaluations")}
-    if view(line).is_rebalancing:
+    if view(line).counts_moves:
         record["moves_optimal"] = result.moves_optimal
+    if view(line).timing:
+        record["stations_optimal"] = result.stations_optimal
     tables: dict[str, Any] = {"trade_off": result.trade_off, "move_trade_off": result.move_trade_off}
     return record | {name: [asdict(row) for row in rows] for name, rows in tables.items() if rows}
 

@@ -49,6 +49,7 @@ class Evidence:
     # Otherwise: no balance of each count has a shorter cycle. A count that has no balance at all is left out.
     cycle_bounds: Mapping[int, Fraction] = field(default_factory=dict)
     move_bound: int | None = None  # no balance that is as good in the rest has fewer moves
+    station_bound: int | None = None  # or fewer stations, on a line with schedules
     cycle_rows: Mapping[int, CycleRow] = field(default_factory=dict)
     move_rows: Sequence[MoveRow] = ()  # for counts above the balance's own
     conflict: tuple[str, ...] = ()
@@ -75,6 +76,7 @@ def result_of(request: Request, method: str, evidence: Evidence) -> Result:
         lower_bound=plain(bound),
         optimal=is_optimal,
         moves_optimal=has_fewest_moves,
+        stations_optimal=is_optimal and _has_fewest_stations(evidence),
         stopped_by="rounding" if evidence.stopped_by == "proof" and not is_settled else evidence.stopped_by,
         trade_off=tuple(_cycle_table(request, evidence, has_time)),
         move_trade_off=tuple(_move_table(request, evidence, has_fewest_moves, has_time)),
@@ -84,6 +86,11 @@ def result_of(request: Request, method: str, evidence: Evidence) -> Result:
         _infeasible=is_infeasible,
         **evidence.statistics,
     )
+
+
+def _has_fewest_stations(evidence: Evidence) -> bool:
+    balance, bound = evidence.balance, evidence.station_bound
+    return balance is not None and bound is not None and _meets_count(balance.station_count, bound)
 
 
 def best_score(request: Request, cycles: Mapping[int, Fraction]) -> Fraction:
@@ -164,7 +171,7 @@ def _cycle_table(request: Request, evidence: Evidence, has_time: Callable[[], bo
             stations=count,
             cycle_time=plain(cycle),
             lower_bound=plain(bound),
-            efficiency=float(line.total_time / (count * cycle)),
+            efficiency=float(line.total_work / (count * cycle or 1)),
             optimal=balance is not None and _meets(line, cycle, bound),
         )
 

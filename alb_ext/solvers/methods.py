@@ -27,13 +27,17 @@ class Method(NamedTuple):
         return kind
 
     def driver_for(self, line: LineView) -> ModuleType:
-        package = self.package if line.is_simple else self.package_with_rules or self.package
+        package = self.package
+        if self.package_with_rules and not line.is_simple:
+            package = _PEOPLE if line.team else _SCHEDULES if line.timing else self.package_with_rules
         return import_module(f"{package}.driver")
 
 
 _SEARCH = "alb_ext.solvers.metaheuristics"
 _EXACT = "alb_ext.solvers.exact"
 _GENERAL = "alb_ext.solvers.general"
+_PEOPLE = "alb_ext.solvers.people"
+_SCHEDULES = "alb_ext.solvers.schedules"
 METHODS = {
     "auto": Method(_EXACT, "Auto", 4, package_with_rules=_GENERAL, survives_interrupt=True),
     "exact": Method(_EXACT, "Exact", 4, package_with_rules=_GENERAL, survives_interrupt=True),

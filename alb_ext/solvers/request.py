@@ -34,7 +34,7 @@ class Request:
     @property
     def most_operators(self) -> int:
         """That an answer may have."""
-        return self.stations[-1] if self.stations else len(self.line) * self.view.most_operators
+        return self.stations[-1] if self.stations else self.view.operator_ceiling
 
     @property
     def warm_start(self) -> Balance | None:

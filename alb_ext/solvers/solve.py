@@ -12,6 +12,7 @@ from alb_ext.base.arguments import real, whole
 from alb_ext.base.errors import InputError
 from alb_ext.base.faults import Fault
 from alb_ext.base.times import Time
+from alb_ext.model.arguments import keywords_of
 from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
@@ -44,7 +45,8 @@ def solve(
 
     By default this minimises the stations at the line's cycle time (SALBP-1). `stations=5` minimises the cycle time
     instead (SALBP-2), `stations=(4, 8)` maximises efficiency (SALBP-E), and `stations` with `cycle_time` asks whether
-    both can be met (SALBP-F). `operators` is the same, for a line whose stations may have several.
+    both can be met (SALBP-F). `operators` is the same, for a line whose stations may have several. On a line with
+    people and no cycle time, the default is the shortest cycle that those present can keep.
 
     `first_population` holds balances for a metaheuristic's first members, after any `warm_start`.
     `time_limit` is in seconds. The search ends early when `progress` returns True or when
@@ -101,7 +103,7 @@ def _task_too_long(line: Line, cycle_time: Time | None) -> tuple[Fault, ...]:
     cycle, fields = check_cycle_time(cycle_time), view(line)
     ticks, task = max(zip(fields.exact_ticks.times, fields.tasks, strict=True))
     longest = ticks * fields.exact_ticks.unit
-    if longest <= fields.most_operators * cycle:
+    if longest <= fields.most_operators * cycle or fields.team:
         return ()
     return (too_long(task, longest, cycle, fields.most_operators),)
 
@@ -121,6 +123,7 @@ def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]], name: 
             return Balance(line, given)
         known = arrangement_of(given.balance if isinstance(given, Result) else given)
         keeps_operators = line.cycle_time is None and view(line).most_operators > 1
-        return Balance(line, known.stations, operators=known.operators if keeps_operators else None)
+        kept = dataclasses.replace(known, operators=known.operators if keeps_operators else None, return_leg=None)
+        return Balance(line, known.stations, **keywords_of(kept))
     except InputError as error:
         raise InputError(f"{name}: {problem}" for problem in error.problems) from None

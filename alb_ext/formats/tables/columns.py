@@ -2,18 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from alb_ext.base.errors import quote
+from alb_ext.base.errors import InputError, quote
 from alb_ext.base.faults import Place
+from alb_ext.formats import durations
 from alb_ext.formats.cells import Date, Duration, Items, Unreadable
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.times import BLANKS, TaskRows
 from alb_ext.formats.tables.vocabulary import NONE_WORDS, fold
 
 _ANYWHERE = NONE_WORDS | {"", "any", "all", "free"}
+
+
+def _is_yes(cell: str) -> bool:
+    for answer, words in ((True, ("yes", "y", "true", "1")), (False, ("no", "n", "false", "0"))):
+        if fold(cell) in words:
+            return answer
+    raise ValueError(f"{quote(cell)} is neither yes nor no")
 
 
 class TableColumn:
@@ -41,6 +49,26 @@ class TableColumn:
 
     def times(self, noun: str) -> dict[str, Fraction]:
         return dict(zip(self._tasks.ids, self._tasks.times(self._column, noun, blank_is_zero=True), strict=True))
+
+    def parsed(self, parse: Callable[[str], Any]) -> dict[str, Any]:
+        found = {}
+        for at, task, cell in self._cells():
+            try:
+                if cell not in BLANKS:
+                    found[task] = parse(cell)
+            except ValueError as error:
+                self._tasks.complain(at, self._column, str(error))
+        return found
+
+    def yes_or_no(self) -> dict[str, bool]:
+        return self.parsed(_is_yes)
+
+    def duration(self, flag: str) -> Fraction:
+        try:
+            value, unit = durations.parse(str(self.number), "point only")
+        except ValueError as error:
+            raise InputError(f"{flag} {quote(self.name)}: the time {error}") from None
+        return self._tasks.in_line_unit(value, unit, flag)
 
     def task_pairs(self) -> Iterator[tuple[str, str, str]]:
         self._index.learn_dashes(self._tasks.cells(self._column))

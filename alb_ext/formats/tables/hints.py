@@ -14,14 +14,14 @@ from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.times import BLANKS
 from alb_ext.formats.tables.vocabulary import PEOPLE, Role, words_of
+from alb_ext.model.rules.schedule import MOST_SIDE_BY_SIDE
 
 # By the words of a header.
-_NOT_MODELLED = {
-    r"\bset ?up|\bchange ?over|\brustzeit": "set-up times between tasks",
-    r"\bsides?\b|\bseite\b": "two-sided stations",
-    rf"\bskill|\bqualif|\bgrade\b|{PEOPLE}": "crews that share a task, or who may do which task",
-}
-_SIDES = {"l", "r", "e", "left", "right", "either"}
+_SETUP = r"\bset ?up|\bchange ?over|\brustzeit"
+_SIDE = r"\bsides?\b|\bseite\b"
+_CREW = r"\bcrews?\b|\bmanpower\b|\b(operators|workers|people|persons)\b"
+_SKILL = rf"\bskill|\bqualif|\bgrade\b|{PEOPLE}"
+_SIDES = {"l", "r", "e", "b", "left", "right", "either", "both"}
 _RATING = r"\brating|\bperformance\b|\bpace\b|leistungsgrad"
 _ALLOWANCE = r"\ballowance|\bpfd\b|\bfatigue\b|zuschlag|suplemento"
 _FREQUENCY = r"\bfreq|\bquantity\b|\bqty\b|\boccurrence|haufigkeit"
@@ -35,8 +35,8 @@ def hints(table: Table, rows: list[int], columns: Sequence[int], index: Index, o
     for column in columns:
         unused = _UnusedColumn(table, rows, column, options)
         start = f"{table.name(column)} is not used"
-        if subject := unused.what_is_not_modelled():
-            yield Fault(f"{start}: alb does not model {subject}.", Code.UNUSED_COLUMN)
+        if need := unused.what_it_would_need():
+            yield Fault(f"{start}: {need}.", Code.UNUSED_COLUMN)
         elif chosen := unused.options_to_use_it(index):
             text = f"{start}; {_as_flags(chosen)} would use it."
             remedies = () if "max_total" in chosen else (Remedy("Use it", chosen),)  # only the user knows a limit
@@ -64,18 +64,43 @@ class _UnusedColumn:
         numbers = [value for value in values if value is not None]
         return numbers if len(numbers) == len(values) else []
 
-    def what_is_not_modelled(self) -> str:
+    def what_it_would_need(self) -> str:
+        """Where no option can use the column by itself."""
+        if self.is_headed(_SETUP):
+            return "set-up times are given between tasks, with --setup COLUMN=TIME or --setups FILE"
+        if self._as_sides() or self._as_crews():
+            return ""
+        if self.is_headed(PEOPLE) and self.numbers():
+            return "if it holds one person's times, name it and the others with --staff-times"
+        if self.is_headed(_SKILL) and self.options.staff is None:
+            return "who may do which task is given with --staff FILE, and --skill-column for what each task needs"
+        if self.is_headed(_KIND) and self._holds_lists():
+            return "alb does not model a task that needs several machines or tools, or has a choice of them"
+        return ""
+
+    def _as_sides(self) -> dict[str, str]:
         letters = {cell.lower() for cell in self.cells}
-        if len(letters) > 1 and letters <= _SIDES:
-            return "two-sided stations"
-        subject = next((subject for pattern, subject in _NOT_MODELLED.items() if self.is_headed(pattern)), "")
-        if self.is_headed(PEOPLE) and self.role is Role.TIME:
-            return "times that differ from person to person"
-        if not subject and self.is_headed(_KIND) and self._holds_lists():
-            return "a task that needs several machines or tools, or has a choice of them"
-        return subject
+        if (
+            not letters <= _SIDES
+            or not (len(letters) > 1 or self.is_headed(_SIDE))
+            or self.options.layout == "two-sided"
+        ):
+            return {}
+        return {"layout": "two-sided"} | ({} if self.name == "Side" else {"side_column": self.name})
+
+    def _as_crews(self) -> dict[str, str]:
+        sizes = self.numbers()
+        are_crews = sizes and all(size.denominator == 1 and 1 <= size <= MOST_SIDE_BY_SIDE for size in sizes)
+        if not are_crews or not self.is_headed(_CREW):
+            return {}
+        limit = {} if self.options.multi_manned else {"multi_manned": str(max(*sizes, 2))}
+        return limit | ({} if self.name == "Crew" and limit else {"crew_column": self.name})
 
     def options_to_use_it(self, index: Index) -> dict[str, str]:
+        if chosen := self._as_sides() or self._as_crews():
+            return chosen
+        if self.is_headed(r"^share?able$") and self.options.share is None:
+            return {"share": "20"}
         if self.role in (Role.DEVIATION, Role.VARIANCE):
             return self._as_variation()
         if self.role in (Role.PREDECESSORS, Role.SUCCESSORS):
@@ -98,7 +123,10 @@ class _UnusedColumn:
         return {}
 
     def may_be_meant_to_count(self) -> bool:
-        return self.is_headed("|".join((_RATING, _ALLOWANCE, _FREQUENCY, _KIND, _TOTAL))) and self.role is not Role.TIME
+        return (
+            self.is_headed("|".join((_RATING, _ALLOWANCE, _FREQUENCY, _KIND, _TOTAL, _SIDE, _CREW)))
+            and self.role is not Role.TIME
+        )
 
     def _holds_lists(self) -> bool:
         return not self.numbers() and any(re.search(r"\w\s*[,;+|]\s*\w|\w or \w", cell) for cell in self.cells)

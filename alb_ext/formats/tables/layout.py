@@ -11,6 +11,7 @@ from alb_ext.formats.tables.matrix import own_matrix
 from alb_ext.formats.tables.rule_columns import RuleColumns, find_rule_columns, with_saved_options
 from alb_ext.formats.tables.table import Table, filled
 from alb_ext.formats.tables.time_columns import (
+    CANNOT,
     Times,
     given_times,
     is_serial,
@@ -19,6 +20,7 @@ from alb_ext.formats.tables.time_columns import (
     under_stations,
 )
 from alb_ext.formats.tables.vocabulary import Role, fold
+from alb_ext.model.rules.schedule import SETUP_HEADERS
 
 _TIME_WORDS = {
     "times": "times",
@@ -26,6 +28,7 @@ _TIME_WORDS = {
     "parts": "parts of the times",
     "observations": "observations",
     "stations": "times by station",
+    "people": "people's times",
 }
 OWN_COLUMNS = ("format version", OPTIONS_HEADER, NOTES_HEADER)
 
@@ -53,6 +56,8 @@ class Layout:
             return self.table.cell(row, self.time)
         cells = [self.table.cell(row, column) for column in self.times.columns]
         timed = list(filter(is_time, cells))
+        if self.times.kind == "people" and not timed and all(cell and cell.lower() in CANNOT for cell in cells):
+            return "0"  # a task that nobody can do is still a task
         return next((cell for cell in timed if cell.strip("0.,")), timed[0]) if timed else cells[0]
 
     @property
@@ -63,7 +68,10 @@ class Layout:
         uses += [(column, role.name.lower()) for column, role in self.links.items()]
         uses += [(self.description, "descriptions"), (self.station, "current stations"), (self.colour, "colours")]
         uses += [(column, f"the {name}") for name, column in self.times.factors.items()]
-        uses += self.rules.uses
+        uses += [use for use in self.rules.uses if use not in uses]
+        uses += [
+            (self.table.headers.index(name), "set-ups by pair") for name in SETUP_HEADERS if name in self.table.headers
+        ]
         uses += [
             (self.table.headers.index(name), "alb's own record") for name in OWN_COLUMNS if name in self.table.headers
         ]
@@ -98,8 +106,14 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         for name in ("station_column", "description_column", "colour_by")
     )
     taken = {*rules.columns, *times.columns, *times.factors.values(), *({station, description} - {None})}
+    taken |= {table.headers.index(name) for name in SETUP_HEADERS if name in table.headers}
+    has_standard_times = any(role is Role.TIME for column, role in enumerate(table.roles) if column not in taken)
+    if options.staff_times is not None and not times.columns and not has_standard_times:
+        times = replace(times, columns=list(rules.by_option["staff_times"]), kind="people")
     search = options
     matrix_ids, matrix = (options.predecessor_column is None and own_matrix(table)) or (None, [])
+    if rules.by_option.get("staff_times", {}).keys() & set(matrix):
+        matrix_ids, matrix = None, []  # people may be numbered as the tasks are
     if matrix_ids is not None:
         search = options.changed(predecessor_column="none", id_column=options.id_column or matrix_ids + 1)
     free = [column for column in range(table.width) if column not in taken and column not in matrix]

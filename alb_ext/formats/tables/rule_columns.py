@@ -1,5 +1,6 @@
 """Which columns hold the rules of a line."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ from alb_ext.formats.declarations import declared_options, rule_options
 from alb_ext.formats.line_table import OPTIONS_HEADER
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.table import Table
-from alb_ext.formats.tables.vocabulary import Role
+from alb_ext.formats.tables.vocabulary import Role, words_of
 
 # The options whose columns are also found by their headers.
 _BY_HEADER = {
@@ -20,6 +21,13 @@ _BY_HEADER = {
     Role.VARIANCE: "variance_column",
 }
 _VARIATION = ("deviation_column", "variance_column")
+# Those whose columns are found by the words of their headers, once another option has called for them.
+_BY_WORDS = {
+    "side_column": r"^(task )?(sides?|seite|direction)( l r( e)?( b)?)?$",
+    "crew_column": r"^(crews?( size)?|(operators|workers|people) (needed|required))$",
+    "shareable_column": r"^(share?able|divisible|can be shared)$",
+    "operator_column": r"^(current|today s|todays|present) (operator|person|worker)$",
+}
 
 
 @dataclass(frozen=True)
@@ -42,9 +50,32 @@ def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
     return options.over(saved_options(max(table.cells(table.headers.index(OPTIONS_HEADER)), key=len)))
 
 
+def _is_called_for(name: str, options: ReadOptions) -> bool:
+    callers = {
+        "side_column": options.layout == "two-sided",
+        "crew_column": options.multi_manned is not None,
+        "shareable_column": options.share is not None,
+        "operator_column": options.staff is not None or options.staff_times is not None,
+    }
+    return callers[name] and name not in options.given
+
+
+def _by_words(table: Table, options: ReadOptions) -> dict[str, dict[int, Any]]:
+    found: dict[str, dict[int, Any]] = {}
+    for name in (name for name in _BY_WORDS if _is_called_for(name, options)):
+        columns = [at for at, header in enumerate(table.headers) if re.search(_BY_WORDS[name], words_of(header))]
+        if len(columns) > 1 or (not columns and name == "side_column"):
+            seen = f"there are {' and '.join(map(table.name, columns))}" if columns else "none was found"
+            use = declared_options()[name].use
+            raise InputError(f"one column of {use} is needed, and {seen}; name it with {flag(name)}, or say none")
+        if columns:
+            found[name] = {columns[0]: None}
+    return found
+
+
 def find_rule_columns(table: Table, options: ReadOptions) -> RuleColumns:
     """Those of tasks and stations are rules by their headers. The others need an option."""
-    found: dict[str, dict[int, Any]] = {}
+    found = _by_words(table, options)
     others = table.named_by(options)
     for column, role in enumerate(table.roles):
         if role in _BY_HEADER and column not in others and _goes_by_header(_BY_HEADER[role], options):
@@ -57,6 +88,9 @@ def find_rule_columns(table: Table, options: ReadOptions) -> RuleColumns:
             raise InputError(
                 f"{option.flag} needs {flag(option.needs)}, such as {declared_options()[option.needs].example}"
             )
+        if option.takes is Takes.COLUMNS:
+            found[option.name] = dict.fromkeys(table.named_several(option.name, value))
+            continue
         numbers = value if option.takes is Takes.NUMBER_BY_COLUMN else {value: None}
         found[option.name] = {table.named(option.name, column): number for column, number in numbers.items()}
     if options.confidence is not None:

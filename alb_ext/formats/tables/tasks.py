@@ -8,14 +8,16 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.cells import Date, Unreadable
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
-from alb_ext.formats.line_rules import rules_from
+from alb_ext.formats.line_rules import rules_from, with_absences
 from alb_ext.formats.tables.columns import TableColumn
 from alb_ext.formats.tables.hints import hints
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.matrix import add_matrix
+from alb_ext.formats.tables.people import people_of
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
+from alb_ext.formats.tables.setups import setups_of
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.time_study import standard_times
 from alb_ext.formats.tables.times import TaskRows
@@ -63,7 +65,9 @@ def add_tasks(layout: Layout, draft: Draft) -> Index:
         option: [TableColumn(tasks, index, column, number) for column, number in own.items()]
         for option, own in layout.rules.by_option.items()
     }
-    draft.rules += rules_from(layout.options, columns)
+    draft.rules += [*rules_from(layout.options, columns), *setups_of(tasks, index)]
+    draft.rules += with_absences(people_of(layout, tasks, index), layout.options)
+    draft.problems[:] = dict.fromkeys(draft.problems)  # people's times are read for the task's own too
     draft.hints += hints(table, rows, draft.account.tables[0].unused_columns, index, layout.options)
     draft.can_number_rows = not (layout.links or layout.matrix or by_order or layout.options.arcs is not None)
     return index

@@ -13,6 +13,7 @@ from alb_ext.formats.tables.rival_times import choice_of_parts, choice_of_times,
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, words_of
 
+CANNOT = ("", "-", "–", "—", "x", "inf", "∞")  # in a column of one person's times
 FACTORS = ("rating", "allowance", "frequency")
 # Headers that, beside a column of times, may well be other times: a variant, or another stage of a time study.
 _RIVAL = re.compile(
@@ -28,7 +29,8 @@ class AmbiguousTimes(Ambiguous):
 @dataclass(frozen=True)
 class Times:
     columns: list[int]
-    # Or "models", "observations", "parts" that add up, or "stations" where each time stands under its station.
+    # Or "models", "observations", "parts" that add up, "stations" where each time stands under its station, or
+    # "people", whose best time stands for the task's.
     kind: str = "times"
     factors: dict[str, int] = field(default_factory=dict)  # the columns of a time study
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import exact, show
-from alb_ext.formats.tables.time_columns import Times
+from alb_ext.formats.tables.time_columns import CANNOT, Times
 from alb_ext.formats.tables.times import BLANKS, TaskRows
 from alb_ext.model.mix import Model, mean_times
 
@@ -17,8 +18,26 @@ class _Factor(NamedTuple):
     values: list[Fraction]
 
 
+def _factors(tasks: TaskRows, times: Times) -> list[_Factor]:
+    return [_factor(tasks, name, column) for name, column in times.factors.items()] + _common_allowance(tasks)
+
+
+def person_times(tasks: TaskRows, column: int, times: Times | None = None) -> list[Fraction | None]:
+    """One person's, with None for "cannot". With `times`, its factors are applied."""
+    own = replace(tasks, blank_words=CANNOT)
+    values = own.times(column, f"the time of {quote(tasks.table.option_name(column))}", blank_is_zero=True)
+    for factor in _factors(tasks, times) if times else ():
+        values = [value * scale for value, scale in zip(values, factor.values, strict=True)]
+    return [value if cell else None for value, cell in zip(values, own.cells(column), strict=True)]
+
+
+def _best_of_people(tasks: TaskRows, columns: list[int]) -> list[Fraction]:
+    rows = zip(*(person_times(tasks, column) for column in columns), strict=True)
+    return [min((time for time in row if time is not None), default=Fraction(0)) for row in rows]
+
+
 def standard_times(tasks: TaskRows, times: Times) -> list[Fraction]:
-    factors = [_factor(tasks, name, column) for name, column in times.factors.items()] + _common_allowance(tasks)
+    factors = _factors(tasks, times)
     scales = [math.prod(values) for values in zip(*(factor.values for factor in factors), strict=True)]
 
     def scaled(values: list[Fraction]) -> list[Fraction]:
@@ -26,6 +45,9 @@ def standard_times(tasks: TaskRows, times: Times) -> list[Fraction]:
 
     if times.kind == "times":
         base = tasks.times(times.columns[0])
+    elif times.kind == "people":
+        base = _best_of_people(tasks, times.columns)
+        tasks.draft.notes.append("There is no standard time, so efficiency is counted against each task's best.")
     elif times.kind == "models":
         base = _mixed(tasks, times.columns, scaled)
     else:

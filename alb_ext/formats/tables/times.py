@@ -25,9 +25,11 @@ class TaskRows:
     ids: list[str]
     draft: Draft
     options: ReadOptions
+    blank_words: tuple[str, ...] = ()  # in lower case; such a cell is read as an empty one
 
     def cells(self, column: int) -> list[str]:
-        return self.table.cells(column, self.rows)
+        cells = self.table.cells(column, self.rows)
+        return ["" if cell.lower() in self.blank_words else cell for cell in cells] if self.blank_words else cells
 
     def complain(self, at: int, column: int, problem: str) -> None:
         fault = fault_at("", problem, lead=f"task {quote(self.ids[at])}: ")
@@ -59,6 +61,16 @@ class TaskRows:
         if unit in ("", self.draft.time_unit):
             return values
         return [value * durations.SECONDS[unit] / durations.SECONDS[self.draft.time_unit] for value in values]
+
+    def in_line_unit(self, value: Fraction, unit: str, subject: str) -> Fraction:
+        """For a time from outside the table. Where the table names no unit, it is taken to have this one."""
+        if not unit:
+            return value
+        draft = self.draft
+        if not (draft.time_unit or self.options.time_unit):
+            draft.time_unit = unit
+            draft.cautions.append(f"The file names no unit. Its times are taken to be in {unit}, like {subject}.")
+        return value * durations.SECONDS[unit] / durations.SECONDS[draft.time_unit or self.options.time_unit]
 
     def _in_one_unit(self, column: int, noun: str, blank_is_zero: bool) -> tuple[list[Fraction], str]:
         cells, parsed = self.cells(column), self.numbers(column, noun, blank_is_zero)

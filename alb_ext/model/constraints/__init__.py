@@ -2,6 +2,8 @@
 
 from alb_ext.model.constraints.base import Breach, Constraint, Placement, Unknown, capacity_words, require_known
 from alb_ext.model.constraints.layout import ParallelOperators, ReturnLeg, TodaysStations
+from alb_ext.model.constraints.people import PersonTimes, SharedTasks, TodaysHands
+from alb_ext.model.constraints.schedule import KindChange, PairSetups, SideBySide, StationLimit
 from alb_ext.model.constraints.station import DistinctLimit, StationConstraint, SumLimit, VariationMargin
 from alb_ext.model.constraints.tasks import AllowedPlaces, DifferentStations, SameStation
 
@@ -11,12 +13,19 @@ __all__ = [
     "Constraint",
     "DifferentStations",
     "DistinctLimit",
+    "KindChange",
+    "PairSetups",
     "ParallelOperators",
+    "PersonTimes",
     "Placement",
     "ReturnLeg",
     "SameStation",
+    "SharedTasks",
+    "SideBySide",
     "StationConstraint",
+    "StationLimit",
     "SumLimit",
+    "TodaysHands",
     "TodaysStations",
     "Unknown",
     "VariationMargin",

@@ -21,6 +21,11 @@ class Placement(NamedTuple):
     station_of: list[int]
     operators: list[int]
     places: Sequence[int]  # of each station, counted from 0; -1 for a new one among today's
+    last_station_of: list[int]  # it differs from `station_of`, which is the first, only for a shared task
+
+    def stations_with(self, task: int) -> list[int]:
+        first, last = self.station_of[task], self.last_station_of[task]
+        return [at for at in range(max(first, 0), last + 1) if at in (first, last) or task in self.stations[at]]
 
 
 class Breach(NamedTuple):

@@ -36,9 +36,9 @@ class AllowedPlaces(Constraint):
             yield f"task {quote(self.task)}: {error}"
 
     def breaches(self, line: LineView, placement: Placement, rule: object) -> Iterator[Breach]:
-        station = placement.station_of[line.index[self.task]]
-        if station >= 0 and not any(placement.places[station] in span for span in self.spans(line)):
-            yield Breach(f"{rule}, but is at station {placement.labels[station]}", (station,), (self.task,))
+        for station in placement.stations_with(line.index[self.task]):
+            if not any(placement.places[station] in span for span in self.spans(line)):
+                yield Breach(f"{rule}, but is at station {placement.labels[station]}", (station,), (self.task,))
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,6 @@ class SameStation(_Pair):
 
 class DifferentStations(_Pair):
     def breaches(self, line: LineView, placement: Placement, rule: object) -> Iterator[Breach]:
-        one, other = self.stations_in(line, placement)
-        if one == other >= 0:
-            yield Breach(f"{rule}, but are both at {placement.labels[one]}", (one, other), (self.first, self.second))
+        ones, others = (placement.stations_with(line.index[task]) for task in self.named_tasks)
+        for at in sorted(set(ones) & set(others)):
+            yield Breach(f"{rule}, but are both at {placement.labels[at]}", (at, at), (self.first, self.second))

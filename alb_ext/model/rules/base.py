@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
@@ -30,6 +30,14 @@ class TaskColumn(Protocol):
 
     def times(self, noun: str) -> dict[str, Fraction]: ...
 
+    def parsed(self, parse: Callable[[str], Any]) -> dict[str, Any]:
+        """Of the cells that are not blank. `parse` raises ValueError for a bad one."""
+
+    def yes_or_no(self) -> dict[str, bool]: ...
+
+    def duration(self, flag: str) -> Fraction:
+        """Its `number`, as a time in the line's unit."""
+
     def task_pairs(self) -> Iterator[tuple[str, str, str]]:
         """The row's task, a task that its cell names, and where that cell is."""
 
@@ -53,6 +61,7 @@ class Rule:
     _noun: ClassVar[str] = "rules of your own"  # what several of them are called
     _most: ClassVar[float] = math.inf  # that a line may have
     _options: ClassVar[tuple[Option, ...]] = ()
+    _is_from_a_table: ClassVar[bool] = False  # options alone can neither make nor replace it
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         """What the rule means. The model checks these, and the solvers keep them."""
@@ -81,6 +90,10 @@ class Rule:
     def _cells(self) -> Iterator[tuple[str, str, object]]:
         """(header, task, value) for each cell of a table that holds its data."""
         return iter(())
+
+    def _cells_on(self, line: LineView) -> Iterator[tuple[str, str, object]]:
+        """The same, for a rule whose cells depend on the line."""
+        return self._cells()
 
     def _names(self) -> list[str]:
         """The tasks or the column that tell it from the line's other rules of its class."""

@@ -8,12 +8,24 @@ from typing import TYPE_CHECKING
 
 from alb_ext.base.arguments import whole
 from alb_ext.base.options import Option, Takes, whole_number
-from alb_ext.model.constraints import Constraint, ReturnLeg, TodaysStations
+from alb_ext.model.constraints import Constraint, PersonTimes, ReturnLeg, TodaysHands, TodaysStations
 from alb_ext.model.rules.base import Columns, Options, Rule, registered
+from alb_ext.model.rules.people import Person
 from alb_ext.model.validation import MAX_TASKS
 
 if TYPE_CHECKING:
     from alb_ext.model.view import LineView
+
+
+LAYOUT = Option(
+    "layout",
+    Takes.CHOICE,
+    label="Layout",
+    help="On a U-line, a station may serve both legs. A two-sided station has a left and a right operator.",
+    metavar="straight|u|two-sided",
+    choices=("straight", "u", "two-sided"),
+    is_saved=True,
+)
 
 
 @registered
@@ -23,17 +35,7 @@ class ULine(Rule):
 
     _noun = "U-lines"
     _most = 1
-    _options = (
-        Option(
-            "layout",
-            Takes.CHOICE,
-            label="Layout",
-            help="On a U-line, a station may serve both legs.",
-            metavar="straight|u",
-            choices=("straight", "u"),
-            is_saved=True,
-        ),
-    )
+    _options = (LAYOUT,)
 
     def __str__(self) -> str:
         return "the line is a U"
@@ -52,7 +54,10 @@ class ULine(Rule):
 @registered
 @dataclass(frozen=True)
 class Rebalance(Rule):
-    """Today's stations keep their labels and their order, and as few tasks as possible leave theirs."""
+    """Today's stations keep their labels and their order, and as few tasks as possible leave theirs.
+
+    On a line with people, as few tasks as possible change hands.
+    """
 
     max_moves: int | None = None
 
@@ -83,15 +88,19 @@ class Rebalance(Rule):
 
     def __str__(self) -> str:
         if self.max_moves is None:
-            return "today's stations keep their labels and their order"
+            return "the line stays as near to today's as it can"
         return f"at most {self.max_moves} of the tasks may move"
 
     def _problems(self, line: LineView) -> Iterator[str]:
-        if not line.current_stations:
+        if people := line.constraints_of(PersonTimes):
+            if not any(person.today for person in people):
+                yield "rebalancing people needs today's: a column 'Current operator', or --operator-column"
+        elif not line.current_stations:
             yield "rebalancing needs today's stations: a column 'Current station', or --station-column"
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
-        return [TodaysStations(self.max_moves)]
+        has_people = any(isinstance(rule, Person) for rule in line.rules)
+        return [TodaysHands(self.max_moves) if has_people else TodaysStations(self.max_moves)]
 
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:

@@ -43,8 +43,8 @@ class _ConflictSearch:
         if not is_found_nearby and limits and not self._clashes(others):
             self.smallest = [*limits, *self.restrictions.with_arcs_as_one(others)]
         if len(self.smallest) > TUNING.few_restrictions and self._plainly_clashes(self.smallest):
-            _quick_xplain([], self.smallest, self._plainly_clashes)
-        _quick_xplain([], self.smallest, self._clashes)
+            quick_xplain([], self.smallest, self._plainly_clashes)
+        quick_xplain([], self.smallest, self._clashes)
 
     def _look_nearby(self) -> bool:
         """On a long line, small parts round the likeliest fault are far quicker to test than halves of the whole."""
@@ -116,7 +116,7 @@ class _ConflictSearch:
         return False if search.is_met else None
 
 
-def _quick_xplain(
+def quick_xplain(
     kept: list[Restriction], candidates: list[Restriction], clashes: Test, has_grown: bool = False
 ) -> list[Restriction]:
     """Junker's QuickXplain: the part of `candidates` that is needed for a clash with `kept`."""
@@ -125,5 +125,5 @@ def _quick_xplain(
     if len(candidates) <= 1:
         return candidates
     first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-    from_second = _quick_xplain(kept + first, second, clashes, has_grown=True)
-    return _quick_xplain(kept + from_second, first, clashes, has_grown=bool(from_second)) + from_second
+    from_second = quick_xplain(kept + first, second, clashes, has_grown=True)
+    return quick_xplain(kept + from_second, first, clashes, has_grown=bool(from_second)) + from_second

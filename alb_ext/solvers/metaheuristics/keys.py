@@ -63,8 +63,13 @@ class Decoder:
         self._arguments |= {"profile": profile, "stations": stations, "operators": operators}
         self._in_use = Lock()
 
+    @property
+    def key_count(self) -> int:
+        """One for each task and, after those, one for each person who is present."""
+        return self._scorings[0].key_count
+
     def decode(self, keys: ArrayLike) -> Balance:
-        """The balance of one vector of keys, a key for each task. Raises InfeasibleError if it must break a rule."""
+        """The balance of one vector of `key_count` keys. Raises InfeasibleError if it must break a rule."""
         row = self._checked(keys, (1,)).reshape(1, -1)
         if CURRENT.get():
             self._counted(row)
@@ -83,8 +88,9 @@ class Decoder:
             array = np.ascontiguousarray(keys, np.float64)
         except (TypeError, ValueError, OverflowError):
             raise InputError("keys must be numbers") from None
-        if array.ndim not in dimensions or array.shape[-1] != len(self._line):
-            raise InputError(f"expected {len(self._line)} keys, one for each task, not the shape {array.shape}")
+        if array.ndim not in dimensions or array.shape[-1] != self.key_count:
+            each = "each task and each person present" if self._line.people else "each task"
+            raise InputError(f"expected {self.key_count} keys, one for {each}, not the shape {array.shape}")
         return array
 
     def _counted(self, keys: Keys) -> NDArray[np.float64]:

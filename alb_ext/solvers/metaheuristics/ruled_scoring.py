@@ -1,19 +1,17 @@
 """Scoring for a line with rules. Sequences are then of nodes, in which tasks that go together are merged."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.base.errors import InfeasibleError
 from alb_ext.kernel._objective import Objective
-from alb_ext.model.balance import Balance, exact_cycle_time
+from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, view
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.cycles import staffed
 from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from alb_ext.solvers.metaheuristics._ruled import RuledDecoder
-from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence
+from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence, score_under_rules
 
 
 class RuledScoring(Scoring):
@@ -26,6 +24,7 @@ class RuledScoring(Scoring):
             problem.of(formulations.whole) if problem.is_impossible else problem
         )  # only a U can then keep its tasks together
         self.line, self.stations, self.unit, self._problem = line, stations, formulations.amounts.units[TIME], problem
+        self.key_count = len(line)
         self._goal, unit = goal if stations is None else "cycle-time", float(self.unit)
         self._decoder = RuledDecoder(problem.data, fields.is_u, formulations.most_moves, stations or 0, unit)
         capacity = max(int(problem.capacity.limits[1, TIME]), 1)
@@ -46,12 +45,7 @@ class RuledScoring(Scoring):
         return list((order[np.argsort(position[order], kind="stable")] if is_in_order else order).tolist())
 
     def score_of(self, balance: Balance) -> tuple[float, int]:
-        if self.stations is not None:
-            return float(balance.cycle_time), math.ceil(exact_cycle_time(balance) / self.unit)
-        count = balance.operator_count
-        spread = 0.5 * balance.smoothness / math.sqrt(count) / balance.cycle_time
-        fitness = {"equation7": balance.fitness, "stations": count + spread, "packing": count + 0.5 - spread}
-        return fitness[self._goal], count
+        return score_under_rules(balance, self._goal, self.unit)
 
     def balance_of(self, sequence: Sequence) -> Balance | None:
         self.objective.pack(sequence)

@@ -1,13 +1,16 @@
 """Between a line and the sequences that the searches work on: how they are scored, and what balance each stands for."""
 
+import math
 from fractions import Fraction
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.kernel import assignments
 from alb_ext.kernel._objective import Objective
-from alb_ext.model.balance import Balance, from_sequence, working_order
+from alb_ext.model.balance import Balance, exact_cycle_time, from_sequence, working_order
 from alb_ext.model.line import Line, view
 from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
 
@@ -19,7 +22,7 @@ class Scoring:
     """For a line without rules. Given `stations`, the cycle time is what is minimised."""
 
     def __init__(self, line: Line, goal: str, is_strict: bool, stations: int | None) -> None:
-        self.line, self.stations = line, stations
+        self.line, self.stations, self.key_count = line, stations, len(line)
         self.unit, ticks = view(line).ticks.unit, view(line).ticks
         goal = goal if stations is None else "cycle-time"
         self.objective = Objective(view(line).graph, goal, ticks.cycle, float(ticks.unit), is_strict, stations or 1)
@@ -48,9 +51,29 @@ class Scoring:
 def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) -> Scoring:
     if view(line).is_simple:
         return Scoring(line, goal, is_strict, stations)
+    if _is_stationwise(line):
+        return _stationwise().StationwiseScoring(line, goal, stations)
     from alb_ext.solvers.metaheuristics.ruled_scoring import RuledScoring
 
     return RuledScoring(line, goal, stations)
+
+
+def _is_stationwise(line: Line) -> bool:
+    return bool(view(line).team or view(line).timing)
+
+
+def _stationwise() -> Any:
+    """Loaded only for the lines that need it."""
+    return import_module(f"{__package__}.stationwise_scoring")
+
+
+def score_under_rules(balance: Balance, goal: str, unit: Fraction) -> tuple[float, int]:
+    if goal == "cycle-time":
+        return float(balance.cycle_time), math.ceil(exact_cycle_time(balance) / unit)
+    count = balance.operator_count
+    spread = 0.5 * balance.smoothness / math.sqrt(count) / balance.cycle_time
+    fitness = {"equation7": balance.fitness, "stations": count + spread, "packing": count + 0.5 - spread}
+    return fitness[goal], count
 
 
 def seed_for(seed: int, stations: int | None) -> int:
@@ -59,6 +82,8 @@ def seed_for(seed: int, stations: int | None) -> int:
 
 
 def count_bound(line: Line) -> int:
+    if _is_stationwise(line):
+        return _stationwise().count_bound(line)
     fields = view(line)
     return (
         station_bound(fields)
@@ -68,6 +93,8 @@ def count_bound(line: Line) -> int:
 
 
 def time_bounds(line: Line, counts: range) -> dict[int, Fraction]:
+    if _is_stationwise(line):
+        return _stationwise().time_bounds(line, counts)
     fields = view(line)
     if fields.most_operators == 1:
         return cycle_bounds(fields, counts)

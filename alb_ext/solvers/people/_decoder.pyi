@@ -1,0 +1,3 @@
+from alb_ext.solvers.stationwise._cutting import Cutting
+
+class TeamDecoder(Cutting): ...

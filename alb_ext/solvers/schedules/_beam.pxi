@@ -1,0 +1,196 @@
+# The beam. It samples schedules for each state's next station, and claims nothing.
+
+cdef struct Closing:
+    # The heaviest task with which a sample could end.
+    double weight
+    int at, position
+    Step step
+
+
+@cython.final
+cdef class Beam(Layers):
+    cdef int samples
+    cdef uint64_t random_state
+    cdef double noise, waste_price  # of this sample
+    cdef const int[::1] first_outsider, outsiders  # for each task: those before its group, but not in it
+    cdef int[::1] taken_at, taken, tour, trial
+    cdef int taken_count
+    cdef double weight_so_far
+    cdef int64_t work_so_far
+
+    def __cinit__(self, data, setting):
+        self.samples, self.random_state = setting.samples, setting.seed
+        self.first_outsider, self.outsiders = setting.outsiders
+        self.taken_at, self.taken, self.tour, self.trial = np.zeros((4, 2 * self.graph.size + 2), np.intc)
+
+    cdef void expand(self) noexcept nogil:
+        cdef int sample
+        for sample in range(self.samples):
+            self.noise = random_fraction(&self.random_state) * 2 if sample else 0
+            self.waste_price = 1 + 5 * random_fraction(&self.random_state)
+            self.weight_so_far, self.work_so_far = 0, 0
+            if self.workplace.operator_count == 1:
+                self.sample_tour()
+            else:
+                self.sample_schedule(self.draw_operators(sample))
+            while self.taken_count:
+                self.undo_choice()
+            if self.budget.exhausted:
+                return
+
+    cdef int draw_operators(self, int sample) noexcept nogil:
+        """Some or all of the station's, as bits."""
+        if self.workplace.is_two_sided:
+            return 3 if sample % 2 == 0 else 1 + (sample >> 1 & 1)
+        return (1 << self.workplace.operator_count - sample % self.workplace.operator_count) - 1
+
+    cdef inline bint may_come(self, int task) noexcept nogil:
+        """A group is begun only once all that must precede it is placed."""
+        cdef int at
+        for at in range(self.first_outsider[task], self.first_outsider[task + 1]):
+            if has(&self.key[0], self.outsiders[at]):
+                return False
+        return self.contents.admits(task, self.place)
+
+    cdef inline double appeal(self, int task, int64_t waste) noexcept nogil:
+        cdef double appeal = self.weight[task] - self.waste_price * waste
+        appeal += self.noise * random_fraction(&self.random_state) * (self.weight[task] + 0.1 * self.cycle)
+        if self.contents.open_groups and self.contents.members[self.contents.group_of[task]]:
+            appeal += 100.0 * self.cycle
+        if self.contents.has_places and self.contents.due[task] <= self.place + 1:
+            appeal += 10.0 * self.cycle * (self.place + 2 - self.contents.due[task])
+        return appeal
+
+    cdef inline void choose(self, int at) noexcept nogil:
+        cdef int task = self.ready[at]
+        self.taken_at[self.taken_count], self.taken[self.taken_count] = at, task
+        self.taken_count += 1
+        self.weight_so_far, self.work_so_far = self.weight_so_far + self.weight[task], self.work_so_far + self.work[task]
+        self.take(at)
+
+    cdef inline void undo_choice(self) noexcept nogil:
+        self.taken_count -= 1
+        cdef int task = self.taken[self.taken_count]
+        self.weight_so_far, self.work_so_far = self.weight_so_far - self.weight[task], self.work_so_far - self.work[task]
+        self.give_back(self.taken_at[self.taken_count], task)
+
+    cdef inline bint is_worth_offering(self, const Closing* closing, int operators) noexcept nogil:
+        return closing.at >= 0 and (self.tasks_left == 1 or self.weight_so_far + closing.weight > self.least_weight(operators))
+
+    # Several operators: each task goes to the end of the schedule
+
+    cdef void sample_schedule(self, int available) noexcept nogil:
+        """At each step the most appealing task is handed out. The heaviest is tried as the last one too."""
+        cdef Closing closings[MOST_OPERATORS + 1]  # by the number of operators who would then work
+        cdef Step step, chosen
+        cdef double appeal, best
+        cdef int at, count, choice
+        self.workplace.clear()
+        while True:
+            for count in range(self.ring_size):
+                closings[count].weight, closings[count].at = -1, -1
+            choice, best = -1, -INFINITY
+            for at in range(self.ready_count):
+                step.task = self.ready[at]
+                if not self.may_come(step.task) or not self.workplace.best_step(&step, available):
+                    continue
+                if not self.is_back_in_time(&step):
+                    continue
+                count = count_bits(self.workplace.working | step.crew)
+                if self.weight[step.task] > closings[count].weight:
+                    closings[count].weight, closings[count].at, closings[count].step = self.weight[step.task], at, step
+                appeal = self.appeal(step.task, step.waste)
+                if appeal > best:
+                    choice, best, chosen = at, appeal, step
+            self.budget.spend(4 * self.ready_count + 10)
+            if choice < 0:
+                return
+            for count in range(1, self.ring_size):
+                if self.is_worth_offering(&closings[count], count):
+                    self.offer_schedule(&closings[count], count)
+            self.workplace.push(&chosen)
+            self.choose(choice)
+
+    cdef inline bint is_back_in_time(self, const Step* step) noexcept nogil:
+        """For the step's own crew, if nobody puts off their first task."""
+        cdef int64_t end = step.start + self.workplace.times[step.task], first_start
+        cdef int at, first
+        for at in range(self.workplace.operator_count if self.workplace.has_setups else 0):
+            if step.crew >> at & 1 and self.workplace.operators[at].last != NO_TASK:
+                first = self.workplace.operators[at].first
+                first_start = self.workplace.end_of[first] - self.workplace.times[first]
+                if end + self.workplace.return_setup(step.task, first) > self.cycle + first_start:
+                    return False
+        return True
+
+    cdef inline void offer_schedule(self, const Closing* closing, int operators) noexcept nogil:
+        self.workplace.push(&closing.step)
+        if self.workplace.closes():
+            self.choose(closing.at)
+            self.offer(&self.workplace.record[0], self.workplace.length, operators, self.weight_so_far, self.work_so_far)
+            self.undo_choice()
+        self.workplace.pop()
+
+    # One operator: the work is a round trip, and each task goes where it lengthens that least
+
+    cdef void sample_tour(self) noexcept nogil:
+        cdef Closing closing
+        cdef int64_t load = 0, growth, chosen_growth = 0
+        cdef double appeal, best
+        cdef int at, task, position, choice, chosen_position = 0
+        while True:
+            closing.weight, closing.at, choice, best = -1, -1, -1, -INFINITY
+            for at in range(self.ready_count):
+                task = self.ready[at]
+                if load + self.workplace.times[task] > self.cycle or not self.may_come(task):
+                    continue
+                growth = self.workplace.times[task] + self.cheapest_detour(task, &position)
+                if load + growth > self.cycle:
+                    continue
+                if self.weight[task] > closing.weight:
+                    closing.weight, closing.at, closing.position = self.weight[task], at, position
+                appeal = self.appeal(task, growth - self.work[task])
+                if appeal > best:
+                    choice, best, chosen_position, chosen_growth = at, appeal, position, growth
+            self.budget.spend(self.ready_count * (2 + self.taken_count) + 10)
+            if choice < 0:
+                break
+            if self.is_worth_offering(&closing, 1):
+                self.offer_tour(&closing)
+            for at in range(self.taken_count, chosen_position, -1):
+                self.tour[at] = self.tour[at - 1]
+            self.tour[chosen_position], load = self.ready[choice], load + chosen_growth
+            self.choose(choice)
+
+    cdef inline int64_t cheapest_detour(self, int task, int* position) noexcept nogil:
+        """The least that set-ups grow by, at any position after the task's predecessors."""
+        cdef const int* tour = &self.tour[0]
+        cdef int at = self.taken_count, arc
+        position[0] = at
+        if at == 0 or not self.workplace.has_setups:
+            return self.workplace.return_setup(task, task)
+        cdef int first = tour[0], last = tour[at - 1]
+        cdef int64_t detour, way_back = self.workplace.return_setup(last, first)
+        cdef int64_t least = self.workplace.setup(last, task) + self.workplace.return_setup(task, first) - way_back
+        while at:
+            at -= 1
+            for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
+                if self.graph.predecessors[arc] == tour[at]:
+                    return least
+            detour = self.workplace.setup(task, tour[at])
+            if at:
+                detour += self.workplace.setup(tour[at - 1], task) - self.workplace.setup(tour[at - 1], tour[at])
+            else:
+                detour += self.workplace.return_setup(last, task) - way_back
+            if detour < least:
+                least, position[0] = detour, at
+        return least
+
+    cdef inline void offer_tour(self, const Closing* closing) noexcept nogil:
+        cdef int at
+        for at in range(self.taken_count + 1):
+            self.trial[2 * at], self.trial[2 * at + 1] = self.tour[at - (at > closing.position)], 1
+        self.trial[2 * closing.position] = self.ready[closing.at]
+        self.choose(closing.at)
+        self.offer(&self.trial[0], self.taken_count, 1, self.weight_so_far, self.work_so_far)
+        self.undo_choice()

@@ -1,0 +1,193 @@
+"""A line with schedules, as arrays.
+
+A station is written as each task with its operators, as bits, in the order in which the tasks are handed out.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alb_ext.base.errors import InputError
+from alb_ext.base.options import whole_number
+from alb_ext.kernel._graph import Graph
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.constraints import (
+    AllowedPlaces,
+    DifferentStations,
+    DistinctLimit,
+    KindChange,
+    PairSetups,
+    ParallelOperators,
+    SameStation,
+    SideBySide,
+    StationLimit,
+    SumLimit,
+    require_known,
+)
+from alb_ext.model.line import Line
+from alb_ext.model.scheduling import Schedule
+from alb_ext.model.view import LineView
+from alb_ext.solvers.stationwise.contents import StationRules
+from alb_ext.solvers.stationwise.engine import Data, Plan, Stations
+
+Matrix = NDArray[np.int64]
+MOST_CLASSES = 3000  # of tasks that differ in their set-ups
+_MOST_CHECKED_CLASSES = 400
+_OF_SCHEDULES = (SideBySide, KindChange, PairSetups, StationLimit)
+# Taking a task out of a station breaks none of these.
+_ON_STATIONS = (AllowedPlaces, SameStation, DifferentStations, DistinctLimit, SumLimit, ParallelOperators)
+_ABLE = {"L": 0b01, "R": 0b10}
+
+
+class ScheduleData(Data):
+    def __init__(self, line: LineView) -> None:
+        require_known(line, (*_OF_SCHEDULES, *_ON_STATIONS), "the engine for schedules")
+        assert line.timing is not None
+        self.line, self.timing = line, line.timing
+        timing, self.operator_count = line.timing, len(line.timing.operators)
+        self.unit, self.is_two_sided = timing.unit * timing.coarseness, timing.is_two_sided
+        self.times = np.array([time // timing.coarseness for time in timing.times], np.int64)
+        self.crews = np.array(timing.crews, np.intc)
+        everyone = (1 << self.operator_count) - 1
+        self.able = np.array([_ABLE.get(side, everyone) for side in timing.sides], np.intc)
+        self.graph = Graph(self.times, line.arcs)
+        self.rules = StationRules(line, range(len(line.tasks)), self.graph)
+        self._add_setups()
+        self._add_least_setups()
+        self.work = self.crews * (self.times + self.least_before + self.least_after)
+        longest_setup = int(max(self.forward.max(), self.back.max()))
+        self.longest_cycle = max(self.graph.total + len(line.tasks) * longest_setup, 1)
+
+    def _add_setups(self) -> None:
+        """Tasks whose set-ups are all alike are one class. The matrices go by class."""
+        timing, numbers = self.timing, dict[object, int]()
+        paired = {
+            task for pairs in (timing.forward, timing.back) for first, row in pairs.items() for task in (first, *row)
+        }
+        traits = [
+            task if task in paired else tuple(values[task] for values, _ in timing.kinds)
+            for task in range(len(self.times))
+        ]
+        self.class_of = np.array([numbers.setdefault(own, len(numbers)) for own in traits], np.intc)
+        if len(numbers) > MOST_CLASSES:
+            raise InputError(f"at most {MOST_CLASSES:,} tasks may differ from each other in their set-ups")
+        examples = np.unique(self.class_of, return_index=True)[1].tolist()
+        by_kind = np.zeros((len(examples), len(examples)), np.int64)
+        for values, change in timing.kinds:
+            codes: dict[str | None, int] = {None: 0}
+            own = np.array([codes.setdefault(values[task], len(codes)) for task in examples])
+            by_kind += (own[:, None] != own) * np.outer(own > 0, own > 0) * (change // timing.coarseness)
+        self.forward, self.back = by_kind.copy(), by_kind
+        for matrix, pairs in ((self.forward, timing.forward), (self.back, timing.back)):
+            for first, row in pairs.items():
+                matrix[self.class_of[first], self.class_of[list(row)]] += [
+                    time // timing.coarseness for time in row.values()
+                ]
+
+    def _add_least_setups(self) -> None:
+        """Each task is entered once and left once in a cycle, so these can be counted into its time.
+
+        Waiting can hide a set-up, so that is done only where a station has one operator.
+        """
+        size = len(self.times)
+        self.least_before, self.least_after = np.zeros((2, size), np.int64)
+        if self.operator_count > 1 or not (self.timing.forward or self.timing.back) or size > MOST_CLASSES:
+            return
+        leads_to = np.unpackbits(self.graph.followers().view(np.uint8), axis=1, bitorder="little")[:, :size] > 0
+        through_another = np.zeros_like(leads_to)
+        for before, after in self.line.arcs:
+            through_another[before] |= leads_to[after]
+        never = np.iinfo(np.int64).max
+        by_task = np.ix_(self.class_of, self.class_of)
+        forward = np.where(leads_to.T | through_another | np.eye(size, dtype=bool), never, self.forward[by_task])
+        least = np.minimum(forward, np.where(leads_to, never, self.back[by_task]))
+        self.least_before = least.min(axis=0)
+        self.least_after = (least - self.least_before).min(axis=1)
+
+    @cached_property
+    def may_drop_tasks(self) -> bool:
+        """Whether taking a task out of an operator's work never delays the rest: the triangle inequality, with its time."""
+        forward, back = self.forward, self.back
+        shortest = np.full(len(forward), np.iinfo(np.int64).max)
+        np.minimum.at(shortest, self.class_of, self.times)
+        if max(forward.max(), back.max()) <= shortest.min():
+            return True
+        return len(forward) <= _MOST_CHECKED_CLASSES and all(
+            (forward <= forward[:, [via]] + time + forward[via]).all()
+            and (back <= forward[:, [via]] + time + back[via]).all()
+            and (back <= back[:, [via]] + time + forward[via]).all()
+            for via, time in enumerate(shortest.tolist())
+        )
+
+    def least_operators(self, cycle: int) -> int:
+        """All the work, and that of each side by itself."""
+        cycle = max(cycle, 1)
+        left, right = (
+            -(-int(self.times[self.able != other].sum() - self.times[self._is_either].sum()) // cycle)
+            for other in (2, 1)
+        )
+        by_side = left + right if self.is_two_sided else 0
+        return max(-(-int(self.work.sum()) // cycle), by_side, int(self.crews.max()))
+
+    @property
+    def _is_either(self) -> NDArray[np.bool_]:
+        return (self.able == 0b11) & (self.crews == 1)
+
+    def least_cycle(self, operators: int) -> int:
+        return max(
+            -(-int(self.work.sum()) // operators), int((self.times + self.least_before + self.least_after).max())
+        )
+
+    def _crews_in(self, station: list[int]) -> dict[str, list[str]]:
+        names = list(enumerate(self.timing.operators))
+        pairs = zip(station[::2], station[1::2], strict=True)
+        return {self.line.tasks[task]: [name for at, name in names if crew >> at & 1] for task, crew in pairs}
+
+    def plan(self, stations: Stations, cycle: int | None = None) -> Plan:
+        """Its own shortest cycle is found unless one is given."""
+        if cycle is None:
+            schedules = (
+                Schedule(self.line, self.timing, station[::2], self._crews_in(station)) for station in stations
+            )
+            cycle = max(schedule.shortest_cycle() for schedule in schedules) // self.timing.coarseness
+        return Plan(stations, sum(map(operators_in, stations)), cycle, len(stations))
+
+    def stations_of(self, balance: Balance) -> Stations:
+        bit = {name: 1 << at for at, name in enumerate(self.timing.operators)}
+        return [
+            [number for task in schedule.tasks for number in (task, sum(bit[name] for name in schedule.crews[task]))]
+            for schedule in arrangement_of(balance).schedules(balance.line)
+        ]
+
+    def balance(self, line: Line, stations: Stations) -> Balance:
+        crews = [
+            self._crews_in(station if self.is_two_sided else _from_the_first_operator(station)) for station in stations
+        ]
+        rows = [
+            {"task": task, "operator": whole_number(name)}
+            for own in crews
+            for task, names in own.items()
+            for name in names
+        ]
+        return Balance(line, map(list, crews), schedule=rows)
+
+
+def operators_in(station: list[int]) -> int:
+    return _everyone_in(station).bit_count()
+
+
+def _everyone_in(station: list[int]) -> int:
+    everyone = 0
+    for crew in station[1::2]:
+        everyone |= crew
+    return everyone
+
+
+def _from_the_first_operator(station: list[int]) -> list[int]:
+    """With the operators numbered without a gap."""
+    everyone = _everyone_in(station)
+    working = [at for at in range(everyone.bit_length()) if everyone >> at & 1]
+    renamed = list(station)
+    renamed[1::2] = [sum((crew >> old & 1) << new for new, old in enumerate(working)) for crew in station[1::2]]
+    return renamed

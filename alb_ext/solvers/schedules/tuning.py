@@ -1,0 +1,40 @@
+"""The values that steer the engine for schedules. None bears on whether a claim is true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+WIDEST = 1 << 22
+SAMPLES = (6, 12, 24)  # schedules for each state; a beam draws one of these
+TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
+WINDOW_TASKS = (15, 70)  # the least and the most
+WINDOW_WIDTHS = (2, 4, 8)
+WINDOW_SHARE = 1.0  # the work that windows get, beside that of the beams
+LONG_TASK_BONUS = 0.5  # the most that a task of a whole cycle weighs above its time, as a share of it
+FOLLOWER_BONUS = 0.3  # likewise for one that every other task follows
+STATION_PRICE = 0.6  # the most that a station costs in cycles, where their number is limited
+URGENCY = 2.0  # the most that a task which is due at once weighs above its time
+EXACT_WORK = 100_000  # for the exact search at the least effort
+MOST_EXACT_TASKS = 400
+BOUND_WORK = 0.2  # millions of steps for the simple solver's bounds, at the least effort
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """Of one compiled search."""
+
+    cycle: int
+    most_operators: int
+    most_stations: int | None
+    memory: int
+    from_back: bool
+    width: int
+    weights: NDArray[np.float64]
+    station_price: float = 0
+    # For a beam:
+    samples: int = 0
+    seed: int = 0
+    outsiders: tuple[NDArray[np.intc], NDArray[np.intc]] | None = None
+    # For the exact search:
+    work_limit: int = 0
