@@ -14,6 +14,7 @@ from alb_ext.model.generate import generate
 from alb_ext.model.line import Line
 from alb_ext.model.mix import Model
 from alb_ext.model.result import MoveTradeOff, Progress, Result, TradeOff
+from alb_ext.model.review import TeamReview, WhatIf
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
 from alb_ext.model.rules.contents import MaxKinds, MaxTotal
@@ -23,6 +24,7 @@ from alb_ext.model.rules.schedule import MaxStations, MultiManned, Setup, Setups
 from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
 from alb_ext.solvers.metaheuristics.keys import Decoder, decode
 from alb_ext.solvers.metaheuristics.swarm import vector_paths
+from alb_ext.solvers.review import review_team
 from alb_ext.solvers.solve import solve
 
 if TYPE_CHECKING:
@@ -55,16 +57,19 @@ __all__ = [
     "Setups",
     "Share",
     "Skills",
+    "TeamReview",
     "Together",
     "TradeOff",
     "TwoSided",
     "ULine",
     "VaryingTimes",
+    "WhatIf",
     "decode",
     "example",
     "generate",
     "read",
     "read_balance",
+    "review_team",
     "solve",
     "vector_paths",
 ]

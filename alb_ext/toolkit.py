@@ -31,9 +31,11 @@ from alb_ext.formats.pace import set_cycle_time
 from alb_ext.formats.source import load as load_file
 from alb_ext.formats.source import sheets_in, source_of
 from alb_ext.formats.tables.references import Index
+from alb_ext.model.arguments import keywords_of
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement
 from alb_ext.model.constraints import Breach
+from alb_ext.model.generate import FAMILIES
 from alb_ext.model.labels import in_line_order, new_labels, place_numbers
 from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range, useful_counts
@@ -44,6 +46,7 @@ from alb_ext.output.diagram_layout import arrange as diagram_layout
 from alb_ext.output.diagram_layout import can_draw as can_draw_diagram
 from alb_ext.output.facts import counted, headline, measures, proof, provisos, running_measures
 from alb_ext.output.records import to_json
+from alb_ext.output.review import review_json
 from alb_ext.output.save import check_target
 from alb_ext.output.style import colour, fix_layout, save_figure, styled, to_svg
 from alb_ext.output.template import write_template
@@ -51,5 +54,6 @@ from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.metaheuristics.choices import DEFAULT_ITERATIONS
+from alb_ext.solvers.metaheuristics.stationwise_scoring import time_bounds
 from alb_ext.solvers.meter import BudgetSpent, Meter
 from alb_ext.solvers.methods import METHODS, method_parameters

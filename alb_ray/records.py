@@ -76,8 +76,13 @@ def pack_balance(balance: Balance) -> bytes:
     if view(balance.line).is_simple:
         return np.array(codes, "<u2").tobytes()
     details = {"labels": balance.station_labels, "operators": balance.operators, "return_leg": balance.return_leg}
-    text = json.dumps(details).encode()
+    text = json.dumps(details | people_and_schedule(balance)).encode()
     return np.array([*codes, _DETAILS], "<u2").tobytes() + text + b" " * (len(text) % 2)
+
+
+def people_and_schedule(balance: Balance) -> dict[str, object]:
+    """Those of a Balance's keywords, where it has them."""
+    return {name: own for name in ("staff", "shares", "schedule") if (own := getattr(balance, name))}
 
 
 def unpack_balance(line: Line, blob: bytes) -> Balance:

@@ -90,7 +90,8 @@ def long_line():
     started = time.perf_counter()
     result = alb_ext.solve(line, time_limit=10, progress=lambda _: first.append(time.perf_counter() - started))
     gap = 100 * (result.cycle_time / result.lower_bound - 1)
-    return f"{len(line.people)} people: a first balance in {first[0]:.2f} s; {gap:.1f}% above its bound after 10 s; {peak_megabytes():.0f} MB"
+    text = f"{len(line.people)} people: a first balance in {first[0]:.2f} s; {gap:.1f}% above its bound after 10 s"
+    return f"{text}; {peak_megabytes():.0f} MB"
 
 
 def main():

@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from alb_app.cli import check, data, edit, generate, report, solve, status, study, template, tune
+from alb_app.cli import check, data, edit, generate, people, report, solve, status, study, template, tune
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.toolkit import InternalError, printable
 from alb_ray.errors import StudyError
@@ -18,6 +18,7 @@ from alb_ray.errors import StudyError
         solve.solve,
         edit.edit,
         check.check,
+        people.people,
         template.template,
         study.study,
         tune.tune,

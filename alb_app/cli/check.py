@@ -46,7 +46,7 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
     if given_cycle is None and saved_cycle is not None and float(saved_cycle) != line.cycle_time:
         own = "" if line.cycle_time is None else f"; the line's own is {show(line.cycle_time)}"
         notes.append(f"Cycle time: {show(saved_cycle)}, as saved with the balance{own}.")
-        if saved_cycle * view(line).most_operators < max(view(line).times):
+        if saved_cycle * view(line).most_operators < max(view(line).times) and not view(line).team:
             print(f"Infeasible: the longest task does not fit the saved cycle time of {show(saved_cycle)}.")
             raise SystemExit(1)
         line = line.with_cycle_time(saved_cycle)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import alb_ext
-from alb_ext.toolkit import to_alb, to_csv, write_text
+from alb_ext.toolkit import FAMILIES, to_alb, to_csv, write_text
 
 
 @click.command()
@@ -14,7 +14,7 @@ from alb_ext.toolkit import to_alb, to_csv, write_text
 @click.option("--times", default="bimodal", help="short, middle, bimodal or uniform.")
 @click.option("--cycle-time", default=1000, help="Times are shares of it.")
 @click.option("--seed", default=0, help="One seed always gives the same line.")
-@click.option("--rules", help="Add those of a family: rules, sewing, mixed, varying, u, rebalance or all.")
+@click.option("--rules", help=f"Add those of a family: {', '.join(FAMILIES)}.")
 @click.option("--out", type=Path, help="The file to write, in place of stdout.")
 def generate(
     tasks: int, order_strength: float, times: str, cycle_time: int, seed: int, rules: str | None, out: Path | None

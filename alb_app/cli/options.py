@@ -47,7 +47,7 @@ def reading(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that say how to read a line, and those that give it rules."""
     for option in reversed(declared_options().values()):
         flags = map(flag, (option.name, *option.aliases))
-        details: dict[str, Any] = {"multiple": option.takes is Takes.NUMBER_BY_COLUMN, "metavar": option.metavar}
+        details: dict[str, Any] = {"multiple": option.is_repeatable, "metavar": option.metavar}
         if option.takes is Takes.SWITCH:
             details = {"is_flag": True, "default": None}
         command = click.option(*flags, help=option.help, **details)(command)

@@ -53,8 +53,8 @@ _SHORTCUTS = ("profile", "iterations", "evaluations", "work_limit", "memory_limi
 def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool, method: str, **given: Any) -> None:
     """Balance a line.
 
-    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or one of "example", "example-sewing" and
-    "example-u".
+    FILE is a spreadsheet, a CSV, text, JSON, .alb or .IN2 file, or an example: "example", "example-sewing",
+    "example-u", "example-team" or "example-two-sided".
     """
     chosen = {name: given[name] for name in _SHORTCUTS if given[name] is not None}
     chosen |= options.settings(given["parameters"])

@@ -58,7 +58,7 @@ def rule_columns(line: Line) -> Columns:
     for rule in line.rules:  # an option must find its column, even an empty one
         if hasattr(rule, "name"):
             columns.setdefault(rule.name, {})
-    if view(line).is_rebalancing:
+    if view(line).counts_moves and line.current_stations:
         columns["Current station"] = dict(line.current_stations)
     if options := options_text(line):
         columns[OPTIONS_HEADER] = dict.fromkeys(line.tasks, options)

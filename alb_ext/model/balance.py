@@ -233,7 +233,10 @@ class Balance:
         return frame
 
     def plot(self, kind: str = "yamazumi") -> Figure:
-        """A Matplotlib figure: "yamazumi", "precedence", "u" for a U-line, or "current" for today's stations."""
+        """A Matplotlib figure: "yamazumi", "precedence", "u" for a U-line, or "current" for today's stations.
+
+        On a line with schedules, the first is a Gantt chart, and "gantt" names it too.
+        """
         figure: Figure = upward.figures().plot(kind, self, None)
         return figure
 

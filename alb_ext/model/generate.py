@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from alb_ext.base.arguments import choice, real, whole
 from alb_ext.kernel._graph import Graph
-from alb_ext.model.families import FAMILIES, with_family
+from alb_ext.model import families, staffed_families
 from alb_ext.model.line import Line
 from alb_ext.model.validation import MAX_TASKS
 
 # Only Random.random() is used, since Python promises that its sequence never changes.
 Draw = Callable[[], float]
+FAMILIES = (*families.FAMILIES, *staffed_families.FAMILIES)
 
 
 def _bell(draw: Draw, centre: float, reach: float) -> float:
@@ -42,7 +43,9 @@ def generate(
 ) -> Line:
     """A random line with whole-number times, whose order strength is close to the one asked (usually within 0.005).
 
-    `rules` adds those of one family: rules, sewing, mixed, varying, u, rebalance or all. Such a line has a balance.
+    `rules` adds those of one family: rules, sewing, mixed, varying, u, rebalance or all; for people, team or
+    team-sharing; and for schedules, sides, crews, tools, sides-tools or crews-tools. Such a line has a balance.
+    One with people has a person for every five tasks, and no cycle time.
     """
     tasks = whole("tasks", tasks, 1, MAX_TASKS)
     order_strength = real("order_strength", order_strength, 0, 1)
@@ -52,7 +55,10 @@ def generate(
     durations = [max(1, round(share(draw) * cycle_time)) for _ in range(tasks)]
     arcs = _without_implied(tasks, _random_arcs(tasks, order_strength, draw))
     line = Line(durations, [(a + 1, b + 1) for a, b in arcs], cycle_time, name=f"generated-{tasks}-{seed}")
-    return line if rules is None else with_family(line, choice("rules", rules, FAMILIES), draw)
+    if rules is None:
+        return line
+    maker = families if choice("rules", rules, FAMILIES) in families.FAMILIES else staffed_families
+    return maker.with_family(line, rules, draw)
 
 
 def _random_arcs(tasks: int, order_strength: float, draw: Draw) -> NDArray[np.intc]:

@@ -40,3 +40,9 @@ def terminal() -> ModuleType:
     from alb_ext.output import terminal
 
     return terminal
+
+
+def review() -> ModuleType:
+    from alb_ext.output import review
+
+    return review

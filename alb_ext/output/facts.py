@@ -12,7 +12,7 @@ from alb_ext.model.balance import Balance, arrangement_of
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import StationPlan, plans_of
+from alb_ext.model.stations import Lane, StationPlan, Work, plans_of
 from alb_ext.model.view import CYCLE_DIGITS
 
 _STOPS = {
@@ -52,19 +52,21 @@ def counted(count: float, noun: str) -> str:
 
 def count_noun(line: Line) -> str:
     """What is minimised."""
-    return "operator" if view(line).most_operators > 1 else "station"
+    return "operator" if view(line).operators_a_station > 1 or line.people else "station"
 
 
 def size_text(balance: Balance) -> str:
     stations = counted(balance.station_count, "station")
     return (
         f"{counted(balance.operator_count, 'operator')} at {stations}"
-        if count_noun(balance.line) == "operator"
+        if view(balance.line).operators_a_station > 1
         else stations
     )
 
 
 def bottleneck_load(balance: Balance) -> float:
+    if view(balance.line).timing:
+        return max(station.span for station in plans_of(balance.line, arrangement_of(balance)))
     return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
 
 
@@ -102,8 +104,10 @@ def _output(line: Line, cycle_time: float) -> list[tuple[str, str]]:
 
 def _bottleneck(line: Line, label: str, time: float) -> tuple[str, str]:
     words = [f"station {label}"]
-    if count_noun(line) == "operator":
+    if view(line).most_operators > 1:
         words.append("for each operator")
+    if view(line).timing:
+        words.append("with waiting and set-ups")
     if view(line).variation:
         words.append("with its margin")
     return f"Bottleneck ({', '.join(words)})", _duration(time, line.time_unit)
@@ -124,8 +128,8 @@ def headline(balance: Balance) -> list[tuple[str, str]]:
         ("Stations", _count(balance.station_count)),
         ("Cycle time", _duration(balance.cycle_time, line.time_unit)),
     ]
-    if view(line).is_rebalancing:
-        facts.append(("Moves", _count(len(balance.moves))))
+    if view(line).counts_moves:
+        facts.append(("Tasks that change hands" if line.people else "Moves", _count(len(balance.moves))))
     return facts
 
 
@@ -137,7 +141,7 @@ def running_measures(line: Line, arrangement: Arrangement) -> list[tuple[str, st
     return [
         *_output(line, cycle_time),
         ("Operators", _count(operators)),
-        ("Efficiency", share(sum(station.load for station in stations) / (operators * cycle_time or 1))),
+        ("Efficiency", share(float(view(line).total_work) / (operators * cycle_time or 1))),
         _bottleneck(line, slowest.label, slowest.pace),
         ("Stations", _count(len(stations))),
         ("Cycle time (as it would run)", _duration(cycle_time, line.time_unit)),
@@ -154,6 +158,39 @@ def details(balance: Balance) -> list[tuple[str, str]]:
 
 def measures(balance: Balance) -> list[tuple[str, str]]:
     return headline(balance) + details(balance)
+
+
+def people_left_out(balance: Balance) -> list[str]:
+    """Sentences on those who have no station."""
+    absent = [person.name for person in balance.line.people if not person.present]
+    groups = {"Absent": absent, "Present, with no station": balance.unassigned}
+    return [f"{label}: {', '.join(names)}." for label, names in groups.items() if names]
+
+
+def work_text(line: Line, work: Work, name: str = "") -> str:
+    """A task's id, or its `name`, with the station's part of it if it is shared."""
+    team = view(line).team
+    return (name or work.task) + (f" [{work.units} of {team.bundle}]" if team and work.units else "")
+
+
+def operator_name(lane: Lane) -> str:
+    return {"L": "left", "R": "right"}.get(lane.operator, f"operator {lane.operator}")
+
+
+def work_list(line: Line, station: StationPlan) -> dict[str, str]:
+    """A station's tasks as text, under a heading for each leg or operator."""
+    if station.lanes:
+        timed = {lane: [f"{work.task} (at {with_unit(work.start)})" for work in lane.work] for lane in station.lanes}
+        is_alone = view(line).operators_a_station == 1
+        return {"" if is_alone else operator_name(lane): ", ".join(texts) for lane, texts in timed.items()}
+    legs = {"out": station.outward, "return": station.back}
+    if not view(line).is_u:
+        legs = {"": [work_text(line, work) for work in station.work]}
+    return {leg: ", ".join(tasks) for leg, tasks in legs.items() if tasks}
+
+
+def work_line(line: Line, station: StationPlan) -> str:
+    return " | ".join(f"{part}: {tasks}" if part else tasks for part, tasks in work_list(line, station).items())
 
 
 def cautions(line: Line) -> tuple[str, ...]:
@@ -180,9 +217,14 @@ def rule_columns(line: Line, stations: Sequence[StationPlan]) -> list[Column]:
         return Column(header, list(map(value, stations)))
 
     columns = []
-    if count_noun(line) == "operator":
+    if line.people:
+        columns.append(column("Person", lambda station: station.person))
+    if view(line).operators_a_station > 1:
         columns.append(column("Operators", lambda station: station.operators))
+    if view(line).most_operators > 1:
         columns.append(column("Per operator", lambda station: _brief(station.operator_load)))
+    if view(line).timing:
+        columns.append(column("Done by", lambda station: station.span))
     if view(line).variation:
         columns.append(column("Margin", lambda station: _brief(station.margin)))
     columns += [Column(name, [each.model_loads[name] for each in stations]) for name in stations[0].model_loads]
@@ -203,6 +245,8 @@ def task_name(line: Line, task: str) -> str:
 def changes(balance: Balance) -> list[str]:
     """How to get from today's line to a rebalanced one, in the order in which to do it."""
     line, labels = balance.line, balance.station_labels
+    if line.people:
+        return _changes_of_hands(balance)
     today = view(line).today
     steps = [
         f"Open station {label} {f'after station {labels[at - 1]}' if at else 'at the start of the line'}."
@@ -210,7 +254,7 @@ def changes(balance: Balance) -> list[str]:
         if label not in today
     ]
     for task, before, after in balance.moves:
-        name = f"task {task}" + (f" ({line.descriptions[task]})" if task in line.descriptions else "")
+        name = _task_words(line, task)
         is_new = task not in line.current_stations
         steps.append(
             f"Add {name} to station {after}." if is_new else f"Move {name} from station {before} to station {after}."
@@ -218,6 +262,19 @@ def changes(balance: Balance) -> list[str]:
     staff = zip(labels, balance.operators, strict=True)
     steps += [f"Staff station {label} with {operators} operators." for label, operators in staff if operators > 1]
     return steps + [f"Close station {label}." for label in today if label not in set(labels)]
+
+
+def _task_words(line: Line, task: str) -> str:
+    return f"task {task}" + (f" ({line.descriptions[task]})" if task in line.descriptions else "")
+
+
+def _changes_of_hands(balance: Balance) -> list[str]:
+    line, today = balance.line, {task for person in balance.line.people for task in person.today}
+    steps = [
+        f"Give {_task_words(line, task)} to {after}" + (f", from {before}." if task in today else ".")
+        for task, before, after in balance.moves
+    ]
+    return [*steps, f"Along the line stand {', '.join(balance.staff)}."]
 
 
 def proof(result: Result) -> str:
@@ -235,7 +292,11 @@ def proof(result: Result) -> str:
     else:
         verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
     verdict = provisos(balance.line) + verdict
-    if not view(balance.line).is_rebalancing:
+    if view(balance.line).timing and view(balance.line).operators_a_station > 1 and result.optimal:
+        fewer = f"fewer than {counted(balance.station_count, 'station')}"
+        doubt = "No such balance has" if result.stations_optimal else "It is not proven that none has"
+        return f"{verdict} {doubt} {fewer}."
+    if not view(balance.line).counts_moves:
         return verdict
     moves = "No such balance has fewer moves" if result.moves_optimal else "It is not proven that none has fewer moves"
     return f"{verdict} {moves} than these {result.moves}." if result.moves else f"{verdict} No task has to move."
@@ -254,7 +315,7 @@ def _claim(result: Result, balance: Balance) -> str:
     if result.problem == Problem.SHORTEST_CYCLE:
         size = counted(balance.operator_count, noun)
         return f"{no_balance} of {size} has a cycle time below {bound_text(result.lower_bound, unit)}"
-    hundredths = math.ceil(round(10_000 * line.total_time / result.lower_bound, 9))
+    hundredths = math.ceil(round(10_000 * float(view(line).total_work) / result.lower_bound, 9))
     return f"no {noun} count in the range is more than {hundredths / 100:.2f}% efficient"
 
 

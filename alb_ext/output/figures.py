@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from alb_ext.base.arguments import choice
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, arrangement_of
-from alb_ext.model.line import view
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
 from alb_ext.model.stations import plans_of
 from alb_ext.output import charts, diagram, diagram_layout, u_plan
@@ -17,6 +17,7 @@ from alb_ext.output.facts import (
     export_notes,
     size_text,
 )
+from alb_ext.output.gantt import Gantt
 from alb_ext.output.lettering import fitted
 from alb_ext.output.style import styled, to_svg
 from alb_ext.output.yamazumi import Yamazumi
@@ -50,15 +51,24 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
         return charts.convergence(result.convergence, figure)
     if kind == "current" and (current := Arrangement.current(line)):
         title = f"Today: {counted(len(current.stations), 'station')}"
-        return Yamazumi.of(line, current, balance.cycle_time, title=title).draw(figure)
-    return yamazumi_of(balance).draw(figure)
+        return (
+            (Gantt if view(line).timing else Yamazumi).of(line, current, balance.cycle_time, title=title).draw(figure)
+        )
+    return chart_of(balance).draw(figure)
 
 
-def yamazumi_of(balance: Balance, has_title: bool = True) -> Yamazumi:
+def chart_name(line: Line) -> str:
+    return "Gantt chart" if view(line).timing else "Yamazumi chart"
+
+
+def chart_of(balance: Balance, has_title: bool = True) -> Yamazumi | Gantt:
+    """The figure of the kind "yamazumi". Stacked bars cannot show waiting, so a schedule gets a Gantt chart."""
     line = balance.line
     title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
-    came_from = {task: before for task, before, _ in balance.moves} if view(line).is_rebalancing else {}
+    came_from = {task: before for task, before, _ in balance.moves} if view(line).counts_moves else {}
     shown = title if has_title else ""
+    if view(line).timing:
+        return Gantt.of(line, arrangement_of(balance), balance.cycle_time, shown)
     return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=shown, came_from=came_from)
 
 
@@ -66,6 +76,7 @@ def plot(kind: str, balance: Balance, result: Result | None) -> Figure:
     """Through pyplot, so that notebooks and `pyplot.show()` display it."""
     from matplotlib import pyplot
 
+    kind = "yamazumi" if kind == "gantt" and view(balance.line).timing else kind
     choice("for this balance, the kind of figure", kind, kinds(balance, result))
     with styled():
         return draw(kind, balance, result, pyplot.figure())

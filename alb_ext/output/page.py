@@ -1,6 +1,7 @@
 """A balance as one self-contained page, and as a notebook shows it."""
 
 from base64 import b64encode
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,13 @@ from alb_ext.output.facts import (
     count_noun,
     details,
     headline,
+    operator_name,
+    people_left_out,
     proof,
     rule_columns,
     trade_off_columns,
     with_unit,
+    work_text,
 )
 from alb_ext.output.style import to_svg
 from alb_ext.output.templates import render
@@ -54,13 +58,17 @@ def write_page(path: Path, balance: Balance, result: Result | None) -> None:
         diagram_limits=(diagram_layout.MOST_TASKS, diagram_layout.MOST_ARCS),
         stations=list(zip(stations, balance.idle_times, strict=True)),
         columns=[(column.header, column.is_number, column.texts) for column in rule_columns(line, stations)],
+        chart_name=figures.chart_name(line),
+        left_out=people_left_out(balance),
+        work_text=partial(work_text, line),
+        operator_name=operator_name,
         is_u=view(line).is_u,
         noun=count_noun(line),
         fullest=bottleneck_load(balance),
-        changes=changes(balance) if view(line).is_rebalancing else None,
+        changes=changes(balance) if view(line).counts_moves else None,
         trade_off=trade_off_columns(result) if result else [],
         current=current,
-        current_cycle=current and max(station.operator_load for station in plans_of(line, current)),
+        current_cycle=current and max(station.span or station.operator_load for station in plans_of(line, current)),
         broken=current.broken_rules(line) if current else [],
         moves=balance.moves,
     )

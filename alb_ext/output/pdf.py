@@ -5,8 +5,7 @@ from pathlib import Path
 from reportlab.lib.units import inch
 
 from alb_ext.model.balance import Balance, arrangement_of
-from alb_ext.model.constraints import DistinctLimit
-from alb_ext.model.line import Line, view
+from alb_ext.model.line import view
 from alb_ext.model.result import Result
 from alb_ext.model.stations import StationPlan, plans_of
 from alb_ext.output import figures, u_plan
@@ -17,19 +16,21 @@ from alb_ext.output.facts import (
     changes,
     details,
     headline,
+    people_left_out,
     proof,
     rule_columns,
     trade_off_columns,
     with_unit,
+    work_line,
 )
 from alb_ext.output.paper import QUIET, ROOM_ACROSS, Paper
 from alb_ext.output.pdf_fonts import Fonts
+from alb_ext.output.pdf_sheets import add_sheets
 from alb_ext.output.records import task_table
 from alb_ext.output.style import styled
 
 _MOST_SHEETS = 1000  # stations
 _MOST_RULE_COLUMNS = 5
-_MOST_MODEL_COLUMNS = 4
 _MOST_IN_A_DIAGRAM = 100  # tasks
 _CHART_ROWS_A_PAGE = 2
 _LEAST_CHART_HEIGHT = 3.2 * inch
@@ -54,12 +55,12 @@ def write_pdf(path: Path, balance: Balance, result: Result | None) -> None:
     _summary(paper, balance, result)
     _overview(paper, balance, stations)
     _figures(paper, balance, result, stations)
-    if view(line).is_rebalancing and (steps := changes(balance)):
+    if view(line).counts_moves and (steps := changes(balance)):
         paper.start("To carry out")
         paper.table([Column("Step", list(range(1, len(steps) + 1))), Column("What to do", steps)], 11)
     if len(stations) <= _MOST_SHEETS:
         for station in stations:
-            _sheet(paper, balance, station)
+            add_sheets(paper, balance, station)
     paper.save(path, title)
 
 
@@ -84,24 +85,19 @@ def _summary(paper: Paper, balance: Balance, result: Result | None) -> None:
         paper.paragraph(proof(result), 11)
     for caution in cautions(balance.line):
         paper.paragraph(caution, 9, "#9a4d00")
+    for sentence in people_left_out(balance):
+        paper.paragraph(sentence, 9)
     paper.tiles(headline(balance))
-    chart = figures.yamazumi_of(balance, has_title=False)
+    chart, name = figures.chart_of(balance, has_title=False), figures.chart_name(balance.line)
     rows = chart.rows
     if paper.left_over < _LEAST_CHART_HEIGHT:
-        paper.start("Yamazumi chart")
+        paper.start(name)
     paper.figure(chart.draw(rows=rows[:1], height=paper.left_over / inch))
     for first in range(1, len(rows), _CHART_ROWS_A_PAGE):
-        paper.start("Yamazumi chart, continued")
+        paper.start(f"{name}, continued")
         part = rows[first : first + _CHART_ROWS_A_PAGE]
         share = (len(part) + 0.3) / (_CHART_ROWS_A_PAGE + 0.3)  # the legend takes about 0.3 of a row
         paper.figure(chart.draw(rows=part, height=share * paper.left_over / inch))
-
-
-def _work(station: StationPlan) -> str:
-    legs = [", ".join(station.outward)]
-    if station.back:
-        legs.append("return: " + ", ".join(station.back))
-    return " | ".join(filter(None, legs))
 
 
 def _overview(paper: Paper, balance: Balance, stations: list[StationPlan]) -> None:
@@ -112,7 +108,7 @@ def _overview(paper: Paper, balance: Balance, stations: list[StationPlan]) -> No
         Column("Load", balance.loads),
         Column("Idle", balance.idle_times),
         *rule_columns(line, stations)[:_MOST_RULE_COLUMNS],
-        Column("Tasks", list(map(_work, stations))),
+        Column("Tasks", [work_line(line, station) for station in stations]),
     ]
     paper.table(columns, 9)
     paper.paragraph(". ".join(f"{label}: {value}" for label, value in details(balance)) + ".", 8, QUIET)
@@ -137,36 +133,3 @@ def _figures(paper: Paper, balance: Balance, result: Result | None, stations: li
             paper.figure(figure)
             if kind in ("trade-off", "moves") and result is not None:
                 paper.table(trade_off_columns(result), 9)
-
-
-def _sheet(paper: Paper, balance: Balance, station: StationPlan) -> None:
-    unit = balance.line.time_unit
-    capacity = station.operators * balance.cycle_time
-    facts = [
-        ("Operators", str(station.operators)),
-        ("Work for each unit", with_unit(station.load, unit)),
-        ("Time for each unit", with_unit(capacity, unit)),
-        ("Busy", f"{station.load / (capacity or 1):.0%}"),
-    ]
-    if station.margin:
-        facts.append(("Margin for variation", with_unit(float(f"{station.margin:.3g}"), unit)))
-    paper.start(f"Station {station.label}", 30)
-    paper.tiles(facts)
-    for name, values in station.distinct.items():
-        paper.paragraph(f"{name}: {', '.join(values) or 'none'}", 13)
-    paper.table(_work_columns(balance.line, station), 11, fills_page=True)
-
-
-def _work_columns(line: Line, station: StationPlan) -> list[Column]:
-    fields, tasks = view(line), station.tasks
-    columns = [Column("Task", tasks)]
-    if line.descriptions:
-        columns.append(Column("Description", [line.descriptions.get(task, "") for task in tasks]))
-    if fields.is_u:
-        columns.append(Column("Leg", ["return" if task in station.back else "outward" for task in tasks]))
-    for limit in fields.constraints_of(DistinctLimit)[:1]:
-        columns.append(Column(limit.name, [limit.values.get(task, "") for task in tasks]))
-    if 0 < len(line.models) <= _MOST_MODEL_COLUMNS:
-        return columns + [Column(each.name, [float(each.times.get(task, 0)) for task in tasks]) for each in line.models]
-    header = f"Time ({line.time_unit})" if line.time_unit else "Time"
-    return [*columns, Column(header, [float(fields.times[fields.index[task]]) for task in tasks])]

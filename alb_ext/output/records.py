@@ -5,10 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from alb_ext.base.times import cell_value
 from alb_ext.formats import line_table
 from alb_ext.formats.balances import FORMAT_VERSION
 from alb_ext.formats.line_table import Columns, not_below, unit_suffix
-from alb_ext.model.balance import Balance, exact_cycle_time
+from alb_ext.model.balance import Balance, arrangement_of, exact_cycle_time
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
 from alb_ext.output.facts import export_notes
@@ -70,40 +71,52 @@ def write_json(path: Path, balance: Balance, result: Result | None) -> None:
     path.write_text(to_json(balance.line, balance, result) + "\n", encoding="utf-8")
 
 
-def _by_station(balance: Balance, values: list[Any]) -> dict[str, Any]:
-    return {task: value for tasks, value in zip(balance.stations, values, strict=True) for task in tasks}
+def _own_columns(balance: Balance) -> dict[str, list[Any]]:
+    """What the balance says of each entry of its sequence. A shared task has an entry at each of its stations."""
+    fields, arrangement = view(balance.line), arrangement_of(balance)
 
+    def by_station(values: list[Any]) -> list[Any]:
+        return [value for tasks, value in zip(balance.stations, values, strict=True) for _ in tasks]
 
-def _columns(balance: Balance) -> Columns:
-    line = balance.line
-    labels = [
-        label if view(line).is_rebalancing or not label.isdecimal() else int(label) for label in balance.station_labels
-    ]
-    columns = {"station": _by_station(balance, labels), **line_table.task_columns(line)}
-    if view(line).most_operators > 1:
-        columns["station operators"] = _by_station(balance, balance.operators)
-    if view(line).is_u:
-        columns["leg"] = dict.fromkeys(line.tasks, "outward") | dict.fromkeys(balance.return_leg, "return")
+    labels = [label if fields.is_rebalancing or not label.isdecimal() else int(label) for label in arrangement.labels]
+    columns = {"station": by_station(labels), **_in_sequence(balance, line_table.task_columns(balance.line))}
+    if fields.most_operators > 1:
+        columns["station operators"] = by_station(balance.operators)
+    if fields.is_u:
+        returning = set(balance.return_leg)
+        columns["leg"] = ["return" if task in returning else "outward" for task in balance.sequence]
+    if balance.staff:
+        columns[line_table.PERSON] = by_station(balance.staff)
+    if shares := balance.shares:
+        columns[line_table.UNITS] = [own[task] for own, task in zip(by_station(shares), balance.sequence, strict=True)]
+    if arrangement.crews and arrangement.starts:
+        columns[line_table.CREW] = ["+".join(arrangement.crews[task]) for task in balance.sequence]
+        columns[line_table.START] = [cell_value(arrangement.starts[task]) for task in balance.sequence]
     return columns
 
 
+def _in_sequence(balance: Balance, columns: Columns) -> dict[str, list[Any]]:
+    sequence = balance.sequence
+    return {header: [cells.get(task, "") for task in sequence] for header, cells in columns.items()}
+
+
 def task_table(balance: Balance) -> tuple[list[str], list[list[Any]]]:
-    """The header, and a row for each task. It is also a line that `read` takes."""
-    line, columns = balance.line, _columns(balance)
-    columns[f"cycle time{unit_suffix(line)}"] = dict.fromkeys(line.tasks, not_below(exact_cycle_time(balance)))
-    columns["format version"] = dict.fromkeys(line.tasks, _version(line))
-    columns |= {header: cells for header, cells in line_table.rule_columns(line).items() if header not in columns}
+    """The header, and a row for each task at each of its stations. It is also a line that `read` takes."""
+    line, columns, count = balance.line, _own_columns(balance), len(balance.sequence)
+    columns[f"cycle time{unit_suffix(line)}"] = [not_below(exact_cycle_time(balance))] * count
+    columns["format version"] = [_version(line)] * count
+    rules = _in_sequence(balance, line_table.rule_columns(line))
+    columns |= {header: cells for header, cells in rules.items() if header not in columns}
     if notes := export_notes(line):
-        columns[line_table.NOTES_HEADER] = {balance.sequence[0]: " ".join(notes)}
-    return list(columns), line_table.as_rows(columns, balance.sequence)
+        columns[line_table.NOTES_HEADER] = [" ".join(notes), *[""] * (count - 1)]
+    return list(columns), list(map(list, zip(*columns.values(), strict=True)))
 
 
 def to_frame(balance: Balance) -> Any:
     from pandas import DataFrame
 
-    columns = _columns(balance)
-    names = [header.partition(" (")[0].removeprefix("station ") for header in columns]
-    return DataFrame(line_table.as_rows(columns, balance.sequence), columns=names)
+    columns = _own_columns(balance)
+    return DataFrame({header.partition(" (")[0].removeprefix("station "): cells for header, cells in columns.items()})
 
 
 def write_csv(path: Path, balance: Balance, _: Result | None) -> None:

@@ -33,6 +33,9 @@ _COLUMNS = (
         "--max-total Space=12",
     ),
     ("Standard deviation", False, "How much the time varies, in the unit of the times.", "--confidence 0.95"),
+    ("Current operator", False, "Who does the task today, by their name on the sheet People.", "--rebalance"),
+    ("Side", False, "On a two-sided line: L, R, E for either, or B for both at once.", "--layout two-sided"),
+    ("Crew", False, "How many operators do the task together.", "--multi-manned 3"),
     ("Category", False, "Such as value-added, necessary or waste, to colour the chart by.", "--colour-by Category"),
 )
 _EXAMPLE = (
@@ -47,6 +50,9 @@ _ADVICE = (
     "Then run: alb solve {name} --cycle-time 70 --out line.pdf",
     "For product variants, add a column of times for each, and give --model 'Time A=5' --model 'Time B=3'.",
     "For tasks longer than the cycle, give --max-operators 2. For a U-shaped line, give --layout u.",
+    "For named people, fill in the sheet People: a row for each person, and a column for each machine. A cell holds "
+    "that person's efficiency, such as 85%, and stays empty if they cannot work it. "
+    "Then give --staff People --skill-column Machine.",
 )
 
 
@@ -64,7 +70,11 @@ def write_template(path: Path) -> None:
             {"num_format": "@"}
         )  # or a spreadsheet turns the list 4,6 into a number, and 3-5 into a date
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        tasks, guide = book.add_worksheet("Tasks"), book.add_worksheet("Guide")
+        tasks, people, guide = map(book.add_worksheet, ("Tasks", "People", "Guide"))
+        people.write_row(0, 0, ("Person", "first machine", "second machine"), needed)
+        people.set_column(0, 0, 24, text)
+        people.set_column(1, 30, 16, book.add_format({"num_format": "0%"}))
+        people.freeze_panes(1, 1)
         tasks.freeze_panes(1, 1)
         guide.write_row(0, 0, ("Column", "What it holds", "Option"), optional)
         for at, (header, is_needed, meaning, option) in enumerate(_COLUMNS):
@@ -79,4 +89,4 @@ def write_template(path: Path) -> None:
         for at, width in enumerate((20, 110, 28)):
             guide.set_column(at, at, width)
         for row, advice in enumerate(_ADVICE, len(_COLUMNS) + 2):
-            guide.write_string(row, 1, advice.format(name=path.name))
+            guide.write_string(row, 1, advice.format(name=path.name), wrapped)

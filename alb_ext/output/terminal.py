@@ -10,16 +10,27 @@ from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import arrangement_of
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import StationPlan, plans_of
+from alb_ext.model.stations import plans_of
 from alb_ext.output.colours import colouring_of
-from alb_ext.output.facts import Column, cautions, changes, measures, proof, rule_columns, trade_off_columns
+from alb_ext.output.facts import (
+    Column,
+    cautions,
+    changes,
+    measures,
+    people_left_out,
+    proof,
+    rule_columns,
+    trade_off_columns,
+    work_line,
+    work_list,
+)
 
 _BAR = 20
 _LEAST_FOR_TASKS = 30  # characters; with less, the tasks go under their station's row
 _MOST_CLASHES = 40
 
 
-def _table(columns: Sequence[Column]) -> list[str]:
+def table_lines(columns: Sequence[Column]) -> list[str]:
     aligned = [_aligned(column, is_right=column.is_number or at == 0) for at, column in enumerate(columns)]
     return ["  ".join(row) for row in zip(*aligned, strict=True)]
 
@@ -32,14 +43,10 @@ def _aligned(column: Column, is_right: bool) -> list[str]:
     return [padding + text if is_right else text + padding for text, padding in zip(texts, paddings, strict=True)]
 
 
-def _tasks(station: StationPlan, is_u: bool) -> str:
-    legs = {"out: ": station.outward, "return: ": station.back} if is_u else {"": station.outward}
-    return printable(" | ".join(leg + ", ".join(tasks) for leg, tasks in legs.items() if tasks))
-
-
 def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str = "█░") -> list[str]:
     stations = plans_of(line, arrangement)
-    fullest = max(station.operator_load for station in stations)
+    loads = [station.span if station.lanes else station.operator_load for station in stations]
+    fullest = max(loads)
     cycle = line.cycle_time or fullest or 1
 
     def bar(load: float) -> str:
@@ -48,11 +55,11 @@ def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str 
             f"{blocks[0] * filled}{blocks[1] * (_BAR - filled)} {load / cycle:4.0%} {'*' if load == fullest else ' '}"
         )
 
-    header, *rows = _table(
+    header, *rows = table_lines(
         [
             Column("Station", [station.label for station in stations]),
             Column("Load", [station.load for station in stations]),
-            Column("", [bar(station.operator_load) for station in stations]),
+            Column("", list(map(bar, loads))),
             *rule_columns(line, stations),
         ]
     )
@@ -61,7 +68,14 @@ def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str 
     lines = [f"{header}  Tasks" if is_beside else header.rstrip()]
     for row, station in zip(rows, stations, strict=True):
         room = max(width - indent, _LEAST_FOR_TASKS)
-        parts = textwrap.wrap(_tasks(station, view(line).is_u), room, break_long_words=False, break_on_hyphens=False)
+        texts = [work_line(line, station)]
+        if len(station.lanes) > 1:
+            texts = [f"{operator}: {tasks}" for operator, tasks in work_list(line, station).items()]
+        parts = [
+            part
+            for text in texts
+            for part in textwrap.wrap(printable(text), room, break_long_words=False, break_on_hyphens=False)
+        ]
         lines.append(f"{row}  {parts.pop(0)}" if is_beside and parts else row.rstrip())
         lines += [" " * indent + part for part in parts]
     return [*lines, "(* is the bottleneck)"]
@@ -73,6 +87,7 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
     line = balance.line
     lines = [*station_lines(line, arrangement_of(balance), width, blocks), ""]
     lines += [printable(f"{label}: {value}") for label, value in measures(balance)]
+    lines += map(printable, people_left_out(balance))
     if result.iterations:  # the paper's own measures go with its methods
         lines.append(f"Smoothness (the paper's, against the cycle time): {float(f'{balance.smoothness:.4g}'):g}")
         lines.append(
@@ -80,14 +95,15 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
         )
     if current := Arrangement.current(line):
         broken, moves = len(current.broken_rules(line)), len(balance.moves)
-        hint = " --rebalance moves as few as it can." if moves and not view(line).is_rebalancing else ""
+        can_rebalance = not view(line).timing and not balance.shares
+        hint = " --rebalance moves as few as it can." if moves and not view(line).counts_moves and can_rebalance else ""
         lines.append(
             f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.{hint}"
         )
-    if view(line).is_rebalancing and (steps := changes(balance)):
+    if view(line).counts_moves and (steps := changes(balance)):
         lines += ["", "To carry out:", *(printable(f"{number:>4}. {step}") for number, step in enumerate(steps, 1))]
     if columns := trade_off_columns(result):
-        table = _table(columns)
+        table = table_lines(columns)
         if result.trade_off:
             best = max(range(len(result.trade_off)), key=lambda at: result.trade_off[at].efficiency)
             best = next((at for at, row in enumerate(result.trade_off) if row.stations == balance.operator_count), best)

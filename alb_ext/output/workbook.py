@@ -20,16 +20,20 @@ from alb_ext.output.facts import (
     cautions,
     changes,
     measures,
+    operator_name,
+    people_left_out,
     proof,
     rule_columns,
     running_measures,
     share,
     trade_off_columns,
+    work_line,
 )
 from alb_ext.output.records import task_table
 
 _MOST_LAYERS = 100  # of the stack; a chart holds 255 series at most
 _MOST_LABELS = 200
+_WAITING, _SETUP = "(waiting)", "(set-up)"
 
 
 def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
@@ -40,6 +44,7 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
                 *([text] for text in filter(None, [view(balance.line).origin.stamp])),
                 *([text] for text in cautions(balance.line)),
                 *map(list, measures(balance)),
+                *([text] for text in people_left_out(balance)),
             ]
             if colouring := colouring_of(balance.line):
                 facts += [[f"{colouring.column}: {each.label}", share(each.share)] for each in colouring.shares]
@@ -51,7 +56,7 @@ def write_workbook(path: Path, balance: Balance, result: Result | None) -> None:
                 _sheet(book, "Before and after", _before_and_after(balance, today), (24, 14, 14))
             if not view(balance.line).is_simple or balance.line.models:
                 _columns(book, "Stations", _station_columns(balance))
-            if view(balance.line).is_rebalancing:
+            if view(balance.line).counts_moves:
                 _sheet(book, "To carry out", [["Step"], *([step] for step in changes(balance))], (90,))
             if result and (columns := trade_off_columns(result)):
                 _columns(book, "Trade-off", columns)
@@ -67,7 +72,7 @@ def _before_and_after(balance: Balance, today: Arrangement) -> list[list[Any]]:
 
 def _station_columns(balance: Balance) -> list[Column]:
     stations = plans_of(balance.line, arrangement_of(balance))
-    legs = {"Work": [station.tasks for station in stations]}
+    legs = {"Work": [[work_line(balance.line, station)] for station in stations]}
     if view(balance.line).is_u:
         legs = {"Outward leg": [each.outward for each in stations], "Return leg": [each.back for each in stations]}
     return [
@@ -115,20 +120,40 @@ def _label(task: str) -> str:
     return printable(task, 40).replace("!", "!\u200b")
 
 
+def _bars(balance: Balance) -> list[tuple[str, list[tuple[str, float]]]]:
+    """The name of each bar, and its layers: a task or a pause, with its time. A schedule's are by operator."""
+    bars = []
+    for station in plans_of(balance.line, arrangement_of(balance)):
+        for lane in station.lanes:
+            layers, ready = [], 0.0
+            for work, setup in zip(lane.work, lane.setups, strict=True):
+                pauses = [(_WAITING, work.start - ready)] if work.start - ready > 1e-9 * station.span else []
+                layers += [*pauses, (work.task, work.time), *([(_SETUP, setup)] if setup else [])]
+                ready = work.start + work.time + setup
+            bars.append((f"{station.label}, {operator_name(lane)}", layers))
+        if not station.lanes:
+            note = station.person or (f"×{station.operators}" if station.operators > 1 else "")
+            layers = [(work.task, work.time / station.operators) for work in station.work]
+            bars.append((f"{station.label} ({note})" if note else station.label, layers))
+    return bars
+
+
 def _chart(book: Any, balance: Balance) -> Any:
-    line, stations, count = balance.line, balance.stations, balance.station_count
+    line, bars = balance.line, _bars(balance)
+    stations, count = [[task for task, _ in own] for _, own in bars], len(bars)
     layers, labelled = min(max(map(len, stations)), _MOST_LAYERS), len(line) <= _MOST_LABELS
     rows: list[list[Any]] = [["station", "limit", *(f"layer {at + 1}" for at in range(layers))]]
-    for label, tasks, operators in zip(balance.station_labels, stations, balance.operators, strict=True):
-        times = [line.times[task] / operators for task in tasks]
+    for name, own in bars:
+        times = [time for _, time in own]
         stack = [*times[: layers - 1], sum(times[layers - 1 :])] if len(times) > layers else times
-        rows.append([label if operators == 1 else f"{label} (×{operators})", balance.cycle_time, *stack])
+        rows.append([name, balance.cycle_time, *stack])
     _sheet(book, "Chart data", rows, ()).hide()
 
     def column(at: int) -> list[Any]:
         return ["Chart data", 1, at, count, at]
 
     colouring = colouring_of(line)
+    colours = {_WAITING: "#F1F3F6", _SETUP: "#F3D58A"} | (colouring.of_task if colouring else {})
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
     for layer in range(layers):
         names = [{"value": _label(tasks[layer])} if layer < len(tasks) else {"delete": True} for tasks in stations]
@@ -137,8 +162,8 @@ def _chart(book: Any, balance: Balance) -> Any:
             "border": {"color": "white"},
             "gap": 30,
         }
-        if colouring:
-            fills = [colouring.of_task[tasks[layer]] if layer < len(tasks) else None for tasks in stations]
+        if colouring or view(line).timing:
+            fills = [colours.get(tasks[layer]) if layer < len(tasks) else None for tasks in stations]
             style["points"] = [fill and {"fill": {"color": fill}, "border": {"color": "white"}} for fill in fills]
         labels = {"data_labels": {"value": True, "custom": names}} if labelled else {}
         chart.add_series({"categories": column(0), "values": column(2 + layer), **style, **labels})

@@ -15,9 +15,9 @@ from matplotlib.patches import Patch
 from alb_ext.base.text import printable
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
-from alb_ext.model.stations import StationPlan, plans_of
+from alb_ext.model.stations import StationPlan, Work, plans_of
 from alb_ext.output.colours import Colouring, colouring_of
-from alb_ext.output.facts import task_name, with_unit
+from alb_ext.output.facts import task_name, with_unit, work_text
 from alb_ext.output.labels import MOST_SEPARATE, Label, Labels
 from alb_ext.output.lettering import fitted
 from alb_ext.output.style import INK, RED, WIDTH, styled, tint
@@ -28,6 +28,7 @@ _MOST_FOLDED = 600  # stations
 _HALF = 0.43  # of a bar's width
 _MARKERS = "osD^v<>ph*"
 _MARGIN: dict[str, Any] = {"facecolor": "#f4f6f8", "edgecolor": "#98a2b0", "hatch": "////", "linewidth": 0}
+_SHARED: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0.9}
 _RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1, "linestyle": (0, (2, 1.5))}
 
 
@@ -84,7 +85,7 @@ class Yamazumi:
 
     @property
     def _lines_under_a_bar(self) -> int:
-        return (view(self.line).most_operators > 1) + min(len(self.stations[0].distinct), 2)
+        return (view(self.line).most_operators > 1 or bool(self.line.people)) + min(len(self.stations[0].distinct), 2)
 
     def _legend(self) -> list[Artist]:
         shares = self.colouring.shares if self.colouring else ()
@@ -93,8 +94,10 @@ class Yamazumi:
             handles.append(Patch(label="Margin for variation", **_MARGIN))
         if any(station.back for station in self.stations):
             handles.append(Patch(label="Return leg", **_RETURN))
-        for marker, model in zip(_MARKERS, self.line.models, strict=False):
-            handles.append(Line2D([], [], label=f"Load for {printable(model.name, 22)}", **_marker(marker)))
+        if any(work.units for station in self.stations for work in station.work):
+            handles.append(Patch(label="Shared with a neighbour", **_SHARED))
+        for marker, model in zip(_MARKERS, self.stations[0].model_loads, strict=False):
+            handles.append(Line2D([], [], label=f"Load for {printable(model, 22)}", **_marker(marker)))
         return handles
 
     def _row(self, axes: Axes, row: range, inches: float) -> None:
@@ -128,21 +131,22 @@ class Yamazumi:
     def _is_crowded(self) -> bool:
         return len(self.line) > MOST_SEPARATE
 
-    def _stack(self, x: int) -> Iterator[tuple[str, float, float]]:
+    def _stack(self, x: int) -> Iterator[tuple[Work, float, float]]:
         """Each task of a station, with the heights of its bottom and its top."""
-        station, times, low = self.stations[x], self.line.times, 0.0
-        for task in station.tasks:
-            high = low + times[task] / station.operators
-            yield task, low, high
+        station, low = self.stations[x], 0.0
+        for work in station.work:
+            high = low + work.time / station.operators
+            yield work, low, high
             low = high
 
     def _bars(self, axes: Axes, row: range, is_labelled: bool) -> None:
-        boxes, colours, returning, margins = [], [], [], []
+        boxes, colours, returning, margins, shared = [], [], [], [], []
         for x in row:
             station, stack = self.stations[x], list(self._stack(x))
-            for at, (task, low, high) in enumerate(stack):
+            for at, ((task, *_), low, high) in enumerate(stack):
                 boxes.append(_box(x, low, high))
                 colours.append(self.colouring.of_task[task] if self.colouring else tint(x, 0.3 if at % 2 else 0.48))
+            shared += [_box(x, low, high) for each, low, high in stack if each.units]
             work = station.operator_load
             if station.back:
                 _, start_of_return, _ = stack[len(station.outward)]
@@ -153,29 +157,32 @@ class Yamazumi:
         axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors=edges, linewidths=0.8), autolim=False)
         axes.add_collection(PolyCollection(margins, **_MARGIN), autolim=False)
         axes.add_collection(PolyCollection(returning, **_RETURN), autolim=False)
-        for marker, model in zip(_MARKERS, self.line.models, strict=False):
-            loads = [self.stations[x].model_loads[model.name] / self.stations[x].operators for x in row]
+        axes.add_collection(PolyCollection(shared, **_SHARED), autolim=False)
+        for marker, model in zip(_MARKERS, self.stations[0].model_loads, strict=False):
+            loads = [self.stations[x].model_loads[model] / self.stations[x].operators for x in row]
             axes.plot([x + _HALF for x in row], loads, **_marker(marker, 4.5 if is_labelled else 1.5))
 
     def _name_tasks(self, axes: Axes, row: range, size: float, characters: float, lines_in_unit_time: float) -> None:
         if self.line.models:
             characters *= 0.88  # their markers take some of the bar
         labels = [
-            Label(x, (low + high) / 2, self._label(task, characters, lines))
+            Label(x, (low + high) / 2, self._label(work, characters, lines))
             for x in row
-            for task, low, high in self._stack(x)
+            for work, low, high in self._stack(x)
             if (lines := int((high - low) * lines_in_unit_time))
         ]
         Labels(labels, size, "center").add_to(axes, self._is_crowded)
 
-    def _label(self, task: str, characters: float, lines: int) -> str:
-        is_wide = characters >= 10
+    def _label(self, work: Work, characters: float, lines: int) -> str:
+        task, is_wide = work.task, characters >= 10
         origin = [fitted(f"from {self.came_from[task]}", characters, 1)] if task in self.came_from and lines > 1 else []
+        if work.units and lines > 1:
+            origin = [fitted(work_text(self.line, work).removeprefix(task).strip(" []"), characters, 1)]
         parts = fitted(task_name(self.line, task) if is_wide else task, characters, min(lines - len(origin), 3)).split(
             "\n"
         )
         if is_wide and lines > len(parts) + len(origin):
-            parts.append(f"({with_unit(float(f'{self.line.times[task]:.4g}'), self.line.time_unit)})")
+            parts.append(f"({with_unit(float(f'{work.time:.4g}'), self.line.time_unit)})")
         return "\n".join(parts + origin)
 
     def _totals(self, axes: Axes, row: range, top: float, size: float) -> None:
@@ -191,7 +198,7 @@ class Yamazumi:
         Labels(labels, size, "bottom", "bold").add_to(axes, self._is_crowded, bbox=white_box)
 
     def _under(self, station: StationPlan, characters: float) -> str:
-        lines = [station.label]
+        lines = [station.label, *filter(None, [station.person])]
         if view(self.line).most_operators > 1:
             many = f"{station.operators} operators" if characters >= 11 else f"×{station.operators}"
             lines.append(many if station.operators > 1 else " ")

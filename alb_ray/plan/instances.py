@@ -22,6 +22,7 @@ from alb_ext.toolkit import (
 from alb_ray.data.find import find_files
 from alb_ray.design import Design, Instance
 from alb_ray.plan.keys import under
+from alb_ray.records import people_and_schedule
 from alb_ray.specs import InstanceSpec
 
 
@@ -65,7 +66,8 @@ def _warm_start(given: Any, line: Line, design: Design) -> dict[str, Any]:
     if isinstance(given, str | os.PathLike):
         given = read_balance(Path(design._folder or "", given), line)
     own = from_arrangement(line, arrangement_of(given)) if isinstance(given, Balance) else Balance(line, given)
-    return {"warm_start": {"stations": own.stations, "labels": own.station_labels, "operators": own.operators}}
+    keywords = {"stations": own.stations, "labels": own.station_labels, "operators": own.operators}
+    return {"warm_start": keywords | people_and_schedule(own)}
 
 
 def _each(entry: Instance, key: str) -> list[Any]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 
 from alb_ext import Line
-from alb_ext.toolkit import station_range, useful_counts, view
+from alb_ext.toolkit import station_range, time_bounds, useful_counts, view
 from alb_ray.records import Run
 
 
@@ -28,6 +28,8 @@ def hypervolume(line: Line, counts: range, front: Mapping[int, float]) -> float:
     fields = view(line)
     longest = max(fields.times) / fields.most_operators
     ideal = {count: float(max(fields.total_time / count, longest)) for count in counts}
+    if fields.team or fields.timing:  # people have paces of their own, and crews multiply the work
+        ideal = {count: float(bound) for count, bound in time_bounds(line, counts).items()}
     reference = [counts[-1] + 1, 2 * ideal[counts[0]]]
     own, most = (moocore.hypervolume(list(each.items()), ref=reference) for each in (front, ideal))
     return round(100 * float(own / most), 10)

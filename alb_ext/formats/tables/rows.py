@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats import durations
+from alb_ext.formats.line_table import NOTES_HEADER, OPTIONS_HEADER, PERSON, UNITS
 from alb_ext.formats.tables.facts import is_cycle_label
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.left_out import refuse_rows_like_tasks
 from alb_ext.formats.tables.links import ROW_ORDER, Ambiguous
 from alb_ext.formats.tables.table import filled
 from alb_ext.formats.tables.vocabulary import Role, is_fact, is_total, role_of
+
+_OF_THE_STATION = ("station", PERSON, UNITS, NOTES_HEADER)
 
 
 def _shape(task: str) -> str:
@@ -27,6 +30,8 @@ def task_rows(layout: Layout) -> list[int]:
     table = layout.table
     if layout.options.rows is not None:
         return _chosen_rows(layout)
+    if {UNITS, OPTIONS_HEADER} <= set(table.headers):
+        return _first_row_of_each_task(layout)
     times = (layout.time_cell(row) for row in table.rows[1:] or table.rows)
     if not any(times) and not durations.is_time(layout.time_cell(table.rows[0])):
         raise Ambiguous(f"the table has no tasks yet: no row has a time in {table.name(layout.time)}")
@@ -38,6 +43,16 @@ def task_rows(layout: Layout) -> list[int]:
         sorter.take(row)
     refuse_rows_like_tasks(layout, sorter.tasks, sorter.doubtful)
     return sorter.tasks
+
+
+def _first_row_of_each_task(layout: Layout) -> list[int]:
+    """In a balance that alb saved, a shared task has a row at each of its stations. One that differs is a fault."""
+    table = layout.table
+    own = [column for column, header in enumerate(table.headers) if header not in _OF_THE_STATION]
+    first_rows: dict[tuple[str, ...], int] = {}
+    for row in table.rows:
+        first_rows.setdefault(tuple(table.cell(row, column) for column in own), row)
+    return list(first_rows.values())
 
 
 def _chosen_rows(layout: Layout) -> list[int]:

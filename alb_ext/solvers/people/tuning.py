@@ -10,7 +10,7 @@ _WIDEST = 1 << 24
 class Effort:
     level: int
     prior: float = 1.0  # 1 ranks by the chance that a random choice of people fits; 0 by the number of choices that do
-    price_steps: int = 2  # for each state; more rank it more truly, and leave time for fewer states
+    price_steps: int = 1  # for each state; more rank it more truly, and leave time for fewer states
     shortlist: int = 3  # states that get prices of their own, for each that is kept
     urgency: float = 3.0  # what it is worth to place a node that is due at once
 

@@ -11,6 +11,7 @@ cdef struct Closing:
 cdef class Beam(Layers):
     cdef int samples
     cdef uint64_t random_state
+    cdef double most_noise, most_waste_price
     cdef double noise, waste_price  # of this sample
     cdef const int[::1] first_outsider, outsiders  # for each task: those before its group, but not in it
     cdef int[::1] taken_at, taken, tour, trial
@@ -20,14 +21,15 @@ cdef class Beam(Layers):
 
     def __cinit__(self, data, setting):
         self.samples, self.random_state = setting.samples, setting.seed
+        self.most_noise, self.most_waste_price = setting.noise, setting.waste_price
         self.first_outsider, self.outsiders = setting.outsiders
         self.taken_at, self.taken, self.tour, self.trial = np.zeros((4, 2 * self.graph.size + 2), np.intc)
 
     cdef void expand(self) noexcept nogil:
         cdef int sample
         for sample in range(self.samples):
-            self.noise = random_fraction(&self.random_state) * 2 if sample else 0
-            self.waste_price = 1 + 5 * random_fraction(&self.random_state)
+            self.noise = random_fraction(&self.random_state) * self.most_noise if sample else 0
+            self.waste_price = 1 + (self.most_waste_price - 1) * random_fraction(&self.random_state)
             self.weight_so_far, self.work_so_far = 0, 0
             if self.workplace.operator_count == 1:
                 self.sample_tour()
@@ -65,17 +67,21 @@ cdef class Beam(Layers):
         cdef int task = self.ready[at]
         self.taken_at[self.taken_count], self.taken[self.taken_count] = at, task
         self.taken_count += 1
-        self.weight_so_far, self.work_so_far = self.weight_so_far + self.weight[task], self.work_so_far + self.work[task]
+        self.weight_so_far += self.weight[task]
+        self.work_so_far += self.work[task]
         self.take(at)
 
     cdef inline void undo_choice(self) noexcept nogil:
         self.taken_count -= 1
         cdef int task = self.taken[self.taken_count]
-        self.weight_so_far, self.work_so_far = self.weight_so_far - self.weight[task], self.work_so_far - self.work[task]
+        self.weight_so_far -= self.weight[task]
+        self.work_so_far -= self.work[task]
         self.give_back(self.taken_at[self.taken_count], task)
 
     cdef inline bint is_worth_offering(self, const Closing* closing, int operators) noexcept nogil:
-        return closing.at >= 0 and (self.tasks_left == 1 or self.weight_so_far + closing.weight > self.least_weight(operators))
+        if closing.at < 0:
+            return False
+        return self.tasks_left == 1 or self.weight_so_far + closing.weight > self.least_weight(operators)
 
     # Several operators: each task goes to the end of the schedule
 
@@ -127,7 +133,9 @@ cdef class Beam(Layers):
         self.workplace.push(&closing.step)
         if self.workplace.closes():
             self.choose(closing.at)
-            self.offer(&self.workplace.record[0], self.workplace.length, operators, self.weight_so_far, self.work_so_far)
+            self.offer(
+                &self.workplace.record[0], self.workplace.length, operators, self.weight_so_far, self.work_so_far
+            )
             self.undo_choice()
         self.workplace.pop()
 

@@ -26,7 +26,8 @@ cdef class BranchAndBound(Layers):
     cdef int64_t work_limit
 
     def __cinit__(self, data, setting):
-        before, after = data.least_before, data.least_after
+        before, after = setting.least_setups
+        self.work = data.crews * (data.times + before + after)
         self.least_before, self.least_after = (after, before) if setting.from_back else (before, after)
         self.wants_maximal, self.has_instants = data.may_drop_tasks, data.times.min() == 0
         rows = min(max(setting.work_limit >> 8, 16), setting.memory // (64 * (self.words + 3)) + 1)
@@ -37,7 +38,9 @@ cdef class BranchAndBound(Layers):
         return self.budget.work <= self.work_limit
 
     cdef bint is_over(self) noexcept nogil:
-        return self.budget.exhausted or self.trail.is_full or self.finish != NO_TRAIL or self.budget.work > self.work_limit
+        if self.finish != NO_TRAIL or self.budget.work > self.work_limit:
+            return True
+        return self.budget.exhausted or self.trail.is_full
 
     cdef void expand(self) noexcept nogil:
         cdef double spare = <double>(self.most_operators - self.operators) * self.cycle
@@ -69,10 +72,13 @@ cdef class BranchAndBound(Layers):
                 if step.start + self.workplace.times[step.task] > self.workplace.cycle:
                     continue
                 is_maximal = is_maximal and not self.could_join(&step)
-                if step.start > latest_start or (step.start == latest_start and (self.has_instants or step.task > latest_task)):
+                if step.start < latest_start:
+                    continue
+                if step.start > latest_start or self.has_instants or step.task > latest_task:
                     self.try_step(&step, at, work, waste)
         if is_maximal and self.workplace.length and self.workplace.closes():
-            self.offer(&self.workplace.record[0], self.workplace.length, count_bits(self.workplace.working), work, work)
+            crew = self.workplace.working
+            self.offer(&self.workplace.record[0], self.workplace.length, count_bits(crew), work, work)
 
     cdef inline bint may_do(self, int crew, int task) noexcept nogil:
         cdef int working = self.workplace.working | crew

@@ -167,7 +167,9 @@ cdef class Layers:
     cdef void note_finish(self, const int* record, int length, int operators, int stations) noexcept nogil:
         """Of two lines that are as good, that with less in its last station is nearer to a better one."""
         if self.finish != NO_TRAIL and operators == self.finish_operators:
-            if stations > self.finish_stations or (stations == self.finish_stations and self.parent.score <= self.finish_score):
+            if stations > self.finish_stations:
+                return
+            if stations == self.finish_stations and self.parent.score <= self.finish_score:
                 return
         self.finish = self.trail.add(self.parent.trail, record, 2 * length)
         self.finish_operators, self.finish_stations, self.finish_score = operators, stations, self.parent.score

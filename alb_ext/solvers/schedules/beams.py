@@ -71,6 +71,8 @@ class Beams:
             weights=(data.work + 1e-6 * max(cycle, 1)) * (1 + bonus),
             station_price=price * cycle,
             samples=_one_of(tuning.SAMPLES, random) * (data.operator_count + 1) // 2,
+            waste_price=_one_of(tuning.WASTE_PRICES, random),
+            noise=tuning.NOISE,
             seed=int(random.random() * 2**53),
             outsiders=self._outsiders[from_back],
         )

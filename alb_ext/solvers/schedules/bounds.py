@@ -11,6 +11,7 @@ from alb_ext.solvers.clock import Clock
 from alb_ext.solvers.exact._model import both_ends
 from alb_ext.solvers.exact.stations import StationSearch
 from alb_ext.solvers.schedules.data import ScheduleData
+from alb_ext.solvers.schedules.least_setups import least_setups, stations_for_long_tasks
 
 _MOST_ITEMS = 3000
 
@@ -25,7 +26,9 @@ class Relaxation:
     def __init__(self, data: ScheduleData, cycle: int, clock: Clock) -> None:
         self._search: StationSearch | None = None
         self.lower, self._clock, self.work = data.least_operators(cycle), clock, 0
-        times, arcs = data.work, list(data.line.arcs)
+        self.least_setups = least_setups(data, cycle)
+        times, arcs = data.times + sum(self.least_setups), list(data.line.arcs)
+        self.lower = max(self.lower, -(-int(times.sum()) // max(cycle, 1)), stations_for_long_tasks(data, cycle))
         if data.operator_count > 1:
             times, arcs = np.repeat(data.times, data.crews), []
         self._is_useful = len(times) <= _MOST_ITEMS and 0 < times.max() <= cycle < times.sum()

@@ -28,6 +28,7 @@ from alb_ext.model.constraints import (
 from alb_ext.model.line import Line
 from alb_ext.model.scheduling import Schedule
 from alb_ext.model.view import LineView
+from alb_ext.solvers.schedules.least_setups import least_setups
 from alb_ext.solvers.stationwise.contents import StationRules
 from alb_ext.solvers.stationwise.engine import Data, Plan, Stations
 
@@ -54,7 +55,7 @@ class ScheduleData(Data):
         self.graph = Graph(self.times, line.arcs)
         self.rules = StationRules(line, range(len(line.tasks)), self.graph)
         self._add_setups()
-        self._add_least_setups()
+        self.least_before, self.least_after = least_setups(self)
         self.work = self.crews * (self.times + self.least_before + self.least_after)
         longest_setup = int(max(self.forward.max(), self.back.max()))
         self.longest_cycle = max(self.graph.total + len(line.tasks) * longest_setup, 1)
@@ -85,29 +86,9 @@ class ScheduleData(Data):
                     time // timing.coarseness for time in row.values()
                 ]
 
-    def _add_least_setups(self) -> None:
-        """Each task is entered once and left once in a cycle, so these can be counted into its time.
-
-        Waiting can hide a set-up, so that is done only where a station has one operator.
-        """
-        size = len(self.times)
-        self.least_before, self.least_after = np.zeros((2, size), np.int64)
-        if self.operator_count > 1 or not (self.timing.forward or self.timing.back) or size > MOST_CLASSES:
-            return
-        leads_to = np.unpackbits(self.graph.followers().view(np.uint8), axis=1, bitorder="little")[:, :size] > 0
-        through_another = np.zeros_like(leads_to)
-        for before, after in self.line.arcs:
-            through_another[before] |= leads_to[after]
-        never = np.iinfo(np.int64).max
-        by_task = np.ix_(self.class_of, self.class_of)
-        forward = np.where(leads_to.T | through_another | np.eye(size, dtype=bool), never, self.forward[by_task])
-        least = np.minimum(forward, np.where(leads_to, never, self.back[by_task]))
-        self.least_before = least.min(axis=0)
-        self.least_after = (least - self.least_before).min(axis=1)
-
     @cached_property
     def may_drop_tasks(self) -> bool:
-        """Whether taking a task out of an operator's work never delays the rest: the triangle inequality, with its time."""
+        """Whether taking a task out of an operator's work never delays the rest: the triangle inequality."""
         forward, back = self.forward, self.back
         shortest = np.full(len(forward), np.iinfo(np.int64).max)
         np.minimum.at(shortest, self.class_of, self.times)

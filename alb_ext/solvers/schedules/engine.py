@@ -153,6 +153,7 @@ class ScheduleEngine(Engine):
             width=tuning.WIDEST,
             weights=self.data.work.astype(float),
             work_limit=work,
+            least_setups=self._relaxations[probe.cycle].least_setups,
         )
         search = BranchAndBound(self.data, setting)
         stations, is_whole = search.run(np.arange(self.data.graph.size, dtype=np.intc), budget)

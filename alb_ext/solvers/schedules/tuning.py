@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 WIDEST = 1 << 22
 SAMPLES = (6, 12, 24)  # schedules for each state; a beam draws one of these
+WASTE_PRICES = (6, 30, 100)  # the most that waiting and set-ups count against a task, beside its weight; likewise
+NOISE = 2.0  # the most that chance adds to a task's appeal, as a share of its weight
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
 WINDOW_TASKS = (15, 70)  # the least and the most
 WINDOW_WIDTHS = (2, 4, 8)
@@ -34,7 +36,10 @@ class Setting:
     station_price: float = 0
     # For a beam:
     samples: int = 0
+    waste_price: float = 1
+    noise: float = 0
     seed: int = 0
     outsiders: tuple[NDArray[np.intc], NDArray[np.intc]] | None = None
     # For the exact search:
     work_limit: int = 0
+    least_setups: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None

@@ -1,0 +1,192 @@
+"""Whose absence would cost most, and which one skill, taught to whom, would raise the output most.
+
+Each question is a line with a changed team. They are solved in rounds of growing work, so that all get a first answer.
+"""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import count
+
+from alb_ext.base.arguments import real, whole
+from alb_ext.base.errors import InputError
+from alb_ext.model.arguments import keywords_of
+from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.line import Line, require_line, view
+from alb_ext.model.result import balance_of
+from alb_ext.model.review import TeamReview, WhatIf
+from alb_ext.model.rules.base import number
+from alb_ext.model.rules.layout import Rebalance
+from alb_ext.model.rules.people import Person, skills_of
+from alb_ext.solvers.solve import solve
+
+_FIRST_WORK = 0.5  # millions of steps for each question; each round has four times as many
+_SHARES_OF_TIME = (0.15, 0.55, 1.0)  # by which the team as it is, the absences and the lessons are done
+
+
+@dataclass
+class _Case:
+    person: Person | None = None  # takes the place of the one of that name
+    skill: str = ""
+    bound: float = 0
+    balance: Balance | None = None
+    is_optimal: bool = False
+
+    @property
+    def cycle(self) -> float:
+        return self.balance.cycle_time if self.balance else math.inf
+
+    @property
+    def is_settled(self) -> bool:
+        return self.is_optimal or self.bound >= self.cycle
+
+    def told(self) -> WhatIf:
+        return WhatIf(
+            person=self.person.name if self.person else "",
+            skill=self.skill,
+            cycle_time=self.cycle if self.balance else None,
+            lower_bound=self.bound,
+            optimal=self.is_settled,
+            balance=self.balance,
+        )
+
+
+def review_team(line: Line, *, efficiency: float | str = 1, time_limit: float = 30, threads: int = 1) -> TeamReview:
+    """What each absence would cost a line with people, and which lessons would help, by the shortest cycle time.
+
+    A lesson gives one person one skill that they lack, or one task on a line without `Skills`, at `efficiency`.
+    The line's own cycle time, and any limit on moves, are set aside. `time_limit` is in seconds, for all of it.
+    """
+    require_line(line)
+    if not any(person.present for person in line.people):
+        raise InputError("the line has no people present; give --staff or --staff-times")
+    seconds, is_percent = real("time_limit", time_limit, 0, 1e9), str(efficiency).endswith("%")
+    pace = number("efficiency", str(efficiency)[:-1]) / 100 if is_percent else number("efficiency", efficiency)
+    if not 0 < pace <= 10:
+        raise InputError("efficiency must be a factor above 0, such as 0.85 for 85%")
+    rules = [rule for rule in line.rules if not isinstance(rule, Rebalance)]
+    deadlines = [time.monotonic() + seconds * share for share in _SHARES_OF_TIME]
+    review = _Review(line.with_cycle_time(None).with_rules(rules), whole("threads", threads, 1, 256))
+
+    review.settle([review.base], deadlines[0])
+    absences = review.absences(deadlines[1])
+    lessons, least_unlisted = review.lessons(pace, deadlines[2])
+    best = lessons[0] if lessons else review.base
+    return TeamReview(
+        as_it_is=review.base.told(),
+        absences=tuple(case.told() for case in absences),
+        lessons=tuple(case.told() for case in lessons),
+        efficiency=float(pace),
+        costliest_is_proven=all(_is_no_better(absences[0], other) for other in absences[1:]),
+        best_lesson_is_proven=least_unlisted >= best.cycle and all(_is_no_better(other, best) for other in lessons),
+        time_unit=line.time_unit,
+    )
+
+
+def _is_no_better(case: _Case, other: _Case) -> bool:
+    return _floor(case) >= other.cycle
+
+
+def _floor(case: _Case) -> float:
+    return case.cycle if case.is_optimal else case.bound
+
+
+class _Review:
+    def __init__(self, line: Line, threads: int) -> None:
+        self._line, self._threads = line, threads
+        self._present = [person for person in line.people if person.present]
+        self.base = _Case()
+
+    def _line_with(self, person: Person | None) -> Line:
+        if person is None:
+            return self._line
+        rules = self._line.rules
+        return self._line.with_rules(
+            [person if isinstance(rule, Person) and rule.name == person.name else rule for rule in rules]
+        )
+
+    def _solve(self, case: _Case, effort: int, deadline: float) -> None:
+        start, person = case.balance or self.base.balance, case.person
+        if start and person and not person.present and person.name in start.staff:
+            start = None
+        result = solve(
+            self._line_with(person),
+            warm_start=start,
+            threads=self._threads,
+            time_limit=max(deadline - time.monotonic(), 0),
+            work_limit=_FIRST_WORK * 4 ** min(effort, 15),
+            seed=effort,
+        )
+        case.bound = math.inf if result.status == "infeasible" else max(case.bound, result.lower_bound)
+        case.balance, case.is_optimal = balance_of(result) or case.balance, result.optimal
+
+    def settle(self, cases: list[_Case], deadline: float) -> None:
+        for effort in count():
+            if all(case.is_settled for case in cases):
+                return
+            for case in (case for case in cases if not case.is_settled):
+                self._solve(case, effort, deadline)
+                if time.monotonic() >= deadline:
+                    return
+
+    def absences(self, deadline: float) -> list[_Case]:
+        """Nobody's absence can help, so the team's own bound holds for each."""
+        cases = [_Case(replace(person, present=False), bound=self.base.bound) for person in self._present]
+        self.settle(cases, deadline)
+        best = min(cases, key=lambda case: case.cycle)
+        if best.balance and best.cycle < self.base.cycle:
+            self.base.balance = Balance(self._line, best.balance.stations, **keywords_of(arrangement_of(best.balance)))
+        # An absence for which nothing was found is not known to be costly, unless its bound says so.
+        return sorted(cases, key=lambda case: (-(case.cycle if case.balance else case.bound), -case.bound))
+
+    def lessons(self, pace: Fraction, deadline: float) -> tuple[list[_Case], float]:
+        """Those that help, and a bound on the cycle time after any other."""
+        # A person who has learnt all that they lack bounds each of their lessons.
+        lacking = {person.name: self._lacking(person) for person in self._present}
+        wholes = [_Case(self._taught(person, lacking[person.name], pace)) for person in self._present]
+        wholes = [case for case in wholes if case.person and lacking[case.person.name]]
+        self.settle(wholes, time.monotonic() + (deadline - time.monotonic()) / 3)
+        by_name, cases = {person.name: person for person in self._present}, list[_Case]()
+        least_untried = math.inf
+        for name, skill, bound in _by_promise(wholes, lacking):
+            if bound >= self.base.cycle or time.monotonic() >= deadline:
+                least_untried = min(least_untried, bound)
+                continue
+            cases.append(_Case(self._taught(by_name[name], [skill], pace), skill, bound))
+            self._solve(cases[-1], 0, deadline)
+        if time.monotonic() < deadline:
+            self.settle([case for case in cases if case.bound < self.base.cycle], deadline)
+        return self._helpful(cases, least_untried)
+
+    def _helpful(self, cases: list[_Case], least_untried: float) -> tuple[list[_Case], float]:
+        """A shorter cycle whose balance does not use the lesson is only a better balance of the team as it is."""
+        for case in cases:
+            if case.balance and case.cycle < self.base.cycle:
+                arrangement = arrangement_of(case.balance)
+                if not arrangement.broken_rules(self._line):
+                    self.base.balance = Balance(self._line, arrangement.stations, **keywords_of(arrangement))
+        helpful = sorted((case for case in cases if case.cycle < self.base.cycle), key=lambda case: case.cycle)
+        return helpful, min([least_untried, *(_floor(case) for case in cases if case.cycle >= self.base.cycle)])
+
+    def _lacking(self, person: Person) -> list[str]:
+        needs = skills_of(view(self._line))
+        if person.efficiencies is None or needs is None:
+            return [task for task in self._line.tasks if task not in (person.times or person.efficiencies or ())]
+        needed = dict.fromkeys(skill for skills in needs.values() for skill in skills)
+        return [skill for skill in needed if skill not in person.efficiencies]
+
+    def _taught(self, person: Person, skills: Iterable[str], pace: Fraction) -> Person:
+        if person.efficiencies is not None:
+            return replace(person, efficiencies={**person.efficiencies, **dict.fromkeys(skills, pace)})
+        fields = view(self._line)
+        learnt = {task: fields.times[fields.index[task]] / pace for task in skills}
+        return replace(person, times={**(person.times or {}), **learnt})
+
+
+def _by_promise(wholes: list[_Case], lacking: dict[str, list[str]]) -> Iterator[tuple[str, str, float]]:
+    """Each lesson, with its bound. First come the people who would gain most from learning everything."""
+    for case in sorted(wholes, key=lambda case: case.cycle):
+        name = case.person.name if case.person else ""
+        yield from ((name, skill, _floor(case)) for skill in lacking[name])
