@@ -2,5 +2,14 @@
 
 from alb_ext.formats.scenarios.parsing import parse_project
 from alb_ext.formats.scenarios.reading import fill_from, switch_of
-from alb_ext.formats.scenarios.schema import ARC, OptionValue, Project, Scenario, Station, SwitchedOff, free_header
-from alb_ext.formats.scenarios.writing import empty_scenario, number_text, scenario_of, todays_stations
+from alb_ext.formats.scenarios.schema import (
+    ARC,
+    OptionValue,
+    Project,
+    Scenario,
+    Station,
+    SwitchedOff,
+    free_header,
+    with_staffing,
+)
+from alb_ext.formats.scenarios.writing import empty_scenario, number_text, scenario_of, side_tables_of, todays_stations

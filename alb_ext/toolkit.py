@@ -28,6 +28,7 @@ from alb_ext.formats.line_rules import with_line_rules
 from alb_ext.formats.line_table import to_csv
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.pace import set_cycle_time
+from alb_ext.formats.side_tables import SIDE_OPTIONS, with_side_tables
 from alb_ext.formats.source import load as load_file
 from alb_ext.formats.source import sheets_in, source_of
 from alb_ext.formats.tables.references import Index
@@ -41,6 +42,7 @@ from alb_ext.model.line import from_view, require_line, view
 from alb_ext.model.problem import Problem, classify, question, station_range, useful_counts
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import balance_of, iuc_of
+from alb_ext.model.staffing import changes_of_hands
 from alb_ext.model.stations import plans_of
 from alb_ext.output.diagram_layout import arrange as diagram_layout
 from alb_ext.output.diagram_layout import can_draw as can_draw_diagram

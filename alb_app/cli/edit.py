@@ -7,7 +7,7 @@ import click
 
 from alb_app.cli import options
 from alb_ext import InputError
-from alb_ext.toolkit import EXAMPLES
+from alb_ext.toolkit import EXAMPLES, SIDE_OPTIONS
 
 
 @click.command()
@@ -35,6 +35,9 @@ def edit(file: Path | None, port: int, no_browser: bool, time_limit: float | Non
         asked = repr((chosen, pace)) if chosen or pace else ""
         upload = Upload.example(str(file)) if str(file) in EXAMPLES and not file.exists() else Upload.at(file)
         upload.arcs = File.at(Path(chosen.pop("arcs"))) if "arcs" in chosen else None
+        for name in SIDE_OPTIONS:  # each names a file, or else a sheet of the workbook
+            if name in chosen and Path(chosen[name]).is_file():
+                upload.tables[name] = File.at(Path(chosen.pop(name)))
         upload = upload.model_copy(update={"options": upload.options | chosen, **pace})
         start = Start(upload, upload.project_id(file, asked), time_limit)
     launch(start, port, opens_browser=not no_browser)

@@ -54,9 +54,7 @@ def repair(file: Path, posed: Posed, scenario: Scenario | None, seconds: float) 
     used, width = without_empty(arranged(line, found.stations)), shutil.get_terminal_size((100, 24)).columns
     lines = [*station_lines(line, used, width, options.bar_blocks()), ""]
     lines += [f"{label}: {value}" for label, value in headline(balance)]
-    lines += [
-        "",
-        *(f"Move task {task} from station {old or 'none'} to station {new}." for task, old, new in found.moves),
-    ]
+    noun = "" if found.is_by_hands else "station "
+    lines += ["", *(f"Move task {task} from {noun}{old or 'none'} to {noun}{new}." for task, old, new in found.moves)]
     lines += [str(found), *(f"Note: {caution}" for caution in view(balance.line).origin.cautions)]
     return balance, "\n".join(map(printable, lines))

@@ -8,7 +8,16 @@ from alb_app.editor.faults import MOST_LISTED, shown, switch_for, without_flags
 from alb_app.scenarios.posing import Posed
 from alb_app.scenarios.stations import arranged, as_balance, breaches_of, moves_between, without_empty
 from alb_ext.scenario_toolkit import Scenario, Station
-from alb_ext.toolkit import Arrangement, as_fault, headline, plans_of, running_measures, shortest_cycle, view
+from alb_ext.toolkit import (
+    Arrangement,
+    as_fault,
+    changes_of_hands,
+    headline,
+    plans_of,
+    running_measures,
+    shortest_cycle,
+    view,
+)
 
 
 def describe_line(posed: Posed, scenario: Scenario) -> dict[str, Any]:
@@ -24,6 +33,10 @@ def describe_line(posed: Posed, scenario: Scenario) -> dict[str, Any]:
         "rules": [str(rule) for rule in line.rules],
         "mostOperators": fields.most_operators,
         "isU": fields.is_u,
+        "hasCycleTime": bool(fields.cycle_time),
+        "people": [{"name": person.name, "isPresent": person.present} for person in line.people],
+        "bundle": fields.team.bundle if fields.team else 1,
+        "laneNames": fields.timing.operators if fields.timing else [],
         "cautions": [
             each | {"switch": switch_for(fault)}
             for each, fault in zip(shown(cautions, scenario), cautions, strict=False)
@@ -39,7 +52,11 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
     measures = []
     if used.stations and cycle:
         measures = running_measures(line, used) if breaches else headline(as_balance(line, stations))
-    plans = plans_of(line, whole) if fields.variation or line.models else []
+    is_staffed = bool(fields.team or fields.timing)
+    plans = plans_of(line, whole) if fields.variation or line.models or is_staffed else []
+    moves = moves_between(dict(line.current_stations), stations) if line.current_stations else None
+    if fields.team and fields.team.people:
+        moves = changes_of_hands(whole, fields.team) if fields.team.today else None
     return {
         "stations": stations,
         "cycle": float(cycle),
@@ -53,7 +70,24 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
         "breachCount": len(breaches),
         "broken": sorted({station for breach in breaches for station in breach.stations}),
         "measures": measures,
-        "moves": moves_between(dict(line.current_stations), stations) if line.current_stations else None,
+        "moves": moves,
+        "plans": [
+            {
+                "times": {work.task: work.time for work in plan.work},
+                "lanes": list(map(_lane, plan.lanes)),
+                "span": plan.span,
+            }
+            for plan in plans
+            if is_staffed
+        ],
+    }
+
+
+def _lane(lane: Any) -> dict[str, Any]:
+    steps = zip(lane.work, lane.setups, strict=True)
+    return {
+        "name": lane.operator,
+        "steps": [{"id": work.task, "start": work.start, "setup": setup} for work, setup in steps],
     }
 
 
@@ -62,6 +96,9 @@ def objections(posed: Posed, stations: list[Station], task: str) -> Iterator[str
     start = arranged(posed.line, stations)
     known = set(start.broken_rules(posed.line))
     source = next((at for at, tasks in enumerate(start.stations) if task in tasks), None)
+    shares = start.shares and [{each: units for each, units in own.items() if each != task} for own in start.shares]
+    crews = start.crews and {each: crew for each, crew in start.crews.items() if each != task}
+    start = replace(start, shares=shares, crews=crews)
     others = [[each for each in tasks if each != task] for tasks in start.stations]
     staff = [k if tasks else 0 for k, tasks in zip(start.operators or (), others, strict=True)]
     for at, station in enumerate(stations):

@@ -23,6 +23,8 @@ def rename_task(scenario: Scenario, row: int, name: str) -> str:
     _set(scenario, row, _id_column(scenario), name)
     for station in scenario.stations:
         station.tasks = [name if task == old else task for task in station.tasks]
+        station.shares = {name if task == old else task: units for task, units in station.shares.items()}
+        station.crews = {name if task == old else task: crew for task, crew in station.crews.items()}
     scenario.pins = [name if task == old else task for task in scenario.pins]
     for switch in scenario.off:
         switch.names = [name if task == old else task for task in switch.names]
@@ -57,10 +59,12 @@ def delete_task(scenario: Scenario, row: int) -> str:
 def make_today(scenario: Scenario) -> str:
     require_names_in_order([station.label for station in scenario.stations if station.tasks])
     posed, station_of = pose(scenario), station_of_each(scenario.stations)
-    if (column := scenario.column_of("station_column")) is None:
-        column = len(scenario.headers)
-        scenario.headers.append(free_header("Current station", scenario.headers))
-        scenario.options["station_column"] = scenario.headers[column]
+    if posed.line.people:
+        hands = {task: station.person for station in scenario.stations for task in station.tasks}
+        column = _column_for(scenario, "operator_column", "Current operator")
+        for task, row in zip(posed.line.tasks, posed.rows, strict=True):
+            _set(scenario, row, column, hands.get(task, ""))
+    column = _column_for(scenario, "station_column", "Current station")
     for task, row in zip(posed.line.tasks, posed.rows, strict=True):
         _set(scenario, row, column, station_of.get(task, ""))
     # Today's stations that are not numbered stand in the order of their rows.
@@ -68,6 +72,17 @@ def make_today(scenario: Scenario) -> str:
         rank = {station.label: at for at, station in enumerate(scenario.stations)}
         scenario.rows.sort(key=lambda cells: rank.get(cells[column] if column < len(cells) else "", len(rank)))
     return "This is now today's line. Moves are counted from it."
+
+
+def _column_for(scenario: Scenario, option: str, header: str) -> int:
+    """It is added if there is none."""
+    if option not in scenario.options and header in scenario.headers:
+        scenario.options[option] = header
+    if (column := scenario.column_of(option)) is None:
+        column = len(scenario.headers)
+        scenario.headers.append(free_header(header, scenario.headers))
+        scenario.options[option] = scenario.headers[column]
+    return column
 
 
 def rename_station(scenario: Scenario, at: int, name: str) -> str:

@@ -19,7 +19,7 @@ from alb_app.scenarios.repair import Repair, Repaired
 from alb_app.scenarios.stations import arranged, as_balance, breaches_of, require_names_in_order, tidied
 from alb_ext import InputError, Line, Result
 from alb_ext.scenario_toolkit import Scenario, Station, todays_stations
-from alb_ext.toolkit import balance_of, proof
+from alb_ext.toolkit import balance_of, proof, view
 
 LONGEST_SOLVE = 600  # seconds
 _RESULTS_KEPT = 50
@@ -107,4 +107,6 @@ def _identity(posed: Posed, stations: list[Station], pins: list[str]) -> Hashabl
     parts = list(zip(found.labels, map(frozenset, found.stations), found.operators or (), strict=True))
     while parts and not parts[-1][1]:
         parts.pop()
-    return posed.key, frozenset(pinned(stations, pins)), tuple(parts)
+    order = found.stations if view(posed.line).timing else None
+    staffing = repr((found.staff, found.shares, sorted((found.crews or {}).items()), order))
+    return posed.key, frozenset(pinned(stations, pins)), tuple(parts), staffing

@@ -12,10 +12,19 @@ from pydantic import Base64Bytes, BaseModel
 
 from alb_app.editor.faults import shown, without_flags
 from alb_ext import InputError
-from alb_ext.scenario_toolkit import OptionValue, Project, Scenario, number_text, parse_project, scenario_of
+from alb_ext.scenario_toolkit import (
+    OptionValue,
+    Project,
+    Scenario,
+    number_text,
+    parse_project,
+    scenario_of,
+    side_tables_of,
+)
 from alb_ext.toolkit import (
     EXAMPLES,
     FILE_BYTES,
+    SIDE_OPTIONS,
     Draft,
     ReadOptions,
     Sheet,
@@ -25,13 +34,16 @@ from alb_ext.toolkit import (
     sheets_in,
     source_of,
     view,
+    with_side_tables,
 )
 
 _MOST_ROWS = 2000  # that are sent to be shown
-Example = Literal["example", "example-sewing", "example-u"]
+Example = Literal["example", "example-sewing", "example-u", "example-team", "example-two-sided"]
 _EXAMPLE_OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "example": ("90", {}),
     "example-sewing": ("0.5", {"max_operators": 3, "max_kinds": {"Machine": 1}}),
+    "example-team": ("", {"max_kinds": {"Machine": 2}}),
+    "example-two-sided": ("120", {}),
     "example-u": (
         "75",
         {"layout": "u", "confidence": "0.95", "peak": "1.25", "model": {"Basic (s)": 5, "Plus (s)": 3, "Pro (s)": 2}},
@@ -57,6 +69,7 @@ class Upload(File):
     cycle_time: str = ""
     count: str = ""
     arcs: File | None = None
+    tables: dict[str, File] = {}  # by the option that names each
     mended: list[tuple[str, int, int, str]] = []  # sheet, row, column and text
 
     @classmethod
@@ -68,26 +81,30 @@ class Upload(File):
 
     def project_id(self, path: Path, asked: str) -> str:
         """Work belongs to a file's place and content, and to what was `asked` of it. Any change is read afresh."""
-        arcs = self.arcs.data if self.arcs else b""
-        return hashlib.sha256(os.fsencode(path.resolve()) + self.data + arcs + asked.encode()).hexdigest()[:16]
+        others = b"".join(file.data for file in (self.arcs, *self.tables.values()) if file)
+        return hashlib.sha256(os.fsencode(path.resolve()) + self.data + others + asked.encode()).hexdigest()[:16]
 
 
 def read_upload(upload: Upload) -> dict[str, Any]:
-    if "arcs" in upload.options:
+    if "arcs" in upload.options or upload.tables.keys() - SIDE_OPTIONS.keys():
         raise InputError("the page cannot name a file")
     draft, sheets = Draft(upload.name, name=Path(upload.name).stem), []
     try:
         options = ReadOptions(**upload.options)
         file = source_of(upload.name, upload.data, options.encoding)._replace(mended=tuple(upload.mended))
+        tables = {name: source_of(each.name, each.data, options.encoding) for name, each in upload.tables.items()}
+        options = options.changed(**tables)
         if project.recognises(file.text):
             opened = parse_project(file.text, upload.name)
+            loaded, *_ = with_side_tables(options, [], None, may_open_files=False)
+            opened.scenarios[opened.active].tables |= side_tables_of(loaded)
             opened.scenarios[opened.active].options |= upload.options
             _set_pace(opened.scenarios[opened.active], upload, upload.cycle_time)
             return {"project": opened, "problems": []}
         if upload.arcs:
             options = options.changed(arcs=source_of(upload.arcs.name, upload.arcs.data, options.encoding))
         try:
-            fill_draft(draft, file, options, ReadOptions())
+            fill_draft(draft, file, options, ReadOptions(), may_open_files=False)
         except InputError:
             sheets = sheets_in(file)
             raise

@@ -49,8 +49,9 @@ class Search:
 
     def _cost(self, stations: list[Station]) -> tuple[float, int]:
         balance = as_balance(self._posed.line, stations)
-        moves = len(balance.moves) if view(self._posed.line).is_rebalancing else 0
-        return balance.cycle_time if self._posed.head_count else balance.operator_count, moves
+        fields = view(self._posed.line)
+        tie = len(balance.moves) if fields.counts_moves else balance.station_count if fields.timing else 0
+        return balance.operator_count if fields.cycle_time else balance.cycle_time, tie
 
     def _report(self, progress: Progress) -> None:
         self._tell({"best": progress.best if progress.best < 1e300 else None, "bound": progress.lower_bound})

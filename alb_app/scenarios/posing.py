@@ -27,7 +27,7 @@ class Posed:
 
     @property
     def has_pace(self) -> bool:
-        return bool(self.line.cycle_time or self.head_count)
+        return bool(self.line.cycle_time or self.head_count or self.line.people)
 
 
 def pose(scenario: Scenario) -> Posed:

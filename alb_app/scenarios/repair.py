@@ -18,7 +18,7 @@ from alb_app.scenarios.stations import (
     tidied,
     without_empty,
 )
-from alb_ext import AllowedStations, InputError, Line, Rebalance, Result, solve
+from alb_ext import AllowedStations, InputError, Line, Person, Rebalance, Result, solve
 from alb_ext.scenario_toolkit import Station
 from alb_ext.toolkit import balance_of, counted, from_view, shortest_cycle, view
 
@@ -31,10 +31,16 @@ class Repaired:
     moves: list[tuple[str, str, str]]
     is_fewest: bool
     was_broken: bool = True
+    is_by_hands: bool = False  # the moves name people, and not stations
 
     def __str__(self) -> str:
         if not self.was_broken:
             return "The line keeps every rule, so there is nothing to repair."
+        if self.is_by_hands:
+            doubt = (
+                "No line at this pace needs fewer." if self.is_fewest else "It is not proven that fewer would not do."
+            )
+            return f"Repaired. Tasks that change hands: {len(self.moves)}. {doubt}"
         if not self.moves:
             return "Repaired with 0 moves, by changing how many operators the stations have."
         doubt = "" if self.is_fewest else " It is not proven that fewer would not do."
@@ -58,6 +64,11 @@ class Repair:
         for stations in (self._stations, restaffed):
             if self._holds(stations):
                 return Repaired(stations, [], is_fewest=True, was_broken=stations is restaffed)
+        team = view(self._line).team
+        if view(self._line).timing or (team and team.bundle > 1):
+            raise InputError("a repair cannot be combined with sharing or schedules; solve the line afresh")
+        if team and team.people:
+            return self._by_hands()
         # With a cycle time the staffing above is the best there is, so some task has to move.
         self._fewest_possible = 1 if self._line.cycle_time or view(self._line).most_operators == 1 else 0
         best: list[Station] | None = None
@@ -73,6 +84,27 @@ class Repair:
             best = renamed(self._line, result.balance, self._stations)
         moves = moves_between(self._before, best)
         return Repaired(best, moves, is_fewest=len(moves) <= self._fewest_possible)
+
+    def _by_hands(self) -> Repaired | Result:
+        """With people, it is changes of hands that count. Without a cycle time, the shortest cycle comes first."""
+        line = with_pins_as_rules(self._line, self._stations, self._pins)
+        own: dict[str, list[str]] = {person.name: [] for person in line.people}
+        for station in self._stations:
+            own.get(station.person, []).extend(station.tasks)
+        rules = [replace(each, today=own[each.name]) if isinstance(each, Person) else each for each in line.rules]
+        rules = [rule for rule in rules if not isinstance(rule, Rebalance)]
+        if not any(own.values()):
+            raise InputError("nobody stands at a station yet, so there is nothing to repair")
+        count = self._posed.head_count or view(line).operator_ceiling or 1
+        result = self._solve(
+            line.with_rules([*rules, Rebalance()]), 1, operators=count, cycle_time=view(line).cycle_time
+        )
+        if not balance_of(result):
+            return result
+        stations = renamed(self._line, result.balance, self._stations)
+        if not keeps_every_rule(self._posed, stations):
+            raise InputError("the repair would pass the limit on moves from today's line; raise it, or solve afresh")
+        return Repaired(stations, result.balance.moves, result.moves_optimal, is_by_hands=True)
 
     def _searches(self) -> Iterator[list[Station]]:
         """First with no more operators than there are, so that a station is opened only if that saves a move."""

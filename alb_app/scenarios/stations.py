@@ -4,9 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from alb_app.scenarios.posing import Posed
+from alb_app.scenarios.staffing import crews_of, shared_tasks
 from alb_ext import Balance, InputError, Line
-from alb_ext.scenario_toolkit import Station
-from alb_ext.toolkit import Arrangement, Breach, in_line_order, new_labels, place_numbers, view
+from alb_ext.scenario_toolkit import Station, with_staffing
+from alb_ext.toolkit import (
+    Arrangement,
+    Breach,
+    arrangement_of,
+    in_line_order,
+    keywords_of,
+    new_labels,
+    place_numbers,
+    view,
+)
 
 
 def are_numbers(labels: Sequence[str]) -> bool:
@@ -21,16 +31,23 @@ def require_names_in_order(labels: list[str]) -> None:
 
 def tidied(line: Line, stations: list[Station]) -> list[Station]:
     """With only the line's tasks, each once and in working order, and with a name of its own for each station."""
-    left, kept = set(line.tasks), []
+    left, kept, shared = set(line.tasks), [], shared_tasks(line, stations)
     for station in stations:
-        kept.append([task for task in dict.fromkeys(station.tasks) if task in left])
+        kept.append([task for task in dict.fromkeys(station.tasks) if task in left or task in shared])
         left.difference_update(kept[-1])
     labels = _named(line, [station.label.strip() for station in stations])
     if any(kept):
         kept = Arrangement(labels, kept).in_working_order(line).stations
-    is_staffed = view(line).most_operators > 1
+    is_staffed, names = view(line).most_operators > 1, {person.name for person in line.people}
     return [
-        Station(label=label, tasks=tasks, operators=station.operators if is_staffed and tasks else None)
+        Station(
+            label=label,
+            tasks=tasks,
+            operators=station.operators if is_staffed and tasks else None,
+            person=station.person if station.person in names else "",
+            shares={task: station.shares[task] for task in tasks if task in shared},
+            crews=crews_of(line, tasks, station.crews),
+        )
         for label, tasks, station in zip(labels, kept, stations, strict=True)
     ]
 
@@ -74,8 +91,18 @@ def places_of(line: Line, stations: list[Station]) -> list[str]:
 
 
 def stations_of(balance: Balance) -> list[Station]:
-    parts = zip(balance.station_labels, balance.stations, balance.operators, strict=True)
-    return [Station(label=label, tasks=tasks, operators=operators) for label, tasks, operators in parts]
+    found = arrangement_of(balance)
+    return [
+        Station(
+            label=found.labels[at],
+            tasks=tasks,
+            operators=balance.operators[at],
+            person=found.staff[at] if found.staff else "",
+            shares=found.shares[at] if found.shares else {},
+            crews={task: list(found.crews[task]) for task in tasks} if found.crews else {},
+        )
+        for at, tasks in enumerate(found.stations)
+    ]
 
 
 def renamed(line: Line, found: Balance, before: list[Station]) -> list[Station]:
@@ -96,18 +123,14 @@ def renamed(line: Line, found: Balance, before: list[Station]) -> list[Station]:
 
 def arranged(line: Line, stations: list[Station]) -> Arrangement:
     """An empty station has no operator."""
-    found = Arrangement([each.label for each in stations], [each.tasks for each in stations])
+    found = with_staffing(Arrangement([each.label for each in stations], [each.tasks for each in stations]), stations)
     fewest = found.placement(line).operators
     operators = [(each.operators or k) if each.tasks else 0 for each, k in zip(stations, fewest, strict=True)]
     return replace(found, operators=operators)
 
 
 def without_empty(arrangement: Arrangement) -> Arrangement:
-    used = [at for at, tasks in enumerate(arrangement.stations) if tasks]
-    labels, operators = arrangement.labels, arrangement.operators or []
-    return Arrangement(
-        [labels[at] for at in used], [arrangement.stations[at] for at in used], [operators[at] for at in used]
-    )
+    return arrangement.only([at for at, tasks in enumerate(arrangement.stations) if tasks])
 
 
 def breaches_of(posed: Posed, arrangement: Arrangement) -> Iterator[Breach]:
@@ -126,7 +149,7 @@ def as_balance(line: Line, stations: list[Station]) -> Balance:
     if view(line).has_numbered_places and not all(whole.stations):
         whole = replace(whole, labels=places_of(line, stations))
     used = without_empty(whole)
-    return Balance(line, used.stations, labels=used.labels, operators=used.operators)
+    return Balance(line, used.stations, labels=used.labels, **keywords_of(used))
 
 
 def moves_between(before: dict[str, str], stations: list[Station]) -> list[tuple[str, str, str]]:

@@ -138,10 +138,12 @@ def running_measures(line: Line, arrangement: Arrangement) -> list[tuple[str, st
     stations = plans_of(line, arrangement)
     slowest, operators = max(stations, key=lambda station: station.pace), sum(each.operators for each in stations)
     cycle_time = max(slowest.pace, line.cycle_time or 0)
+    crews = {work.task: len(work.crew) or 1 for station in stations for work in station.work}
+    standard_work = sum(line.times[task] * crew for task, crew in crews.items())
     return [
         *_output(line, cycle_time),
         ("Operators", _count(operators)),
-        ("Efficiency", share(float(view(line).total_work) / (operators * cycle_time or 1))),
+        ("Efficiency", share(standard_work / (operators * cycle_time or 1))),
         _bottleneck(line, slowest.label, slowest.pace),
         ("Stations", _count(len(stations))),
         ("Cycle time (as it would run)", _duration(cycle_time, line.time_unit)),

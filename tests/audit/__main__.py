@@ -9,8 +9,10 @@ from itertools import count
 
 from tests.audit.claims import audit_long_line, audit_short_line
 from tests.audit.model import TooLarge
+from tests.audit.schedules import audit_schedule
+from tests.audit.teams import audit_team
 
-LONG_LINES_SHARE = 0.25  # of the time
+SHARES_OF_TIME = {audit_short_line: 0.45, audit_long_line: 0.15, audit_team: 0.2, audit_schedule: 0.2}
 
 
 def outcome_of(audit, seed):
@@ -29,7 +31,7 @@ def main():
     parser.add_argument("--first-seed", type=int, default=0)
     arguments = parser.parse_args()
     has_failed = False
-    for audit, share in ((audit_short_line, 1 - LONG_LINES_SHARE), (audit_long_line, LONG_LINES_SHARE)):
+    for audit, share in SHARES_OF_TIME.items():
         outcomes, seeds = Counter(), count(arguments.first_seed)
         end = time.monotonic() + share * arguments.seconds
         while time.monotonic() < end:

@@ -3,7 +3,7 @@
 import { columnOf, scenario, state } from "./store.js";
 
 /**
- * @typedef {{id: string, description: string, time: number, hue: number|null, looks: string}} Block
+ * @typedef {{id: string, description: string, time: number, hue: number|null, looks: string, part?: string}} Block
  */
 
 export const HUES = [214, 36, 150, 320, 186, 8, 265, 76, 110, 345, 55, 240];

@@ -1,6 +1,7 @@
 // The chart: a stack of tasks for each station, with an axis, and an overview of a long line.
 
 import { all, brief, byId, fill, iconButton, make, menu, target } from "./dom.js";
+import { drawPerson } from "./staffing.js";
 import { change, changeOnServer, state } from "./store.js";
 
 /**
@@ -23,8 +24,8 @@ function sizeOf(share) {
  * @param {Block} block
  * @param {number} [share] of the cycle, where it is in a station
  */
-export function drawBlock({ id, description, time, hue, looks }, share = 1) {
-  const title = `${id} ${description}: ${brief(time)}${looks.replaceAll(" ", ", ")}`;
+export function drawBlock({ id, description, time, hue, looks, part = "" }, share = 1) {
+  const title = `${id} ${description}: ${brief(time)}${part}${looks.replaceAll(" ", ", ")}`;
   const attributes = {
     class: `task${looks} ${sizeOf(share)}${hue === null ? " blank" : ""}`,
     "data-task": id,
@@ -33,15 +34,39 @@ export function drawBlock({ id, description, time, hue, looks }, share = 1) {
     title,
     style: { "--share": share, "--hue": hue ?? 0 },
   };
-  const words = [make("b", {}, id), make("i", {}, `(${brief(time)})`), make("small", {}, description)];
+  const words = [make("b", {}, id), make("i", {}, `(${brief(time)}${part})`), make("small", {}, description)];
   return make("button", attributes, ...words);
 }
 
 /**
- * @param {{at: number, label: string, blocks: Block[], load: number, margin: number, operators: number, most: number,
- *   cycle: number, isBroken: boolean}} station
+ * One operator's schedule, from the bottom up.
+ * @param {import("./types.js").Lane} lane
+ * @param {Block[]} blocks
+ * @param {number} cycle
  */
-function drawStation({ at, label, blocks, load, margin, operators, most, cycle, isBroken }) {
+function drawLane({ name, steps }, blocks, cycle) {
+  const pause = (/** @type {string} */ look, /** @type {number} */ time) =>
+    time > 1e-9 * cycle &&
+    make("div", { class: look, title: `${look}: ${brief(time)}`, style: { "--share": time / cycle } });
+  let ready = 0;
+  const parts = steps.flatMap(({ id, start, setup }) => {
+    const block = blocks.find((each) => each.id === id);
+    if (!block) return [];
+    const waiting = pause("waiting", start - ready);
+    ready = start + block.time + setup;
+    const drawnBlock = drawBlock({ ...block, part: `, at ${brief(start)}` }, block.time / cycle);
+    return [waiting, drawnBlock, pause("set-up", setup)];
+  });
+  return make("div", { class: "lane", "data-operator": name }, ...parts);
+}
+
+/**
+ * @param {{at: number, label: string, blocks: Block[], load: number, margin: number, operators: number, most: number,
+ *   cycle: number, isBroken: boolean, lanes: import("./types.js").Lane[], span: number, person: string,
+ *   people: string[]}} station
+ */
+function drawStation(station) {
+  const { at, label, blocks, load, margin, operators, most, cycle, isBroken, lanes, span, person, people } = station;
   const counts = [...Array(most).keys()].map((k) => [String(k + 1), `${k + 1}×`]);
   const staff = (/** @type {string} */ count) => change((own) => (own.stations[at].operators = Number(count)));
   const close = () => change((own) => own.stations.splice(at, 1));
@@ -54,12 +79,18 @@ function drawStation({ at, label, blocks, load, margin, operators, most, cycle, 
     byId("chart").appendChild(make("div", { class: "station", "data-station": at, role: "group" }));
   element.classList.toggle("broken", isBroken);
   element.setAttribute("aria-label", `Station ${label}`);
-  const stack = blocks.map((block) => drawBlock(block, block.time / operators / cycle));
+  const stack = lanes.length
+    ? lanes.map((lane) => drawLane(lane, blocks, cycle))
+    : blocks.map((block) => drawBlock(block, block.time / operators / cycle));
+  element.setAttribute("data-lanes", String(lanes.length));
+  /** @type {HTMLElement} */ (element).style.setProperty("--lanes", String(lanes.length || 1));
   if (margin) stack.push(make("div", { class: "margin", style: { "--share": margin / operators / cycle } }));
   fill(element, [
-    make("div", { class: "stack" }, ...stack),
+    make("div", { class: lanes.length ? "stack lanes" : "stack" }, ...stack),
+    lanes.length > 1 && make("div", { class: "lane-names" }, ...lanes.map(({ name }) => make("span", {}, name))),
     make("input", { class: "name", value: label, "aria-label": `Name of station ${label}`, change: rename }),
-    make("div", { class: "load" }, operators ? brief(load / operators) : "empty"),
+    make("div", { class: "load" }, operators ? brief(span || load / operators) : "empty"),
+    people.length > 0 && drawPerson(at, label, person, people),
     make(
       "div",
       { class: "row" },
@@ -110,17 +141,25 @@ export function scrollToStation(at) {
  * @param {Assessment} found
  * @param {Map<string, Block>} blocks
  */
-export function drawChart({ stations, loads, margins, operators, cycle, broken, line }, blocks) {
-  const paces = loads.map((load, at) => (load + (margins[at] ?? 0)) / (operators[at] || 1) / (cycle || 1));
+export function drawChart({ stations, loads, margins, operators, cycle, broken, line, plans }, blocks) {
+  const needs = loads.map((load, at) => plans[at]?.span || (load + (margins[at] ?? 0)) / (operators[at] || 1));
+  const paces = needs.map((need) => need / (cycle || 1));
+  const people = line.people.filter((each) => each.isPresent).map((each) => each.name);
   const [chart, isMany] = [byId("chart"), stations.length > FEW_STATIONS];
   // In cycles. Many stations keep room for an overload, since a new scale would lay them all out again.
   const top = Math.max(isMany ? 1.5 : 1.1, Math.ceil(4 * Math.max(...paces) - 1e-9) / 4);
-  drawn = stations.map(({ label, tasks }, at) => {
-    const own = tasks.flatMap((id) => blocks.get(id) ?? []);
+  drawn = stations.map(({ label, tasks, person = "", shares = {} }, at) => {
+    const plan = plans[at];
+    const own = tasks.flatMap((id) => blocks.get(id) ?? []).map((block) => {
+      const part = Object.hasOwn(shares, block.id) ? `, ${shares[block.id]} of ${line.bundle}` : "";
+      return plan ? { ...block, time: plan.times[block.id], part } : block;
+    });
+    const lanes = line.laneNames.map((name) => plan.lanes.find((lane) => lane.name === name) ?? { name, steps: [] });
+    const staffing = { lanes, span: plan?.span ?? 0, person, people };
     const numbers = { load: loads[at], margin: margins[at] ?? 0, operators: operators[at], cycle: cycle || 1 };
     const station = { at, label, blocks: own, isBroken: broken.includes(at), most: line.mostOperators, ...numbers };
-    const key = JSON.stringify(station);
-    if (key !== drawn[at]) drawStation(station);
+    const key = JSON.stringify([station, staffing]);
+    if (key !== drawn[at]) drawStation({ ...station, ...staffing });
     return key;
   });
   while (chart.children.length > stations.length) chart.lastChild?.remove();

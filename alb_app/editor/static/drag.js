@@ -4,10 +4,12 @@ import { all, byId, make, say, target } from "./dom.js";
 import { ask } from "./server.js";
 import { change, question, scenario, state } from "./store.js";
 
+/** @typedef {{operator: string, beside: string, isAfter: boolean}} Spot */
+
 const SLACK = 5; // pixels that a click may move
 const EDGE = 20; // pixels from the end of the chart, within which a held task scrolls it
 
-/** @type {{id: string, aim: number, objections: string[], asking: AbortController}|null} */
+/** @type {{id: string, aim: number, objections: string[], asking: AbortController, spot?: Spot|null}|null} */
 let held = null;
 
 /**
@@ -20,6 +22,38 @@ export function move(id, to) {
     for (const station of own.stations) station.tasks = station.tasks.filter((each) => each !== id);
     own.stations[to].tasks.push(id);
   });
+}
+
+/**
+ * To an operator, and to a place in the order: just before or after another task, or else last.
+ * @param {string} id
+ * @param {number} to
+ * @param {Spot} spot
+ */
+function schedule(id, to, { operator, beside, isAfter }) {
+  if (beside === id) return;
+  return change((own) => {
+    for (const station of own.stations) station.tasks = station.tasks.filter((each) => each !== id);
+    const station = own.stations[to];
+    const place = beside ? station.tasks.indexOf(beside) + Number(isAfter) : station.tasks.length;
+    station.tasks.splice(place, 0, id);
+    station.crews = { ...station.crews, [id]: [operator] };
+  });
+}
+
+/**
+ * @param {number} x
+ * @param {number} y
+ * @returns {Spot|null}
+ */
+function spotAt(x, y) {
+  const under = document.elementFromPoint(x, y);
+  const operator = under?.closest(".lane")?.getAttribute("data-operator");
+  if (!under || !operator) return null;
+  const lane = [...(under.closest(".lane")?.querySelectorAll(".task") ?? [])];
+  const task = lane.find((each) => y > each.getBoundingClientRect().top);
+  const { top = 0, bottom = 0 } = task?.getBoundingClientRect() ?? {};
+  return { operator, beside: task?.getAttribute("data-task") ?? "", isAfter: y < (top + bottom) / 2 };
 }
 
 /** @param {string} id */
@@ -57,13 +91,13 @@ function aim(at) {
 /** @param {boolean} isDropped */
 async function release(isDropped) {
   if (!held) return;
-  const { id, aim: at, asking } = held;
+  const { id, aim: at, asking, spot } = held;
   held = null;
   asking.abort();
   const ghost = document.getElementById("ghost");
   say("");
   try {
-    if (isDropped) await move(id, at);
+    if (isDropped) await (spot ? schedule(id, at, spot) : move(id, at));
   } finally { // with the answer, so that the chart is painted once
     ghost?.remove();
     if (!held) unmark();
@@ -95,6 +129,7 @@ function press(start) {
     Object.assign(byId("ghost").style, { left: `${Math.min(x + 12, innerWidth - 330)}px`, top: `${y + 16}px` });
     const { left, right } = byId("chart").getBoundingClientRect();
     if (x < left + EDGE || x > right - EDGE) byId("chart").scrollBy(x < left + EDGE ? -EDGE : EDGE, 0);
+    if (held) held.spot = spotAt(x, y);
     aim(Number(document.elementFromPoint(x, y)?.closest(".station")?.getAttribute("data-station") ?? -1));
   };
   const end = (/** @type {Event} */ event) => {

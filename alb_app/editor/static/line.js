@@ -4,6 +4,7 @@ import { blocksOf, colourColumn } from "./blocks.js";
 import { drawBlock, drawChart, scrollToStation } from "./chart.js";
 import { all, brief, byId, fill, make, menu, say } from "./dom.js";
 import { move } from "./drag.js";
+import { drawStaffing } from "./staffing.js";
 import { change, changeOnServer, scenario, state } from "./store.js";
 
 /** @typedef {import("./types.js").Assessment} Assessment */
@@ -35,11 +36,13 @@ function drawChosen(block) {
 async function reorder(step) {
   const at = chosenStation();
   const tasks = [...scenario().stations[at].tasks];
-  const from = tasks.indexOf(state.chosen);
-  if (!tasks[from + step]) return;
-  [tasks[from], tasks[from + step]] = [tasks[from + step], tasks[from]];
-  await change((own) => (own.stations[at].tasks = tasks));
-  if (scenario().stations[at].tasks[from + step] !== state.chosen) say("The precedence does not allow that order.");
+  const { crews = {} } = scenario().stations[at];
+  const own = tasks.filter((id) => !crews[id]?.length || crews[id].some((name) => crews[state.chosen].includes(name)));
+  const to = tasks.indexOf(own[own.indexOf(state.chosen) + step]); // past the operator's own next task
+  if (to < 0) return;
+  tasks.splice(to, 0, ...tasks.splice(tasks.indexOf(state.chosen), 1));
+  await change(({ stations }) => (stations[at].tasks = tasks));
+  if (scenario().stations[at].tasks[to] !== state.chosen) say("The precedence does not allow that order.");
 }
 
 /** Each search goes on from the task that is chosen. */
@@ -60,13 +63,15 @@ function search() {
  * @param {Assessment} found
  * @returns {[string, string]} the words, and their look
  */
-function verdictOf({ verdict, breachCount, hasPace, stations }) {
+function verdictOf({ verdict, breachCount, hasPace, stations, line }) {
   if (state.solving) return [state.progress, ""];
   if (!hasPace) return ["Set the pace on the left, then press Solve.", ""];
   if (!stations.length) return ["Press Solve, or add stations and drag the tasks in.", ""];
   if (breachCount) {
     const count = `${breachCount} ${breachCount > 1 ? "breaches" : "breach"}`;
-    return [`${count} of the rules. Repair mends the line with the fewest moves.`, "broken"];
+    const canRepair = line.bundle === 1 && !line.laneNames.length;
+    const cure = canRepair ? "Repair mends the line with the fewest moves" : "Solve finds a new line";
+    return [`${count} of the rules. ${cure}.`, "broken"];
   }
   if (verdict) return [verdict.text, verdict.isProven ? "proven" : ""];
   const isAnyOff = state.assessment?.line.cautions.some((caution) => caution.switch);
@@ -88,7 +93,9 @@ function drawColourMenu() {
 function drawLegend({ cycle, line, margins, moves }, colours) {
   const notes = [
     cycle > 0 && "Dashed: the cycle time. In brackets: a task's time.",
-    `Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
+    line.laneNames.length
+      ? "Under each station: when it is done. Dotted: waiting. Striped: a set-up."
+      : `Under each station: its load${line.mostOperators > 1 ? " for each operator" : ""}.`,
     margins.some(Boolean) && "Striped, on top: the margin for variation.",
     line.isU && "Hatched: the return leg.",
     moves?.length && "→ marks a task that has moved.",
@@ -100,7 +107,8 @@ function drawLegend({ cycle, line, margins, moves }, colours) {
 }
 
 /** @param {Assessment} found */
-function drawLists({ stations, breaches, breachCount, moves }) {
+function drawLists({ stations, breaches, breachCount, moves, line }) {
+  const noun = line.people.length ? "" : "station ";
   const items = breaches.map(({ text, stations: [at] }) =>
     make("li", {}, text, at !== undefined && make("button", { click: () => scrollToStation(at) }, "Show"))
   );
@@ -108,7 +116,7 @@ function drawLists({ stations, breaches, breachCount, moves }) {
   fill(byId("breaches"), stations.length ? items : []);
   byId("moves").hidden = !moves?.length;
   const steps = (moves ?? []).slice(0, MOST_MOVES_LISTED).map(([task, from, to]) =>
-    make("li", {}, from ? `Task ${task}: from station ${from} to station ${to}` : `Task ${task}: new, at station ${to}`)
+    make("li", {}, from ? `Task ${task}: from ${noun}${from} to ${noun}${to}` : `Task ${task}: new, at ${noun}${to}`)
   );
   fill(byId("move-count"), [`Moves from today's line: ${moves?.length}`]);
   fill(byId("move-list"), steps);
@@ -128,6 +136,7 @@ export function drawLine() {
   byId("make-today").disabled = !placed.size || found.moves?.length === 0;
   drawChart(found, blocks);
   drawChosen(blocks.get(state.chosen));
+  drawStaffing(found, chosenStation());
   drawColourMenu();
   drawLegend(found, legend);
   drawLists(found);

@@ -7,16 +7,24 @@ import { all, byId, keepingFocus, make, say, target } from "./dom.js";
 import { setUpDragging } from "./drag.js";
 import { drawFaults } from "./faults.js";
 import { drawLine, setUpLine } from "./line.js";
+import { drawPeople } from "./people.js";
 import { drawProjects } from "./projects.js";
 import { ask, post, watchServer } from "./server.js";
 import { drawSettings, setUpSettings } from "./settings.js";
 import { keepReading, setUpSheet, showReading } from "./sheet.js";
 import { drawSolver, setUpSolver } from "./solving.js";
+import { setUpStaffing } from "./staffing.js";
 import { change, isAllKept, open, question, redo, refresh, scenario, settled, show, state, undo } from "./store.js";
 import { drawTasks, resumeTyping, setUpTasks } from "./tasks.js";
 
 /** @type {Record<string, () => unknown>} */
-const VIEWS = { tasks: drawTasks, line: drawLine, diagrams: drawDiagrams, compare: drawComparison };
+const VIEWS = {
+  tasks: drawTasks,
+  people: drawPeople,
+  line: drawLine,
+  diagrams: drawDiagrams,
+  compare: drawComparison,
+};
 const DOWN = "alb has stopped, so nothing here is checked or kept. Press Save project, and run alb edit again.";
 
 function redraw() {
@@ -82,10 +90,12 @@ byId("redo").onclick = redo;
 byId("export").onclick = exportLine;
 byId("name").onchange = () => change(() => (state.project.name = byId("name").value.trim() || "line"), true);
 byId("save").onclick = () => {
-  const file = { format: "alb project", format_version: 2, ...state.project };
+  const file = { format: "alb project", format_version: 3, ...state.project };
   download(new Blob([JSON.stringify(file, null, 1)]), ".alb.json");
 };
-for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpChart, setUpDragging]) setUp();
+for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpChart]) setUp();
+setUpDragging();
+setUpStaffing();
 
 const start = await ask("start");
 state.form = start.form;

@@ -11,20 +11,40 @@ import { state } from "./store.js";
 /** @param {Option} option */
 export const takesColumns = (option) => ["column", "columns", "number_by_column"].includes(option.takes);
 
+/**
+ * Whether it is a plain field. A second table and the absent have views of their own.
+ * @param {Option} option
+ */
+export const isPlain = (option) => !takesColumns(option) && !["file", "names"].includes(option.takes);
+
+/**
+ * An option's value, as its field shows it.
+ * @param {any} value
+ */
+export function fieldText(value) {
+  if (Array.isArray(value)) return value.join(", ");
+  const isByName = value && typeof value === "object";
+  return isByName ? Object.entries(value).map((pair) => pair.join("=")).join(", ") : String(value ?? "");
+}
+
 /** @param {string} name */
 export const declared = (name) => state.form.find((option) => option.name === name);
 
 /**
  * @param {Option} option
  * @param {any} value
- * @param {(value: string|boolean) => void} set
+ * @param {(value: any) => void} set
  */
 export function control(option, value, set) {
   const { name, label, takes } = option;
   const shared = { "data-option": name, "data-key": `option ${name}`, "aria-label": label };
-  const change = (/** @type {Event} */ event) => set(takes === "switch" ? target(event).checked : target(event).value);
+  const change = (/** @type {Event} */ event) => {
+    const { checked, value: text } = target(event);
+    const isList = takes === "number_by_name" && text.trim();
+    set(takes === "switch" ? checked : isList ? text.split(/[,;]\s*(?=[^,;=]+=)/) : text);
+  };
   const placeholder = option.example && `e.g. ${option.example}`;
-  let input = make("input", { ...shared, change, value: value ?? "", placeholder });
+  let input = make("input", { ...shared, change, value: fieldText(value), placeholder });
   if (takes === "switch") input = make("input", { ...shared, change, type: "checkbox", checked: Boolean(value) });
   if (takes === "choice") {
     input = menu(label, [["", "–"], ...option.choices.map((choice) => [choice])], value ?? "", set);

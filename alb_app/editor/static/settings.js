@@ -1,7 +1,7 @@
 // The side panel: scenarios, the pace, and the rules of the whole line.
 
 import { all, byId, fill, make, target } from "./dom.js";
-import { control, takesColumns } from "./options.js";
+import { control, fieldText, isPlain } from "./options.js";
 import { change, scenario, state } from "./store.js";
 
 /** @typedef {import("./types.js").Option} Option */
@@ -41,8 +41,9 @@ function drawNumbers(option) {
 
 /** The controls are built anew only if others are needed, so that typing is not lost. */
 function drawControls() {
-  const { options, pace } = scenario();
-  const plain = state.form.filter((option) => !takesColumns(option) && (!option.needs || options[option.needs]));
+  const { options, pace, tables } = scenario();
+  const isNeeded = (/** @type {Option} */ { needs }) => !needs || options[needs] || tables[needs];
+  const plain = state.form.filter((option) => isPlain(option) && isNeeded(option));
   const numbered = state.form.filter((option) => option.takes === "number_by_column");
   const columns = numbered.map((option) => Object.keys(options[option.name] ?? {}));
   if (layout === (layout = JSON.stringify([plain.map((option) => option.name), columns, pace]))) return;
@@ -66,7 +67,7 @@ export function drawSettings() {
   for (const input of all("aside [data-option]")) {
     const { option = "", column } = input.dataset;
     const value = "field" in input.dataset ? Reflect.get(own, option) : own.options[option];
-    const text = String((column === undefined ? value : value[column]) ?? "");
+    const text = fieldText(column === undefined ? value : value[column]);
     if (input.type === "checkbox") input.checked = Boolean(value);
     else if (input.dataset.shown !== text) input.value = input.dataset.shown = text;
   }

@@ -1,7 +1,7 @@
 // Opening a file: the sheet as the reader saw it, with each column's role.
 
 import { all, byId, fill, keepingFocus, make, menu, table, target } from "./dom.js";
-import { applyRemedy, control, roleMenu, setRole, takesColumns } from "./options.js";
+import { applyRemedy, control, isPlain, roleMenu, setRole } from "./options.js";
 import { ask } from "./server.js";
 import { solve } from "./solving.js";
 import { open, scenario, show, state } from "./store.js";
@@ -111,14 +111,17 @@ function drawSheet(sheet) {
 }
 
 /** @param {Upload} upload */
-function drawControls({ options, arcs }) {
+function drawControls({ options, arcs, tables }) {
   const set = (/** @type {string} */ name) => (/** @type {string|boolean} */ value) =>
     reread(() => (value ? (options[name] = value) : delete options[name]));
   const names = reading.sheet?.names ?? [];
   const sheets = [["", "as found"], ...names.map((name) => [name])];
   const plain = state.form.filter((option) =>
-    ["finding", "table"].includes(option.group) && !takesColumns(option) && !["sheet", "arcs"].includes(option.name)
+    ["finding", "table"].includes(option.group) && isPlain(option) && option.name !== "sheet"
   );
+  const hasSkills = Boolean(options.staff || tables.staff);
+  plain.push(...state.form.filter((option) => hasSkills && option.needs === "staff"));
+  const secondTables = state.form.filter((option) => option.group === "rules" && option.takes === "file");
   const addArcs = async (/** @type {Event} */ event) => {
     const file = target(event).files?.[0];
     const sent = file ? await toSend(file.name, file) : null;
@@ -134,6 +137,33 @@ function drawControls({ options, arcs }) {
     ...plain.map((option) => control(option, options[option.name], set(option.name))),
     make("label", {}, "No precedence", make("input", { type: "checkbox", checked: hasNoPrecedence, change: anyOrder })),
     make("label", {}, arcsLabel, make("input", { type: "file", change: addArcs })),
+    ...secondTables.map((option) => drawSecondTable(option, options[option.name] ?? "", tables[option.name])),
+  );
+}
+
+/**
+ * A sheet of the workbook, or a file of its own.
+ * @param {import("./types.js").Option} option
+ * @param {string} sheet
+ * @param {import("./types.js").SentFile|undefined} file
+ */
+function drawSecondTable({ name, label }, sheet, file) {
+  const sheets = [...new Set([...(reading.sheet?.names ?? []), sheet])].filter(Boolean);
+  const choose = (/** @type {string} */ chosen, /** @type {typeof file} */ sent = undefined) =>
+    reread(({ options, tables }) => {
+      for (const held of [options, tables]) delete held[name];
+      if (chosen) options[name] = chosen;
+      if (sent) tables[name] = sent;
+    });
+  const addFile = async (/** @type {Event} */ event) => {
+    const picked = target(event).files?.[0];
+    choose("", picked && await toSend(picked.name, picked));
+  };
+  return make(
+    "span",
+    { class: "row" },
+    make("label", {}, file ? `${label} (${file.name})` : label, make("input", { type: "file", change: addFile })),
+    sheets.length > 1 && menu(`${label}, as a sheet`, [["", "or a sheet…"], ...sheets.map((each) => [each])], sheet, choose),
   );
 }
 

@@ -37,7 +37,7 @@ export async function solve(repair) {
  * @param {number} bound
  */
 function showProgress(best, bound) {
-  const what = scenario().pace === "count" ? "cycle time" : "operators";
+  const what = state.assessment?.line.hasCycleTime ? "operators" : "cycle time";
   const found = best === null ? "No line yet" : `Best ${what} so far: ${brief(best)}`;
   byId("verdict").textContent = state.progress = `Searching… ${found}. No line can do better than ${brief(bound)}.`;
 }

@@ -7,6 +7,7 @@ from alb_ext.formats.declarations import FINDING_OPTIONS, TIME_OPTIONS, declared
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.scenarios.schema import ARC, Scenario, SwitchedOff
+from alb_ext.formats.side_tables import SIDE_OPTIONS, SideTable
 from alb_ext.formats.tables.choose import read_tables
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.base import stored_name
@@ -39,19 +40,29 @@ def _options(scenario: Scenario, overrides: ReadOptions) -> ReadOptions:
     """A form keeps what was typed into it, so blanks, and values that wait for another, are left out here."""
     declared = declared_options()
     own = {name: value for name, value in scenario.options.items() if _is_filled_in(value)}
-    for option in FINDING_OPTIONS:
-        if option.name in own:
-            raise InputError(f"a scenario holds its own table, so it takes no option {quote(option.name)}")
+    for name in (*(option.name for option in FINDING_OPTIONS), *SIDE_OPTIONS):
+        if name in own:
+            raise InputError(f"a scenario holds its own tables, so it takes no option {quote(name)}")
     if scenario.pace != "demand" or not ("demand" in own and "available" in own):
         own = {name: value for name, value in own.items() if name not in ("demand", "available")}
     if not overrides.given.keys().isdisjoint(TIME_OPTIONS):
         own = {name: value for name, value in own.items() if name not in TIME_OPTIONS}
-    given = own.keys() | overrides.given.keys()
+    if "staff" in overrides.given:
+        own.pop("staff_times", None)
+    tables = {str(name): _side_table(name, rows) for name, rows in scenario.tables.items()}
+    if "staff_times" in overrides.given:
+        tables.pop("staff", None)
+    given = own.keys() | overrides.given.keys() | tables.keys()
     own = {name: own[name] for name in own if name not in declared or declared[name].needs in ("", *given)}
     if scenario.any_order and not _has_predecessors(scenario):
         own["predecessor_column"] = "none"
     every_row = f"2..{len(scenario.rows) + 1}"
-    return ReadOptions(**{"rows": every_row, **own, **overrides.given})
+    return ReadOptions(**{"rows": every_row, **own, **tables, **overrides.given})
+
+
+def _side_table(option: str, rows: list[list[str]]) -> SideTable:
+    cells = [[cell.strip() for cell in row] for row in rows]
+    return SideTable(declared_options()[option].label, Sheet("", cells))
 
 
 def _is_filled_in(value: object) -> bool:

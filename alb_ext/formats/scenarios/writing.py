@@ -13,11 +13,13 @@ from alb_ext.formats.declarations import FINDING_OPTIONS, PACE_OPTIONS, declared
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.scenarios.schema import Scenario, Station, free_header
-from alb_ext.formats.tables.layout import OWN_COLUMNS, Layout
+from alb_ext.formats.side_tables import SideTable
+from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.vocabulary import Role
 from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
+from alb_ext.model.staffing import names_in
 
 _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
@@ -35,6 +37,7 @@ def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
     return Scenario(
         headers=list(table.columns),
         rows=[list(cells) for cells in zip(*table.columns.values(), strict=True)],
+        tables=side_tables_of(draft.layout.options) if draft.layout else {},
         separator=draft.layout.table.sheet.separator if draft.layout else "",
         options=table.options | pace | ({"time_unit": line.time_unit} if line.time_unit else {}),
         pace="demand" if "demand" in pace else "cycle",
@@ -43,10 +46,20 @@ def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
     )
 
 
+def side_tables_of(options: ReadOptions) -> dict[Any, list[list[str]]]:
+    """The cells of each second table that the options hold."""
+    tables = {name: table for name, table in options.given.items() if isinstance(table, SideTable)}
+    return {
+        name: [[_cell_text(table.cell(row, column)) for column in range(table.width)] for row in table.rows]
+        for name, table in tables.items()
+    }
+
+
 def todays_stations(line: Line) -> list[Station]:
     if (today := Arrangement.current(line)) is None:
         return []
-    return [Station(label=label, tasks=tasks) for label, tasks in zip(today.labels, today.stations, strict=True)]
+    parts = zip(today.labels, today.stations, names_in(today), strict=True)
+    return [Station(label=label, tasks=tasks, person=person) for label, tasks, person in parts]
 
 
 def number_text(value: Any) -> str:
@@ -65,6 +78,8 @@ def _plain(value: Any) -> Any:
     """An option's value, as JSON holds it."""
     if isinstance(value, Mapping):
         return {str(key): number_text(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(str, value))
     return value if isinstance(value, bool) else number_text(value)
 
 
@@ -122,7 +137,7 @@ class _FromTable(_Table):
             cells = [_cell_text(cell) for cell in table.cells(column, self._rows)]
             if predecessors[:1] == [column]:
                 self.options["predecessor_column"] = self.add(header or "Predecessors", _predecessors(self._line))
-            elif column not in replaced and header not in OWN_COLUMNS and (header or any(cells)):
+            elif column not in replaced and header not in layout.own_columns and (header or any(cells)):
                 cells = list(self._line.tasks) if column == layout.ids.column else cells
                 self._header_of[column] = self.add(header or f"Column {letter(column)}", cells)
         if not predecessors:
@@ -132,13 +147,14 @@ class _FromTable(_Table):
         """The user's own, with each column by its header."""
         layout, declared = self._layout, declared_options()
         for name, value in layout.options.given.items():
-            if declared[name] in FINDING_OPTIONS or name in self.options:
+            if declared[name] in FINDING_OPTIONS or name in self.options or isinstance(value, SideTable):
                 continue
             if name in layout.rules.by_option:
                 named = {
                     self._header(column): _plain(number) for column, number in layout.rules.by_option[name].items()
                 }
-                self.options[name] = named if declared[name].takes is Takes.NUMBER_BY_COLUMN else next(iter(named))
+                by_kind = {Takes.NUMBER_BY_COLUMN: named, Takes.COLUMNS: list(named)}
+                self.options[name] = by_kind.get(declared[name].takes, next(iter(named)))
             elif not declared[name].takes_columns or value == "none":
                 self.options[name] = _plain(value)
 
@@ -164,7 +180,7 @@ class _FromTable(_Table):
             self.options["model"] = dict(zip(headers, map(_plain, layout.options.model.values()), strict=True))
         elif layout.times.kind == "observations":
             self.options["observations"] = headers
-        else:
+        elif layout.times.kind != "people":
             self.options["time_column"] = headers if len(headers) > 1 else headers[0]
 
     def _header(self, column: int) -> str:

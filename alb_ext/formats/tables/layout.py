@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from alb_ext.formats.durations import is_time
-from alb_ext.formats.line_table import NOTES_HEADER, OPTIONS_HEADER
+from alb_ext.formats.line_table import CREW, NOTES_HEADER, OPTIONS_HEADER, PERSON, START, UNITS
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, Ids, find_links
 from alb_ext.formats.tables.matrix import own_matrix
@@ -31,6 +31,7 @@ _TIME_WORDS = {
     "people": "people's times",
 }
 OWN_COLUMNS = ("format version", OPTIONS_HEADER, NOTES_HEADER)
+_OF_A_BALANCE = (PERSON, UNITS, CREW, START)  # these are alb's own only beside its options
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,12 @@ class Layout:
         return next((cell for cell in timed if cell.strip("0.,")), timed[0]) if timed else cells[0]
 
     @property
+    def own_columns(self) -> list[str]:
+        headers = self.table.headers
+        is_a_balance = OPTIONS_HEADER in headers and "format version" in headers
+        return [name for name in (*OWN_COLUMNS, *(_OF_A_BALANCE if is_a_balance else ())) if name in headers]
+
+    @property
     def uses(self) -> list[tuple[int, str]]:
         """Each column that is used, and as what."""
         uses: list[tuple[int | None, str]] = [(None if self.ids.column == ROW_ORDER else self.ids.column, "ids")]
@@ -72,9 +79,7 @@ class Layout:
         uses += [
             (self.table.headers.index(name), "set-ups by pair") for name in SETUP_HEADERS if name in self.table.headers
         ]
-        uses += [
-            (self.table.headers.index(name), "alb's own record") for name in OWN_COLUMNS if name in self.table.headers
-        ]
+        uses += [(self.table.headers.index(name), "alb's own record") for name in self.own_columns]
         return [(column, use) for column, use in uses if column is not None]
 
     @property

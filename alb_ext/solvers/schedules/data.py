@@ -28,13 +28,12 @@ from alb_ext.model.constraints import (
 from alb_ext.model.line import Line
 from alb_ext.model.scheduling import Schedule
 from alb_ext.model.view import LineView
-from alb_ext.solvers.schedules.least_setups import least_setups
+from alb_ext.solvers.schedules.least_setups import keeps_triangle_inequality, least_setups
 from alb_ext.solvers.stationwise.contents import StationRules
 from alb_ext.solvers.stationwise.engine import Data, Plan, Stations
 
 Matrix = NDArray[np.int64]
 MOST_CLASSES = 3000  # of tasks that differ in their set-ups
-_MOST_CHECKED_CLASSES = 400
 _OF_SCHEDULES = (SideBySide, KindChange, PairSetups, StationLimit)
 # Taking a task out of a station breaks none of these.
 _ON_STATIONS = (AllowedPlaces, SameStation, DifferentStations, DistinctLimit, SumLimit, ParallelOperators)
@@ -88,18 +87,7 @@ class ScheduleData(Data):
 
     @cached_property
     def may_drop_tasks(self) -> bool:
-        """Whether taking a task out of an operator's work never delays the rest: the triangle inequality."""
-        forward, back = self.forward, self.back
-        shortest = np.full(len(forward), np.iinfo(np.int64).max)
-        np.minimum.at(shortest, self.class_of, self.times)
-        if max(forward.max(), back.max()) <= shortest.min():
-            return True
-        return len(forward) <= _MOST_CHECKED_CLASSES and all(
-            (forward <= forward[:, [via]] + time + forward[via]).all()
-            and (back <= forward[:, [via]] + time + back[via]).all()
-            and (back <= back[:, [via]] + time + forward[via]).all()
-            for via, time in enumerate(shortest.tolist())
-        )
+        return keeps_triangle_inequality(self)
 
     def least_operators(self, cycle: int) -> int:
         """All the work, and that of each side by itself."""

@@ -37,7 +37,8 @@ class ScheduleEngine(Engine):
 
     @property
     def has_ties(self) -> bool:
-        return self.data.operator_count > 1
+        """At a given cycle time, lone operators are as many as their stations."""
+        return self.data.operator_count > 1 or self.line.cycle_time is None
 
     def least_tie(self, cycle: int, least_operators: int) -> int:
         return least_stations(self.data, cycle, least_operators)

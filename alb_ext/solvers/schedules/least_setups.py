@@ -13,16 +13,20 @@ if TYPE_CHECKING:
 Times = NDArray[np.int64]
 _NEVER = 1 << 60
 _MOST_TASKS = 3000
+_MOST_COMPARED = 400  # tasks, or classes of them, of which every three are compared
 
 
 def _applies(data: ScheduleData) -> bool:
     return data.operator_count == 1 and len(data.times) <= _MOST_TASKS and bool(data.forward.any() or data.back.any())
 
 
+def _leads_to(data: ScheduleData) -> NDArray[np.bool_]:
+    return np.unpackbits(data.graph.followers().view(np.uint8), axis=1, bitorder="little")[:, : len(data.times)] > 0
+
+
 def _possible_setups(data: ScheduleData) -> tuple[Times, Times]:
     """From each task to each other, forwards and on the return. What precedence rules out is _NEVER."""
-    size = len(data.times)
-    leads_to = np.unpackbits(data.graph.followers().view(np.uint8), axis=1, bitorder="little")[:, :size] > 0
+    size, leads_to = len(data.times), _leads_to(data)
     through_another = np.zeros_like(leads_to)
     for before, after in data.line.arcs:
         through_another[before] |= leads_to[after]
@@ -48,6 +52,25 @@ def least_setups(data: ScheduleData, cycle: int | None = None) -> tuple[Times, T
     return before, np.minimum((least - before).min(axis=1), room - before)
 
 
+def keeps_triangle_inequality(data: ScheduleData) -> bool:
+    """Whether taking a task out of an operator's work never delays the rest. If in doubt, no."""
+    forward, back = data.forward, data.back
+    shortest = np.full(len(forward), _NEVER)
+    np.minimum.at(shortest, data.class_of, data.times)
+    if max(forward.max(), back.max()) <= shortest.min():
+        return True
+    forward_leg, back_leg = forward, back
+    if _applies(data) and len(data.times) <= _MOST_COMPARED:  # only orders that precedence allows are of concern
+        by_task, shortest = np.ix_(data.class_of, data.class_of), data.times
+        forward, back, (forward_leg, back_leg) = forward[by_task], back[by_task], _possible_setups(data)
+    return len(forward) <= _MOST_COMPARED and all(
+        (forward <= forward_leg[:, [via]] + time + forward_leg[via]).all()
+        and (back <= forward_leg[:, [via]] + time + back_leg[via]).all()
+        and (back <= back_leg[:, [via]] + time + forward_leg[via]).all()
+        for via, time in enumerate(shortest.tolist())
+    )
+
+
 def stations_for_long_tasks(data: ScheduleData, cycle: int) -> int:
     """No three tasks of over a third of the cycle share a station, and two only if their set-ups fit too."""
     long = np.flatnonzero(data.times > cycle // 3)
@@ -56,10 +79,10 @@ def stations_for_long_tasks(data: ScheduleData, cycle: int) -> int:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    # With the triangle inequality, no tasks between the two can shorten their round trip.
+    # With the triangle inequality, no other tasks at the station can shorten the round trip of the two.
     pairs, times = np.ix_(data.class_of[long], data.class_of[long]), data.times[long]
     round_trip = times[:, None] + times + data.forward[pairs] + data.back[pairs].T
-    fit = ((round_trip <= cycle) | (round_trip.T <= cycle)) & ~np.eye(len(long), dtype=bool)
+    fit = (round_trip <= cycle) & ~_leads_to(data)[np.ix_(long, long)].T & ~np.eye(len(long), dtype=bool)
     # Each station with two gives two pairs of this matching, one either way.
-    matched = int((maximum_bipartite_matching(csr_array(fit)) >= 0).sum())
+    matched = int((maximum_bipartite_matching(csr_array(fit | fit.T)) >= 0).sum())
     return len(long) - matched // 2

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 WIDEST = 1 << 22
 SAMPLES = (6, 12, 24)  # schedules for each state; a beam draws one of these
-WASTE_PRICES = (6, 30, 100)  # the most that waiting and set-ups count against a task, beside its weight; likewise
-NOISE = 2.0  # the most that chance adds to a task's appeal, as a share of its weight
+WASTE_PRICES = (10, 30, 50)  # the most that waiting and set-ups count against a task, beside its weight; likewise
+NOISE = 3.0  # the most that chance adds to a task's appeal, as a share of its weight
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
 WINDOW_TASKS = (15, 70)  # the least and the most
 WINDOW_WIDTHS = (2, 4, 8)
-WINDOW_SHARE = 1.0  # the work that windows get, beside that of the beams
+WINDOW_SHARE = 2.0  # the work that windows get, beside that of the beams
 LONG_TASK_BONUS = 0.5  # the most that a task of a whole cycle weighs above its time, as a share of it
-FOLLOWER_BONUS = 0.3  # likewise for one that every other task follows
+FOLLOWER_BONUS = 0.6  # likewise for one that every other task follows
 STATION_PRICE = 0.6  # the most that a station costs in cycles, where their number is limited
 URGENCY = 2.0  # the most that a task which is due at once weighs above its time
 EXACT_WORK = 100_000  # for the exact search at the least effort

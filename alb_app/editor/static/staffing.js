@@ -1,0 +1,107 @@
+// People at stations, and the chosen task's operator and units.
+
+import { byId, fill, make, menu, target } from "./dom.js";
+import { change, scenario, state } from "./store.js";
+
+/**
+ * Whoever stood there takes the other's place.
+ * @param {string} name
+ * @param {number} at
+ */
+function stand(name, at) {
+  if (!scenario().stations[at] || scenario().stations[at].person === name) return;
+  change(({ stations }) => {
+    const left = stations.find((station) => name && station.person === name);
+    if (left) left.person = stations[at].person;
+    stations[at].person = name;
+  });
+}
+
+/** @param {string} name */
+const drawChip = (name) => make("span", { class: "person", "data-person": name, title: "Drag to a station" }, name);
+
+/**
+ * @param {number} at
+ * @param {string} label
+ * @param {string} person
+ * @param {string[]} present
+ */
+export function drawPerson(at, label, person, present) {
+  const names = [["", "Nobody"], ...[...new Set([...present, person])].filter(Boolean).map((name) => [name])];
+  const choice = menu(`Person at station ${label}`, names, person, (name) => stand(name, at));
+  return make("div", { class: "post" }, person ? drawChip(person) : make("span", {}, "nobody"), choice);
+}
+
+/**
+ * The station keeps so many units, and the next one takes the rest.
+ * @param {number} at
+ * @param {number} units
+ * @param {number} bundle
+ */
+function share(at, units, bundle) {
+  const id = state.chosen;
+  if (!Number.isInteger(units) || units < 1 || units > bundle) return state.redraw();
+  change(({ stations }) => {
+    for (const station of stations.slice(at + 1)) station.tasks = station.tasks.filter((each) => each !== id);
+    if (units === bundle) return;
+    stations[at + 1] ??= { label: "", tasks: [], operators: null };
+    const [own, next] = [stations[at], stations[at + 1]];
+    next.tasks.unshift(id);
+    own.shares = { ...own.shares, [id]: units };
+    next.shares = { ...next.shares, [id]: bundle - units };
+  });
+}
+
+/**
+ * @param {import("./types.js").Assessment} found
+ * @param {number} at the chosen task's station
+ */
+export function drawStaffing({ line, stations }, at) {
+  const standing = new Set(stations.map((station) => station.person));
+  const spare = line.people.filter(({ name, isPresent }) => isPresent && !standing.has(name));
+  fill(byId("bench"), [spare.length > 0 && "At no station: ", ...spare.map(({ name }) => drawChip(name))]);
+  const [station, id] = [stations[at], state.chosen];
+  if (!station) return fill(byId("staffing"), []);
+  const handTo = (/** @type {string} */ name) =>
+    change((own) => (own.stations[at].crews = { ...station.crews, [id]: [name] }));
+  const operators = line.laneNames.map((name) => [name, `Operator ${name}`]);
+  const units = {
+    type: "number",
+    min: 1,
+    max: line.bundle,
+    value: station.shares?.[id] ?? line.bundle,
+    title: "The next station takes the rest",
+    "data-key": "units",
+    change: (/** @type {Event} */ event) => share(at, Number(target(event).value), line.bundle),
+  };
+  fill(byId("staffing"), [
+    operators.length > 1 && menu("Operator of the chosen task", operators, station.crews?.[id]?.[0] ?? "", handTo),
+    line.bundle > 1 && make("label", {}, "Units here ", make("input", units)),
+  ]);
+}
+
+/** @param {PointerEvent} start */
+function press(start) {
+  const name = target(start).closest(".person")?.getAttribute("data-person");
+  if (!name || start.button) return;
+  const [listening, ghost] = [new AbortController(), make("div", { id: "ghost", hidden: true }, name)];
+  const options = { signal: listening.signal };
+  document.body.append(ghost);
+  addEventListener("pointermove", ({ clientX, clientY }) => {
+    ghost.hidden = false;
+    Object.assign(ghost.style, { left: `${clientX + 12}px`, top: `${clientY + 16}px` });
+  }, options);
+  const end = (/** @type {Event} */ event) => {
+    if (event instanceof KeyboardEvent && event.key !== "Escape") return;
+    listening.abort();
+    ghost.remove();
+    if (!(event instanceof PointerEvent) || event.type !== "pointerup") return;
+    const station = document.elementFromPoint(event.clientX, event.clientY)?.closest(".station");
+    if (station) stand(name, Number(station.getAttribute("data-station")));
+  };
+  for (const type of ["pointerup", "pointercancel", "keydown"]) addEventListener(type, end, options);
+}
+
+export function setUpStaffing() {
+  byId("line").addEventListener("pointerdown", press);
+}
