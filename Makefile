@@ -7,7 +7,7 @@ COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'
 CORE_TESTS := tests/alb_ext/model tests/alb_ext/solvers
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
-.PHONY: demo build test audit lint sanitize fuzz installs slurm rays old-sqlite aws lock clean
+.PHONY: demo build test audit lint sanitize fuzz installs wheels windows docs slurm rays old-sqlite aws lock clean
 
 demo: build
 	$(BIN)/alb study demo --out results/demo
@@ -46,6 +46,19 @@ fuzz: build .venv/.test-tools
 installs: .venv/.test-tools
 	.ci/installs sdist sdist-wheel git
 
+# These two need micromamba. `windows` also needs root and strace, as those below do.
+wheels: .venv/.wheels-tools
+	tests/outside/wheels linux windows
+
+windows: .venv/.wheels-tools
+	tests/outside/wheels windows
+	tests/outside/windows
+
+# The manual as a site, in site/.
+docs: build .venv/.docs-tools
+	$(BIN)/python docs/make_reference.py
+	$(BIN)/mkdocs build --strict
+
 # The first three need root, for a network namespace that has loopback alone, and strace. Slurm needs slurm-wlm.
 slurm: build .venv/.test-tools
 	tests/outside/isolated tests/outside/slurm
@@ -61,7 +74,7 @@ old-sqlite: build .venv/.test-tools
 
 lock: .venv/.test-tools
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--extra test --extra cluster --output-file requirements.lock pyproject.toml
+		--extra test --extra cluster --extra docs --extra wheels --output-file requirements.lock pyproject.toml
 
 clean:
 	rm -rf build dist *.egg-info .venv/.built
@@ -81,6 +94,6 @@ $(BIN)/uv:
 	$(BIN)/python -m compileall -q alb_ext alb_ray alb_app
 	touch $@
 
-.venv/.test-tools: .venv/.installed
-	ALB_COMPILE=0 $(PIP) --no-build-isolation --editable '.[test]'
+.venv/.%-tools: .venv/.installed
+	ALB_COMPILE=0 $(PIP) --no-build-isolation --editable '.[$*]'
 	touch $@

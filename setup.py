@@ -2,18 +2,26 @@
 
 ALB_SANITIZE=1 turns on bounds checks and the address and undefined-behaviour sanitizers. ALB_COMPILE=0 compiles
 nothing: the Makefile installs that way, and then builds in place, which redoes only what has changed.
+
+The kernels use GCC's vector extensions, which MSVC lacks. So for Windows they are built with the Clang in the package
+ziglang. To do that from another system, set ALB_WINDOWS_PYTHON to the folder of a Python for Windows.
 """
 
+import hashlib
 import multiprocessing
 import os
+import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SANITIZE = os.environ.get("ALB_SANITIZE") == "1"
-TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+WINDOWS_PYTHON = os.environ.get("ALB_WINDOWS_PYTHON") or (sys.base_prefix if sys.platform == "win32" else "")
+TARGET = "x86_64" if WINDOWS_PYTHON else os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
 
 # A fused multiply-add rounds once instead of twice, so allowing it would make results depend on the processor.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
@@ -45,6 +53,7 @@ DIRECTIVES = {
 
 # Cython writes its memoryview support here once. In every module, it would more than double the time of a build.
 RUNTIME = Path("alb_ext/kernel/_runtime.c")
+STAMP = Path("alb_ext/kernel/_build.pyx")
 
 
 def module_name(source: Path) -> str:
@@ -56,7 +65,22 @@ def flags_of(module: str) -> list[str]:
     return FLAGS + X86_FLAGS.get(module, []) + unrolling
 
 
+def compiled_sources() -> list[Path]:
+    found = (path for path in Path("alb_ext").rglob("*") if path.suffix in (".pyx", ".pxd", ".pxi", ".h"))
+    return sorted(found, key=Path.as_posix)
+
+
+def stamp() -> Extension:
+    """The module by which a study's workers tell whether they run the same compiled code."""
+    sources = compiled_sources()
+    digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
+    flags = [f"-DALB_SOURCES=x{digest[:16]}"]
+    return Extension(module_name(STAMP), [str(STAMP)], depends=list(map(str, sources)), extra_compile_args=flags)
+
+
 def extension(source: Path) -> Extension:
+    if source == STAMP:
+        return stamp()
     return Extension(
         module_name(source),
         [str(source)],
@@ -74,6 +98,37 @@ def sources() -> list[Path]:
     return [RUNTIME, *(path for path in found if "x86_64" in TARGET or path.stem not in X86_FLAGS)]
 
 
+class BuildWithZig(build_ext):
+    """Each module is one C file, so one command compiles and links it."""
+
+    def get_ext_filename(self, fullname: str) -> str:
+        return os.path.join(*fullname.split(".")) + ".pyd"
+
+    def build_extension(self, ext: Extension) -> None:
+        target = Path(self.get_ext_fullpath(ext.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        library = max(Path(WINDOWS_PYTHON, "libs").glob("python3*.lib"), key=lambda path: len(path.name))
+        includes = [f"-I{folder}" for folder in (*ext.include_dirs, Path(WINDOWS_PYTHON, "include"))]
+        compiler = [
+            sys.executable,
+            "-m",
+            "ziglang",
+            "cc",
+            "-target",
+            "x86_64-windows-gnu",
+            "-DMS_WIN64",
+            "-DNDEBUG",
+            "-w",
+        ]
+        built = Path(self.build_temp, f"{ext.name}.obj")
+        built.parent.mkdir(parents=True, exist_ok=True)
+        # Linking is a step apart, or zig would build its own runtime anew for each set of processor flags.
+        subprocess.run([*compiler, *ext.extra_compile_args, *includes, "-c", *ext.sources, "-o", built], check=True)
+        linked = built.with_suffix(".dll")  # here, since zig leaves other files beside it
+        subprocess.run([*compiler, "-O2", "-s", "-shared", built, library, "-o", linked], check=True)
+        linked.replace(target)
+
+
 if __name__ == "__main__":  # benchmarks/stages.py reads the flags from here
     setup(
         ext_modules=cythonize(
@@ -83,5 +138,6 @@ if __name__ == "__main__":  # benchmarks/stages.py reads the flags from here
             nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others rerun the caller
             compiler_directives=DIRECTIVES,
         ),
+        cmdclass={"build_ext": BuildWithZig} if WINDOWS_PYTHON else {},
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

@@ -3,7 +3,7 @@
 from alb_ext.base.arguments import choice, real, whole
 from alb_ext.base.errors import InternalError, quote
 from alb_ext.base.faults import Code, Fault, Place, Remedy, as_fault
-from alb_ext.base.files import replacing, write_text
+from alb_ext.base.files import replacing, user_folder, write_text
 from alb_ext.base.options import Option, Takes, flag
 from alb_ext.base.text import guard_formula, printable
 from alb_ext.base.times import Time, exact_text, show
@@ -32,6 +32,7 @@ from alb_ext.formats.side_tables import SIDE_OPTIONS, with_side_tables
 from alb_ext.formats.source import load as load_file
 from alb_ext.formats.source import sheets_in, source_of
 from alb_ext.formats.tables.references import Index
+from alb_ext.kernel._build import BUILT_FROM
 from alb_ext.model.arguments import keywords_of
 from alb_ext.model.arrangement import Arrangement, shortest_cycle
 from alb_ext.model.balance import arrangement_of, from_arrangement

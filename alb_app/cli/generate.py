@@ -23,6 +23,6 @@ def generate(
     line = alb_ext.generate(tasks, order_strength, times, cycle_time=cycle_time, seed=seed, rules=rules)
     text = to_alb(line) if rules is None else to_csv(line)
     if out is None:
-        print(text, end="")
+        click.echo(text.encode(), nl=False)  # as bytes, or Windows would turn each CSV line's ending into two
     else:
         write_text(out, text)

@@ -1,6 +1,7 @@
 """The routes. They are private: only the page calls them."""
 
 import asyncio
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import asdict
@@ -183,5 +184,6 @@ def make_app(start: Start) -> FastAPI:
             app.post(f"/{name}", response_model=None)(getattr(routes, name))
     for kind in (InputError, OSError):
         app.add_exception_handler(kind, _refuse)
+    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may call it plain text, which no browser runs
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app

@@ -4,7 +4,6 @@ A project is a folder, with a project file for each state: projects/<id>/<revisi
 state, as <id>.json. That counts as revision 0, and is never written to.
 """
 
-import os
 import secrets
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +13,7 @@ from filelock import FileLock
 
 from alb_ext import InputError
 from alb_ext.scenario_toolkit import Project, parse_project
-from alb_ext.toolkit import write_text
+from alb_ext.toolkit import user_folder, write_text
 
 ID_PATTERN = r"^[0-9a-f]{16}$"
 _RECENT_STATES = 30  # are all kept
@@ -28,7 +27,7 @@ def new_id() -> str:
 
 class Work:
     def __init__(self) -> None:
-        self._home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "alb"
+        self._home = user_folder("XDG_STATE_HOME", ".local/state")
 
     def load(self, name: str, revision: int | None = None) -> dict[str, Any] | None:
         """The newest state, or an earlier one. Either way, the next change is kept after the newest."""

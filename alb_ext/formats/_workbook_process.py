@@ -8,7 +8,6 @@ import contextlib
 import io
 import pickle
 import re
-import resource
 import sys
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -20,6 +19,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 Place = tuple[str, int, int]  # sheet, row and column
 _MEMORY = 400_000_000
+_EXTENDED_LIMITS, _LIMITS_PROCESS_MEMORY = 9, 0x100  # Windows' own numbers
 _LINKS = "xl/_rels/workbook.xml.rels"
 # An error value, or a formula that no spreadsheet has calculated yet. The reader shows both as empty cells.
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^<>]{0,200}t="e"[^<>]{0,200})>')
@@ -106,8 +106,24 @@ def read(data: bytes, most_rows: int, most_columns: int, most_cells: int) -> Any
     return [(*sheet, unreadable.get(sheet[0], [])) for sheet in sheets]
 
 
+def cap_memory() -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        # A job object holds the cap. Its JOBOBJECT_EXTENDED_LIMIT_INFORMATION is 18 words long.
+        kernel, limits = ctypes.windll.kernel32, (ctypes.c_uint64 * 18)()
+        limits[2], limits[14] = _LIMITS_PROCESS_MEMORY, _MEMORY
+        job, this_process = ctypes.c_void_p(kernel.CreateJobObjectW(None, None)), ctypes.c_void_p(-1)
+        kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, ctypes.sizeof(limits))
+        kernel.AssignProcessToJobObject(job, this_process)
+    else:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+
+
 if __name__ == "__main__":
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
-        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+    cap_memory()
     pickle.dump(read(sys.stdin.buffer.read(), *map(int, sys.argv[1:])), sys.stdout.buffer)

@@ -4,16 +4,13 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cdef int64_t WORK_BETWEEN_CHECKS = 20000
 cdef double SECONDS_BETWEEN_POLLS = 0.02
 
 
-cdef double now() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec + 1e-9 * time.tv_nsec
+cdef extern from "clock.h":
+    double now "alb_seconds"() noexcept nogil
 
 
 @cython.final

@@ -6,14 +6,14 @@ import re
 from pathlib import Path
 
 from alb_ext import InputError
-from alb_ext.toolkit import quote
+from alb_ext.toolkit import quote, user_folder
 from alb_ray.data.sets import set_of
 
 _SUFFIXES = {".alb", ".in2", ".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("ALB_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "alb")
+    return Path(os.environ.get("ALB_CACHE") or user_folder("XDG_CACHE_HOME", ".cache"))
 
 
 def find_files(pattern: str, folder: Path | None, data: Path | None, count: int | None = None) -> list[Path]:

@@ -82,7 +82,9 @@ def _write_log(frame: pd.DataFrame, column: str, path: Path) -> None:
 
 
 def _file_name(name: str) -> str:
-    return re.sub(r"[^\w=.-]+", "-", name).lstrip(".")[:70]
+    """One that Windows takes too, which keeps some names for its devices."""
+    plain = re.sub(r"[^\w=.-]+", "-", name).lstrip(".")[:70]
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1-", plain)
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

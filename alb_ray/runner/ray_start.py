@@ -42,6 +42,7 @@ def loopback_environment(home: Path) -> dict[str, str]:
         **_ALWAYS,
         **_LOOPBACK_ONLY,
         "HOME": str(home),
+        **({"USERPROFILE": str(home)} if sys.platform == "win32" else {}),  # where Windows has the home
         "PYTHONUSERBASE": site.getuserbase(),  # packages installed with --user are found through the real home
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
@@ -107,7 +108,7 @@ def _started(cpus: int) -> Iterator[None]:
 
 def _socket_folder() -> str:
     folder = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
-    return folder if len(os.fsencode(folder)) <= _LONGEST_FOLDER else "/tmp"
+    return folder if len(os.fsencode(folder)) <= _LONGEST_FOLDER or sys.platform == "win32" else "/tmp"
 
 
 def _start_with_retries(cpus: int) -> None:
@@ -121,16 +122,21 @@ def _start_with_retries(cpus: int) -> None:
         except Exception as error:
             ray.shutdown()
             if attempt == START_ATTEMPTS or not re.search(r"(?i)timed out|timeout|failed to connect", str(error)):
-                raise StudyError(
-                    f"Ray could not be started: {error}\n--executor threads gives the same results without Ray"
-                ) from None
+                raise _not_started(error) from None
+
+
+def _not_started(error: Exception) -> StudyError:
+    return StudyError(f"Ray could not be started: {error}\n--executor threads gives the same results without Ray")
 
 
 @contextmanager
 def _local_settings() -> Iterator[None]:
     """Ray reads its variables once, at import. If that has been already, only its private names can change them."""
     was_imported = "ray" in sys.modules
-    import ray
+    try:
+        import ray
+    except (ImportError, OSError) as error:
+        raise _not_started(error) from None
 
     constants: Any = sys.modules.get("ray._private.ray_constants")
     before = getattr(constants, "ENABLE_RAY_CLUSTER", None)

@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Event
 
 from alb_ext import InputError, __version__
-from alb_ext.toolkit import METHODS
+from alb_ext.toolkit import BUILT_FROM, METHODS
 from alb_ray.records import Failure, Outcome, Run, Segment
 from alb_ray.runner.one_run import perform
 from alb_ray.runner.output import MOST_CHARACTERS, Printed, keeping
@@ -27,9 +27,9 @@ def versions() -> dict[str, str]:
 
 @cache
 def _code_hash() -> str:
-    """Two releases may have one version number."""
-    digest, root = hashlib.sha256(), Path(__file__).parents[2]
-    for path in sorted([*root.glob("alb_ext/**/*.py"), *root.glob("alb_ray/**/*.py")]):
+    """Of the Python files, and of the sources that the compiled modules were built from."""
+    digest, root = hashlib.sha256(BUILT_FROM.encode()), Path(__file__).parents[2]
+    for path in sorted([*root.glob("alb_ext/**/*.py"), *root.glob("alb_ray/**/*.py")], key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

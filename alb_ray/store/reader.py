@@ -1,10 +1,10 @@
 """Reading a study's file, whether or not a driver is writing it."""
 
-import fcntl
 import json
 import os
 import shutil
 import sqlite3
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -12,8 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from alb_ext import InputError
 from alb_ray.store import schema
+
+if sys.platform != "win32":
+    import fcntl
 
 _SQLITE_READ_LOCK = 510, 0x40000002  # the length and the start of the bytes that its readers lock
 
@@ -55,8 +60,9 @@ def _openable(path: Path) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory() as folder:
         with path.open("rb") as file, Path(folder, path.name).open("wb") as copy:
-            with suppress(OSError):  # some file systems have no locks
-                fcntl.lockf(file, fcntl.LOCK_SH, *_SQLITE_READ_LOCK)  # so that no driver commits meanwhile
+            if sys.platform != "win32":
+                with suppress(OSError):  # some file systems have no locks
+                    fcntl.lockf(file, fcntl.LOCK_SH, *_SQLITE_READ_LOCK)  # so that no driver commits meanwhile
             for each in journals:
                 with suppress(FileNotFoundError):  # a driver has just committed
                     shutil.copyfile(each, Path(folder, each.name))
@@ -101,6 +107,12 @@ def status(connection: sqlite3.Connection, folder: Path) -> Status:
 
 
 def _is_locked(folder: Path) -> bool:
+    if sys.platform == "win32":  # it has no shared lock, so the driver's own is tried for an instant
+        try:
+            with FileLock(folder / schema.LOCK_NAME, timeout=0):
+                return False
+        except OSError as error:
+            return isinstance(error, Timeout) and os.access(folder, os.W_OK)
     try:
         with (folder / schema.LOCK_NAME).open("rb") as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

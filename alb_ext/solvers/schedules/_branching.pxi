@@ -10,7 +10,7 @@
 #   a later station, and taking it out there only lets the others start sooner, so long as set-ups keep the triangle
 #   inequality. Where they do not, or where the task has a group, this rule is not used.
 # - With one operator, two orders of the same tasks with the same first and last have the same futures, and only the
-#   shorter goes on.
+#   shorter goes on. That holds too if the shorter was met at an earlier station, since it leaves more stations.
 
 cdef struct Seen:
     int64_t stamp, end
@@ -30,12 +30,16 @@ cdef class BranchAndBound(Layers):
         self.work = data.crews * (data.times + before + after)
         self.least_before, self.least_after = (after, before) if setting.from_back else (before, after)
         self.wants_maximal, self.has_instants = data.may_drop_tasks, data.times.min() == 0
-        rows = min(max(setting.work_limit >> 8, 16), setting.memory // (64 * (self.words + 3)) + 1)
+        rows = min(max(setting.work_limit >> 7, 16), setting.memory // (64 * (self.words + 3)) + 1)
         self.seen = np.zeros((rows if data.operator_count == 1 else 1, self.words + 3), np.int64)
         self.work_limit = setting.work_limit
 
     def is_complete(self):
         return self.budget.work <= self.work_limit
+
+    def depth(self):
+        """The count of operators that it has got to."""
+        return self.operators
 
     cdef bint is_over(self) noexcept nogil:
         if self.finish != NO_TRAIL or self.budget.work > self.work_limit:
@@ -48,10 +52,7 @@ cdef class BranchAndBound(Layers):
         if spare < 4e18:
             self.spare = (self.most_operators - self.operators) * self.cycle - self.parent.amount
         # Without rules on a station, what follows depends on the tasks that are left, and not on the state.
-        if self.contents.has_limits or self.contents.has_places:
-            self.stamp += 1
-        else:
-            self.stamp = self.operators + 1
+        self.stamp += self.contents.has_limits or self.contents.has_places or self.stamp == 0
         self.extend(0, 0, 0, -1)
 
     cdef void extend(self, int64_t work, int64_t waste, int64_t latest_start, int latest_task) noexcept nogil:

@@ -33,6 +33,7 @@ class ScheduleEngine(Engine):
         self._beams = Beams(self.data, self._memory)
         self._relaxations: dict[int, Relaxation] = {}
         self._walker: Plan | None = None  # where the windows have got to; it is as good as the best, and may differ
+        self._depths = [0, 0]  # how far the last exact search got, from the front and from the back
         self._exact_work: dict[Probe, int] = {}  # that has not been enough for each question
 
     @property
@@ -137,6 +138,8 @@ class ScheduleEngine(Engine):
             return False
         self._exact_work[question] = work
         ends = [False] if self.data.rules.has_places else [False, True]
+        if probe.effort > tuning.EFFORT_FROM_BOTH_ENDS and self.clock.threads == 1:
+            ends, work = [max(ends, key=self._depths.__getitem__)], 2 * work
         for stations, is_complete in self.clock.run(
             partial(self._search, probe, work, from_back) for from_back in ends
         ):
@@ -158,6 +161,8 @@ class ScheduleEngine(Engine):
         )
         search = BranchAndBound(self.data, setting)
         stations, is_whole = search.run(np.arange(self.data.graph.size, dtype=np.intc), budget)
+        if not probe.seeks_proof:
+            self._depths[from_back] = search.depth()
         return (turned(stations) if stations and from_back else stations), is_whole and search.is_complete()
 
     # Why there is no balance

@@ -1,0 +1,1 @@
+BUILT_FROM: str

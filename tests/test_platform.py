@@ -1,0 +1,140 @@
+"""What differs between operating systems and processors. `make windows` runs these under Wine too."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import types
+from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+
+import alb_ext
+from alb_ext.base.files import write_text
+from alb_ext.formats import workbook
+from alb_ext.model.staffed_families import FAMILIES
+from alb_ext.solvers.metaheuristics import swarm
+from alb_ray.report.export import _file_name
+from alb_ray.store.reader import _is_locked
+from alb_ray.store.writer import locked
+from tests.commands import ALB, alb
+from tests.editors import editor
+
+PINS = Path(__file__).with_name("stored") / "seeded-staffed.json"
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="it is about Windows")
+
+
+def staffed_outcomes():
+    limits = {"auto": {"work_limit": 3}} | {
+        method: {"evaluations": 900} for method in ("fss-sar", "fss-guided", "ga", "aco")
+    }
+    found = {}
+    for family in FAMILIES:
+        for method, limit in limits.items():
+            result = alb_ext.solve(alb_ext.generate(30, 0.5, rules=family), method, seed=1, **limit)
+            found[f"{family} {method}"] = (
+                result.status if result.status == "unknown" else " ".join(result.balance.sequence)
+            )
+    return found
+
+
+def test_people_and_schedules_give_their_pinned_results():
+    assert staffed_outcomes() == json.loads(PINS.read_text())
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="it is about x86")
+def test_avx2_is_found_where_numpy_finds_it():
+    from numpy._core._multiarray_umath import __cpu_features__ as features
+
+    assert ("avx2" in alb_ext.vector_paths()) == features["AVX2"]
+
+
+@pytest.mark.skipif(len(alb_ext.vector_paths()) < 2, reason="there is only the baseline")
+def test_a_vector_path_that_goes_wrong_gives_way(monkeypatch):
+    fastest, slower = alb_ext.vector_paths()[:2]
+    right = swarm.kernels(fastest)
+    assert right.__name__.endswith(fastest)
+    wrong = types.SimpleNamespace(**vars(right))
+    wrong.ParticleSwarm = lambda objective, parameters, seed: right.ParticleSwarm(objective, parameters, seed + 1)
+    monkeypatch.setitem(sys.modules, right.__name__, wrong)
+    swarm._checked.cache_clear()
+    try:
+        with pytest.warns(UserWarning, match=f"so alb uses {slower}"):
+            assert swarm.kernels().__name__.endswith(slower)
+    finally:
+        swarm._checked.cache_clear()
+
+
+def test_every_format_is_written_under_a_name_in_any_script(tmp_path):
+    paths = [tmp_path / f"línea 라인.{suffix}" for suffix in ("html", "xlsx", "csv", "json", "svg", "png", "pdf")]
+    alb("solve", "example-team", *(word for path in paths for word in ("--out", path)), errors="replace")
+    assert all(path.stat().st_size for path in paths)
+    assert "keeps every rule" in alb("check", paths[1], paths[3], errors="replace").stdout
+
+
+def test_a_console_that_lacks_a_letter_still_gets_the_answer(tmp_path):
+    (path := tmp_path / "tasks.csv").write_text("Task,Time,Predecessors\n조립,3,\n검사,4,조립\n", encoding="utf-8")
+    done = alb("solve", path, "--cycle-time", 7, env=os.environ | {"PYTHONIOENCODING": "cp437"}, encoding="cp437")
+    assert "Proven optimal" in done.stdout
+
+
+def test_a_generated_table_can_be_redirected(tmp_path):
+    assert b"\r\r" not in subprocess.run([*ALB, "generate", "--rules", "sides"], capture_output=True, check=True).stdout
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has no such limit")
+@pytest.mark.skipif("WINEPREFIX" in os.environ, reason="Wine takes a job's limits, and does not enforce them")
+def test_the_workbook_reader_has_a_cap_on_memory():
+    code = "import runpy, sys; runpy.run_path(sys.argv[1])['cap_memory'](); bytearray(10**9)"
+    script = Path(workbook.__file__).with_name("_workbook_process.py")
+    assert b"MemoryError" in subprocess.run([sys.executable, "-c", code, script], capture_output=True).stderr
+
+
+@on_windows
+def test_a_file_that_another_program_has_open_is_left_whole(tmp_path):
+    write_text(path := tmp_path / "line.csv", "before")
+    with path.open(), pytest.raises(alb_ext.InputError, match="open in another program"):
+        alb_ext.solve(alb_ext.example()).save(path)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["before"]
+
+
+@pytest.mark.parametrize(
+    ("name", "plain"), [("a:b?", "a-b-"), ("CON", "CON-"), ("aux.1", "aux-.1"), ("conveyor", "conveyor")]
+)
+def test_a_report_names_its_files_as_windows_allows(name, plain):
+    assert _file_name(name) == plain
+
+
+def test_a_running_study_is_seen_by_its_lock(tmp_path):
+    with locked(tmp_path):
+        assert _is_locked(tmp_path)
+    assert not _is_locked(tmp_path)
+
+
+def test_a_study_runs_on_threads(tmp_path):
+    alb("study", "demo", "--runs", 2, "--executor", "threads", "--out", tmp_path, errors="replace")
+    assert "finished" in alb("status", tmp_path).stdout
+    assert (tmp_path / "report.html").stat().st_size
+
+
+@on_windows
+def test_a_study_runs_on_ray_or_names_the_option_that_works(tmp_path):
+    done = subprocess.run([*ALB, "study", "demo", "--runs", "2", "--out", tmp_path], capture_output=True, timeout=280)
+    assert (tmp_path / "report.html").exists() if done.returncode == 0 else b"--executor threads" in done.stderr
+
+
+def test_the_editor_solves_and_keeps_its_work(tmp_path):
+    def ask(route, **body):
+        opener = build_opener(ProxyHandler({}))
+        request = Request(address + route, json.dumps(body).encode(), {"Content-Type": "application/json"})
+        return json.loads(opener.open(request, timeout=60).read().splitlines()[-1])
+
+    with editor(tmp_path, "example-two-sided") as (address, _):
+        script = build_opener(ProxyHandler({})).open(address + "main.js", timeout=60)
+        assert "javascript" in script.headers["Content-Type"]
+        project = ask("start")["reading"]["project"]
+        assert len(ask("solve", scenario=project["scenarios"][0], solve="a")["stations"]) == 4
+        ask("keep", id="0" * 16, project=project)
+        assert ask("load", id="0" * 16)["project"] == project
