@@ -74,7 +74,7 @@ def stamp() -> Extension:
     """The module by which a study's workers tell whether they run the same compiled code."""
     sources = compiled_sources()
     digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
-    flags = [f"-DALB_SOURCES=x{digest[:16]}"]
+    flags = [*FLAGS, f"-DALB_SOURCES=x{digest[:16]}"]
     return Extension(module_name(STAMP), [str(STAMP)], depends=list(map(str, sources)), extra_compile_args=flags)
 
 

@@ -70,13 +70,16 @@ class Study:
 
     @property
     def anova(self) -> pd.DataFrame:
+        """A row for each instance and criterion, with its test and its verdict."""
         return self.tables["anova"]
 
     @property
     def complete(self) -> bool:
+        """Whether every planned run is stored."""
         return self._status.complete
 
     def line(self, instance: str) -> Line:
+        """The line of the instance with this name."""
         with reading(self.folder) as connection:
             row = connection.execute("SELECT record FROM instances WHERE name = ?", [instance]).fetchone()
         if row is None:

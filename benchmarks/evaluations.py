@@ -1,6 +1,6 @@
-"""The time of an evaluation against another installation of alb, such as the last release, on Otto's lines.
+"""The time of an evaluation on Otto's lines, on one thread.
 
-The two take turns, on one thread, and every seeded result must be the same in both.
+With --against, another installation of alb takes turns with this one, and every seeded result must be the same in both.
 """
 
 import json
@@ -50,29 +50,28 @@ def microseconds(servers, file, case, iterations, turns):
     question, arguments = case
     request = [str(file.resolve()), question, arguments | {"iterations": iterations, "seed": 1}]
     answers = [[ask(server, request) for server in servers] for _ in range(turns)]
-    assert answers[0][0][1] == answers[0][1][1], f"the results differ: {request}"
-    return [1e6 * min(turn[side][0] for turn in answers) for side in range(2)]
+    assert answers[0][0][1] == answers[0][-1][1], f"the results differ: {request}"
+    return [1e6 * min(turn[side][0] for turn in answers) for side in (0, -1)]
 
 
 def main():
     options = parser(__doc__)
-    options.add_argument("python", help="the Python of the other installation")
+    options.add_argument("--against", help="the Python of another installation")
     options.add_argument("cases", nargs="*", default=CASES, help="by default, all")
     options.add_argument("--turns", type=int, default=3)
     arguments = options.parse_intermixed_args()
     with ExitStack() as stack:
         outside = stack.enter_context(tempfile.TemporaryDirectory())  # so that each Python finds its own alb
         pipes = {"cwd": outside, "stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        pythons = (arguments.python, sys.executable)
+        pythons = filter(None, (arguments.against, sys.executable))
         servers = [stack.enter_context(subprocess.Popen([python, "-c", SERVE], **pipes)) for python in pythons]
-        header("Case", "Tasks", "The other (µs)", "This one (µs)", "Times as fast", "On each line")
+        header("Case", "Tasks", "µs", *(["Times as fast as the other"] if arguments.against else []))
         for name in arguments.cases:
             for tasks, iterations in ITERATIONS.items():
                 files = [next(arguments.data.rglob(f"instance_n={tasks}_{number}.alb")) for number in NUMBERS]
                 pairs = [microseconds(servers, file, CASES[name], iterations, arguments.turns) for file in files]
                 theirs, ours = map(statistics.geometric_mean, zip(*pairs, strict=True))
-                each = ", ".join(f"{first / second:.1f}" for first, second in pairs)
-                row(name, tasks, f"{theirs:.3g}", f"{ours:.3g}", f"{theirs / ours:.2f}", each)
+                row(name, tasks, f"{ours:.3g}", *([f"{theirs / ours:.2f}"] if arguments.against else []))
 
 
 if __name__ == "__main__":

@@ -6,11 +6,13 @@ Each schedule is checked here, apart from alb's own checker. The engine was tune
 import csv
 import json
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
 from common import header, parser, row
+from schedules_peer import cp_sat
 
 import alb_ext
 
@@ -91,6 +93,27 @@ def report(name, cases, arguments):
             print(*(f"{case['path'].stem}:{ours[0]}/{theirs}/{ours[4]}" for case, ours, theirs in pairs if not ours[2]))
 
 
+def against_peer(case, seconds):
+    """Our operators, and those of CP-SAT or None. It starts from a quick balance of ours."""
+    line = read_case(case["path"], case["options"])
+    if len(line) > 100:
+        return None
+    start = alb_ext.solve(line, "rpw").balance
+    theirs = cp_sat(line, manning(line), start, seconds)
+    return solve_case(case, seconds)[0], theirs and check(line, theirs)[0]
+
+
+def report_peer(arguments):
+    cases = cases_of("generated", arguments)
+    with ProcessPoolExecutor(arguments.processes) as pool:
+        pairs = list(filter(None, pool.map(against_peer, cases, [arguments.seconds] * len(cases))))
+    signs = Counter(
+        "no balance" if not peer else "worse" if peer > own else "better" if peer < own else "equal"
+        for own, peer in pairs
+    )
+    print(f"\nCP-SAT on {len(pairs)} lines: {dict(signs)}")
+
+
 def cases_of(name, arguments):
     if name == "generated":
         cases = json.loads((arguments.cases / "cases.json").read_text())
@@ -106,7 +129,9 @@ def cases_of(name, arguments):
 
 def main():
     options = parser(__doc__, with_tables=True)
-    options.add_argument("sets", nargs="*", default=["two-sided", "SBF1", "SBF2", "generated"])
+    options.add_argument(
+        "sets", nargs="*", default=["two-sided", "SBF1", "SBF2", "generated"], help="or peer, for CP-SAT"
+    )
     options.add_argument("--cases", type=Path, help="the folder with cases.json, for the generated lines")
     options.add_argument("--seconds", type=float, default=10)
     options.add_argument("--processes", type=int, default=1, help="cases at once, each on one thread")
@@ -117,7 +142,10 @@ def main():
         "Set", "Half", "Cases", "Operators", "The table's", "Above it", "Proven", "Stations", "Latest first balance (s)"
     )
     for name in arguments.sets:
-        report(name, cases_of(name, arguments), arguments)
+        if name == "peer":
+            report_peer(arguments)
+        else:
+            report(name, cases_of(name, arguments), arguments)
 
 
 if __name__ == "__main__":

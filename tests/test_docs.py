@@ -1,42 +1,74 @@
 """Runs the docs' examples. Blocks marked `console` need a download, a cloud or minutes, and are not run."""
 
+import inspect
 import os
 import re
+import runpy
 import subprocess
 import sys
+from functools import cached_property
 from pathlib import Path
 
 import pytest
 
+import alb_ext
+import alb_ray
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+FILE_NAMES = {"toml": "design.toml", "csv": "line.csv"}
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(sh|python|toml|csv)\n(.*?)^```", page.read_text())
+    """(language, title, code). A block with a file's name for its title is that file."""
+    found = re.findall(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', page.read_text(encoding="utf-8"))
+    return [block for block in found if block[0] in ("sh", "python", *FILE_NAMES) or block[1] == "Output"]
+
+
+def follow(page, folder):
+    """Does what the page says. Yields each output that it shows, with what was really printed."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    variables, printed = os.environ | {"PATH": path, "MPLBACKEND": "agg", "COLUMNS": "100"}, ""
+    for language, title, code in blocks(page):
+        if title == "Output":
+            yield code, printed
+        elif title or language in FILE_NAMES:
+            (folder / (title or FILE_NAMES[language])).write_text(code, encoding="utf-8")
+        else:
+            command = ["bash", "-e", "-c", code] if language == "sh" else [sys.executable, "-c", code]
+            done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, f"{code}\n{done.stderr}"
+            printed = done.stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
-    variables = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "MPLBACKEND": "agg",
-    }
-    for language, code in blocks(page):
-        if language in ("toml", "csv"):
-            (tmp_path / {"toml": "design.toml", "csv": "line.csv"}[language]).write_text(code)
-            continue
-        command = ["bash", "-e", "-c", code] if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
-        assert done.returncode == 0, f"{code}\n{done.stderr}"
+def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    for shown, printed in follow(page, tmp_path):
+        assert set(shown.splitlines()) <= {"", *map(str.rstrip, printed.splitlines())}, printed
+
+
+def test_the_page_of_options_is_current():
+    generator = runpy.run_path(str(ROOT / "docs/make_reference.py"))
+    assert generator["PAGE"].read_text(encoding="utf-8") == generator["text"](), "run make docs"
+
+
+def test_every_public_name_and_member_has_a_docstring():
+    lacking = []
+    for value in (getattr(package, name) for package in (alb_ext, alb_ray) for name in package.__all__):
+        members = [each for name, each in vars(value).items() if name[0] != "_"] if inspect.isclass(value) else []
+        members = [each for each in members if inspect.isfunction(each) or isinstance(each, property | cached_property)]
+        lacking += [each for each in (value, *members) if not each.__doc__]
+    assert lacking == []
 
 
 def test_the_python_examples_pass_mypy(tmp_path):
     """With a mistake beside them, which shows that mypy sees alb's types."""
     for page in PAGES:
-        for number, (language, code) in enumerate(blocks(page)):
+        for number, (language, _, code) in enumerate(blocks(page)):
             if language == "python":
-                (tmp_path / f"{page.stem}_{number}.py").write_text(code)
+                (tmp_path / f"{page.stem.replace('-', '_')}_{number}.py").write_text(code)
     (tmp_path / "mistake.py").write_text("import alb_ray\nalb_ray.Design(instances=[], algorithms=[], runs='many')")
     options = ["--follow-imports=silent", "--ignore-missing-imports", "--no-error-summary", "--check-untyped-defs"]
     command = [sys.executable, "-m", "mypy", *options, "."]

@@ -11,10 +11,13 @@ def data() -> None:
 
 
 @data.command()
-@click.argument("name", metavar="paper|otto|scholl")
+@click.argument("name", metavar="SET")
 @click.option("--mirror", envvar="ALB_DATA_URL", metavar="URL", help="A copy with the same layout, or its .tar.gz.")
 def fetch(name: str, mirror: str | None) -> None:
-    """Download a set into the cache, and verify its checksums."""
+    """Download a set into the cache, and verify its checksums.
+
+    SET is paper, otto or scholl, for simple lines; alwabp or garment, for people; or setups or two-sided.
+    """
     from alb_ray.data import fetch as downloads
     from alb_ray.data.find import cache_folder
     from alb_ray.data.sets import SETS, source_of

@@ -110,10 +110,12 @@ class Balance:
 
     @property
     def line(self) -> Line:
+        """The line that it balances."""
         return self._line
 
     @property
     def stations(self) -> list[list[str]]:
+        """Each station's task ids, in working order. A shared task is at each of its stations."""
         return [list(station) for station in self._stations]
 
     @property
@@ -123,6 +125,7 @@ class Balance:
 
     @property
     def station_count(self) -> int:
+        """How many stations have tasks."""
         return len(self._stations)
 
     @property
@@ -132,10 +135,12 @@ class Balance:
 
     @property
     def operators(self) -> list[int]:
+        """How many operators each station has."""
         return list(self._operators)
 
     @property
     def operator_count(self) -> int:
+        """How many operators the line has."""
         return sum(self._operators)
 
     @property
@@ -177,20 +182,24 @@ class Balance:
 
     @property
     def cycle_time(self) -> int | float:
+        """The line's own or, if it has none, the shortest that these stations can keep."""
         return self._time(self._cycle_ticks)
 
     @property
     def loads(self) -> list[int | float]:
+        """Each station's work on a unit, for all its operators together, with any set-ups."""
         return [self._time(load) for load in self._load_ticks]
 
     @property
     def idle_times(self) -> list[int | float]:
+        """For each station: operators x cycle time, less its load."""
         return [
             self._time(k * self._cycle_ticks - load) for load, k in zip(self._load_ticks, self._operators, strict=True)
         ]
 
     @property
     def idle_time(self) -> int | float:
+        """The sum of `idle_times`."""
         return self._time(self._cycle_ticks * self.operator_count - sum(self._load_ticks))
 
     @property
@@ -210,6 +219,7 @@ class Balance:
 
     @property
     def balance_delay(self) -> float:
+        """1 - efficiency."""
         return 1 - self.efficiency
 
     @property

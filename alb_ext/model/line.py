@@ -86,6 +86,7 @@ class Line:
 
     @property
     def name(self) -> str:
+        """For titles. A line that was read has its file's."""
         return self._view.name
 
     @property
@@ -99,6 +100,7 @@ class Line:
 
     @property
     def times(self) -> Mapping[str, int | float]:
+        """Each task's standard time, by its id. With models, it is their weighted mean."""
         return MappingProxyType(self._plain_times)
 
     @property
@@ -109,18 +111,22 @@ class Line:
 
     @property
     def cycle_time(self) -> int | float | None:
+        """The time that each station has for a unit; None if it is to be found."""
         return None if self._view.cycle_time is None else plain(self._view.cycle_time)
 
     @property
     def task_count(self) -> int:
+        """The number of tasks, as `len` gives it."""
         return len(self._view.tasks)
 
     @property
     def arc_count(self) -> int:
+        """The number of precedence relations."""
         return len(self._view.arcs)
 
     @property
     def total_time(self) -> int | float:
+        """The sum of the tasks' times."""
         return plain(self._view.total_time)
 
     @property
@@ -130,14 +136,17 @@ class Line:
 
     @property
     def descriptions(self) -> Mapping[str, str]:
+        """By task id, for the tasks that have one."""
         return MappingProxyType(self._view.descriptions)
 
     @property
     def current_stations(self) -> Mapping[str, str]:
+        """The label of each task's station today, for the tasks that have one."""
         return MappingProxyType(self._view.current_stations)
 
     @property
     def rules(self) -> tuple[Rule, ...]:
+        """Every `Rule` of the line, its people included."""
         return self._view.rules
 
     @property

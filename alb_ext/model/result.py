@@ -100,14 +100,17 @@ class Result:
 
     @property
     def stations(self) -> list[list[str]]:
+        """As `Balance.stations`."""
         return self.balance.stations
 
     @property
     def station_count(self) -> int:
+        """As `Balance.station_count`."""
         return self.balance.station_count
 
     @property
     def operator_count(self) -> int:
+        """As `Balance.operator_count`."""
         return self.balance.operator_count
 
     @property
@@ -117,14 +120,17 @@ class Result:
 
     @property
     def cycle_time(self) -> float:
+        """As `Balance.cycle_time`."""
         return self.balance.cycle_time
 
     @property
     def smoothness(self) -> float:
+        """As `Balance.smoothness`."""
         return self.balance.smoothness
 
     @property
     def efficiency(self) -> float:
+        """As `Balance.efficiency`."""
         return self.balance.efficiency
 
     @property
@@ -147,6 +153,7 @@ class Result:
         return np.repeat(values, np.diff([*starts, self.iterations + 1]))
 
     def to_frame(self) -> DataFrame:
+        """As `Balance.to_frame`."""
         return self.balance.to_frame()
 
     def plot(self, kind: str = "yamazumi") -> Figure:

@@ -34,7 +34,7 @@ def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[i
         targets = [staging / name for name in staged.files]
         staging.mkdir(parents=True, exist_ok=True)
         if base_url.endswith(".tar.gz"):
-            _unpack(base_url, part.files, targets, advance)
+            _unpack(base_url, list(map(part.ending, part.files)), targets, advance)
         else:
             _download([f"{base_url.rstrip('/')}/{file}" for file in part.files], targets, advance)
         if not _verifies(staged, staging):
@@ -54,14 +54,16 @@ def _download(urls: list[str], targets: list[Path], advance: Callable[[int], Non
             advance(1)
 
 
-def _unpack(url: str, files: Sequence[str], targets: list[Path], advance: Callable[[int], None]) -> None:
-    """Only the wanted files are taken, under names of our own. The archive may have one folder around them."""
-    archive, wanted = targets[0].with_name("archive"), dict(zip(files, targets, strict=True))
+def _unpack(url: str, endings: Sequence[str], targets: list[Path], advance: Callable[[int], None]) -> None:
+    """Only the wanted files are taken, under names of our own. The archive may have folders around them."""
+    archive, wanted = targets[0].with_name("archive"), dict(zip(endings, targets, strict=True))
     download(url, archive)
     try:
         with tarfile.open(archive, "r|gz") as members:
             for member in members:
-                target = wanted.get(member.name) or wanted.get(member.name.partition("/")[2])
+                parts = member.name.split("/")
+                own = ("/" + "/".join(parts[first:]) for first in range(len(parts)))
+                target = next((wanted.pop(ending) for ending in own if ending in wanted), None)
                 if (
                     target
                     and member.isfile()

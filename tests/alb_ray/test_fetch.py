@@ -1,3 +1,4 @@
+import gzip
 import hashlib
 import tarfile
 import threading
@@ -77,3 +78,16 @@ def test_one_archive_from_a_server_that_refuses_twice(tmp_path, monkeypatch):
             fetch([Part(PART.files, "0" * 64)], url, tmp_path / "other", lambda _: None)
         http.shutdown()
     assert sorted(path.name for path in tmp_path.rglob("*.alb")) == ["a.alb", "b.alb"]
+
+
+@pytest.mark.parametrize(
+    ("name", "folder"),
+    [("alwabp", "instances"), ("garment", "dat"), ("setups", "python/DataSets"), ("two-sided", "Instances")],
+)
+def test_the_sets_for_people_and_schedules(server, shared, tmp_path, name, folder):
+    root, url = server
+    with tarfile.open(root / "set.tar.gz", "w") as archive:
+        archive.add(shared / "instances" / name, f"top/{folder}")
+    (root / "set.tar.gz").write_bytes(gzip.compress((root / "set.tar.gz").read_bytes(), 1))
+    alb("data", "fetch", name, "--mirror", f"{url}/set.tar.gz")
+    assert all((tmp_path / "cache" / file).is_file() for file in SETS[name][0].files)

@@ -1,0 +1,28 @@
+"""Draws the manual's pictures, by following the pages that show them. It needs pdftoppm, and the test tools."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+DOCS = Path(__file__).parent
+PICTURES = {
+    "tutorial-spreadsheet.md": ("lamp.png", "lamp"),
+    "tutorial-team.md": ("absence.png", "absence"),
+    "schedules.md": ("van.png", "van"),
+    "tutorial-study.md": ("results/figures/3-dense-convergence-objective-packing.pdf", "convergence"),
+}
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(DOCS.parent))
+    from tests.test_docs import follow
+
+    for page, (made, name) in PICTURES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            list(follow(DOCS / page, Path(folder)))
+            target = DOCS / "pictures" / name
+            if made.endswith(".pdf"):
+                subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "200", Path(folder, made), target], check=True)
+            else:
+                shutil.copy(Path(folder, made), target.with_suffix(".png"))

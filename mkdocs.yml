@@ -1,0 +1,37 @@
+site_name: alb
+use_directory_urls: false  # so that the site also opens from a folder
+exclude_docs: "*.py"
+theme:
+  name: material
+  font: false  # it would be fetched from another site
+  features: [content.code.copy, navigation.sections]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_source: false
+            show_if_no_docstring: true
+            merge_init_into_class: true
+            separate_signature: true
+            filters: ["!^_"]
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+nav:
+  - index.md
+  - concepts.md
+  - Tutorials: [tutorial-spreadsheet.md, tutorial-team.md, tutorial-study.md]
+  - Lines: [solving.md, editor.md, rules.md, people.md, schedules.md, formats.md]
+  - Research: [studies.md, tuning.md, statistics.md, clusters.md, algorithms.md, results.md]
+  - Reference: [options.md, api.md, reference.md, performance.md, status.md]
+  - Contributors: [architecture.md, contributing.md]
