@@ -52,6 +52,10 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
         line = line.with_cycle_time(saved_cycle)
     if line.cycle_time is None:
         notes.append("No cycle time is given, so the fullest station sets it.")
+    if view(line).timing and not arrangement.crews:
+        notes.append(
+            "No schedule is given, so tasks are taken in the order of their rows. Another order may be quicker."
+        )
     width = shutil.get_terminal_size((100, 24)).columns
     print(*map(printable, notes), "", *station_lines(line, arrangement, width, options.bar_blocks()), "", sep="\n")
     problems = arrangement.broken_rules(line)

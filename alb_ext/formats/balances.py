@@ -26,6 +26,7 @@ from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.balance import Balance, from_arrangement
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.places import best_places, labels_of
+from alb_ext.model.rules.schedule import SETUP_HEADERS, Setups
 from alb_ext.model.validation import MAX_TASKS, check_cycle_time
 
 # A balance is written in the oldest version that can hold it: 2 has rules, and 3 people, shares and schedules.
@@ -81,9 +82,16 @@ def read_arrangement(path: Path, line: Line) -> Saved:
     for _, sheets in source.readings(file):
         for table in [] if isinstance(sheets, InputError) else visible_tables(sheets):
             if found := _from_table(table, line, index, file.name):
+                _require_setups(line, SETUP_HEADERS[0] in table.headers, f"{file.name}: ")
                 stated = stated_cycle_time([table.sheet])
                 return Saved(found, stated[1] if stated else None, _options_in(table))
     raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")
+
+
+def _require_setups(line: Line, is_saved_with_them: bool, name: str = "") -> None:
+    """A table of set-ups is no option that a balance could bring back, and must not be passed over unseen."""
+    if is_saved_with_them and not any(isinstance(rule, Setups) for rule in line.rules):
+        raise InputError(f"{name}it was saved for a line with set-up times by pair; give --setups again")
 
 
 def _version(stated: object, name: str = "") -> int:
@@ -101,6 +109,7 @@ def _from_json(value: Any, line: Line) -> Saved:
     record = value if isinstance(value, dict) else {"stations": value}
     for version in range(_version(record.get("format_version")), FORMAT_VERSION):
         record = MIGRATIONS[version](record)
+    _require_setups(line, isinstance(record.get("rules"), list) and str(Setups({})) in record["rules"])
     stations = record.get("stations")
     if not (stations and isinstance(stations, list) and all(isinstance(tasks, list) for tasks in stations)):
         raise InputError('"stations" must be a list that holds a list of task ids for each station')

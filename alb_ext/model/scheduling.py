@@ -132,7 +132,8 @@ class Schedule:
                 yield Breach(f"{self._name(task)}, at station {label}, {fault}", (station,), (self._line.tasks[task],))
         if (cycle := self._line.cycle_time) is not None and self.cycle_needed > cycle:
             cause = "with its waiting and set-ups" if self._timing.has_setups else "with its waiting"
-            text = f"station {label} needs {show(self.cycle_needed)} {cause}, over the cycle time of {show(cycle)}"
+            text = f"station {label} needs {show(self.cycle_needed)} as it is scheduled, {cause}"
+            text += f", over the cycle time of {show(cycle)}"
             yield Breach(text, (station,))
 
     def _name(self, task: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from alb_ext import Balance, InputError, Line, generate, read, read_balance
 from alb_ext.toolkit import (
+    SIDE_OPTIONS,
     Problem,
     ReadOptions,
     arrangement_of,
@@ -81,6 +82,9 @@ def _lines(entry: Instance, design: Design, data: Path | None) -> Iterator[tuple
     options = entry.options | {
         name: value for name in saved_option_names() if (value := getattr(entry, name)) is not None
     }
+    for name in options.keys() & SIDE_OPTIONS.keys():  # a second table may lie beside the design
+        if isinstance(options[name], str) and (beside := Path(design._folder or "", options[name])).is_file():
+            options[name] = beside
     if entry.line is not None:
         with under("line"):
             yield with_line_rules(entry.line, ReadOptions(**options)), None

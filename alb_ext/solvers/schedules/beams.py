@@ -10,6 +10,7 @@ from alb_ext.kernel._budget import Budget
 from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import Beam
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
+from alb_ext.solvers.schedules.styles import Style, one_of
 from alb_ext.solvers.schedules.tuning import Setting
 from alb_ext.solvers.stationwise.contents import as_lists
 from alb_ext.solvers.stationwise.engine import Stations
@@ -40,9 +41,9 @@ class Beams:
         return as_lists([before[group] for group in group_of])
 
     def whole_line(
-        self, cycle: int, operators: int, stations: int | None, width: int, seed: int, budget: Budget
+        self, cycle: int, operators: int, stations: int | None, width: int, style: Style, seed: int, budget: Budget
     ) -> Stations | None:
-        return self._run(self._every_task, cycle, operators, stations, width, Random(seed), budget)
+        return self._run(self._every_task, cycle, operators, stations, width, style, Random(seed), budget)
 
     def _run(
         self,
@@ -51,13 +52,14 @@ class Beams:
         operators: int,
         stations: int | None,
         width: int,
+        style: Style,
         random: Random,
         budget: Budget,
     ) -> Stations | None:
         data = self._data
-        from_back = random.random() < 0.5 and not data.rules.has_places
-        bonus = tuning.LONG_TASK_BONUS * random.random() * data.times / max(cycle, 1)
-        bonus = bonus + tuning.FOLLOWER_BONUS * random.random() * self._followers[from_back]
+        from_back = style.from_back and not data.rules.has_places
+        bonus = style.long_task_bonus * data.times / max(cycle, 1)
+        bonus = bonus + style.follower_bonus * self._followers[from_back]
         if data.rules.has_places:
             bonus = bonus + tuning.URGENCY * random.random() * data.rules.urgency
         price = tuning.STATION_PRICE * random.random() if stations else 1e-3
@@ -70,8 +72,8 @@ class Beams:
             width=width,
             weights=(data.work + 1e-6 * max(cycle, 1)) * (1 + bonus),
             station_price=price * cycle,
-            samples=_one_of(tuning.SAMPLES, random) * (data.operator_count + 1) // 2,
-            waste_price=_one_of(tuning.WASTE_PRICES, random),
+            samples=int(style.samples) * (data.operator_count + 1) // 2,
+            waste_price=style.waste_price,
             noise=tuning.NOISE,
             seed=int(random.random() * 2**53),
             outsiders=self._outsiders[from_back],
@@ -101,8 +103,8 @@ class Beams:
             old = line[first:last]
             tasks = np.array([task for station in old for task in station[::2]], np.intc)
             cost = self._cost(old, cycle, stations_count)
-            width = _one_of(tuning.WINDOW_WIDTHS, random)
-            new = self._run(tasks, cycle, cost[0], len(old) if stations_count else None, width, random, budget)
+            width, style = one_of(tuning.WINDOW_WIDTHS, random), Style.drawn(random)
+            new = self._run(tasks, cycle, cost[0], len(old) if stations_count else None, width, style, random, budget)
             if new and (new_cost := self._cost(new, cycle, stations_count)) <= cost:
                 line[first:last], operators = new, operators + new_cost[0] - cost[0]
         return line
@@ -127,7 +129,3 @@ class Beams:
         ]
         gathered = sum(time * time / count for time, count in zip(idle, counts, strict=True))
         return sum(counts), len(stations) if stations_count else 0, -gathered
-
-
-def _one_of(values: tuple[int, ...], random: Random) -> int:
-    return values[int(random.random() * len(values))]

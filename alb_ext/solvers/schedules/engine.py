@@ -15,7 +15,8 @@ from alb_ext.solvers.schedules._decoder import ScheduleDecoder
 from alb_ext.solvers.schedules._searches import BranchAndBound
 from alb_ext.solvers.schedules.beams import Beams, turned
 from alb_ext.solvers.schedules.bounds import Relaxation, least_stations
-from alb_ext.solvers.schedules.data import ScheduleData
+from alb_ext.solvers.schedules.data import ScheduleData, operators_in
+from alb_ext.solvers.schedules.styles import Style
 from alb_ext.solvers.schedules.tuning import Setting
 from alb_ext.solvers.stationwise.engine import Engine, Plan, Probe, Stations
 
@@ -33,6 +34,8 @@ class ScheduleEngine(Engine):
         self._beams = Beams(self.data, self._memory)
         self._relaxations: dict[int, Relaxation] = {}
         self._walker: Plan | None = None  # where the windows have got to; it is as good as the best, and may differ
+        self._style: Style | None = None  # of the beam that has needed the fewest operators
+        self._styles_operators = line.operator_ceiling
         self._depths = [0, 0]  # how far the last exact search got, from the front and from the back
         self._exact_work: dict[Probe, int] = {}  # that has not been enough for each question
 
@@ -73,24 +76,30 @@ class ScheduleEngine(Engine):
         if best is None and not probe.effort and self._in_the_order_of_the_rows(probe):
             return True
         before = self.clock.work
-        width = max(
-            min(1 << probe.effort, tuning.WIDEST)
-            * tuning.TASKS_A_STATE
-            // max(self.data.graph.size, tuning.TASKS_A_STATE),
-            1,
-        )
-        # A balance that is only as good as the best is a fresh start for the windows.
+        size = max(self.data.graph.size, tuning.TASKS_A_STATE)
+        width = max(min(1 << probe.effort, tuning.WIDEST) * tuning.TASKS_A_STATE // size, 1)
+        count = max(self.clock.threads, 2)
+        if probe.effort in tuning.TRIAL_EFFORTS and self.line.cycle_time and self.uses_heuristics:
+            count, width = count * tuning.TRIALS, max(width // tuning.TRIALS, 1)
+        # A balance that is only as good as the best is a fresh start for the windows, and tells a good style.
         most = probe.operators + bool(self.line.cycle_time and best and probe.tie is None)
+        styles = [self._next_style() for _ in range(count)]
         jobs = [
-            partial(self._beams.whole_line, probe.cycle, most, probe.tie, width, self._seed())
-            for _ in range(max(self.clock.threads, 2))
+            partial(self._beams.whole_line, probe.cycle, most, probe.tie, width, each, self._seed()) for each in styles
         ]
-        for stations in self.clock.run(jobs):
+        for style, stations in zip(styles, self.clock.run(jobs), strict=False):
+            if stations and (operators := sum(map(operators_in, stations))) <= self._styles_operators:
+                self._style, self._styles_operators = style, operators
             if self._take(stations, probe):
                 return True
         if best is None or best.cycle > probe.cycle or self.data.rules.has_places or not self.uses_heuristics:
             return False
         return self._walk(probe, best, int(tuning.WINDOW_SHARE * (self.clock.work - before)))
+
+    def _next_style(self) -> Style:
+        if self._style is None or self.random.random() < tuning.FRESH_STYLES:
+            return Style.drawn(self.random)
+        return self._style.varied(self.random)
 
     def _seed(self) -> int:
         return int(self.random.random() * 2**53)
@@ -133,6 +142,9 @@ class ScheduleEngine(Engine):
 
     def _search_refutes(self, probe: Probe) -> bool:
         work, question = tuning.EXACT_WORK << min(probe.effort, 40), probe._replace(effort=0, seeks_proof=False)
+        size, fewest = self.data.graph.size, probe.operators / self.data.operator_count
+        if self.uses_heuristics and size > tuning.FEW_TASKS and size > tuning.MANY_TASKS_A_STATION * fewest:
+            work //= tuning.CROWDED_EXACT_PART
         is_too_long = self.data.graph.size > tuning.MOST_EXACT_TASKS and self.uses_heuristics
         if is_too_long or self._exact_work.get(question, 0) >= work:
             return False

@@ -6,18 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 WIDEST = 1 << 22
-SAMPLES = (6, 12, 24)  # schedules for each state; a beam draws one of these
+SAMPLES = (12, 24, 40)  # schedules for each state; a beam draws one of these
 WASTE_PRICES = (10, 30, 50)  # the most that waiting and set-ups count against a task, beside its weight; likewise
 NOISE = 3.0  # the most that chance adds to a task's appeal, as a share of its weight
+FRESH_STYLES = 0.4  # the share of beams with a style drawn afresh; the others vary the best so far
+TRIAL_EFFORTS, TRIALS = range(4, 7), 4  # at these efforts there are so many times the beams, narrower, to try styles
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
 WINDOW_TASKS = (15, 70)  # the least and the most
 WINDOW_WIDTHS = (2, 4, 8)
 WINDOW_SHARE = 0.7  # the work that windows get, beside that of the beams
 LONG_TASK_BONUS = 0.5  # the most that a task of a whole cycle weighs above its time, as a share of it
-FOLLOWER_BONUS = 2.0  # likewise for one that every other task follows
+FOLLOWER_BONUS = 5.0  # likewise for one that every other task follows
 STATION_PRICE = 0.6  # the most that a station costs in cycles, where their number is limited
 URGENCY = 2.0  # the most that a task which is due at once weighs above its time
 EXACT_WORK = 100_000  # for the exact search at the least effort
+FEW_TASKS, MANY_TASKS_A_STATION = 60, 7  # past both, a station has too many schedules for the exact search to end,
+CROWDED_EXACT_PART = 8  # and so it gets only this part of its work
 EFFORT_FROM_BOTH_ENDS = 7  # beyond it, the exact search starts only from the end at which it got further
 MOST_EXACT_TASKS = 400
 BOUND_WORK = 0.2  # millions of steps for the simple solver's bounds, at the least effort

@@ -166,3 +166,11 @@ def test_names_stay_text_in_the_page(tmp_path):
 def test_alb_people_prints_json():
     record = json.loads(alb("people", "example-team", "--json").stdout)
     assert record["absences"][0]["cycle_time"] > record["as_it_is"]["cycle_time"] > record["lessons"][0]["cycle_time"]
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+def test_a_balance_is_not_checked_without_its_set_ups(file, tmp_path, suffix):
+    tasks, setups = file(TASKS), file("From,To,Time\nhem,join,5\n", "setups.csv")
+    solve(read(tasks, 200, setups=setups, multi_manned=2)).save(path := tmp_path / f"balance{suffix}")
+    with pytest.raises(InputError, match="give --setups again"):
+        alb_ext.read_balance(path, read(tasks, multi_manned=2))
