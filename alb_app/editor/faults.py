@@ -51,6 +51,8 @@ def _by_header(remedy: Remedy, scenario: Scenario) -> Remedy:
     for name, value in remedy.options.items():
         if isinstance(value, dict):
             options[name] = {header_of.get(column, column): number for column, number in value.items()}
+        elif isinstance(value, list):
+            options[name] = [header_of.get(column, column) for column in value]
         else:
             options[name] = header_of.get(value, value) if declared_options()[name].takes_columns else value
     return Remedy(remedy.label, options)

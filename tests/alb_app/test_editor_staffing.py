@@ -1,6 +1,7 @@
 """People and schedules in the editor, in a real browser."""
 
 import json
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -110,3 +111,10 @@ def test_neither_the_page_nor_a_project_can_name_a_file(tmp_path):
     assert "has no sheet" in read_upload(upload)["problems"][0]["text"]
     with pytest.raises(InputError, match="takes no option 'staff'"):
         pose(scenario)
+
+
+@pytest.mark.parametrize(("name", "words"), [("team", " of 10]"), ("schedule", "left: ")])
+def test_projects_of_version_3_keep_opening(name, words):
+    printed = alb("check", Path(__file__).parents[1] / f"stored/project-v3-{name}.json").stdout
+    assert "keeps every rule" in printed
+    assert words in printed

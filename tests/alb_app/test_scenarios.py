@@ -52,7 +52,7 @@ def test_a_scenario_is_the_line_that_the_command_reads(seed, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"), [({"format_version": 3}, "upgrade alb"), ({"active": 3}, "active"), ({}, "row 2")]
+    ("change", "words"), [({"format_version": 99}, "upgrade alb"), ({"active": 3}, "active"), ({}, "row 2")]
 )
 def test_a_bad_project_is_named(tmp_path, change, words):
     project = {"format": "alb project", "scenarios": [{"tasks": [{"id": "a", "time": "x"}]}]} | change

@@ -70,4 +70,4 @@ def test_a_table_of_best_known_values(tmp_path, no_figures):
 )
 def test_the_built_in_designs_match_the_published_tables(shared, design, table, matched):
     plan = make_plan(load_design(design, best_known=str(shared / "best-known" / table)), shared / "instances")
-    assert (len(plan.known), len(plan.algorithms)) == (matched, 10)
+    assert (len(plan.known), len(plan.algorithms)) == (matched, 11)

@@ -41,7 +41,7 @@ function drawCell(label, cells, column) {
     drawn = layoutNow(); // it is on the screen already, and a redrawing would lose what is typed next
     return changing;
   };
-  const attributes = { value: cells()[column] ?? "", size: 5, "aria-label": label, "data-key": label, change: edit };
+  const attributes = { value: cells()[column] ?? "", size: 9, "aria-label": label, "data-key": label, change: edit };
   return make("td", {}, make("input", attributes));
 }
 

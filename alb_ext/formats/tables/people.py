@@ -63,6 +63,10 @@ def _from_skill_table(layout: Layout, tasks: TaskRows, index: Index) -> tuple[li
         skills = [Skills(needs)]
     draft.problems += found.problems
     draft.notes.append(found.note)
+    if unskilled := [quote(name) for name, own in found.efficiencies.items() if not any(own.values())]:
+        draft.cautions.append(
+            f"In the skill table, {', '.join(unskilled[:20])} can do nothing that this line asks for."
+        )
     return [Person(name, efficiencies=own) for name, own in found.efficiencies.items()], skills
 
 

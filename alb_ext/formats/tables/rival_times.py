@@ -21,7 +21,9 @@ def choice_of_times(table: Table, columns: list[int]) -> Fault:
     words = {column: words_of(table.headers[column]) for column in columns}
     variants = [table.option_name(column) for column in columns if _VARIANT.search(words[column])]
     if sum(bool(re.search(PEOPLE, text)) for text in words.values()) > 1:
-        cause += ", and alb does not model times that differ from person to person"
+        people = [table.option_name(column) for column in columns if re.search(PEOPLE, words[column])]
+        cause += f"; if each is one person's, give --staff-times {shlex.quote(', '.join(people))}"
+        remedies.insert(0, Remedy("Each is a person's", {"staff_times": people}))
     elif len(variants) > 1:
         shares = [f"{name}=1" for name in variants[:_MOST_NAMED]]
         flags = " ".join(f"--model {shlex.quote(share)}" for share in shares)

@@ -125,8 +125,10 @@ class _Shape:
 
     def _people_down(self, first_skill: int) -> Iterator[_Entry]:
         self.words = f"a grid, with a row for each person and a column for each {self._noun}"
-        names = self._name_column([column for column in self._columns if column < first_skill])
-        skills = [at for at in self._columns if at > names and not self._is_aside(at)]
+        others = [at for at in self._columns if not self._find(self._headers[at])] or self._columns[:1]
+        names = self._name_column([at for at in others if at < first_skill or self._is_headed(at, _PERSON)] or others)
+        skills = [at for at in self._columns if at > names or (at < names and at not in others)]
+        skills = [at for at in skills if not self._is_aside(at)]
         self.unused = [self._headers[at] for at in self._columns if at != names and at not in skills]
         for row in self._rows:
             if not is_total(self._table.cell(row, names)) and (person := self._person(row, names, may_repeat=False)):
@@ -165,10 +167,11 @@ class _Shape:
         self.unused = [self._headers[at] for at in others if at not in values]
         self.words = f"people from {quote(self._headers[names])}, and {self._noun}s from {quote(self._headers[skills])}"
         for row in self._rows:
-            person, value = (
-                self._person(row, names, may_repeat=True),
-                self._table.cell(row, values[0]) if values else "yes",
-            )
+            name = self._table.cell(row, names)
+            if is_total(name) or name == self._headers[names]:  # a long table may repeat its header
+                continue
+            person = self._person(row, names, may_repeat=True)
+            value = self._table.cell(row, values[0]) if values else "yes"
             listed = parts_of(self._table.cell(row, skills), self._find)
             if listed and not value:
                 self.problems.append(self._table.fault("the efficiency is missing", row, values[0]))

@@ -191,7 +191,9 @@ cdef class Chain:
         cdef double slack, all_of_them = self.supply(price, key, self.people)
         for person in range(self.people):
             stop = self.reach[state.number, person]
-            if not has(key, person) or stop == state.number or (self.twins[person] >= 0 and has(key, self.twins[person])):
+            if not has(key, person) or stop == state.number:
+                continue
+            if self.twins[person] >= 0 and has(key, self.twins[person]):
                 continue
             piece[0], piece[1], piece[2] = person, state.number, stop
             if stop == self.end:

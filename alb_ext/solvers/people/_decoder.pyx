@@ -54,7 +54,7 @@ cdef class TeamDecoder(Cutting):
 
     cdef int call_person(self, int node) noexcept nogil:
         """Open a station that can begin this node, at the next place that allows it. Returns its person, or -1."""
-        cdef int at, person, before = self.place
+        cdef int at, later, person, before = self.place
         self.place += 1
         while self.place <= NEVER and not self.contents.allows(node, self.place):
             self.place = self.contents.next_place(self.place)
@@ -63,8 +63,8 @@ cdef class TeamDecoder(Cutting):
             if self.units_that_fit(person, node, self.cycle):
                 if not self.is_anonymous:
                     self.free_count -= 1
-                    for at in range(at, self.free_count):
-                        self.people[at] = self.people[at + 1]
+                    for later in range(at, self.free_count):
+                        self.people[later] = self.people[later + 1]
                 return person
         self.place = before
         return -1
@@ -104,7 +104,7 @@ cdef class TeamDecoder(Cutting):
         self.squares += <double>room * room
 
     cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil:
-        """A person takes the most urgent ready node that fits, until none does. They then begin one that may be shared."""
+        """A person takes the most urgent ready node that fits, until none does. They then begin a shareable one."""
         cdef int at, first, person, node = -1, placed = 0
         cdef int64_t room
         self.cycle = capacity if self.operator_limit else self.loosest

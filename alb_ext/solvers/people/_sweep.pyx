@@ -84,7 +84,8 @@ cdef class Sweep:
         self.times, self.is_divisible, self.twins, self.bundle = data.times, data.is_divisible, data.twins, data.bundle
         self.urgency = (effort.urgency * data.rules.urgency).astype(np.float32)
         self.capacity, self.most_stations, self.most_moves = capacity, most_stations, most_moves or 0
-        self.width, self.steps, self.price_steps, self.prior = effort.width, effort.steps, effort.price_steps, effort.prior
+        self.width, self.steps = effort.width, effort.steps
+        self.price_steps, self.prior = effort.price_steps, effort.prior
         self.shift = max(int(capacity).bit_length() - 6, 0)
         size = self.graph.size
         self.node_words, self.people_words = (size + 63) // 64, (len(data.names) + 63) // 64
@@ -261,7 +262,9 @@ cdef class Sweep:
                 is_needed |= self.is_needed[self.graph.successors[arc]]
             self.is_needed[node] = is_needed
 
-    cdef bint list_candidates(self, int row, int without, double* hard, double* soft, Candidate* carried) noexcept nogil:
+    cdef bint list_candidates(
+        self, int row, int without, double* hard, double* soft, Candidate* carried
+    ) noexcept nogil:
         """The nodes that the station may reach. The slacks are charged for every node; False if one is out of reach."""
         cdef float spread = self.spread(self.prices.person_count - (without >= 0))
         cdef Candidate candidate
@@ -425,7 +428,9 @@ cdef class Sweep:
         if is_maximal and self.member_count and (hard >= 0 or self.nodes_left == 0):
             self.offer(Rest(0, NO_NODE, 0, moves), self.member_count, soft)
 
-    cdef void offer_part(self, const Candidate* candidate, int left, int64_t room, double hard, double soft) noexcept nogil:
+    cdef void offer_part(
+        self, const Candidate* candidate, int left, int64_t room, double hard, double soft
+    ) noexcept nogil:
         """As many units as fit, of a node that has `left` to do and does not fit whole."""
         cdef int units = room // candidate.unit_time
         cdef float share = <float>units / self.bundle

@@ -130,7 +130,8 @@ cdef class Workplace:
                 if previous[at] != NO_TASK:
                     task = self.operators[at].first
                     late = self.trial_end[previous[at]] + self.return_setup(previous[at], task) - self.cycle
-                    is_late |= late > self.trial_end[task] - self.times[task] or self.trial_end[previous[at]] > self.cycle
+                    is_late |= late > self.trial_end[task] - self.times[task]
+                    is_late |= self.trial_end[previous[at]] > self.cycle
                     begin[at] = max(begin[at], late)
             for position in range(self.length):
                 self.trial_end[self.record[2 * position]] = 0

@@ -109,7 +109,7 @@ def test_a_header_outweighs_the_content(tmp_path, header):
     table = [["No", "Time", header], *([n, 10 + 3 * n, n // 2 or ""] for n in range(1, 9))]
     line = read(write_csv(tmp_path, table), 60)
     assert line.arc_count == 0
-    assert all(words in str(solve(line)).partition("Proven")[2] for words in ("--in-order", header, "does not model"))
+    assert all(words in str(solve(line)).partition("Proven")[2] for words in ("--in-order", header))
 
 
 def test_a_guess_that_leads_to_a_loop_is_said_to_have_failed(tmp_path):

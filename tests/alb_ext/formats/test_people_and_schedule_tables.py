@@ -20,6 +20,8 @@ TASKS = "Task,Time,Predecessors,Machine\nhem,40,,lockstitch\njoin,60,hem,overloc
 SHAPES = {
     "grid": ("Name,lockstitch,overlock\nP1,80%,\nP2,120%,120%\n", {}),
     "turned grid": ("Skill,P1,P2\nlockstitch,0.8,1.2\noverlock,-,1.2\n", {}),
+    "names last": ("lockstitch,overlock,Name\n80%,,P1\n120%,120%,P2\n", {}),
+    "totals": ("Operator,Skill,Efficiency\nP1,lockstitch,0.8\nP2,lockstitch,1.2\nP2,overlock,1.2\nTotal,,3.2\n", {}),
     "levels": ("Name,lockstitch,overlock\nP1,B,\nP2,A,A\n", {"grade": ["A=120%", "B=80%"]}),
     "long": ("Operator,Skill,Efficiency\nP1,lockstitch,80%\nP2,lockstitch,120%\nP2,overlock,120%\n", {}),
     "lists": ('Operator,Skills,Efficiency\nP1,lockstitch,80%\nP2,"lockstitch, overlock",120%\n', {}),
@@ -174,3 +176,8 @@ def test_a_balance_is_not_checked_without_its_set_ups(file, tmp_path, suffix):
     solve(read(tasks, 200, setups=setups, multi_manned=2)).save(path := tmp_path / f"balance{suffix}")
     with pytest.raises(InputError, match="give --setups again"):
         alb_ext.read_balance(path, read(tasks, multi_manned=2))
+
+
+def test_a_person_with_no_skill_is_named_beside_the_verdict(file):
+    line = read(file(TASKS), staff=file(SHAPES["grid"][0] + "Night shift,,\n", "staff.csv"), skill_column="Machine")
+    assert "'Night shift' can do nothing" in str(solve(line))

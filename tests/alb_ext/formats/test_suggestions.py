@@ -29,6 +29,7 @@ EXTRAS = {
     "Std dev": (lambda at: at % 3, "confidence"),
     "Space": (lambda at: at % 4, "max_total"),
 }
+FURTHER_OPTIONS = {"Crew size": ("multi_manned", "crew_column"), "Side": ("layout",)}
 
 
 def suggestions(text):
@@ -36,6 +37,8 @@ def suggestions(text):
     value = r"(?:'[^']*'|(?!(?:or|and|would)\b)[^\s;-][^\s;]*(?<![,.]))"
     for run in re.findall(rf"(?:--in-order|(?:--[a-z-]+ {value} ?)+)", text):
         words = shlex.split(run.replace("LIMIT", "100"))
+        if "FILE" in words or words[0] == "--skill-column":  # it names no file, so there is nothing to follow
+            continue
         options = {"in_order": True} if words == ["--in-order"] else {}
         for flag, given_value in zip(words[::2], words[1::2], strict=False):
             name = flag[2:].replace("-", "_")
@@ -68,7 +71,7 @@ def random_table(random):
     for header in random.sample(sorted(EXTRAS), random.randint(0, 3)):
         for at, row in enumerate(table):
             row.append(EXTRAS[header][0](at) if at else header)
-        right.add(EXTRAS[header][1])
+        right |= {EXTRAS[header][1], *FURTHER_OPTIONS.get(header, ())}
     return table, right
 
 
@@ -99,12 +102,12 @@ def test_every_suggestion_is_right_for_its_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "words"), [("Crew size", "crews"), ("Qualified workers", "who may do"), ("Side", "two-sided")]
+    ("header", "words"), [("Crew size", "--multi-manned"), ("Qualified workers", "--staff"), ("Side", "two-sided")]
 )
-def test_what_alb_does_not_model_is_said_beside_the_verdict(tmp_path, header, words):
+def test_a_column_for_people_or_schedules_is_named_beside_the_verdict(tmp_path, header, words):
     table = [[*row, EXTRAS[header][0](at) if at else header] for at, row in enumerate(rows())]
     verdict = str(solve(read(write_csv(tmp_path, table), 90))).partition("Proven")[2]
-    assert re.search(f"'{header}'.*alb does not model.*{words}", verdict)
+    assert re.search(f"'{header}'.*{words}", verdict)
 
 
 def test_variants_are_offered_together(tmp_path):
@@ -118,8 +121,8 @@ def test_times_by_person_are_not_offered_as_timings(tmp_path):
         ["Step", "Time worker 1", "Time worker 2"],
         *([NAMES[task], time, time + 2] for task, time in TIMES.items()),
     ]
-    text = outcome(write_csv(tmp_path, table), {"in_order": True})[1]
-    assert ("does not model times that differ" in text, list(suggestions(text))) == (True, [])
+    (options,) = suggestions(outcome(path := write_csv(tmp_path, table), {"in_order": True})[1])
+    assert [person.name for person in read(path, in_order=True, **options).people] == table[0][1:]
 
 
 def test_a_time_in_two_parts_is_offered_as_their_sum(tmp_path):

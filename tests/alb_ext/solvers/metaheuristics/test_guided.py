@@ -70,8 +70,9 @@ def test_every_vector_path_gives_the_same_bits(question):
 
 @pytest.mark.parametrize("name", ["step_instinctive", "step_volitive", "following", "gather_every", "pull", "changes"])
 def test_each_move_bears_on_the_search(name):
-    line, options = generate(150, times="middle"), {"iterations": 150, "gather_every": 5, "step_instinctive": 1}
-    usual, without = (solve(line, "fss-guided", **(options | change)) for change in ({"following": 0.5}, {name: 0}))
+    line, options = generate(150, times="middle"), {"iterations": 150, "gather_every": 5, "following": 0.9}
+    options |= {"step_instinctive": 1, "step_volitive": 1}
+    usual, without = (solve(line, "fss-guided", **(options | change)) for change in ({}, {name: 0}))
     assert usual.improvements != without.improvements
 
 
