@@ -17,6 +17,7 @@ plugins:
       handlers:
         python:
           options:
+            allow_inspection: false # it would import the kernels of vector paths that this processor may lack
             show_root_heading: true
             show_source: false
             show_if_no_docstring: true

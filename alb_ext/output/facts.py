@@ -294,7 +294,13 @@ def proof(result: Result) -> str:
     else:
         verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
     verdict = provisos(balance.line) + verdict
-    if view(balance.line).timing and view(balance.line).operators_a_station > 1 and result.optimal:
+    is_one_question = result.optimal and result.problem != Problem.MOST_EFFICIENT
+    if (
+        view(balance.line).timing
+        and is_one_question
+        and balance.station_count > 1
+        and count_noun(balance.line) == "operator"
+    ):
         fewer = f"fewer than {counted(balance.station_count, 'station')}"
         doubt = "No such balance has" if result.stations_optimal else "It is not proven that none has"
         return f"{verdict} {doubt} {fewer}."

@@ -22,7 +22,7 @@ def choice_of_times(table: Table, columns: list[int]) -> Fault:
     variants = [table.option_name(column) for column in columns if _VARIANT.search(words[column])]
     if sum(bool(re.search(PEOPLE, text)) for text in words.values()) > 1:
         people = [table.option_name(column) for column in columns if re.search(PEOPLE, words[column])]
-        cause += f"; if each is one person's, give --staff-times {shlex.quote(', '.join(people))}"
+        offers.append(f"if each is one person's, give --staff-times {shlex.quote(', '.join(people))}")
         remedies.insert(0, Remedy("Each is a person's", {"staff_times": people}))
     elif len(variants) > 1:
         shares = [f"{name}=1" for name in variants[:_MOST_NAMED]]

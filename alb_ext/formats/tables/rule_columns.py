@@ -7,7 +7,7 @@ from typing import Any
 from alb_ext.base.errors import InputError
 from alb_ext.base.options import Takes, flag
 from alb_ext.formats.declarations import declared_options, rule_options
-from alb_ext.formats.line_table import OPTIONS_HEADER
+from alb_ext.formats.line_table import OPTIONS_HEADER, UNITS
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, words_of
@@ -47,6 +47,8 @@ class RuleColumns:
 def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
     if OPTIONS_HEADER not in table.headers:
         return options
+    if {UNITS, "task"} <= set(table.headers) and options.id_column is None:
+        options = options.changed(id_column="task")  # a shared task has several rows, so its id would not be guessed
     return options.over(saved_options(max(table.cells(table.headers.index(OPTIONS_HEADER)), key=len)))
 
 

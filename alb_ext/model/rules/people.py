@@ -23,6 +23,7 @@ MOST_PEOPLE = 1000
 MOST_IN_A_BUNDLE = 1000
 TODAY_HEADER = "Current operator"
 _MOST_EFFICIENCY = 10
+_OWN_HEADERS = ("station", "task", "description", "time", "predecessors", "person", "units", "cycle time")
 
 
 def _names(name: str, given: Any) -> tuple[str, ...]:
@@ -97,6 +98,8 @@ class Person(Rule):
         name = task_id(self.name).strip()
         if not name:
             raise InputError("a person needs a name")
+        if name in _OWN_HEADERS:
+            raise InputError(f"a person cannot be named {quote(name)}, which heads a column of alb's own tables")
         if (self.times is None) == (self.efficiencies is None):
             raise InputError(f"{quote(name)} needs either times or efficiencies")
         self._set(name=name, present=bool(self.present), today=tuple(sorted(_names("today", self.today))))

@@ -105,8 +105,11 @@ class ScheduleEngine(Engine):
         return int(self.random.random() * 2**53)
 
     def _in_the_order_of_the_rows(self, probe: Probe) -> bool:
-        """A table is often in an order that keeps its allowed stations, which a narrow beam may miss."""
-        if not self.data.rules.has_places:
+        """A table is often in an order that keeps its allowed stations, which a narrow beam may miss.
+
+        On a very long line, this gives a first balance long before a beam does.
+        """
+        if not self.data.rules.has_places and self.data.graph.size <= tuning.MOST_TASKS_FOR_A_FIRST_BEAM:
             return False
         decoder = ScheduleDecoder(self.data, probe.cycle, 1, 0)
         return self._take(decoder.cut_of(np.array(self.line.working_order, np.intc)), probe)

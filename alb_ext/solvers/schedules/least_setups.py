@@ -12,12 +12,13 @@ if TYPE_CHECKING:
 
 Times = NDArray[np.int64]
 _NEVER = 1 << 60
-_MOST_TASKS = 3000
+_MOST_TASKS = 1200  # the matrices of more would hold up the first balance
 _MOST_COMPARED = 400  # tasks, or classes of them, of which every three are compared
 
 
 def _applies(data: ScheduleData) -> bool:
-    return data.operator_count == 1 and len(data.times) <= _MOST_TASKS and bool(data.forward.any() or data.back.any())
+    has_setups = bool(data.forward.any() or data.back.any())
+    return has_setups and data.operator_count == 1 and len(data.times) <= _MOST_TASKS
 
 
 def _leads_to(data: ScheduleData) -> NDArray[np.bool_]:

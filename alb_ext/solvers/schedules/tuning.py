@@ -12,6 +12,7 @@ NOISE = 3.0  # the most that chance adds to a task's appeal, as a share of its w
 FRESH_STYLES = 0.4  # the share of beams with a style drawn afresh; the others vary the best so far
 TRIAL_EFFORTS, TRIALS = range(4, 7), 4  # at these efforts there are so many times the beams, narrower, to try styles
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
+MOST_TASKS_FOR_A_FIRST_BEAM = 1500
 WINDOW_TASKS = (15, 70)  # the least and the most
 WINDOW_WIDTHS = (2, 4, 8)
 WINDOW_SHARE = 0.7  # the work that windows get, beside that of the beams

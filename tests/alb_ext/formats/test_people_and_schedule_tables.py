@@ -181,3 +181,14 @@ def test_a_balance_is_not_checked_without_its_set_ups(file, tmp_path, suffix):
 def test_a_person_with_no_skill_is_named_beside_the_verdict(file):
     line = read(file(TASKS), staff=file(SHAPES["grid"][0] + "Night shift,,\n", "staff.csv"), skill_column="Machine")
     assert "'Night shift' can do nothing" in str(solve(line))
+
+
+def test_a_task_that_fills_many_stations_is_read_back_once(tmp_path):
+    result = solve(alb_ext.Line([50, 1], [(1, 2)], 7, rules=[alb_ext.Share(10)]))
+    result.save(path := tmp_path / "balance.csv")
+    assert alb_ext.read_balance(path, read(path)) == result.balance
+
+
+def test_a_person_is_not_named_as_a_column_of_a_saved_table():
+    with pytest.raises(InputError, match="cannot be named 'time'"):
+        alb_ext.Person("time", [1])

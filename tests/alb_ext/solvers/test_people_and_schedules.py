@@ -117,3 +117,7 @@ def test_a_review_without_the_time_claims_nothing():
     assert not review.costliest_is_proven
     assert not review.best_lesson_is_proven
     assert "Proven" not in str(review)
+
+
+def test_a_very_long_line_has_a_schedule_for_little_work():
+    assert solve(alb_ext.generate(2000, rules="crews-tools"), work_limit=0.5).status == "feasible"
