@@ -23,7 +23,7 @@ from alb_ray.errors import StudyError
 from alb_ray.runner.address import check_address, not_a_node
 from alb_ray.runner.surroundings import own_paths
 
-START_ATTEMPTS = 4
+START_ATTEMPTS = 1 if sys.platform == "win32" else 4  # where Ray cannot run at all, each would take a minute
 _LONGEST_FOLDER = 30  # a socket's path has 103 bytes at most, and Ray adds up to 70
 _PATIENCE = {
     "RAY_NUM_REDIS_GET_RETRIES": "120",
