@@ -138,3 +138,8 @@ def test_the_editor_solves_and_keeps_its_work(tmp_path):
         assert len(ask("solve", scenario=project["scenarios"][0], solve="a")["stations"]) == 4
         ask("keep", id="0" * 16, project=project)
         assert ask("load", id="0" * 16)["project"] == project
+
+
+def test_the_template_is_written_and_solved(tmp_path):
+    alb("template", path := tmp_path / "line.xlsx")
+    assert "Proven optimal" in alb("solve", path, "--cycle-time", 70, errors="replace").stdout
