@@ -45,7 +45,7 @@ def cp_sat(line, manning, start, seconds):
             model.add(works[at, name] <= sum(works[at - 1, other] for other in names))
     _add_tools(model, line, station, offset, by)
     for row in start.schedule:
-        model.add_hint(by[row["task"]][row["operator"]], True)
+        model.add_hint(by[row["task"]][row["operator"]], 1)
     for task, row in {row["task"]: row for row in start.schedule}.items():
         model.add_hint(station[task], row["station"] - 1)
         model.add_hint(offset[task], row["start"])
