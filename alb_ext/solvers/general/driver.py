@@ -117,7 +117,7 @@ class _Solve(Session):
 
     def finish(self, problem: Subproblem, best: Solution, operators: int) -> Solution:
         """What breaks ties: the fewest moves, then the most stations, then even loads."""
-        best = self.placed(problem, problem.exactly_rated(best))
+        best = self.placed(problem, self.without_needless_gaps(problem, problem.exactly_rated(best)))
         problem = problem.of(self.formulations.with_moves)
         if self.line.is_rebalancing:
             best = self.fewest_moves(problem, best, operators)
@@ -135,12 +135,21 @@ class _Solve(Session):
             for schedule in (tuning.SPLIT if self.line.most_operators > 1 else even, even):
                 run = AnnealingRun(problem, found[-1], schedule, work, self.random.random(), operators, most_moves)
                 evened = self.clock.one(run).found
-                if evened is not None and problem.exactly_rated(evened).operators <= operators:
+                if evened is None or problem.exactly_rated(evened).operators > operators:
+                    continue
+                if problem.empty_places(evened) <= problem.empty_places(best):
                     found.append(evened)
 
         if self.smoothing_moves:
             self.with_time_kept(even_out)
         return best if found[-1] is best else problem.placed(found[-1])
+
+    def without_needless_gaps(self, problem: Subproblem, best: Solution) -> Solution:
+        """The line that was given stays, if it is as good as the one found and skips fewer places."""
+        if not problem.empty_places(best):
+            return best
+        as_good = [start for start in map(problem.exactly_rated, self.starts) if start.operators <= best.operators]
+        return min([best, *as_good], key=problem.empty_places)
 
     def fewest_moves(self, problem: Subproblem, start: Solution, operators: int) -> Solution:
         """Also fills the table of how few moves each larger count needs."""

@@ -171,6 +171,13 @@ class Subproblem:
         # On a very long line the match is not always the best there is.
         return (own if own.moves < matched.moves else matched)._replace(operators=solution.operators)
 
+    def empty_places(self, solution: Solution) -> int:
+        """How many numbered places the stations must skip. They cost nothing, but nobody wants one for no gain."""
+        if self.nodes.is_rebalancing or not self.formulations.line.has_numbered_places:
+            return 0
+        places = self.placed(solution).places
+        return int(places[-1]) + 1 - len(places)
+
     def by_node(self, solution: Solution) -> Ints:
         station_of = np.zeros(self.nodes.size, np.intc)
         station_of[self.nodes.node_of] = solution.station_of

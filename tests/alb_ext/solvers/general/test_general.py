@@ -56,6 +56,17 @@ def test_every_combination_of_rules(half):
 
 
 @given(seed=seeds)
+def test_evening_the_loads_out_opens_no_gap_in_the_line(seed):
+    line = generate(14, 0.3, seed=seed)
+    start = solve(line, "rpw").balance
+    middle = start.station_count // 2
+    pinned = line.with_rules([AllowedStations(start.stations[middle][0], [middle + 1])])
+    result = solve(pinned, warm_start=start, smooth=0.005, seed=seed)
+    if result.station_count == start.station_count:
+        assert result.balance.station_labels == start.station_labels
+
+
+@given(seed=seeds)
 def test_fewest_operators(seed):
     assert_fewest_operators(ruled.spec(seed))
 
