@@ -1,4 +1,4 @@
-"""How far past its time limit, or past Ctrl-C, a solve of 20,000 tasks goes, in each phase and for each question."""
+"""How far past its time limit, or past Ctrl-C, a solve of the longest line goes, for each question."""
 
 import argparse
 import re
@@ -12,7 +12,7 @@ from common import header, row
 import alb_ext
 from alb_ext import AllowedStations, Apart, Line, Rebalance
 
-TASKS = 20_000
+TASKS, TASKS_WITH_PEOPLE = 20_000, 3000
 
 
 def chain(times, cycle_time, rules, **more):
@@ -24,6 +24,10 @@ def lines():
     yield "simple", lambda: alb_ext.generate(TASKS)
     for family in ("rules", "sewing", "mixed", "varying", "u", "rebalance", "all"):
         yield family, lambda family=family: alb_ext.generate(TASKS, rules=family)
+    for family in ("sides-tools", "crews-tools", "tools"):
+        yield family, lambda family=family: alb_ext.generate(TASKS, rules=family)
+    for family in ("team", "team-sharing"):
+        yield family, lambda family=family: alb_ext.generate(TASKS_WITH_PEOPLE, rules=family)
     yield "a chain with one pair apart", lambda: chain([5] * TASKS, 25, [Apart(1, 2)])
     yield "a chain with fine times", lambda: chain([5 + task**0.5 / 100 for task in range(TASKS)], 25, [Apart(1, 2)])
     today = {task: task for task in range(1, TASKS + 1)}
@@ -36,6 +40,13 @@ def lines():
 
 
 def questions(line):
+    if line.people:
+        count = len(line.people)
+        yield {"cycle_time": 2 * line.total_time / count}
+        yield {"operators": count, "cycle_time": 2 * line.total_time / count}
+        yield {}
+        yield {"operators": (max(count - 499, 1), count)}
+        return
     count = int(1.25 * line.total_time / line.cycle_time)
     count = min(count, TASKS - 499)
     yield {}

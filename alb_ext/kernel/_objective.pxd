@@ -23,6 +23,25 @@ cdef class Rules:
     cdef const int* fill(self, const int* order, int64_t capacity) noexcept nogil
 
 
+cdef inline double fitness_of(
+    Goal goal, int operators, double fullest, double idle_squares, double cycle, double unit
+) noexcept nogil:
+    """Of a balance that keeps its rules."""
+    cdef double spread = 0.5 * sqrt(idle_squares / operators) / cycle  # from 0 to 1/2
+    if goal == CYCLE_TIME:
+        return fullest * (1 + 1e-9 * spread) * unit
+    if goal == EQUATION_7:
+        return operators * sqrt(idle_squares) * unit
+    return operators + (0.5 - spread if goal == PACKING else spread)
+
+
+cdef inline double worst_fitness(Goal goal, double too_many, double longest_cycle, double unit) noexcept nogil:
+    """No balance that keeps its rules is worse, if none has `too_many` operators."""
+    if goal == CYCLE_TIME:
+        return longest_cycle * unit
+    return too_many * sqrt(too_many) * longest_cycle * unit if goal == EQUATION_7 else too_many
+
+
 @cython.final
 cdef class Objective:
     # Cuts a feasible sequence of tasks into stations, and scores it. Lower is better.

@@ -12,8 +12,7 @@ from itertools import count
 
 from alb_ext.base.arguments import real, whole
 from alb_ext.base.errors import InputError
-from alb_ext.model.arguments import keywords_of
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, arrangement_of, from_arrangement
 from alb_ext.model.line import Line, require_line, view
 from alb_ext.model.result import balance_of
 from alb_ext.model.review import TeamReview, WhatIf
@@ -137,7 +136,7 @@ class _Review:
         self.settle(cases, deadline)
         best = min(cases, key=lambda case: case.cycle)
         if best.balance and best.cycle < self.base.cycle:
-            self.base.balance = Balance(self._line, best.balance.stations, **keywords_of(arrangement_of(best.balance)))
+            self.base.balance = from_arrangement(self._line, arrangement_of(best.balance))
         # An absence for which nothing was found is not known to be costly, unless its bound says so.
         return sorted(cases, key=lambda case: (-(case.cycle if case.balance else case.bound), -case.bound))
 
@@ -166,7 +165,7 @@ class _Review:
             if case.balance and case.cycle < self.base.cycle:
                 arrangement = arrangement_of(case.balance)
                 if not arrangement.broken_rules(self._line):
-                    self.base.balance = Balance(self._line, arrangement.stations, **keywords_of(arrangement))
+                    self.base.balance = from_arrangement(self._line, arrangement)
         helpful = sorted((case for case in cases if case.cycle < self.base.cycle), key=lambda case: case.cycle)
         return helpful, min([least_untried, *(_floor(case) for case in cases if case.cycle >= self.base.cycle)])
 

@@ -95,6 +95,6 @@ def terminal_summary(study: Contents) -> str:
     if "front_test" in study.tables and len(study.instances) >= COMPARED_INSTANCES:
         lines += ["", f"Fronts, by hypervolume. {study.tables['front_test']['verdict'][0]}"]
     for row in study.tables["control"].itertuples() if "control" in study.tables else ():
-        score = f"{row.wins!s} wins, {row.ties!s} ties, {row.losses!s} losses"
+        score = f"wins {row.wins!s}, ties {row.ties!s}, losses {row.losses!s}"
         lines.append(f"{study.design['control']} against {row.baseline!s}, on {row.problem!s}: {score}.")
     return "\n".join(map(printable, [*lines, "", f"Report: {study.folder / 'report.html'}"]))

@@ -9,10 +9,16 @@ from itertools import count
 
 from tests.audit.claims import audit_long_line, audit_short_line
 from tests.audit.model import TooLarge
-from tests.audit.schedules import audit_schedule
+from tests.audit.schedules import audit_schedule, audit_walks
 from tests.audit.teams import audit_team
 
-SHARES_OF_TIME = {audit_short_line: 0.45, audit_long_line: 0.15, audit_team: 0.2, audit_schedule: 0.2}
+SHARES_OF_TIME = {
+    audit_short_line: 0.4,
+    audit_long_line: 0.15,
+    audit_team: 0.15,
+    audit_schedule: 0.15,
+    audit_walks: 0.15,
+}
 
 
 def outcome_of(audit, seed):

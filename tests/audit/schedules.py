@@ -54,6 +54,32 @@ class Shop:
             rules=StationRules.drawn(random, tasks),
         )
 
+    @classmethod
+    def drawn_with_walks(cls, random):
+        """One operator, whose set-ups are walks between points of a floor. So a detour never saves time."""
+        tasks, arcs = draw_graph(random, random.randint(5, 9))
+        starts, ends = ({task: (random.randint(0, 3), random.randint(0, 3)) for task in tasks} for _ in range(2))
+        ends = random.choice([starts, ends])
+
+        def walk(one, other):
+            return abs(one[0] - other[0]) + abs(one[1] - other[1])
+
+        forward = {(one, other): walk(ends[one], starts[other]) for one, other in product(tasks, tasks)}
+        to_the_next_unit = random.choice([0, 1, 4])
+        return cls(
+            times={task: walk(starts[task], ends[task]) + random.randint(1, 7) for task in tasks},
+            arcs=arcs,
+            operators=(1,),
+            sides={},
+            crews={},
+            tools={},
+            change=0,
+            forward=forward,
+            back={pair: time + to_the_next_unit for pair, time in forward.items()},
+            most_stations=random.randint(2, 5) if random.random() < 0.1 else None,
+            rules=StationRules.drawn(random, tasks) if random.random() < 0.5 else StationRules(),
+        )
+
     def line(self):
         rules = [alb_ext.TwoSided(self.sides) if self.sides else alb_ext.MultiManned(len(self.operators), self.crews)]
         rules += [alb_ext.Setup("Tool", self.tools, self.change)] if self.tools else []
@@ -92,6 +118,8 @@ class Shop:
 
     def operators_for(self, tasks, cycle):
         """The fewest at one station."""
+        if sum(self.times[task] for task in tasks) > cycle * len(self.operators):
+            return math.inf
         orders = [
             order
             for order in permutations(tasks)
@@ -147,6 +175,16 @@ def audit_schedule(seed):
     question = random.choice(
         [{"cycle_time": cycle}] * 2 + [{"operators": count}, {"operators": count, "cycle_time": cycle}]
     )
+    return _audit(shop, question, random)
+
+
+def audit_walks(seed):
+    random = Random(seed)
+    shop = Shop.drawn_with_walks(random)
+    return _audit(shop, {"cycle_time": max(shop.times.values()) + random.randint(4, 16)}, random)
+
+
+def _audit(shop, question, random):
     results = list(results_of(shop.line(), question, random))
     outcomes = cache(
         lambda cycle: [each for each in shop.outcomes(cycle) if each[0] <= question.get("operators", math.inf)]

@@ -1,12 +1,12 @@
 """The two decoders, for a line with rules. They keep every rule that they can, and count the breaches that are left."""
 
 cimport cython
-from libc.math cimport INFINITY, ceil, sqrt
+from libc.math cimport INFINITY, ceil
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from alb_ext.kernel._bits cimport add, lowest_bit, remove
 from alb_ext.kernel._graph cimport Graph
-from alb_ext.kernel._objective cimport CYCLE_TIME, EQUATION_7, PACKING, Goal, Rules
+from alb_ext.kernel._objective cimport CYCLE_TIME, Goal, Rules, fitness_of, worst_fitness
 from alb_ext.solvers.general cimport _station as stations
 from alb_ext.solvers.general._problem_data cimport MOST_AMOUNTS, NEVER, TIME, ProblemData
 from alb_ext.solvers.general._station cimport Station, StationMemory
@@ -71,18 +71,10 @@ cdef class RuledDecoder(Rules):
             self.size = INT64_MAX
             return self.worst_feasible(goal) * (1 + self.breaches)
         self.size = <int64_t>ceil(self.fullest) if goal == CYCLE_TIME else self.operators
-        cdef double spread = 0.5 * sqrt(self.squares / self.operators) / self.cycle
-        if goal == CYCLE_TIME:
-            return self.fullest * (1 + 1e-9 * spread) * self.unit
-        if goal == EQUATION_7:
-            return self.operators * sqrt(self.squares) * self.unit
-        return self.operators + (0.5 - spread if goal == PACKING else spread)
+        return fitness_of(goal, self.operators, self.fullest, self.squares, self.cycle, self.unit)
 
     cdef double worst_feasible(self, Goal goal) noexcept nogil:
-        cdef double most = self.data.size * self.data.most_operators + 1
-        if goal == CYCLE_TIME:
-            return self.loosest * self.unit
-        return most * sqrt(most) * self.loosest * self.unit if goal == EQUATION_7 else most
+        return worst_fitness(goal, self.data.size * self.data.most_operators + 1, self.loosest, self.unit)
 
     cdef double worst(self, Goal goal) noexcept nogil:
         return self.worst_feasible(goal) * (4 * self.data.task_count + 2)

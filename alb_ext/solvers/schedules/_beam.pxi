@@ -22,6 +22,8 @@ cdef class Beam(Layers):
     def __cinit__(self, data, setting):
         self.samples, self.random_state = setting.samples, setting.seed
         self.most_noise, self.most_waste_price = setting.noise, setting.waste_price
+        if setting.prices:
+            self.work, self.station_work = setting.prices[0]
         self.first_outsider, self.outsiders = setting.outsiders
         self.taken_at, self.taken, self.tour, self.trial = np.zeros((4, 2 * self.graph.size + 2), np.intc)
 
@@ -152,7 +154,8 @@ cdef class Beam(Layers):
                 task = self.ready[at]
                 if load + self.workplace.times[task] > self.cycle or not self.may_come(task):
                     continue
-                growth = self.workplace.times[task] + self.cheapest_detour(task, &position)
+                growth = self.workplace.times[task]
+                growth += self.workplace.cheapest_detour(&self.tour[0], self.taken_count, task, &position)
                 if load + growth > self.cycle:
                     continue
                 if self.weight[task] > closing.weight:
@@ -169,30 +172,6 @@ cdef class Beam(Layers):
                 self.tour[at] = self.tour[at - 1]
             self.tour[chosen_position], load = self.ready[choice], load + chosen_growth
             self.choose(choice)
-
-    cdef inline int64_t cheapest_detour(self, int task, int* position) noexcept nogil:
-        """The least that set-ups grow by, at any position after the task's predecessors."""
-        cdef const int* tour = &self.tour[0]
-        cdef int at = self.taken_count, arc
-        position[0] = at
-        if at == 0 or not self.workplace.has_setups:
-            return self.workplace.return_setup(task, task)
-        cdef int first = tour[0], last = tour[at - 1]
-        cdef int64_t detour, way_back = self.workplace.return_setup(last, first)
-        cdef int64_t least = self.workplace.setup(last, task) + self.workplace.return_setup(task, first) - way_back
-        while at:
-            at -= 1
-            for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
-                if self.graph.predecessors[arc] == tour[at]:
-                    return least
-            detour = self.workplace.setup(task, tour[at])
-            if at:
-                detour += self.workplace.setup(tour[at - 1], task) - self.workplace.setup(tour[at - 1], tour[at])
-            else:
-                detour += self.workplace.return_setup(last, task) - way_back
-            if detour < least:
-                least, position[0] = detour, at
-        return least
 
     cdef inline void offer_tour(self, const Closing* closing) noexcept nogil:
         cdef int at

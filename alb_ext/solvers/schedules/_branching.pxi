@@ -37,10 +37,6 @@ cdef class BranchAndBound(Layers):
     def is_complete(self):
         return self.budget.work <= self.work_limit
 
-    def depth(self):
-        """The count of operators that it has got to."""
-        return self.operators
-
     cdef bint is_over(self) noexcept nogil:
         if self.finish != NO_TRAIL or self.budget.work > self.work_limit:
             return True
@@ -90,7 +86,7 @@ cdef class BranchAndBound(Layers):
     cdef inline bint could_join(self, const Step* step) noexcept nogil:
         if not self.wants_maximal or step.crew & ~self.workplace.working:
             return False
-        if self.contents.group_size[self.contents.group_of[step.task]] > 1:
+        if self.contents.is_in_a_group(step.task):
             return False
         self.workplace.push(step)
         cdef bint closes = self.workplace.closes()

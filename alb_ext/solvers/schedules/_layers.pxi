@@ -18,7 +18,7 @@ cdef class Layers:
     cdef const double[::1] weight  # what placing it is worth
     cdef double station_price
     cdef int words, ring_size, width, most_operators, most_stations
-    cdef int64_t cycle
+    cdef int64_t cycle, station_work  # the most `work` that one operator can have
     cdef int finish, finish_operators, finish_stations  # of the best whole line
     cdef double finish_score
     # The state that is being expanded. Its `amount` is the work that is left, and its `number` its stations.
@@ -32,6 +32,7 @@ cdef class Layers:
         self.graph, self.contents = self.workplace.graph, Contents(data.rules)
         self.work, self.weight, self.station_price = data.work, setting.weights, setting.station_price
         self.cycle, self.width = max(setting.cycle, 1), setting.width
+        self.station_work = self.cycle
         self.most_operators, self.most_stations = setting.most_operators, setting.most_stations or 0
         self.words, self.ring_size = (self.graph.size + 63) // 64, data.operator_count + 1
         share = setting.memory // (2 * self.ring_size)
@@ -57,6 +58,10 @@ cdef class Layers:
         was_cut = self.trail.is_full or budget.exhausted or any([(<Frontier>own).was_cut for own in self.frontiers])
         return self.trail.stations(self.finish) or None, not was_cut
 
+    def depth(self):
+        """The count of operators that it has got to."""
+        return self.operators
+
     cdef void search(self) noexcept nogil:
         cdef int number, due, empty_layers = 0
         cdef void* layer
@@ -70,6 +75,8 @@ cdef class Layers:
                 memcpy(&self.key[0], key_of(self.parent), 8 * (self.words + 1))
                 self.place, due = self.rest().place, self.contents.earliest_due(&self.key[0])
                 self.find_ready()
+                if self.is_dominated():
+                    continue
                 while self.place <= due:
                     self.expand()
                     self.place = self.contents.next_place(self.place) if due < NEVER else NEVER + 1
@@ -81,6 +88,10 @@ cdef class Layers:
     cdef void expand(self) noexcept nogil:
         """Offer loads for the parent's next station. The key, `waiting` and `ready` must be left as they were."""
         pass
+
+    cdef bint is_dominated(self) noexcept nogil:
+        """Whether the parent can be passed over."""
+        return False
 
     cdef bint is_over(self) noexcept nogil:
         return self.budget.exhausted or self.trail.is_full
@@ -144,7 +155,7 @@ cdef class Layers:
     cdef void offer(self, const int* record, int length, int operators, double weight, int64_t work) noexcept nogil:
         """A station whose tasks have been taken. The work that is left bounds the operators and the stations."""
         cdef int64_t work_left = self.parent.amount - work
-        cdef int64_t needed = max((work_left + self.cycle - 1) // self.cycle, <int64_t>(self.tasks_left > 0))
+        cdef int64_t needed = max((work_left + self.station_work - 1) // self.station_work, <int64_t>(self.tasks_left > 0))
         cdef int stations = self.parent.number + 1, due = self.contents.earliest_due(&self.key[0])
         cdef State* child
         operators += self.operators

@@ -58,6 +58,29 @@ cdef class Workplace:
             return 0
         return self.operators[at].free + self.setup(self.operators[at].last, task)
 
+    cdef inline int64_t cheapest_detour(self, const int* tour, int length, int task, int* position) noexcept nogil:
+        """The least that one operator's set-ups grow by, with the task at any position after its predecessors."""
+        cdef int at = length, arc
+        position[0] = at
+        if at == 0 or not self.has_setups:
+            return self.return_setup(task, task)
+        cdef int first = tour[0], last = tour[at - 1]
+        cdef int64_t detour, way_back = self.return_setup(last, first)
+        cdef int64_t least = self.setup(last, task) + self.return_setup(task, first) - way_back
+        while at:
+            at -= 1
+            for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
+                if self.graph.predecessors[arc] == tour[at]:
+                    return least
+            detour = self.setup(task, tour[at])
+            if at:
+                detour += self.setup(tour[at - 1], task) - self.setup(tour[at - 1], tour[at])
+            else:
+                detour += self.return_setup(last, task) - way_back
+            if detour < least:
+                least, position[0] = detour, at
+        return least
+
     cdef void time_step(self, Step* step) noexcept nogil  # fills in the start and the waste of its task and crew
     cdef bint best_step(self, Step* step, int available) noexcept nogil  # chooses the crew too; False if none fits
     cdef void push(self, const Step* step) noexcept nogil

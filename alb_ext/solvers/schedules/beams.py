@@ -1,6 +1,8 @@
 """Beams with weights drawn at random: over the whole line, and over windows of a balance's stations."""
 
+from bisect import bisect
 from collections.abc import Callable
+from itertools import accumulate
 from random import Random
 
 import numpy as np
@@ -9,9 +11,9 @@ from numpy.typing import NDArray
 from alb_ext.kernel._budget import Budget
 from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import Beam
+from alb_ext.solvers.schedules.beam_parameters import BeamParameters, one_of
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
-from alb_ext.solvers.schedules.styles import Style, one_of
-from alb_ext.solvers.schedules.tuning import Setting
+from alb_ext.solvers.schedules.tuning import Prices, Setting
 from alb_ext.solvers.stationwise.contents import as_lists
 from alb_ext.solvers.stationwise.engine import Stations
 
@@ -22,13 +24,14 @@ def turned(stations: Stations) -> Stations:
 
 
 class Beams:
-    """For one cycle time. Each job has random numbers of its own, so that threads do not change what it does."""
+    """Each job has random numbers of its own, so that threads do not change what it does."""
 
     def __init__(self, data: ScheduleData, memory: int) -> None:
         self._data, self._memory = data, memory
         graphs = (data.graph, data.graph.mirror())
         self._followers = [graph.follower_totals()[0] / graph.size for graph in graphs]
         self._outsiders = [self._outsiders_in(graph.arc_array().tolist()) for graph in graphs]
+        self.prices: Prices | None = None  # at the cycle time in hand
         self._work = data.work.tolist()
         self._every_task = np.arange(data.graph.size, dtype=np.intc)
 
@@ -41,9 +44,16 @@ class Beams:
         return as_lists([before[group] for group in group_of])
 
     def whole_line(
-        self, cycle: int, operators: int, stations: int | None, width: int, style: Style, seed: int, budget: Budget
+        self,
+        cycle: int,
+        operators: int,
+        stations: int | None,
+        width: int,
+        parameters: BeamParameters,
+        seed: int,
+        budget: Budget,
     ) -> Stations | None:
-        return self._run(self._every_task, cycle, operators, stations, width, style, Random(seed), budget)
+        return self._run(self._every_task, cycle, operators, stations, width, parameters, Random(seed), budget)
 
     def _run(
         self,
@@ -52,17 +62,19 @@ class Beams:
         operators: int,
         stations: int | None,
         width: int,
-        style: Style,
+        parameters: BeamParameters,
         random: Random,
         budget: Budget,
     ) -> Stations | None:
         data = self._data
-        from_back = style.from_back and not data.rules.has_places
-        bonus = style.long_task_bonus * data.times / max(cycle, 1)
-        bonus = bonus + style.follower_bonus * self._followers[from_back]
+        from_back = parameters.from_back and not data.rules.has_places
+        bonus = parameters.long_task_bonus * data.times / max(cycle, 1)
+        bonus = bonus + parameters.follower_bonus * self._followers[from_back]
         if data.rules.has_places:
             bonus = bonus + tuning.URGENCY * random.random() * data.rules.urgency
         price = tuning.STATION_PRICE * random.random() if stations else 1e-3
+        prices = self.prices if random.random() < tuning.PRICED_BEAMS else None
+        work = data.work if prices is None else np.maximum(prices.of_task, 0)
         setting = Setting(
             cycle=cycle,
             most_operators=operators,
@@ -70,11 +82,12 @@ class Beams:
             memory=self._memory,
             from_back=from_back,
             width=width,
-            weights=(data.work + 1e-6 * max(cycle, 1)) * (1 + bonus),
+            prices=[prices] if prices else [],
+            weights=(work + 1e-6 * max(cycle, 1)) * (1 + bonus),
             station_price=price * cycle,
-            samples=int(style.samples) * (data.operator_count + 1) // 2,
-            waste_price=style.waste_price,
-            noise=tuning.NOISE,
+            samples=int(parameters.samples) * (data.operator_count + 1) // 2,
+            waste_price=parameters.waste_price,
+            noise=parameters.noise,
             seed=int(random.random() * 2**53),
             outsiders=self._outsiders[from_back],
         )
@@ -97,35 +110,43 @@ class Beams:
         `stations_count`, no stretch may gain a station. `is_enough` is asked of the operators and the stations.
         """
         line, random = list(start), Random(seed)
-        operators = sum(map(operators_in, line))
+        operators, idle = sum(map(operators_in, line)), self._idle_times(line, cycle)
         while budget.work < work and not budget.charge(20_000) and not is_enough(operators, len(line)):
-            first, last = self._window(line, random)
+            first, last = self._window(line, idle, random)
             old = line[first:last]
             tasks = np.array([task for station in old for task in station[::2]], np.intc)
             cost = self._cost(old, cycle, stations_count)
-            width, style = one_of(tuning.WINDOW_WIDTHS, random), Style.drawn(random)
-            new = self._run(tasks, cycle, cost[0], len(old) if stations_count else None, width, style, random, budget)
+            width, parameters = one_of(tuning.WINDOW_WIDTHS, random), BeamParameters.drawn(random)
+            new = self._run(
+                tasks, cycle, cost[0], len(old) if stations_count else None, width, parameters, random, budget
+            )
             if new and (new_cost := self._cost(new, cycle, stations_count)) <= cost:
-                line[first:last], operators = new, operators + new_cost[0] - cost[0]
+                line[first:last], idle[first:last] = new, self._idle_times(new, cycle)
+                operators += new_cost[0] - cost[0]
         return line
 
-    def _window(self, line: Stations, random: Random) -> tuple[int, int]:
+    def _window(self, line: Stations, idle: list[int], random: Random) -> tuple[int, int]:
+        """Mostly around a station with much idle time."""
         least, most = tuning.WINDOW_TASKS
+        most = max(most, min(len(self._work) // 3, tuning.LONGEST_WINDOW))
         wanted = least + (most - least) * random.random()
         first = int(random.random() * len(line))
-        last, tasks = first + 1, len(line[first]) // 2
+        if random.random() < tuning.WINDOWS_AT_IDLE_TIME:
+            sums = list(accumulate(idle))
+            first = min(bisect(sums, random.random() * sums[-1]), len(line) - 1)
+        last, tasks, forwards = first + 1, len(line[first]) // 2, random.random()
         while (tasks < wanted or last - first < 3) and last - first < len(line):
-            if last < len(line) and (first == 0 or random.random() < 0.5):
+            if last < len(line) and (first == 0 or random.random() < forwards):
                 last, tasks = last + 1, tasks + len(line[last]) // 2
             else:
                 first, tasks = first - 1, tasks + len(line[first - 1]) // 2
         return first, last
 
+    def _idle_times(self, stations: Stations, cycle: int) -> list[int]:
+        """With the waiting and the set-ups."""
+        return [operators_in(own) * cycle - sum(map(self._work.__getitem__, own[::2])) for own in stations]
+
     def _cost(self, stations: Stations, cycle: int, stations_count: bool) -> tuple[int, int, float]:
-        counts = list(map(operators_in, stations))
-        idle = [
-            count * cycle - sum(map(self._work.__getitem__, own[::2]))
-            for count, own in zip(counts, stations, strict=True)
-        ]
+        counts, idle = list(map(operators_in, stations)), self._idle_times(stations, cycle)
         gathered = sum(time * time / count for time, count in zip(idle, counts, strict=True))
         return sum(counts), len(stations) if stations_count else 0, -gathered

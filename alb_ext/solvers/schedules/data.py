@@ -34,6 +34,7 @@ from alb_ext.solvers.stationwise.engine import Data, Plan, Stations
 
 Matrix = NDArray[np.int64]
 MOST_CLASSES = 3000  # of tasks that differ in their set-ups
+MOST_TASKS_IN_TOURS = 1000  # their tables grow with the square
 _OF_SCHEDULES = (SideBySide, KindChange, PairSetups, StationLimit)
 # Taking a task out of a station breaks none of these.
 _ON_STATIONS = (AllowedPlaces, SameStation, DifferentStations, DistinctLimit, SumLimit, ParallelOperators)
@@ -88,6 +89,11 @@ class ScheduleData(Data):
     @cached_property
     def may_drop_tasks(self) -> bool:
         return keeps_triangle_inequality(self)
+
+    @property
+    def suits_tours(self) -> bool:
+        """Whether a station is a set of tasks, of which every part would fit too."""
+        return self.operator_count == 1 and self.graph.size <= MOST_TASKS_IN_TOURS and self.may_drop_tasks
 
     def least_operators(self, cycle: int) -> int:
         """All the work, and that of each side by itself."""

@@ -16,7 +16,7 @@ _MOST_TASKS = 1200  # the matrices of more would hold up the first balance
 _MOST_COMPARED = 400  # tasks, or classes of them, of which every three are compared
 
 
-def _applies(data: ScheduleData) -> bool:
+def has_tours(data: ScheduleData) -> bool:
     has_setups = bool(data.forward.any() or data.back.any())
     return has_setups and data.operator_count == 1 and len(data.times) <= _MOST_TASKS
 
@@ -25,7 +25,7 @@ def _leads_to(data: ScheduleData) -> NDArray[np.bool_]:
     return np.unpackbits(data.graph.followers().view(np.uint8), axis=1, bitorder="little")[:, : len(data.times)] > 0
 
 
-def _possible_setups(data: ScheduleData) -> tuple[Times, Times]:
+def possible_setups(data: ScheduleData) -> tuple[Times, Times]:
     """From each task to each other, forwards and on the return. What precedence rules out is _NEVER."""
     size, leads_to = len(data.times), _leads_to(data)
     through_another = np.zeros_like(leads_to)
@@ -42,9 +42,9 @@ def least_setups(data: ScheduleData, cycle: int | None = None) -> tuple[Times, T
     At a given `cycle`, only tasks that fit a station together can follow each other. And a lone task has its whole
     station, so there its set-up to itself is passed over, and its figures are cut to what fills the cycle.
     """
-    if not _applies(data):
+    if not has_tours(data):
         return np.zeros_like(data.times), np.zeros_like(data.times)
-    least = np.minimum(*_possible_setups(data))
+    least = np.minimum(*possible_setups(data))
     room = _NEVER - data.times
     if cycle is not None:
         room = np.maximum(cycle - data.times, 0)
@@ -61,9 +61,9 @@ def keeps_triangle_inequality(data: ScheduleData) -> bool:
     if max(forward.max(), back.max()) <= shortest.min():
         return True
     forward_leg, back_leg = forward, back
-    if _applies(data) and len(data.times) <= _MOST_COMPARED:  # only orders that precedence allows are of concern
+    if has_tours(data) and len(data.times) <= _MOST_COMPARED:  # only orders that precedence allows are of concern
         by_task, shortest = np.ix_(data.class_of, data.class_of), data.times
-        forward, back, (forward_leg, back_leg) = forward[by_task], back[by_task], _possible_setups(data)
+        forward, back, (forward_leg, back_leg) = forward[by_task], back[by_task], possible_setups(data)
     return len(forward) <= _MOST_COMPARED and all(
         (forward <= forward_leg[:, [via]] + time + forward_leg[via]).all()
         and (back <= forward_leg[:, [via]] + time + back_leg[via]).all()
@@ -75,7 +75,7 @@ def keeps_triangle_inequality(data: ScheduleData) -> bool:
 def stations_for_long_tasks(data: ScheduleData, cycle: int) -> int:
     """No three tasks of over a third of the cycle share a station, and two only if their set-ups fit too."""
     long = np.flatnonzero(data.times > cycle // 3)
-    if not _applies(data) or len(long) < 2 or not data.may_drop_tasks:
+    if not has_tours(data) or len(long) < 2 or not data.may_drop_tasks:
         return 0
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching

@@ -31,6 +31,9 @@ cdef class Contents:
     cdef inline bint admits(self, int node, int place) noexcept nogil:
         return self.allows(node, place) and (not self.has_limits or self.keeps_limits(node))
 
+    cdef inline bint is_in_a_group(self, int node) noexcept nogil:
+        return self.has_limits and self.group_size[self.group_of[node]] > 1
+
     cdef inline void add(self, int node) noexcept nogil:
         if self.has_limits:
             self.count(node, 1)

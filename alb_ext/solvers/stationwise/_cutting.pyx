@@ -1,9 +1,8 @@
 """Scoring a sequence, however it is cut into stations."""
 
-from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX, int64_t
 
-from alb_ext.kernel._objective cimport CYCLE_TIME, EQUATION_7, PACKING, Goal, Rules
+from alb_ext.kernel._objective cimport CYCLE_TIME, PACKING, Goal, Rules, fitness_of, worst_fitness
 
 import numpy as np
 
@@ -67,18 +66,10 @@ cdef class Cutting(Rules):
             self.size = INT64_MAX
             return self.worst_feasible(goal) * (1 + self.breaches)
         self.size = self.fullest if goal == CYCLE_TIME else self.operators
-        cdef double spread = 0.5 * sqrt(self.squares / self.operators) / self.cycle
-        if goal == CYCLE_TIME:
-            return self.fullest * (1 + 1e-9 * spread) * self.unit
-        if goal == EQUATION_7:
-            return self.operators * sqrt(self.squares) * self.unit
-        return self.operators + (0.5 - spread if goal == PACKING else spread)
+        return fitness_of(goal, self.operators, self.fullest, self.squares, self.cycle, self.unit)
 
     cdef double worst_feasible(self, Goal goal) noexcept nogil:
-        cdef double most = self.ceiling + 1
-        if goal == CYCLE_TIME:
-            return self.loosest * self.unit
-        return most * sqrt(most) * self.loosest * self.unit if goal == EQUATION_7 else most
+        return worst_fitness(goal, self.ceiling + 1, self.loosest, self.unit)
 
     cdef double worst(self, Goal goal) noexcept nogil:
         return self.worst_feasible(goal) * 4 * self.record.shape[0]

@@ -32,6 +32,9 @@ cdef class Frontier:
     cdef inline State* at(self, int number) noexcept nogil:
         return <State*>(self.states.data + number * self.stride)
 
+    cdef inline bint holds(self, const uint64_t* key) noexcept nogil:
+        return self.count > 0 and self.bucket_for(key)[0] != 0
+
     cdef State* offer(self, const uint64_t* key, double score) noexcept nogil  # to be filled in; NULL if refused
     cdef void keep_best(self, int most) noexcept nogil  # sorts them, and drops those that score minus infinity
     cdef void clear(self) noexcept nogil

@@ -1,0 +1,51 @@
+"""What a beam favours. No one choice suits every line, so the engine varies the one that has done best."""
+
+from dataclasses import dataclass, replace
+from random import Random
+from typing import TypeVar
+
+from alb_ext.solvers.schedules import tuning
+
+Value = TypeVar("Value")
+_NUMBERS = ("long_task_bonus", "follower_bonus", "waste_price", "samples", "noise")
+
+
+@dataclass(frozen=True)
+class BeamParameters:
+    """`tuning` explains each, with its range."""
+
+    from_back: bool
+    long_task_bonus: float
+    follower_bonus: float
+    waste_price: float
+    samples: float
+    noise: float
+
+    @classmethod
+    def usual(cls, *, from_back: bool) -> "BeamParameters":
+        """These suit most lines fairly well."""
+        return cls(from_back, long_task_bonus=0.03, follower_bonus=1, waste_price=100, samples=24, noise=3)
+
+    @classmethod
+    def drawn(cls, random: Random) -> "BeamParameters":
+        return cls(
+            from_back=random.random() < 0.5,
+            long_task_bonus=tuning.LONG_TASK_BONUS * random.random() * random.random(),
+            follower_bonus=tuning.FOLLOWER_BONUS * random.random() * random.random(),
+            waste_price=one_of(tuning.WASTE_PRICES, random),
+            samples=one_of(tuning.SAMPLES, random),
+            noise=one_of(tuning.NOISES, random),
+        )
+
+    def varied(self, random: Random) -> "BeamParameters":
+        """Each number is multiplied or divided by up to two."""
+        changes = {}
+        for name in _NUMBERS:
+            factor = 1 + random.random()
+            changes[name] = getattr(self, name) * (factor if random.random() < 0.5 else 1 / factor)
+        changes["samples"] = min(max(changes["samples"], min(tuning.SAMPLES)), max(tuning.SAMPLES))
+        return replace(self, **changes)
+
+
+def one_of(values: tuple[Value, ...], random: Random) -> Value:
+    return values[int(random.random() * len(values))]
