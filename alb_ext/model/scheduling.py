@@ -89,24 +89,33 @@ class Schedule:
 
     def earliest_starts(self, cycle: int) -> dict[int, int] | None:
         """None if the work does not fit. An operator whose return runs into the next cycle begins that much later."""
-        first_starts: dict[str, int] = {}
-        for _ in range(len(self.lanes) + 1):  # no chain of delays passes through one operator's return twice
-            starts = self._pass(first_starts)
+        starts = self._undelayed_starts
+        for _ in self.lanes:  # no chain of delays passes through one operator's return twice
             if self._cycle_for(starts) <= cycle:
                 return starts
+            if self._last_end(starts) > cycle:  # which no delay can mend
+                return None
             first_starts = {name: int(self._back_at_first(starts, own)) - cycle for name, own in self.lanes.items()}
-        return None
+            starts = self._pass(first_starts)
+        return starts if self._cycle_for(starts) <= cycle else None
+
+    @cached_property
+    def _undelayed_starts(self) -> dict[int, int]:
+        return self._pass({})
+
+    def _last_end(self, starts: Mapping[int, Ticks]) -> Ticks:
+        return max([0, *(start + self._timing.times[task] for task, start in starts.items())])
 
     def _cycle_for(self, starts: Mapping[int, Ticks]) -> Ticks:
-        ends = [start + self._timing.times[task] for task, start in starts.items()]
-        return max([0, *ends, *(self._back_at_first(starts, own) - starts[own[0]] for own in self.lanes.values())])
+        round_trips = (self._back_at_first(starts, own) - starts[own[0]] for own in self.lanes.values())
+        return max([self._last_end(starts), *round_trips])
 
     def shortest_cycle(self) -> int:
         """That these operators can keep with their tasks in this order."""
-        starts = self._pass({})
-        low = max([0, *(start + self._timing.times[task] for task, start in starts.items())])
-        high = int(self._cycle_for(starts))
-        while low < high and len(self.lanes) > 1:
+        low, high = int(self._last_end(self._undelayed_starts)), int(self._cycle_for(self._undelayed_starts))
+        if low == high or len(self.lanes) == 1 or not self.earliest_starts(high - 1):  # delays seldom help
+            return high
+        while low < high:
             middle = (low + high) // 2
             low, high = (low, middle) if self.earliest_starts(middle) else (middle + 1, high)
         return high

@@ -62,11 +62,17 @@ class Team:
         return line.times[task] if own is None else own
 
 
+def _distinct(times: Sequence[Fraction | None]) -> list[Fraction]:
+    """People of one pace share one object for a task's time, and that is quicker to compare than its value."""
+    return [time for time in {id(time): time for time in times}.values() if time]
+
+
 def _scale(columns: Sequence[Sequence[Fraction | None]], bundle: int) -> tuple[Fraction, bool]:
-    slowest = sum(max((time or 0 for time in row), key=float) for row in zip(*columns, strict=True))
+    rows = [_distinct(row) for row in zip(*columns, strict=True)]
+    slowest = sum(max(row, key=float, default=0) for row in rows)
     most = _MOST_TICKS / Fraction(bundle * slowest or 1)
     scale = 1
-    for denominator in {time.denominator for column in columns for time in column if time}:
+    for denominator in {time.denominator for row in rows for time in row}:
         if (scale := math.lcm(scale, denominator)) > most:
             break
     return (Fraction(scale), False) if scale <= most else (most, True)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from alb_ext.base.arguments import whole
@@ -134,10 +135,12 @@ class Person(Rule):
         if self.efficiencies is None:
             return tuple(map((self.times or {}).get, line.tasks))
         needs, times = skills_of(line), []
+        paces: dict[tuple[str, ...], tuple[int, int]] = {}  # for each list of skills
         for task, standard in zip(line.tasks, line.times, strict=True):
-            skills = [task] if needs is None else needs.get(task, ())
-            pace = min((self.efficiencies.get(skill, 0) for skill in skills), default=1)
-            times.append(standard / pace if pace else None)
+            skills = (task,) if needs is None else tuple(needs.get(task, ()))
+            if skills not in paces:
+                paces[skills] = min((self.efficiencies.get(skill, 0) for skill in skills), default=1).as_integer_ratio()
+            times.append(_time_at(standard.as_integer_ratio(), paces[skills]))
         return tuple(times)
 
     @classmethod
@@ -193,6 +196,12 @@ class Skills(Rule):
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
         return []
+
+
+@lru_cache(1 << 16)
+def _time_at(standard: tuple[int, int], pace: tuple[int, int]) -> Fraction | None:
+    """A large team has millions of times, but few that differ. Pairs of integers are quicker keys than fractions."""
+    return Fraction(*standard) / Fraction(*pace) if pace[0] else None
 
 
 def skills_of(line: LineView) -> Mapping[str, tuple[str, ...]] | None:

@@ -15,6 +15,7 @@ from alb_ext.solvers.exact.tuning import SMOOTHING
 from alb_ext.solvers.request import Request
 
 _SECONDS_TO_CHECK_A_TASK = 20e-6  # kept back for placing and checking the answer, on a line with rules
+_SECONDS_TO_CHECK_A_SCHEDULED_TASK = 80e-6
 
 
 class Session:
@@ -31,7 +32,8 @@ class Session:
         if request.time_limit is not None:
             reserve = min(reserve, request.time_limit / 2)
         if self._seconds is not None and not request.view.is_simple:
-            self._seconds -= min(len(request.line) * _SECONDS_TO_CHECK_A_TASK, self._seconds / 4)
+            a_task = _SECONDS_TO_CHECK_A_SCHEDULED_TASK if request.view.timing else _SECONDS_TO_CHECK_A_TASK
+            self._seconds -= min(len(request.line) * a_task, self._seconds / 4)
         self.clock = Clock(
             request,
             None if self._seconds is None else self._seconds - reserve,

@@ -98,7 +98,7 @@ class PeopleEngine(Engine):
                 faults.append(
                     Fault(f"nobody present can do {words}{self._absent_who_can(task)}", Code.RULE, tasks=(name,))
                 )
-            elif line.cycle_time is not None and min(able) > pieces * line.cycle_time:
+            elif line.cycle_time is not None and all(time > pieces * line.cycle_time for time in able):
                 who = "it takes" if self.data.is_anonymous else "the quickest person present takes"
                 part = f", so that even one unit in {pieces}" if pieces > 1 else ", which"
                 text = f"for {words}, {who} {show(min(able))}{part} is over the cycle time of {show(line.cycle_time)}"

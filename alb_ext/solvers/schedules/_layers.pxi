@@ -155,10 +155,10 @@ cdef class Layers:
     cdef void offer(self, const int* record, int length, int operators, double weight, int64_t work) noexcept nogil:
         """A station whose tasks have been taken. The work that is left bounds the operators and the stations."""
         cdef int64_t work_left = self.parent.amount - work
-        cdef int64_t needed = max((work_left + self.station_work - 1) // self.station_work, <int64_t>(self.tasks_left > 0))
+        cdef int64_t needed = (work_left + self.station_work - 1) // self.station_work
         cdef int stations = self.parent.number + 1, due = self.contents.earliest_due(&self.key[0])
         cdef State* child
-        operators += self.operators
+        operators, needed = operators + self.operators, max(needed, <int64_t>(self.tasks_left > 0))
         if operators + needed > self.most_operators or self.contents.open_groups or due <= self.place:
             return
         if self.most_stations and stations + (needed + self.ring_size - 2) // (self.ring_size - 1) > self.most_stations:

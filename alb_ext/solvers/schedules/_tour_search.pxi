@@ -4,8 +4,8 @@
 # Why no balance is lost. Taking a task out of a station never makes its tour longer, and breaks no rule but a group's.
 # - So a load is dropped if a further task, of no group, fits. That task could come forward from a later station.
 # - So a state is dropped if another, with no more stations, has the same tasks left, or all but one of them.
-# - No station's tasks are worth more than 1 at any of the `prices`. So a load is dropped if the tasks after it are worth
-#   more than the stations that are left.
+# - At any of the `prices`, a station holds only so much worth. So a load is dropped if the tasks after it are
+#   worth more than the stations that are left.
 
 cdef enum:
     MOST_PRICE_LISTS = 4
