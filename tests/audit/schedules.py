@@ -55,9 +55,9 @@ class Shop:
         )
 
     @classmethod
-    def drawn_with_walks(cls, random):
+    def drawn_with_walks(cls, random, sizes=(5, 9)):
         """One operator, whose set-ups are walks between points of a floor. So a detour never saves time."""
-        tasks, arcs = draw_graph(random, random.randint(5, 9))
+        tasks, arcs = draw_graph(random, random.randint(*sizes))
         starts, ends = ({task: (random.randint(0, 3), random.randint(0, 3)) for task in tasks} for _ in range(2))
         ends = random.choice([starts, ends])
 

@@ -1,6 +1,6 @@
 """Stations of one operator with set-ups: the prices, the list of loads and the exact search, against brute force."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 from random import Random
 
 import numpy as np
@@ -25,8 +25,8 @@ PLENTY = 10**7
 
 
 class Case:
-    def __init__(self, shop, random):
-        self.shop, self.cycle = shop, max(shop.times.values()) + random.randint(4, 16)
+    def __init__(self, shop, cycle):
+        self.shop, self.cycle = shop, cycle
         self.line = shop.line().with_cycle_time(self.cycle)
         self.data = ScheduleData(view(self.line))
         self.ticks = self.data.ticks(self.cycle)
@@ -36,7 +36,8 @@ class Case:
     @classmethod
     def with_walks(cls, seed):
         random = Random(seed)
-        return cls(Shop.drawn_with_walks(random), random)
+        shop = Shop.drawn_with_walks(random)
+        return cls(shop, max(shop.times.values()) + random.randint(4, 16))
 
     def loads(self):
         """Each set that fits a station, and holds all that lies between two of its tasks."""
@@ -96,7 +97,7 @@ def test_the_prices_of_an_assignment_need_no_triangle_inequality(seed):
     random = Random(seed)
     shop = Shop.drawn_with_walks(random)
     shop.forward, shop.back = ({pair: random.choice([0, 1, 2, 9]) for pair in shop.forward} for _ in range(2))
-    case = Case(shop, random)
+    case = Case(shop, max(shop.times.values()) + random.randint(4, 16))
     prices = by_assignment(case.data, case.ticks, Budget())
     assert all(prices.of_task[load].sum() <= prices.of_station for load in case.loads())
 
@@ -115,13 +116,33 @@ def test_the_search_finds_the_fewest_stations_and_refutes_one_fewer(from_back, s
     case = Case.with_walks(seed)
     if from_back:
         case.shop.rules = StationRules()  # places count from the front
-        case = Case(case.shop, Random(seed))
+        case = Case(case.shop, case.cycle)
     fewest = min(case.shop.outcomes(case.cycle), default=(None,))[0]
     if fewest is None:
         assert case.search(len(case.line), from_back) is None
         return
     assert case.shop.checked(case.data.balance(case.line, case.search(fewest, from_back)))[0] == fewest
     assert fewest == 1 or case.search(fewest - 1, from_back) is None
+
+
+@given(SEEDS)
+def test_a_tour_that_only_just_fits_is_found(seed):
+    """Inserting one task after another often misses it, so this is what reaches the trial of every order."""
+    shop = Shop.drawn_with_walks(Random(seed), sizes=(5, 6))
+    shop.rules, shop.most_stations = StationRules(), None
+    orders = (order for order in permutations(shop.times) if all(order.index(a) < order.index(b) for a, b in shop.arcs))
+    setups = min(sum(map(shop.setup, order, order[1:])) + shop.setup(order[-1], order[0], True) for order in orders)
+    shortest = sum(shop.times.values()) + setups
+    assert Case(shop, shortest).search(1, from_back=False)
+    assert not Case(shop, shortest - 1).search(1, from_back=False)
+
+
+def test_a_load_is_kept_when_only_part_of_a_group_would_fit_too():
+    # b fits beside a, but its partner c does not. So a must stand alone, although its station has room.
+    shop = Shop.drawn_with_walks(Random(0))
+    shop.times, shop.arcs, shop.most_stations = {"a": 5, "b": 2, "c": 6}, [("a", "c")], None
+    shop.forward, shop.back, shop.rules = {("b", "c"): 1}, None, StationRules(together=[("b", "c")])
+    assert Case(shop, 9).search(2, from_back=False)
 
 
 @given(SEEDS)
