@@ -24,7 +24,7 @@ cdef class TourSearch(Layers):
     def __cinit__(self, data, setting):
         self.work, self.work_limit = data.times + sum(setting.least_setups), setting.work_limit
         self.tours = Tours(self.workplace, self.work, self.work_limit, setting.memory // 12)
-        self.expanded = Frontier(self.words + 1, 1 << 28, setting.memory // 4)
+        self.expanded = Frontier(self.words + 1, 1 << 28, setting.memory // 12)
         price_lists = setting.prices[:MOST_PRICE_LISTS]
         self.prices = np.array([own.of_task for own in price_lists], np.int64).reshape(-1, self.graph.size)
         self.station_worth = np.array([own.of_station for own in price_lists], np.int64)

@@ -3,6 +3,14 @@
 
 cdef enum:
     MOST_REORDERED = 64  # tasks; of more, only insertions are tried
+    DEAD_ENDS = 1 << 13
+
+
+cdef struct DeadEnd:
+    # A partial order that could not be finished. Another with the same tasks left, and no more to spare, cannot either.
+    uint64_t left
+    int64_t spare, trial
+    int last
 
 
 @cython.final
@@ -25,6 +33,8 @@ cdef class Tours:
     cdef int64_t least_entry[MOST_REORDERED]
     cdef int64_t setups[MOST_REORDERED][MOST_REORDERED]
     cdef int order[MOST_REORDERED]
+    cdef int64_t trial  # one for each set and first task
+    cdef DeadEnd dead_ends[DEAD_ENDS]
 
     def __cinit__(self, Workplace workplace not None, work, int64_t work_limit, int64_t memory):
         cdef int size = workplace.graph.size
@@ -101,7 +111,7 @@ cdef class Tours:
             for last in range(size):
                 if last != first and not with_successors >> last & 1:
                     way_back = min(way_back, self.workplace.return_setup(self.members[last], self.members[first]))
-            self.order[0] = first
+            self.order[0], self.trial = first, self.trial + 1
             if self.goes_on(1, everyone & ~(<uint64_t>1 << first), spare + self.least_entry[first], way_back):
                 return True
         return False
@@ -129,6 +139,9 @@ cdef class Tours:
             return False
         if left == 0:
             return self.closes(position, spare)
+        cdef DeadEnd* known = &self.dead_ends[scramble(left * MOST_REORDERED + last) % DEAD_ENDS]
+        if known.trial == self.trial and known.left == left and known.last == last and known.spare >= spare:
+            return False
         if self.budget.spend(3 + position) or self.budget.work > self.work_limit:
             self.has_given_up = True
             return False
@@ -142,6 +155,7 @@ cdef class Tours:
                 position + 1, left & ~(<uint64_t>1 << following), spare - self.setups[last][following], least_way_back
             ):
                 return True
+        known[0] = DeadEnd(left, spare, self.trial, last)
         return False
 
     cdef inline bint closes(self, int size, int64_t spare) noexcept nogil:

@@ -26,8 +26,11 @@ class Bounds:
     def __init__(self, data: ScheduleData, cycle: int, clock: Clock) -> None:
         self._data, self._cycle, self._clock = data, cycle, clock
         self.lower = data.least_operators(cycle)
-        self.least_stations = least_stations(data, cycle, self.lower)
         self.prices: list[Prices] = []
+
+    @cached_property
+    def least_stations(self) -> int:
+        return least_stations(self._data, self._cycle, self.lower)
 
     @cached_property
     def least_setups(self) -> tuple[Times, Times]:
