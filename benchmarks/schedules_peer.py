@@ -11,7 +11,7 @@ import alb_ext
 
 
 def cp_sat(line, manning, start, seconds):
-    """A schedule with alb's own rows, or None. `start` is its hint. Building the model is not counted against it."""
+    """A schedule with alb's own rows, or None. `start` is its hint. Only the search is counted against it."""
     from ortools.sat.python import cp_model
 
     (names, crews, sides), times, cycle = manning, line.times, line.cycle_time
@@ -50,9 +50,14 @@ def cp_sat(line, manning, start, seconds):
         model.add_hint(station[task], row["station"] - 1)
         model.add_hint(offset[task], row["start"])
     model.minimize(sum(works.values()))
+    _complete_the_hint(model)
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    # Its neighbourhood searches take turns on the one thread, and a full presolve would take most of the time.
+    solver.parameters.interleave_search = solver.parameters.use_lns_only = True
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+    solver.parameters.max_presolve_iterations = 1
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return [
@@ -66,6 +71,19 @@ def cp_sat(line, manning, start, seconds):
         for name, does in by[task].items()
         if solver.value(does)
     ]
+
+
+def _complete_the_hint(model):
+    """CP-SAT starts from a hint at once only if that has every variable."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+    solver.parameters.max_time_in_seconds = 60
+    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        model.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _add_tools(model, line, station, offset, by):

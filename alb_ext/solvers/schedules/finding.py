@@ -35,6 +35,8 @@ class BalanceSearch:
         self._fewest_by_a_beam = math.inf
         self._current: Plan | None = None  # where the windows have got to; it is as good as the best, and may differ
         self._annealing_share = tuning.ANNEALING_SHARE
+        if data.operator_count > 1 and not self._is_long:
+            self._annealing_share = tuning.SHARE_WITH_WAITING
 
     def finds(self, probe: Probe, best: Plan | None, prices: list[Prices]) -> bool:
         """`prices` are those known at the probe's cycle, if any."""

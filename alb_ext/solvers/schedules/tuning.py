@@ -35,6 +35,7 @@ WINDOW_WIDTHS = (2, 4, 8)
 WINDOWS_AT_IDLE_TIME = 0.8  # the share of windows that are placed by idle time; the others lie anywhere
 WINDOW_SHARE = 0.5  # the work that windows get, beside that of the beams
 ANNEALING_SHARE = 1.0  # likewise
+SHARE_WITH_WAITING = 4.0  # on a short line with several operators at a station, whose waiting the beams judge poorly
 SHARE_AFTER_SUCCESS, SHARE_AFTER_FAILURE = 4, 0.4  # on a long line, factors on that share,
 ANNEALING_SHARE_RANGE = (0.1, 8.0)  # which stays within these
 FIRST_ANNEALING_WORK = 5000  # for each task; a shorter run only undoes what the beams did
@@ -92,7 +93,7 @@ GATHER_LONG = replace(GATHER, heat=0.03, last_heat=0.002, spare_slots=0.08)
 # From overloaded operators to a valid line, with no more of them. Each run draws one of these; the later ones suit
 # lines that have no time to spare for set-ups.
 _SQUEEZE = AnnealingSchedule(
-    heat=0.02, last_heat=0.002, excess_price=1, overload_price=1, setup_price=0.3, waiting_price=0.05
+    heat=0.02, last_heat=0.002, excess_price=1, overload_price=1, setup_price=0.3, waiting_price=0.05, spare_slots=0.25
 )
 SQUEEZES = (
     _SQUEEZE,
