@@ -37,6 +37,9 @@ def staffed_outcomes():
             found[f"{family} {method}"] = (
                 result.status if result.status == "unknown" else " ".join(result.balance.sequence)
             )
+    for family in ("tools", "crews-tools"):  # long enough to reach the annealer and the prices
+        result = alb_ext.solve(alb_ext.generate(90, 0.3, "uniform", rules=family), seed=1, work_limit=40)
+        found[f"{family} auto, at length"] = f"{result.lower_bound}: {' '.join(result.balance.sequence)}"
     return found
 
 

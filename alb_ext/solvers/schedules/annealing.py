@@ -17,9 +17,8 @@ _MERGE_NOISE = 0.3  # the most that chance adds to a pair's load, as a share of 
 
 
 def kinds_for(data: ScheduleData, probe: Probe, best: Plan) -> list[Annealing]:
-    if (
-        best.cycle > probe.cycle or best.operators <= probe.operators
-    ):  # it is the cycle or the stations that are too many
+    """Gathering saves operators. Only squeezing can shorten the cycle, or save a station."""
+    if best.cycle > probe.cycle or best.operators <= probe.operators:
         return [squeeze]
     is_tight = int(data.work.sum()) > tuning.TIGHT_EFFICIENCY * probe.operators * probe.cycle
     return [gather, squeeze] if is_tight and data.graph.size <= tuning.LONG_LINE else [gather]
