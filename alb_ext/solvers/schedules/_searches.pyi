@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from alb_ext.kernel._budget import Budget
 from alb_ext.solvers.schedules.data import ScheduleData
-from alb_ext.solvers.schedules.tuning import Setting
+from alb_ext.solvers.schedules.setting import Setting
 
 class Layers:
     def __init__(self, data: ScheduleData, setting: Setting) -> None: ...

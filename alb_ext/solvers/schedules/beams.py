@@ -13,7 +13,7 @@ from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import Beam
 from alb_ext.solvers.schedules.beam_parameters import BeamParameters, one_of
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
-from alb_ext.solvers.schedules.tuning import Prices, Setting
+from alb_ext.solvers.schedules.setting import Prices, Setting
 from alb_ext.solvers.stationwise.contents import as_lists
 from alb_ext.solvers.stationwise.engine import Stations
 

@@ -15,7 +15,7 @@ from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.least_setups import Times, has_tours, least_setups, stations_for_long_tasks
 from alb_ext.solvers.schedules.prices import Covering, by_assignment
-from alb_ext.solvers.schedules.tuning import Prices
+from alb_ext.solvers.schedules.setting import Prices
 
 _MOST_ITEMS = 3000
 

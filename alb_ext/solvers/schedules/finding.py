@@ -13,7 +13,7 @@ from alb_ext.solvers.schedules._decoder import ScheduleDecoder
 from alb_ext.solvers.schedules.beam_parameters import BeamParameters
 from alb_ext.solvers.schedules.beams import Beams
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
-from alb_ext.solvers.schedules.tuning import Prices
+from alb_ext.solvers.schedules.setting import Prices
 from alb_ext.solvers.stationwise.engine import Plan, Probe, Stations
 
 Take = Callable[[Stations | None, Probe], bool]  # keeps a balance, and says whether it answers the probe

@@ -13,7 +13,7 @@ from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import AllLoads
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.least_setups import Times, possible_setups
-from alb_ext.solvers.schedules.tuning import Prices
+from alb_ext.solvers.schedules.setting import Prices
 from alb_ext.solvers.simplex import CoveringLP
 
 _ONE = 1 << 30  # a station, in the LP's prices

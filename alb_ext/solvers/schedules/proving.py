@@ -12,7 +12,7 @@ from alb_ext.solvers.schedules.beams import turned
 from alb_ext.solvers.schedules.bounds import Bounds
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.finding import Take
-from alb_ext.solvers.schedules.tuning import Setting
+from alb_ext.solvers.schedules.setting import Setting
 from alb_ext.solvers.stationwise.engine import Probe, Stations
 
 

@@ -1,12 +1,6 @@
 """The values that steer the engine for schedules. None bears on whether a claim is true."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 # Beams
 WIDEST = 1 << 22
@@ -20,10 +14,8 @@ URGENCY = 2.0  # the most that a task which is due at once weighs above its time
 PRICED_BEAMS = 0.5  # the share of beams that weigh tasks by their prices, once there are any, and not by their times
 FRESH_PARAMETERS = 0.25  # the share of beams whose parameters are drawn afresh
 USUAL_PARAMETERS = 0.35  # the share that have the usual ones. The others vary the best so far
-TRIAL_EFFORTS, TRIALS = (
-    range(4, 7),
-    4,
-)  # at these efforts there are so many times the beams, narrower, to try parameters
+TRIAL_EFFORTS = range(4, 7)  # at these efforts a short line gets more beams, and narrower, to try parameters
+TRIALS = 4  # times as many
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
 MOST_TASKS_FOR_A_FIRST_BEAM = 1500
 LAST_EFFORT_FOR_A_START = 3  # up to it, `exact` looks for a balance with beams too
@@ -36,8 +28,8 @@ WINDOWS_AT_IDLE_TIME = 0.8  # the share of windows that are placed by idle time;
 WINDOW_SHARE = 0.5  # the work that windows get, beside that of the beams
 ANNEALING_SHARE = 1.0  # likewise
 SHARE_WITH_WAITING = 4.0  # on a short line with several operators at a station, whose waiting the beams judge poorly
-SHARE_AFTER_SUCCESS, SHARE_AFTER_FAILURE = 4, 0.4  # on a long line, factors on that share,
-ANNEALING_SHARE_RANGE = (0.1, 8.0)  # which stays within these
+SHARE_AFTER_SUCCESS, SHARE_AFTER_FAILURE = 4, 0.4  # factors on a long line's share, after each run
+ANNEALING_SHARE_RANGE = (0.1, 8.0)  # within which that stays
 FIRST_ANNEALING_WORK = 5000  # for each task; a shorter run only undoes what the beams did
 LONG_LINE = 300  # tasks
 TIGHT_EFFICIENCY = 0.95  # above it a task can hardly move without an overload, so a short line is squeezed too
@@ -104,39 +96,3 @@ LEAST_OVERLOAD = 0.005  # what any overload counts as, besides itself, so that a
 CLASH = 0.2  # the overload that a task counts as, if it breaks a rule on its station's contents
 # Of 100 changes: those that shift a whole station, those that stay within one, and of the moves, those that swap.
 SHIFTS, INNER_MOVES, SWAPS = 12, 10, 70
-
-
-class Prices(NamedTuple):
-    """No station of one operator holds tasks that are worth more than `of_station`."""
-
-    of_task: NDArray[np.int64]
-    of_station: int
-
-    @property
-    def stations(self) -> Fraction:
-        """That all the tasks need, at least."""
-        return Fraction(sum(self.of_task.tolist()), self.of_station)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Setting:
-    """Of one compiled search."""
-
-    cycle: int
-    most_operators: int
-    most_stations: int | None
-    memory: int
-    from_back: bool
-    width: int
-    weights: NDArray[np.float64]
-    station_price: float = 0
-    # For a beam:
-    samples: int = 0
-    waste_price: float = 1
-    noise: float = 0
-    seed: int = 0
-    outsiders: tuple[NDArray[np.intc], NDArray[np.intc]] | None = None
-    # For the exact search:
-    work_limit: int = 0
-    least_setups: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
-    prices: Sequence[Prices] = ()

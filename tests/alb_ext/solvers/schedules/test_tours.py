@@ -17,6 +17,7 @@ from alb_ext.solvers.schedules.beams import turned
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.least_setups import least_setups
 from alb_ext.solvers.schedules.prices import Covering, by_assignment
+from alb_ext.solvers.schedules.setting import Setting
 from tests.audit.schedules import Shop, audit_walks
 from tests.audit.station_rules import StationRules
 
@@ -57,7 +58,7 @@ class Case:
         return [by_assignment(self.data, self.ticks, Budget()), covering.prices]
 
     def search(self, operators, from_back):
-        setting = tuning.Setting(
+        setting = Setting(
             cycle=self.ticks,
             most_operators=operators,
             most_stations=self.shop.most_stations,
