@@ -20,6 +20,7 @@ plugins:
             allow_inspection: false # it would import the kernels of vector paths that this processor may lack
             show_root_heading: true
             show_source: false
+            show_bases: false # some are private
             show_if_no_docstring: true
             merge_init_into_class: true
             separate_signature: true
