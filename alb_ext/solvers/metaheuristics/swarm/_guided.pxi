@@ -175,6 +175,8 @@ cdef class GuidedSchool(School):
     cdef inline int blocks_with_fish(self) noexcept nogil:
         return (self.population + LANES - 1) // LANES
 
+    @cython.boundscheck(False)  # also in the sanitized build, where a failed check would have to return a vector
+    @cython.initializedcheck(False)
     cdef inline Floats headings_of(self, int block) noexcept nogil:
         return (<Floats*>&self.heading[block * LANES])[0]
 
