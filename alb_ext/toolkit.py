@@ -9,7 +9,7 @@ from alb_ext.base.text import guard_formula, printable
 from alb_ext.base.times import Time, exact_text, show
 from alb_ext.formats import EXAMPLES, fill_draft, project, read_draft
 from alb_ext.formats.alb import to_text as to_alb
-from alb_ext.formats.balances import options_saved_with, read_arrangement
+from alb_ext.formats.balances import holds_a_plan, options_saved_with, read_arrangement
 from alb_ext.formats.cells import Sheet, letter
 from alb_ext.formats.charsets import to_text as decode_text
 from alb_ext.formats.declarations import (

@@ -11,6 +11,7 @@ from alb_ext import InputError
 from alb_ext.toolkit import (
     Arrangement,
     from_arrangement,
+    holds_a_plan,
     measures,
     options_saved_with,
     printable,
@@ -33,7 +34,9 @@ def check(file: Path, balance: Path | None, **given: Any) -> None:
     or a project's, are checked. The rules that BALANCE was saved with hold, unless an option overrides them.
     """
     scenario = options.project_in(balance or file)
-    balance = balance or (file if scenario else None)
+    is_own_balance = balance is None and file.is_file() and not given.get("station_column") and holds_a_plan(file)
+    if scenario or is_own_balance:
+        balance = balance or file
     line, given_cycle = options.read_line(
         file, given, keep_cycle_time=True, saved=options_saved_with(balance) if balance else None
     )

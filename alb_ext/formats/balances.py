@@ -14,7 +14,7 @@ from alb_ext.base.faults import fault_at
 from alb_ext.base.options import whole_number
 from alb_ext.formats import json_tables, project, source
 from alb_ext.formats.durations import rough_value
-from alb_ext.formats.line_table import CREW, OPTIONS_HEADER, PERSON, START, UNITS
+from alb_ext.formats.line_table import CREW, OPTIONS_HEADER, PERSON, START, UNITS, is_a_plan
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import visible_tables
@@ -62,9 +62,18 @@ def options_saved_with(path: Path) -> ReadOptions:
     if json_tables.recognises(file.text):
         value = json_tables.load(file.text, file.name)
         return saved_options(str(value.get("options") or "") if isinstance(value, dict) else "")
+    return saved_options(max(map(_options_in, _tables_in(file)), key=len, default=""))
+
+
+def holds_a_plan(path: Path) -> bool:
+    """Whether the file is a saved table, which is a line and its balance in one."""
+    file = source.load(path)
+    return not json_tables.recognises(file.text) and any(is_a_plan(table.headers) for table in _tables_in(file))
+
+
+def _tables_in(file: source.Source) -> list[Table]:
     sheets = next(source.readings(file), ("", []))[1]
-    tables = [] if isinstance(sheets, InputError) else visible_tables(sheets)
-    return saved_options(max(map(_options_in, tables), key=len, default=""))
+    return [] if isinstance(sheets, InputError) else visible_tables(sheets)
 
 
 def read_arrangement(path: Path, line: Line) -> Saved:

@@ -16,7 +16,13 @@ OPTIONS_HEADER = "alb options"
 NOTES_HEADER = "alb notes"
 # Of a saved balance: who has the station, its units of a shared task, and a task's operators and start.
 PERSON, UNITS, CREW, START = "person", "units", "by operators", "start at"
+TODAYS_STATION = "Current station"
 Columns = dict[str, dict[str, Any]]  # by header, and then by task
+
+
+def is_a_plan(headers: Sequence[str]) -> bool:
+    """Whether a table is a balance that alb saved with its rules, and holds no other stations than that one's."""
+    return OPTIONS_HEADER in headers and "format version" in headers and TODAYS_STATION not in headers
 
 
 def options_text(line: Line) -> str:
@@ -59,7 +65,7 @@ def rule_columns(line: Line) -> Columns:
         if hasattr(rule, "name"):
             columns.setdefault(rule.name, {})
     if view(line).counts_moves and line.current_stations:
-        columns["Current station"] = dict(line.current_stations)
+        columns[TODAYS_STATION] = dict(line.current_stations)
     if options := options_text(line):
         columns[OPTIONS_HEADER] = dict.fromkeys(line.tasks, options)
     return columns

@@ -50,10 +50,13 @@ def stated_cycle_time(sheets: list[Sheet], times: tuple[Sheet, int] | None = Non
 def _value(sheet: Sheet, row: int, column: int, label: str, after_label: str) -> tuple[Fraction, str]:
     beside = [text for text in sheet.rows[row][column + 1 : column + 4] if text]
     below = {cells[column] for cells in sheet.rows[row + 1 :] if column < len(cells)} - {""}
-    text = after_label or (
-        beside[0] if beside and durations.is_time(beside[0]) else below.pop() if len(below) == 1 else ""
-    )
+    text, unit_beside = after_label, ""
+    if not text and beside and durations.is_time(beside[0]):
+        text = beside[0]
+        unit_beside = unit_of(f"({beside[1]})") if len(beside) > 1 else ""
+    elif not text and len(below) == 1:  # the label heads a column, and the cells beside it head others
+        text = below.pop()
     amount, unit = durations.parse(text, "point only")
     if not amount:
         raise ValueError("not filled in")
-    return amount, unit or unit_of(label) or (unit_of(f"({beside[1]})") if len(beside) > 1 else "")
+    return amount, unit or unit_of(label) or unit_beside

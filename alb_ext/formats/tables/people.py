@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.formats.tables.layout import Layout
+from alb_ext.formats.tables.named_times import unit_in_heading
 from alb_ext.formats.tables.references import Index, loose
 from alb_ext.formats.tables.skill_table import parts_of, read_skill_table
 from alb_ext.formats.tables.time_study import person_times
 from alb_ext.formats.tables.times import BLANKS, TaskRows
-from alb_ext.formats.tables.vocabulary import unit_of
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.people import Person, Skills
 
@@ -34,9 +34,9 @@ def people_of(layout: Layout, tasks: TaskRows, index: Index) -> list[Rule]:
 
 
 def _from_column(layout: Layout, tasks: TaskRows, column: int) -> Person:
-    name = tasks.table.option_name(column)
-    times = person_times(tasks, column, layout.times)
-    if unit_of(name) and name.endswith(")") and "(" in name[1:]:
+    name, columns = tasks.table.option_name(column), list(layout.rules.by_option["staff_times"])
+    times = person_times(tasks, column, columns, layout.times)
+    if unit_in_heading(tasks.table, column, columns) and name.endswith(")") and "(" in name[1:]:
         name = name.rpartition("(")[0]
     return Person(name, {task: time for task, time in zip(tasks.ids, times, strict=True) if time is not None})
 

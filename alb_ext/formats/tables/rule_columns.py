@@ -7,7 +7,7 @@ from typing import Any
 from alb_ext.base.errors import InputError
 from alb_ext.base.options import Takes, flag
 from alb_ext.formats.declarations import declared_options, rule_options
-from alb_ext.formats.line_table import OPTIONS_HEADER, UNITS
+from alb_ext.formats.line_table import OPTIONS_HEADER, PERSON, UNITS, is_a_plan
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.vocabulary import Role, words_of
@@ -49,7 +49,10 @@ def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
         return options
     if {UNITS, "task"} <= set(table.headers) and options.id_column is None:
         options = options.changed(id_column="task")  # a shared task has several rows, so its id would not be guessed
-    return options.over(saved_options(max(table.cells(table.headers.index(OPTIONS_HEADER)), key=len)))
+    options = options.over(saved_options(max(table.cells(table.headers.index(OPTIONS_HEADER)), key=len)))
+    if is_a_plan(table.headers) and PERSON in table.headers and _is_called_for("operator_column", options):
+        return options.changed(operator_column=PERSON)  # its stations are today's, and so are the people at them
+    return options
 
 
 def _is_called_for(name: str, options: ReadOptions) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.times import exact, show
+from alb_ext.formats.tables.named_times import named_times
 from alb_ext.formats.tables.time_columns import CANNOT, Times
 from alb_ext.formats.tables.times import BLANKS, TaskRows
 from alb_ext.model.mix import Model, mean_times
@@ -22,17 +23,17 @@ def _factors(tasks: TaskRows, times: Times) -> list[_Factor]:
     return [_factor(tasks, name, column) for name, column in times.factors.items()] + _common_allowance(tasks)
 
 
-def person_times(tasks: TaskRows, column: int, times: Times | None = None) -> list[Fraction | None]:
-    """One person's, with None for "cannot". With `times`, its factors are applied."""
+def person_times(tasks: TaskRows, column: int, columns: list[int], times: Times | None = None) -> list[Fraction | None]:
+    """Those of one of the people's `columns`, with None for "cannot". With `times`, its factors are applied."""
     own = replace(tasks, blank_words=CANNOT)
-    values = own.times(column, f"the time of {quote(tasks.table.option_name(column))}", blank_is_zero=True)
+    values = named_times(own, column, columns, f"the time of {quote(tasks.table.option_name(column))}")
     for factor in _factors(tasks, times) if times else ():
         values = [value * scale for value, scale in zip(values, factor.values, strict=True)]
     return [value if cell else None for value, cell in zip(values, own.cells(column), strict=True)]
 
 
 def _best_of_people(tasks: TaskRows, columns: list[int]) -> list[Fraction]:
-    rows = zip(*(person_times(tasks, column) for column in columns), strict=True)
+    rows = zip(*(person_times(tasks, column, columns) for column in columns), strict=True)
     return [min((time for time in row if time is not None), default=Fraction(0)) for row in rows]
 
 
@@ -67,7 +68,7 @@ def _mixed(tasks: TaskRows, columns: list[int], scaled: Callable[[list[Fraction]
     by_row = []
     for column, share in zip(columns, tasks.options.model.values(), strict=True):
         name = tasks.table.option_name(column)
-        times = tasks.times(column, f"the time for {quote(name)}", blank_is_zero=True)
+        times = named_times(tasks, column, columns, f"the time for {quote(name)}")
         by_row.append(Model(name, dict(enumerate(times)), share))
         tasks.draft.models.append(Model(name, dict(zip(tasks.ids, scaled(times), strict=True)), share))
     return [time for _, time in mean_times(by_row)]

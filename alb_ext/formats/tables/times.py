@@ -26,6 +26,7 @@ class TaskRows:
     draft: Draft
     options: ReadOptions
     blank_words: tuple[str, ...] = ()  # in lower case; such a cell is read as an empty one
+    header_unit: str | None = None  # in place of the one that a column's header seems to name
 
     def cells(self, column: int) -> list[str]:
         cells = self.table.cells(column, self.rows)
@@ -74,7 +75,8 @@ class TaskRows:
 
     def _in_one_unit(self, column: int, noun: str, blank_is_zero: bool) -> tuple[list[Fraction], str]:
         cells, parsed = self.cells(column), self.numbers(column, noun, blank_is_zero)
-        own_units, header_unit = {unit for _, unit in parsed if unit}, unit_of(self.table.headers[column])
+        own_units = {unit for _, unit in parsed if unit}
+        header_unit = unit_of(self.table.headers[column]) if self.header_unit is None else self.header_unit
         if not own_units:
             return [value for value, _ in parsed], header_unit
         common = next(iter(own_units)) if len(own_units) == 1 else "s"
