@@ -62,6 +62,7 @@ def _from_skill_table(layout: Layout, tasks: TaskRows, index: Index) -> tuple[li
         _caution_on_missing_skills(tasks, column, needs, found.efficiencies)
         skills = [Skills(needs)]
     draft.problems += found.problems
+    draft.cautions += found.cautions
     draft.notes.append(found.note)
     if unskilled := [quote(name) for name, own in found.efficiencies.items() if not any(own.values())]:
         draft.cautions.append(

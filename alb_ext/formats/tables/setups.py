@@ -1,6 +1,7 @@
 """Set-up times by pair: a matrix, rows of from, to and time, or the columns in which alb saves them."""
 
 import json
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ from alb_ext.model.rules.schedule import SETUP_HEADERS, Setups
 
 Matrix = dict[str, dict[str, Fraction]]
 Cell = tuple[int, int]
+_TIME_HEADER = r"\b(time|set ?up|change ?over|duration)\b"
 
 
 def setups_of(tasks: TaskRows, index: Index) -> list[Rule]:
@@ -43,10 +45,14 @@ def _from_table(table: SideTable, tasks: TaskRows, index: Index) -> Matrix:
     if not table.rows:
         raise InputError(table.fault("the table of set-up times is empty"))
     is_a_matrix = _is_a_matrix(table, index)
-    entries = list(_matrix_cells(table) if is_a_matrix else _listed_cells(table))
+    if is_a_matrix:
+        entries, heading = list(_matrix_cells(table)), table.cell(table.rows[0], 0)
+    else:
+        columns = _listed_columns(table)
+        entries, heading = list(_listed_cells(table, columns, index)), table.cell(table.rows[0], columns[2])
     mark = {"point": ".", "comma": ","}.get(tasks.options.decimal)
     mark = mark or durations.decimal_mark([table.cell(*cell) for _, _, cell in entries], table.sheet.separator)
-    header_unit = unit_of(table.cell(table.rows[0], 0 if is_a_matrix else 2))
+    header_unit = unit_of(heading)
     matrix: Matrix = {}
     problems = {}
     for first_cell, second_cell, cell in entries:
@@ -86,14 +92,25 @@ def _matrix_cells(table: SideTable) -> Iterator[tuple[Cell, Cell, Cell]]:
                 yield (row, 0), (header, column), (row, column)
 
 
-def _listed_cells(table: SideTable) -> Iterator[tuple[Cell, Cell, Cell]]:
-    headers = [fold(table.cell(table.rows[0], column)).split()[:1] for column in range(table.width)]
-    has_header = not durations.is_time(table.cell(table.rows[0], 2)) and not durations.is_time(
-        table.cell(table.rows[0], 0)
-    )
-    columns = [0, 1, 2]
-    if ["from"] in headers and ["to"] in headers:
-        ends = [headers.index(["from"]), headers.index(["to"])]
-        columns = [*ends, next(column for column in range(table.width) if column not in ends)]
+def _listed_columns(table: SideTable) -> tuple[int, int, int]:
+    """Those of from, to and time."""
+    headers = [table.cell(table.rows[0], column) for column in range(table.width)]
+    first_words = [fold(header).split()[:1] for header in headers]
+    used = [column for column in range(table.width) if any(table.cell(row, column) for row in table.rows)]
+    ends = used[:2]
+    if ["from"] in first_words and ["to"] in first_words:
+        ends = [first_words.index(["from"]), first_words.index(["to"])]
+    others = [column for column in used if column not in ends]
+    headed = [column for column in others if unit_of(headers[column]) or re.search(_TIME_HEADER, fold(headers[column]))]
+    times = headed or others
+    if len(times) != 1:
+        problem = "a list of set-ups needs the columns From, To and Time, and one column of times only"
+        raise InputError(table.fault(problem, table.rows[0]))
+    return ends[0], ends[1], times[0]
+
+
+def _listed_cells(table: SideTable, columns: tuple[int, int, int], index: Index) -> Iterator[tuple[Cell, Cell, Cell]]:
+    first, second, time = (table.cell(table.rows[0], column) for column in columns)
+    has_header = not durations.is_time(time) and index.find(first) is None and index.find(second) is None
     for row in table.rows[has_header:]:
         yield (row, columns[0]), (row, columns[1]), (row, columns[2])

@@ -12,13 +12,14 @@ from alb_ext.formats.side_tables import SideTable
 from alb_ext.formats.tables.grades import Grades
 from alb_ext.formats.tables.references import loose
 from alb_ext.formats.tables.times import BLANKS
-from alb_ext.formats.tables.vocabulary import PEOPLE, is_remark, is_total, words_of
+from alb_ext.formats.tables.vocabulary import PEOPLE, fold, is_remark, is_total, words_of
 
 Finder = Callable[[str], str | None]  # from the text of a cell to the task or skill that it names
 _PERSON = rf"{PEOPLE}|\bnames?\b"
 _SKILL = r"\b(skills?|tasks?|operations?|ops?|machines?|process(es)?|can do|qualifications?)\b"
 _VALUE = r"\b(efficiency|eff|grade|level|rating|pace|performance|proficiency|score)\b"
 _ASIDE = r"\b(id|no|nr|number|code|shift|line|department|dept|description|time|smv|sam)\b"
+_NAME_OR_TOTAL = r"\b(suma|soma)\b"  # first names in India, and a total in Poland or Portugal
 
 
 class _Entry(NamedTuple):
@@ -34,6 +35,7 @@ class SkillTable:
     efficiencies: dict[str, dict[str, Fraction]] = field(default_factory=dict)  # by person, and then by skill
     unknown: list[Fault] = field(default_factory=list)  # skills or tasks that the line does not have
     problems: list[Fault] = field(default_factory=list)
+    cautions: list[Fault] = field(default_factory=list)
     note: str = ""
 
 
@@ -51,7 +53,7 @@ def read_skill_table(table: SideTable, find: Finder, noun: str, grades: dict[Any
     shape = _Shape(table, find, noun)
     entries = list(shape.entries())
     worth = Grades({entry.value for entry in entries}, grades)
-    found = SkillTable({name: {} for name in shape.names.values()}, problems=shape.problems)
+    found = SkillTable({name: {} for name in shape.names.values()}, problems=shape.problems, cautions=shape.cautions)
     unknown: dict[str, Fault] = {}
     unreadable: dict[str, Fault] = {}
     for entry in entries:
@@ -81,6 +83,7 @@ class _Shape:
         self._columns = [at for at, header in enumerate(self._headers) if header or any(self._cells(at))]
         self.names: dict[str, str] = {}  # by their loose form
         self.problems: list[Fault] = []
+        self.cautions: list[Fault] = []
         self.unused: list[str] = []
         self.words = ""
 
@@ -111,6 +114,29 @@ class _Shape:
         is_known_aside = is_total(header) or is_remark(header) or self._is_headed(column, _ASIDE, digits=False)
         return is_known_aside and not self._find(header)
 
+    def _is_total(self, row: int, column: int, is_last: bool) -> bool:
+        """Of a cell that stands where a name does. A total comes last."""
+        name = self._table.cell(row, column)
+        if not re.search(_NAME_OR_TOTAL, fold(name)):
+            return is_total(name)
+        if is_last and name not in self.names.values():
+            problem = f"{quote(name)} may be a person or a total; delete a total, or put the person before another"
+            raise InputError(self._table.fault(problem, row, column))
+        return False
+
+    def _heads_a_person(self, column: int) -> bool:
+        """In a grid with the people across. A column that is left out is named, if it could be somebody's."""
+        header, cells = self._headers[column], self._cells(column)
+        if is_total(header):
+            return not self._is_total(self._header, column, is_last=column == self._columns[-1])
+        is_a_first_name = re.match(r"Sam\b", header) is not None and not re.search(r"[(\[]", header)
+        if is_a_first_name or not self._is_aside(column):
+            return True
+        if any(cell.endswith("%") or cell in BLANKS for cell in cells) and any(cells) and not is_remark(header):
+            words = f"{quote(header)} is not taken for a person. If it is one, change the heading."
+            self.cautions.append(self._table.fault(words, self._header, column))
+        return False
+
     def _person(self, row: int, column: int, may_repeat: bool) -> str | None:
         name = str(self._table.cell(row, column))
         if not name or (loose(name) in self.names and not may_repeat):
@@ -131,13 +157,15 @@ class _Shape:
         skills = [at for at in skills if not self._is_aside(at)]
         self.unused = [self._headers[at] for at in self._columns if at != names and at not in skills]
         for row in self._rows:
-            if not is_total(self._table.cell(row, names)) and (person := self._person(row, names, may_repeat=False)):
+            if self._is_total(row, names, is_last=row == self._rows[-1]):
+                continue
+            if person := self._person(row, names, may_repeat=False):
                 for at in skills:
                     yield _Entry(person, self._headers[at], self._table.cell(row, at), (self._header, at), (row, at))
 
     def _people_across(self, skills: int) -> Iterator[_Entry]:
         self.words = f"a grid, with a row for each {self._noun} and a column for each person"
-        people = [at for at in self._columns if at != skills and not self._is_aside(at)]
+        people = [at for at in self._columns if at != skills and self._heads_a_person(at)]
         self.unused = [self._headers[at] for at in self._columns if at != skills and at not in people]
         rows = [row for row in self._rows if not is_total(skill := self._table.cell(row, skills)) or self._find(skill)]
         for at in people:
@@ -167,8 +195,8 @@ class _Shape:
         self.unused = [self._headers[at] for at in others if at not in values]
         self.words = f"people from {quote(self._headers[names])}, and {self._noun}s from {quote(self._headers[skills])}"
         for row in self._rows:
-            name = self._table.cell(row, names)
-            if is_total(name) or name == self._headers[names]:  # a long table may repeat its header
+            repeats_the_header = self._table.cell(row, names) == self._headers[names]
+            if repeats_the_header or self._is_total(row, names, is_last=row == self._rows[-1]):
                 continue
             person = self._person(row, names, may_repeat=True)
             value = self._table.cell(row, values[0]) if values else "yes"
