@@ -33,6 +33,7 @@ ROWS = {
     "Without its collective move": guided(gather_every=0),
     "One fish alone": guided(population=1, gather_every=0),
     "Without stretches": guided(stretch=10**6),
+    "Without the lookahead": guided(lookahead=0),
     "From random starts": guided(noise=10**6),
     "Guided starts alone": guided(scouting=1),
     "GA": ga,

@@ -240,17 +240,20 @@ class FssGuided(Population):
     """The guided school. docs/algorithms.md explains each parameter, and how the defaults were chosen."""
 
     objective: str = "packing"
-    population: int = 6
-    scouting: float = 0.12
-    follower_weight: float = 7.0
-    noise: float = 0.016
-    stretch: int = 160
-    changes: float = 5.4
-    pull: float = 1.5
-    gather_every: int = 35
-    step_instinctive: float = 0.001
-    step_volitive: float = 0.6
-    following: float = 0.33
+    population: int = 14
+    scouting: float = 0.16
+    follower_weight: float = 3.7
+    noise: float = 0.07
+    stretch: int = 146
+    changes: float = 1.2
+    pull: float = 1.0
+    gather_every: int = 40
+    step_instinctive: float = 0.5
+    step_volitive: float = 1.3
+    following: float = 0.5
+    lookahead: int = 100
+    long_task_bonus: float = 1.4
+    urgency_bonus: float = 0.17
     vector_path: str | None = None
 
     decoder: ClassVar[str] = "priority"
@@ -262,6 +265,9 @@ class FssGuided(Population):
             real(name, getattr(self, name), 0, 1)
         for name in ("follower_weight", "noise", "changes", "pull", "step_instinctive", "step_volitive"):
             real(name, getattr(self, name), 0, 1e6)
+        for name in ("long_task_bonus", "urgency_bonus"):
+            real(name, getattr(self, name), 0, 100)
+        whole("lookahead", self.lookahead, 0, 1000)
         whole("stretch", self.stretch, 2, 10**6)
         whole("gather_every", self.gather_every, 0, 10**9)
         if self.vector_path is not None:

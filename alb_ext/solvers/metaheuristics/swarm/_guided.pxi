@@ -3,13 +3,15 @@
 
 cdef enum:
     MOST_CHANCE = 0x7FFFFFFF  # of a random word that has lost its sign
+    PLAIN_TRIALS = 8  # one trial in so many does not look ahead, and so can reach stations that are less full
 
 
 @cython.final
 cdef class GuidedSchool(School):
     cdef StretchDecoder stretches  # None on a line with rules, which is filled whole
     cdef double scouting, follower_weight, noise, pull, changes, step_instinctive, step_volitive, following
-    cdef int stretch, gather_every
+    cdef double long_task_bonus, urgency_bonus
+    cdef int stretch, gather_every, lookahead
     cdef int64_t capacity  # at which `fitness` was taken
     cdef float[::1] length  # of a task, as a share of the cycle
     cdef float[:, ::1] followers  # [whether from the back, task]: as a share of all tasks
@@ -26,7 +28,8 @@ cdef class GuidedSchool(School):
         self.noise, self.pull, self.changes = parameters.noise, parameters.pull, parameters.changes
         self.step_instinctive, self.step_volitive = parameters.step_instinctive, parameters.step_volitive
         self.gather_every, self.following = parameters.gather_every, parameters.following
-        self.stretch = self.task_count
+        self.long_task_bonus, self.urgency_bonus = parameters.long_task_bonus, parameters.urgency_bonus
+        self.lookahead, self.stretch = parameters.lookahead, self.task_count
         if objective.rules is None:
             self.stretches = StretchDecoder(self.graph, objective.goal in (PACKING, CYCLE_TIME))
             self.stretch = min(parameters.stretch, 2 * self.task_count)
@@ -213,9 +216,18 @@ cdef class GuidedSchool(School):
                 first_length = length
         memcpy(&self.trial[0], &self.sequences[fish, 0], size)
         self.stretches.divide(&self.trial[0], self.capacity, first_length, length)
-        self.stretches.refill(
-            &self.trial[0], &self.by_priority[0], self.heading[fish] < 0, self.capacity, not by_stretch
-        )
+        cdef Style style = self.draw_style(fish)
+        self.stretches.refill(&self.trial[0], &self.by_priority[0], style, self.capacity, not by_stretch)
+        self.budget.work += self.stretches.lookahead.work
+        self.stretches.lookahead.work = 0
+
+    cdef inline Style draw_style(self, int fish) noexcept nogil:
+        cdef Style style = Style(self.heading[fish] < 0, 0, 0, 0)
+        if self.lookahead and random_below(&self.random_state, PLAIN_TRIALS):
+            style.loads = 1 + random_below(&self.random_state, self.lookahead)
+            style.long_task_bonus = self.long_task_bonus * random_fraction(&self.random_state)
+            style.urgency_bonus = self.urgency_bonus * random_fraction(&self.random_state)
+        return style
 
     cdef inline bint packs_for_a_cycle(self) noexcept nogil:
         """To shorten the cycle of a simple line, the school tries to fit its stations at one tick below the best."""

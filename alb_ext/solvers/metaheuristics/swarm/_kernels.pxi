@@ -11,7 +11,7 @@ from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._packed_tasks cimport MOST_PACKED_TASKS, PackedTask, pack_tasks
 from alb_ext.kernel._graph cimport SLOTS, Graph
 from alb_ext.kernel._time_ranks cimport TimeRanks
-from alb_ext.kernel._random cimport random_below, random_word
+from alb_ext.kernel._random cimport random_below, random_fraction, random_word
 from alb_ext.kernel._filler cimport Filler, starts_at_back
 from alb_ext.kernel._objective cimport CYCLE_TIME, PACKING, Objective
 from alb_ext.solvers.metaheuristics._search cimport Search
@@ -30,6 +30,7 @@ include "_batch_decoder.pxi"
 include "_swarm.pxi"
 include "_school.pxi"
 include "_fss.pxi"
+include "_lookahead.pxi"
 include "_stretches.pxi"
 include "_guided.pxi"
 include "_pso.pxi"

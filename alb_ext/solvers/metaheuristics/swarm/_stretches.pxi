@@ -8,6 +8,12 @@ cdef struct Cut:  # of a sequence into stations
     double idle_squares
 
 
+cdef struct Style:  # of one trial's filling
+    bint from_back
+    int loads  # that a station may try. With none, it is filled by the plain priority decoder
+    float long_task_bonus, urgency_bonus  # the most that a task weighs above its time, as a share of it
+
+
 cdef inline Cut cut_of(const int64_t* times, const int* sequence, int count, int64_t capacity) noexcept nogil:
     cdef Cut cut = Cut(1, 0)
     cdef int64_t time, closed, room = capacity - times[sequence[0]]
@@ -37,6 +43,7 @@ cdef class StretchDecoder:
     cdef int64_t[::1] time_at  # [rank]
     cdef uint8_t[::1] grade_at  # [rank]
     cdef uint64_t[::1] ready  # a bit for each rank
+    cdef Lookahead lookahead
 
     def __cinit__(self, Graph graph not None, bint gathers_idle_time):
         self.forward, self.backward, self.task_count = graph, graph.mirror(), graph.size
@@ -47,6 +54,8 @@ cdef class StretchDecoder:
         self.time_at = np.zeros(graph.size, np.int64)
         self.ready = np.zeros(graph.size // 64 + 1, np.uint64)
         self.grade_at = aligned((64 * self.ready.shape[0],), np.uint8)
+        self.lookahead = Lookahead()
+        self.lookahead.ranking = Ranking(&self.rank[0], &self.task_at[0], &self.time_at[0], &self.waiting[0])
 
     cdef void divide(self, const int* sequence, int64_t capacity, int first_length, int length) noexcept nogil:
         """Each stretch ends with the first station that brings it to its length in tasks."""
@@ -65,21 +74,21 @@ cdef class StretchDecoder:
         self.stretch_start[self.stretch_count] = self.task_count
 
     cdef void refill(
-        self, int* sequence, const int* by_priority, bint from_back, int64_t capacity, bint keeps_worse
+        self, int* sequence, const int* by_priority, Style style, int64_t capacity, bint keeps_worse
     ) noexcept nogil:
         """Fill each stretch afresh, and write it into the sequence unless it is worse than the one there."""
         cdef const int64_t* times = &self.forward.times[0]
         cdef int turn, stretch, start, count, first_rank = 0
         cdef int* filled
-        self.begin(by_priority, from_back)
+        self.begin(by_priority, style.from_back)
         for turn in range(self.stretch_count):
-            stretch = self.stretch_count - 1 - turn if from_back else turn
+            stretch = self.stretch_count - 1 - turn if style.from_back else turn
             start = self.stretch_start[stretch]
             count, filled = self.stretch_start[stretch + 1] - start, &self.filled[start]
-            if from_back:
-                self.fill(self.backward, first_rank, first_rank + count, filled + count - 1, -1, capacity)
+            if style.from_back:
+                self.fill(self.backward, first_rank, first_rank + count, filled + count - 1, style, capacity)
             else:
-                self.fill(self.forward, first_rank, first_rank + count, filled, 1, capacity)
+                self.fill(self.forward, first_rank, first_rank + count, filled, style, capacity)
             first_rank += count
             if keeps_worse or self.is_no_worse(
                 cut_of(times, filled, count, capacity), cut_of(times, sequence + start, count, capacity)
@@ -112,8 +121,61 @@ cdef class StretchDecoder:
             self.grade_at[rank] = times[task] >> self.grade_shift
             self.ready[rank >> 6] |= <uint64_t>(counts[task] == 0) << (rank & 63)
 
-    cdef inline void fill(self, Graph graph, int first, int end, int* out, int step, int64_t capacity) noexcept nogil:
-        """Place the ranks from `first` up to `end`, as Filler does when it tops up."""
+    cdef inline void fill(
+        self, Graph graph, int first, int end, int* out, Style style, int64_t capacity
+    ) noexcept nogil:
+        """Place the ranks from `first` up to `end`."""
+        cdef int step = -1 if style.from_back else 1
+        if style.loads == 0:
+            self.fill_plainly(graph, first, end, out, step, capacity)
+            return
+        self.lookahead.begin_stretch(
+            graph, end, style.long_task_bonus / <float>max(capacity, 1), style.urgency_bonus / <float>(end - first)
+        )
+        self.fill_looking_ahead(graph, first, end, out, step, capacity, style.loads)
+
+    cdef inline void fill_looking_ahead(
+        self, Graph graph, int first, int end, int* out, int step, int64_t capacity, int loads
+    ) noexcept nogil:
+        """A station takes the most urgent ready task, and then the best load that the lookahead finds beside it."""
+        cdef int at, rank, count, left = end - first, word = first >> 6
+        cdef int64_t room = capacity
+        while left:
+            while self.ready[word] == 0:
+                word += 1
+            count = self.list_fitting(word, end, room) if left < end - first else 0
+            if count:
+                self.lookahead.search(count, room, loads)
+            else:
+                room, self.lookahead.best_length = capacity, 1
+                self.lookahead.best[0] = 64 * word + lowest_bit(self.ready[word])
+            for at in range(self.lookahead.best_length):
+                rank = self.lookahead.best[at]
+                out[0] = self.task_at[rank]
+                out, left, room = out + step, left - 1, room - self.time_at[rank]
+                word = self.place(graph, rank, word)
+
+    cdef inline int list_fitting(self, int first_word, int end, int64_t room) noexcept nogil:
+        """Hand the lookahead the most urgent ready ranks below `end` that fit. Returns how many."""
+        cdef uint64_t ranks
+        cdef int word, rank, count = 0
+        if room < 0:
+            return 0
+        for word in range(first_word, (end + 63) >> 6):
+            ranks = self.ready[word] & ~self.graded_above(word, room)
+            while ranks:
+                rank = 64 * word + lowest_bit(ranks)
+                if rank >= end or count == MOST_CANDIDATES:
+                    return count
+                self.lookahead.candidates[0][count] = self.lookahead.candidate(rank)
+                count += self.time_at[rank] <= room
+                ranks &= ranks - 1
+        return count
+
+    cdef inline void fill_plainly(
+        self, Graph graph, int first, int end, int* out, int step, int64_t capacity
+    ) noexcept nogil:
+        """As Filler does when it tops up."""
         cdef int rank, longer, members, left = end - first, word = first >> 6
         cdef int64_t room
         while left:
@@ -206,11 +268,11 @@ cdef class StretchDecoder:
             self.waiting[after] += 1
             self.ready[self.rank[after] >> 6] &= ~(<uint64_t>1 << (self.rank[after] & 63))
 
-    def refilled(self, sequence, by_priority, bint from_back, int64_t capacity, int length):
-        """One move on a copy of a feasible sequence, for the tests."""
+    def refilled(self, sequence, by_priority, Style style, int64_t capacity, int length):
+        """One move on a copy of a feasible sequence, for the tests. `style` is a dict of its fields."""
         cdef int[::1] own = np.array(sequence, np.intc), order = np.array(by_priority, np.intc)
         self.divide(&own[0], capacity, length, length)
-        self.refill(&own[0], &order[0], from_back, capacity, False)
+        self.refill(&own[0], &order[0], style, capacity, False)
         return list(own)
 
 
