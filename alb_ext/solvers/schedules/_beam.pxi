@@ -14,6 +14,7 @@ cdef class Beam(Layers):
     cdef double most_noise, most_waste_price
     cdef double noise, waste_price  # of this sample
     cdef const int[::1] first_outsider, outsiders  # for each task: those before its group, but not in it
+    cdef Families families  # None, unless each station must keep to one
     cdef int[::1] taken_at, taken, tour, trial
     cdef int taken_count
     cdef double weight_so_far
@@ -25,10 +26,15 @@ cdef class Beam(Layers):
         if setting.prices:
             self.work, self.station_work = setting.prices[0]
         self.first_outsider, self.outsiders = setting.outsiders
+        if setting.family_of is not None:
+            self.families = Families(setting.family_of, data.times, self.cycle)
         self.taken_at, self.taken, self.tour, self.trial = np.zeros((4, 2 * self.graph.size + 2), np.intc)
 
     cdef void expand(self) noexcept nogil:
         cdef int sample
+        if self.families is not None:
+            self.families.survey(&self.key[0])
+            self.budget.spend(self.graph.size)
         for sample in range(self.samples):
             self.noise = random_fraction(&self.random_state) * self.most_noise if sample else 0
             self.waste_price = 1 + (self.most_waste_price - 1) * random_fraction(&self.random_state)
@@ -49,8 +55,11 @@ cdef class Beam(Layers):
         return (1 << self.workplace.operator_count - sample % self.workplace.operator_count) - 1
 
     cdef inline bint may_come(self, int task) noexcept nogil:
-        """A group is begun only once all that must precede it is placed."""
+        """A group is begun only once all that must precede it is placed. The first task sets the station's family."""
         cdef int at
+        if self.families is not None and self.taken_count:
+            if self.families.family_of[task] != self.families.family_of[self.taken[0]]:
+                return False
         for at in range(self.first_outsider[task], self.first_outsider[task + 1]):
             if has(&self.key[0], self.outsiders[at]):
                 return False
@@ -179,5 +188,11 @@ cdef class Beam(Layers):
             self.trial[2 * at], self.trial[2 * at + 1] = self.tour[at - (at > closing.position)], 1
         self.trial[2 * closing.position] = self.ready[closing.at]
         self.choose(closing.at)
-        self.offer(&self.trial[0], self.taken_count, 1, self.weight_so_far, self.work_so_far)
+        if self.leaves_room_for_the_families():
+            self.offer(&self.trial[0], self.taken_count, 1, self.weight_so_far, self.work_so_far)
         self.undo_choice()
+
+    cdef inline bint leaves_room_for_the_families(self) noexcept nogil:
+        if self.families is None:
+            return True
+        return self.operators + self.families.stations_after(&self.taken[0], self.taken_count) < self.most_operators

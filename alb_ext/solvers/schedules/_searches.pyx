@@ -18,6 +18,7 @@ from alb_ext.solvers.stationwise._frontier cimport NO_TRAIL, Frontier, State, Tr
 import numpy as np
 
 include "_layers.pxi"
+include "_families.pxi"
 include "_beam.pxi"
 include "_branching.pxi"
 include "_tours.pxi"

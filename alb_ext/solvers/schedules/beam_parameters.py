@@ -20,11 +20,18 @@ class BeamParameters:
     waste_price: float
     samples: float
     noise: float
+    keeps_to_families: bool = False
 
     @classmethod
     def usual(cls, *, from_back: bool) -> "BeamParameters":
         """These suit most lines fairly well."""
         return cls(from_back, long_task_bonus=0.03, follower_bonus=1, waste_price=100, samples=24, noise=3)
+
+    @classmethod
+    def for_families(cls, samples: int, *, from_back: bool) -> "BeamParameters":
+        return replace(
+            cls.usual(from_back=from_back), samples=samples, noise=tuning.FAMILY_NOISE, keeps_to_families=True
+        )
 
     @classmethod
     def drawn(cls, random: Random) -> "BeamParameters":

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable
+from functools import cached_property
 from itertools import accumulate
 from random import Random
 
@@ -13,6 +14,7 @@ from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import Beam
 from alb_ext.solvers.schedules.beam_parameters import BeamParameters, one_of
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
+from alb_ext.solvers.schedules.families import families_of, stations_for_families
 from alb_ext.solvers.schedules.setting import Prices, Setting
 from alb_ext.solvers.stationwise.contents import as_lists
 from alb_ext.solvers.stationwise.engine import Stations
@@ -42,6 +44,14 @@ class Beams:
             if sizes[group_of[second]] > 1 and group_of[first] != group_of[second]:
                 before[group_of[second]].append(first)
         return as_lists([before[group] for group in group_of])
+
+    @cached_property
+    def _family_of(self) -> NDArray[np.intc] | None:
+        return families_of(self._data)
+
+    def has_room_for_families(self, cycle: int, operators: int) -> bool:
+        """Whether so many might do, if each station kept to one family."""
+        return self._family_of is not None and stations_for_families(self._family_of, self._data, cycle) <= operators
 
     def whole_line(
         self,
@@ -90,6 +100,7 @@ class Beams:
             noise=parameters.noise,
             seed=int(random.random() * 2**53),
             outsiders=self._outsiders[from_back],
+            family_of=self._family_of if parameters.keeps_to_families else None,
         )
         found = Beam(data, setting).run(tasks, budget)[0]
         return turned(found) if found and from_back else found

@@ -47,6 +47,8 @@ class BalanceSearch:
             return False
         if best is None and not probe.effort and self._in_the_order_of_the_rows(probe):
             return True
+        if probe.effort >= tuning.EFFORT_FOR_FAMILIES and self._by_families(probe):
+            return True
         before = self._clock.work
         if self._by_beams(probe, best):
             return True
@@ -85,6 +87,20 @@ class BalanceSearch:
             if self._take(stations, probe):
                 return True
         return False
+
+    def _by_families(self, probe: Probe) -> bool:
+        """Beams from each end, whose stations each keep to one family.
+
+        Few loads leave room for every family, so the effort goes into samples and not into width.
+        """
+        if not self._beams.has_room_for_families(probe.cycle, probe.operators):
+            return False
+        count, width = self._count_and_width(probe.effort)
+        samples = tuning.FAMILY_SAMPLES * width
+        beam = partial(self._beams.whole_line, probe.cycle, probe.operators, probe.tie, tuning.FAMILY_WIDTH)
+        parameters = [BeamParameters.for_families(samples, from_back=number % 2 == 1) for number in range(count)]
+        jobs = [partial(beam, own, self._seed()) for own in parameters]
+        return any(self._take(stations, probe) for stations in self._clock.run(jobs))
 
     def _operators_needed(self, stations: Stations, cycle: int) -> float:
         """Less the idle time of the emptier end, since most beams tie in whole operators."""

@@ -40,6 +40,7 @@ class Setting:
     noise: float = 0
     seed: int = 0
     outsiders: tuple[NDArray[np.intc], NDArray[np.intc]] | None = None
+    family_of: NDArray[np.intc] | None = None  # given where each station must keep to one family
     # For the exact search:
     work_limit: int = 0
     least_setups: tuple[NDArray[np.int64], NDArray[np.int64]] | None = None
