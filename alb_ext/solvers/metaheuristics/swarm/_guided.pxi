@@ -4,6 +4,7 @@
 cdef enum:
     MOST_CHANCE = 0x7FFFFFFF  # of a random word that has lost its sign
     PLAIN_TRIALS = 8  # one trial in so many does not look ahead, and so can reach stations that are less full
+    MORE_CHANGES_WITH_RULES = 3  # times as many, since no lookahead varies the trials there
 
 
 @cython.final
@@ -35,6 +36,7 @@ cdef class GuidedSchool(School):
             self.stretch = min(parameters.stretch, 2 * self.task_count)
         else:
             self.direction = 0
+            self.changes *= MORE_CHANGES_WITH_RULES
         cycle = max(objective.capacity(), self.graph.longest, 1)
         self.length = (self.graph.time_array() / cycle).astype(np.float32)
         counts = [graph.follower_totals()[0] for graph in (self.graph, self.graph.mirror())]
