@@ -25,7 +25,7 @@ class BeamParameters:
     @classmethod
     def usual(cls, *, from_back: bool) -> "BeamParameters":
         """These suit most lines fairly well."""
-        return cls(from_back, long_task_bonus=0.03, follower_bonus=1, waste_price=100, samples=24, noise=3)
+        return cls(from_back, long_task_bonus=0.01, follower_bonus=1, waste_price=100, samples=24, noise=15)
 
     @classmethod
     def for_families(cls, samples: int, *, from_back: bool) -> "BeamParameters":
@@ -37,8 +37,8 @@ class BeamParameters:
     def drawn(cls, random: Random) -> "BeamParameters":
         return cls(
             from_back=random.random() < 0.5,
-            long_task_bonus=tuning.LONG_TASK_BONUS * random.random() * random.random(),
-            follower_bonus=tuning.FOLLOWER_BONUS * random.random() * random.random(),
+            long_task_bonus=tuning.LONG_TASK_BONUS * _mostly_small(random),
+            follower_bonus=tuning.FOLLOWER_BONUS * _mostly_small(random),
             waste_price=one_of(tuning.WASTE_PRICES, random),
             samples=one_of(tuning.SAMPLES, random),
             noise=one_of(tuning.NOISES, random),
@@ -52,6 +52,12 @@ class BeamParameters:
             changes[name] = getattr(self, name) * (factor if random.random() < 0.5 else 1 / factor)
         changes["samples"] = min(max(changes["samples"], min(tuning.SAMPLES)), max(tuning.SAMPLES))
         return replace(self, **changes)
+
+
+def _mostly_small(random: Random) -> float:
+    """From 0 to 1. Lines differ a hundredfold in the bonuses that suit them."""
+    root = random.random()
+    return root * root * root
 
 
 def one_of(values: tuple[Value, ...], random: Random) -> Value:

@@ -49,9 +49,11 @@ class Beams:
     def _family_of(self) -> NDArray[np.intc] | None:
         return families_of(self._data)
 
-    def has_room_for_families(self, cycle: int, operators: int) -> bool:
-        """Whether so many might do, if each station kept to one family."""
-        return self._family_of is not None and stations_for_families(self._family_of, self._data, cycle) <= operators
+    def families_may_help(self, cycle: int, operators: int) -> bool:
+        """Whether they are small, and so many operators might do if each station kept to one."""
+        if self._family_of is None or operators > tuning.MOST_STATIONS_A_FAMILY * (self._family_of.max() + 1):
+            return False
+        return stations_for_families(self._family_of, self._data, cycle) <= operators
 
     def whole_line(
         self,

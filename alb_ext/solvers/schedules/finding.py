@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from random import Random
 
@@ -10,7 +11,7 @@ import numpy as np
 from alb_ext.solvers.clock import Clock
 from alb_ext.solvers.schedules import annealing, tuning
 from alb_ext.solvers.schedules._decoder import ScheduleDecoder
-from alb_ext.solvers.schedules.beam_parameters import BeamParameters
+from alb_ext.solvers.schedules.beam_parameters import BeamParameters, one_of
 from alb_ext.solvers.schedules.beams import Beams
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
 from alb_ext.solvers.schedules.setting import Prices
@@ -21,6 +22,12 @@ Take = Callable[[Stations | None, Probe], bool]  # keeps a balance, and says whe
 
 def answers(probe: Probe, operators: int, stations: int) -> bool:
     return operators <= probe.operators and (probe.tie is None or stations <= probe.tie)
+
+
+def _shaped(width: int, parameters: BeamParameters, number: int) -> tuple[int, BeamParameters]:
+    """Every second beam of a round trades some of a large width for samples."""
+    factor = 1 if number % 2 else max(math.isqrt(width // tuning.WIDTH_TO_TRADE), 1)
+    return width // factor, replace(parameters, samples=factor * parameters.samples)
 
 
 class BalanceSearch:
@@ -79,8 +86,8 @@ class BalanceSearch:
         if self._data.line.cycle_time and best and probe.tie is None:
             most += 1  # a balance that is only as good as the best still tells good parameters
         drawn = [self._next_parameters(number) for number in range(count)]
-        beam = partial(self._beams.whole_line, probe.cycle, most, probe.tie, width)
-        jobs = [partial(beam, parameters, self._seed()) for parameters in drawn]
+        beam = partial(self._beams.whole_line, probe.cycle, most, probe.tie)
+        jobs = [partial(beam, *_shaped(width, own, number), self._seed()) for number, own in enumerate(drawn)]
         for parameters, stations in zip(drawn, self._clock.run(jobs), strict=False):
             if stations and (need := self._operators_needed(stations, probe.cycle)) <= self._fewest_by_a_beam:
                 self._best_parameters, self._fewest_by_a_beam = parameters, need
@@ -93,7 +100,7 @@ class BalanceSearch:
 
         Few loads leave room for every family, so the effort goes into samples and not into width.
         """
-        if not self._beams.has_room_for_families(probe.cycle, probe.operators):
+        if not self._beams.families_may_help(probe.cycle, probe.operators):
             return False
         count, width = self._count_and_width(probe.effort)
         samples = tuning.FAMILY_SAMPLES * width
@@ -126,7 +133,8 @@ class BalanceSearch:
         if self._best_parameters is None or chance < tuning.FRESH_PARAMETERS:
             return BeamParameters.drawn(self._random)
         if chance < tuning.FRESH_PARAMETERS + tuning.USUAL_PARAMETERS:
-            return BeamParameters.usual(from_back=self._best_parameters.from_back)
+            usual = BeamParameters.usual(from_back=self._best_parameters.from_back)
+            return replace(usual, follower_bonus=one_of(tuning.USUAL_FOLLOWER_BONUSES, self._random))
         return self._best_parameters.varied(self._random)
 
     def _by_windows(self, probe: Probe, best: Plan, work: int) -> bool:
