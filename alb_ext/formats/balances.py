@@ -14,7 +14,7 @@ from alb_ext.base.faults import fault_at
 from alb_ext.base.options import whole_number
 from alb_ext.formats import json_tables, project, source
 from alb_ext.formats.durations import rough_value
-from alb_ext.formats.line_table import CREW, OPTIONS_HEADER, PERSON, START, UNITS, is_a_plan
+from alb_ext.formats.line_table import CREW, LEG, OPTIONS_HEADER, PERSON, START, UNITS, is_a_plan
 from alb_ext.formats.options import ReadOptions, saved_options
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import visible_tables
@@ -229,8 +229,8 @@ def _with_staff_and_legs(
             where = f"{name}, {table.sheet.place(row, column)}: the operators"
             counts[station][whole(where, whole_number(table.cell(row, column) or "1"), 1, MAX_TASKS)] += 1
         found = replace(found, operators=[counts[label].most_common(1)[0][0] for label in found.labels])
-    if "leg" in table.headers:
-        column = table.headers.index("leg")
+    if LEG in table.headers:
+        column = table.headers.index(LEG)
         returning = (task for task, _, row in entries if fold(table.cell(row, column)) == "return")
         found = replace(found, return_leg=frozenset(returning))
     return found

@@ -14,8 +14,8 @@ from alb_ext.model.line import Line, view
 
 OPTIONS_HEADER = "alb options"
 NOTES_HEADER = "alb notes"
-# Of a saved balance: who has the station, its units of a shared task, and a task's operators and start.
-PERSON, UNITS, CREW, START = "person", "units", "by operators", "start at"
+# Of a saved balance: who has the station, its units of a shared task, and a task's operators, start and leg.
+PERSON, UNITS, CREW, START, LEG = "person", "units", "by operators", "start at", "leg"
 TODAYS_STATION = "Current station"
 Columns = dict[str, dict[str, Any]]  # by header, and then by task
 

@@ -84,7 +84,7 @@ def _own_columns(balance: Balance) -> dict[str, list[Any]]:
         columns["station operators"] = by_station(balance.operators)
     if fields.is_u:
         returning = set(balance.return_leg)
-        columns["leg"] = ["return" if task in returning else "outward" for task in balance.sequence]
+        columns[line_table.LEG] = ["return" if task in returning else "outward" for task in balance.sequence]
     if balance.staff:
         columns[line_table.PERSON] = by_station(balance.staff)
     if shares := balance.shares:

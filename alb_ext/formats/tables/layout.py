@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from alb_ext.formats.durations import is_time
-from alb_ext.formats.line_table import CREW, NOTES_HEADER, OPTIONS_HEADER, PERSON, START, UNITS
+from alb_ext.formats.line_table import CREW, LEG, NOTES_HEADER, OPTIONS_HEADER, PERSON, START, UNITS
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ambiguous, Ids, find_links
 from alb_ext.formats.tables.matrix import own_matrix
@@ -31,7 +31,7 @@ _TIME_WORDS = {
     "people": "people's times",
 }
 OWN_COLUMNS = ("format version", OPTIONS_HEADER, NOTES_HEADER)
-_OF_A_BALANCE = (PERSON, UNITS, CREW, START)  # these are alb's own only beside its options
+_OF_A_BALANCE = (PERSON, UNITS, CREW, START, LEG)  # these are alb's own only beside its options
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,7 @@ class Layout:
 
     @property
     def own_columns(self) -> list[str]:
-        headers = self.table.headers
-        is_a_balance = OPTIONS_HEADER in headers and "format version" in headers
-        return [name for name in (*OWN_COLUMNS, *(_OF_A_BALANCE if is_a_balance else ())) if name in headers]
+        return _own_headers(self.table)
 
     @property
     def uses(self) -> list[tuple[int, str]]:
@@ -145,10 +143,16 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     if clash := next((column for column in times.columns if column in links or column == ids.column), None):
         raise Ambiguous(f"{table.name(clash)} cannot hold the times and something else too")
     if options.description_column is None:
-        description = _description_column(
-            table, [column for column in free if column not in (*times.columns, *numeric, colour)]
-        )
+        spoken_for = {*times.columns, *numeric, colour, *map(table.headers.index, _own_headers(table))}
+        description = _description_column(table, [column for column in free if column not in spoken_for])
     return Layout(table, ids, times, links, matrix, description, station, colour, rules, options)
+
+
+def _own_headers(table: Table) -> list[str]:
+    """Those of the columns that alb wrote for itself."""
+    headers = table.headers
+    is_a_balance = OPTIONS_HEADER in headers and "format version" in headers
+    return [name for name in (*OWN_COLUMNS, *(_OF_A_BALANCE if is_a_balance else ())) if name in headers]
 
 
 def _has_repeated_names(ids: Ids) -> bool:

@@ -121,6 +121,14 @@ def test_a_saved_balance_comes_back_whole(tmp_path, family, suffix):
     assert pickle.loads(pickle.dumps(balance)) == balance
 
 
+@pytest.mark.parametrize("family", [*FAMILIES, "rules", "sewing", "mixed", "varying", "u"])
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_no_column_of_a_saved_balance_is_taken_for_descriptions(tmp_path, family, suffix):
+    line = alb_ext.generate(12, 0.5, rules=family)
+    solve(line, work_limit=2).balance.save(path := tmp_path / f"balance{suffix}")
+    assert read(path).descriptions == line.descriptions
+
+
 @pytest.mark.parametrize(("example", "name"), [("example-team", "team"), ("example-two-sided", "schedule")])
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
 def test_balances_of_version_3_keep_opening(example, name, suffix):
