@@ -54,12 +54,16 @@ def test_a_running_study_can_be_read_but_not_driven_twice(tmp_path):
 
 
 def test_a_full_disk(tmp_path):
+    # Some runs are stored beforehand: on a slow disk, the commit that does not fit may be the first with runs in it.
+    run_study(write_design(tmp_path, 20, iterations=2), tmp_path, executor="threads", progress=False)
+    before = without_seconds(tmp_path)
     command = ("study", write_design(tmp_path, 1500, iterations=2), "--out", tmp_path, "--executor", "threads")
     stopped = alb(*command, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, 250_000)))
     assert "stored runs are safe" in stopped.stderr
-    assert 0 < stored_runs(tmp_path) < 3000
+    assert 40 <= stored_runs(tmp_path) < 3000
     run_study(command[1], tmp_path, executor="threads", progress=False)
     assert len(without_seconds(tmp_path)) == 3001
+    assert set(before) < set(without_seconds(tmp_path))
 
 
 def test_only_what_is_new_is_computed_and_nothing_is_dropped(tmp_path):
