@@ -75,7 +75,13 @@ def stamp() -> Extension:
     sources = compiled_sources()
     digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
     flags = [*FLAGS, f"-DALB_SOURCES=x{digest[:16]}"]
-    return Extension(module_name(STAMP), [str(STAMP)], depends=list(map(str, sources)), extra_compile_args=flags)
+    return Extension(
+        module_name(STAMP),
+        [str(STAMP)],
+        depends=list(map(str, sources)),
+        extra_compile_args=flags,
+        extra_link_args=SANITIZERS,
+    )
 
 
 def extension(source: Path) -> Extension:
