@@ -70,24 +70,8 @@ def compiled_sources() -> list[Path]:
     return sorted(found, key=Path.as_posix)
 
 
-def stamp() -> Extension:
-    """The module by which a study's workers tell whether they run the same compiled code."""
-    sources = compiled_sources()
-    digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
-    flags = [*FLAGS, f"-DALB_SOURCES=x{digest[:16]}"]
-    return Extension(
-        module_name(STAMP),
-        [str(STAMP)],
-        depends=list(map(str, sources)),
-        extra_compile_args=flags,
-        extra_link_args=SANITIZERS,
-    )
-
-
 def extension(source: Path) -> Extension:
-    if source == STAMP:
-        return stamp()
-    return Extension(
+    module = Extension(
         module_name(source),
         [str(source)],
         include_dirs=[str(source.parent)],
@@ -95,6 +79,17 @@ def extension(source: Path) -> Extension:
         extra_compile_args=flags_of(source.stem) + (PEOPLE_FLAGS if source.parent.name == "people" else []),
         extra_link_args=SANITIZERS,
     )
+    if source == STAMP:
+        stamp(module)
+    return module
+
+
+def stamp(module: Extension) -> None:
+    """Give it a digest of the compiled sources, by which a study's workers tell whether they run the same code."""
+    sources = compiled_sources()
+    digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
+    module.extra_compile_args.append(f"-DALB_SOURCES=x{digest[:16]}")
+    module.depends = list(map(str, sources))
 
 
 def sources() -> list[Path]:
