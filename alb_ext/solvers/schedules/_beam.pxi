@@ -14,7 +14,7 @@ cdef class Beam(Layers):
     cdef double most_noise, most_waste_price
     cdef double noise, waste_price  # of this sample
     cdef const int[::1] first_outsider, outsiders  # for each task: those before its group, but not in it
-    cdef Families families  # None, unless each station must keep to one
+    cdef Families families  # None, unless each station must keep to one family
     cdef int[::1] taken_at, taken, tour, trial
     cdef int taken_count
     cdef double weight_so_far

@@ -5,7 +5,7 @@ cdef class Families:
     cdef const int[::1] family_of
     cdef const int64_t[::1] times
     cdef int64_t[::1] time_left  # [family]
-    cdef int64_t cycle, stations  # that the tasks which are left need, at least
+    cdef int64_t cycle, stations  # the latter is a lower bound for the tasks that are left
 
     def __cinit__(self, family_of, times, int64_t cycle):
         self.family_of, self.times, self.cycle = family_of, times, cycle
@@ -21,7 +21,7 @@ cdef class Families:
             self.stations += self.stations_for(self.time_left[family])
 
     cdef inline int64_t stations_after(self, const int* load, int length) noexcept nogil:
-        """That the surveyed tasks need, at least, once these have their station."""
+        """A lower bound on the stations for the surveyed tasks, without those of this load."""
         cdef int64_t before = self.time_left[self.family_of[load[0]]], after = before
         cdef int at
         for at in range(length):

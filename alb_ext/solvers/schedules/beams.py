@@ -50,7 +50,7 @@ class Beams:
         return families_of(self._data)
 
     def families_may_help(self, cycle: int, operators: int) -> bool:
-        """Whether they are small, and so many operators might do if each station kept to one."""
+        """Whether the families are small, and `operators` might be enough with only one family at each station."""
         if self._family_of is None or operators > tuning.MOST_STATIONS_A_FAMILY * (self._family_of.max() + 1):
             return False
         return stations_for_families(self._family_of, self._data, cycle) <= operators

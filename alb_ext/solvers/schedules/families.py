@@ -1,4 +1,4 @@
-"""Families of tasks, such as those of one tool or one place on the unit: no set-up parts a task from its family.
+"""Families of tasks, such as those of one tool. Two tasks are of one family if one can follow the other with no set-up.
 
 Where each family can have whole stations of its own, a balance may need no set-ups at all. An ordinary beam misses it,
 because it cannot see what it will cost to have left a part of a family behind.
@@ -23,7 +23,7 @@ def families_of(data: ScheduleData) -> NDArray[np.intc] | None:
 
 
 def stations_for_families(family_of: NDArray[np.intc], data: ScheduleData, cycle: int) -> int:
-    """That they need if no two share a station, at least."""
+    """A lower bound on the stations, if no two families share one."""
     times = np.zeros(family_of.max() + 1, np.int64)
     np.add.at(times, family_of, data.times)
     return int((-(-times // max(cycle, 1))).sum())

@@ -24,8 +24,8 @@ def answers(probe: Probe, operators: int, stations: int) -> bool:
     return operators <= probe.operators and (probe.tie is None or stations <= probe.tie)
 
 
-def _shaped(width: int, parameters: BeamParameters, number: int) -> tuple[int, BeamParameters]:
-    """Every second beam of a round trades some of a large width for samples."""
+def _trade_width_for_samples(width: int, parameters: BeamParameters, number: int) -> tuple[int, BeamParameters]:
+    """Where the width is large, every second beam of a round is narrower, and draws more samples for each state."""
     factor = 1 if number % 2 else max(math.isqrt(width // tuning.WIDTH_TO_TRADE), 1)
     return width // factor, replace(parameters, samples=factor * parameters.samples)
 
@@ -87,7 +87,8 @@ class BalanceSearch:
             most += 1  # a balance that is only as good as the best still tells good parameters
         drawn = [self._next_parameters(number) for number in range(count)]
         beam = partial(self._beams.whole_line, probe.cycle, most, probe.tie)
-        jobs = [partial(beam, *_shaped(width, own, number), self._seed()) for number, own in enumerate(drawn)]
+        traded = [_trade_width_for_samples(width, own, number) for number, own in enumerate(drawn)]
+        jobs = [partial(beam, own_width, own, self._seed()) for own_width, own in traded]
         for parameters, stations in zip(drawn, self._clock.run(jobs), strict=False):
             if stations and (need := self._operators_needed(stations, probe.cycle)) <= self._fewest_by_a_beam:
                 self._best_parameters, self._fewest_by_a_beam = parameters, need
