@@ -7,9 +7,9 @@ from alb_ext.formats.scenarios.schema import (
     OptionValue,
     Project,
     Scenario,
-    Station,
+    ScreenStation,
     SwitchedOff,
     free_header,
-    with_staffing,
+    screen_stations,
 )
 from alb_ext.formats.scenarios.writing import empty_scenario, number_text, scenario_of, side_tables_of, todays_stations

@@ -10,7 +10,7 @@ from alb_ext.base.text import guard_formula, printable, unguard_formula
 from alb_ext.base.times import Time, exact_text, show
 from alb_ext.formats import EXAMPLES, fill_draft, project, read_draft
 from alb_ext.formats.alb import to_text as to_alb
-from alb_ext.formats.balances import holds_a_plan, options_saved_with, read_arrangement
+from alb_ext.formats.balances import SavedBalance, read_saved, saved_with
 from alb_ext.formats.cells import Sheet, letter
 from alb_ext.formats.declarations import (
     FINDING_OPTIONS,
@@ -33,23 +33,25 @@ from alb_ext.formats.source import decode_text, read_bytes, sheets_in, source_of
 from alb_ext.formats.source import load as load_file
 from alb_ext.formats.tables.references import Index
 from alb_ext.kernel._build import BUILT_FROM
-from alb_ext.model.arguments import keywords_of
-from alb_ext.model.arrangement import Arrangement, shortest_cycle
-from alb_ext.model.balance import arrangement_of, from_arrangement
+from alb_ext.model.balance import checked, from_plan, plan_in
+from alb_ext.model.checking import breaches, broken_rules, placement_of, shortest_cycle
 from alb_ext.model.constraints import Breach
 from alb_ext.model.generate import FAMILIES
 from alb_ext.model.labels import in_line_order, new_labels, place_numbers
 from alb_ext.model.line import from_view, require_line, view
+from alb_ext.model.moves import moves_between, moves_from_today, with_today
+from alb_ext.model.objections import Objections
+from alb_ext.model.plan import Plan, operator_count, without_empty
 from alb_ext.model.problem import Problem, classify, question, station_range, useful_counts
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import Step, balance_of
-from alb_ext.model.staffing import changes_of_hands
-from alb_ext.model.stations import plans_of
+from alb_ext.model.settling import settled, settled_today
+from alb_ext.model.stations import summaries_of
 from alb_ext.output.diagram_layout import arrange as diagram_layout
 from alb_ext.output.diagram_layout import can_draw as can_draw_diagram
 from alb_ext.output.facts import counted, headline, measures, proof, provisos, running_measures
 from alb_ext.output.lines import line_file
-from alb_ext.output.records import to_json
+from alb_ext.output.records import moves_record, to_json
 from alb_ext.output.review import review_json
 from alb_ext.output.save import check_target, file_content
 from alb_ext.output.style import colour, fix_layout, styled, to_pdf, to_svg
@@ -57,10 +59,10 @@ from alb_ext.output.template import write_template
 from alb_ext.output.templates import render
 from alb_ext.output.terminal import describe, station_lines
 from alb_ext.solvers.costs import evaluations_of
-from alb_ext.solvers.exact.parameters import Exact
 from alb_ext.solvers.global_random import SharedGeneratorError
-from alb_ext.solvers.metaheuristics.stationwise_scoring import time_bounds
+from alb_ext.solvers.metaheuristics.scoring import time_bounds
 from alb_ext.solvers.methods import METHODS, MethodLike, configure, is_swarm_class, parameter_names, require_function
+from alb_ext.solvers.parameters import Exact
 from alb_ext.solvers.solve import Options as SolveOptions
 from alb_ext.solvers.solve import solve_with
 from alb_ext.swarms.choices import DEFAULT_ITERATIONS, SHARED_CHOICES

@@ -47,8 +47,10 @@ class Case:
         variance = sum(self.number(task, "Standard deviation") ** 2 for task in tasks)
         assert tasks and 1 <= operators <= options.max_operators
         assert load <= capacity and self.z * math.sqrt(variance) <= capacity - load
-        for name, _ in options.model if options.peak else ():
-            assert sum(self.number(task, name) for task in tasks) <= options.peak * capacity
+        for name, _ in options.model if options.peak or options.confidence else ():
+            own = [task for task in tasks if self.number(task, name)]
+            margin = self.z * math.sqrt(sum(self.number(task, "Standard deviation") ** 2 for task in own))
+            assert margin <= (options.peak or 1) * capacity - sum(self.number(task, name) for task in own)
         for name, limit in options.max_kinds:
             assert len({self.rows[task][name] for task in tasks} - {""}) <= int(limit)
         for name, limit in options.max_total:

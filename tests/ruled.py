@@ -61,9 +61,17 @@ class Spec:
         )
         loads = [sum(model[task] for task in tasks) for model in self.models]
         need = Fraction(sum(map(math.prod, zip(loads, self.shares, strict=True))), sum(self.shares))
-        if self.deviations and (variance := sum(self.deviations[task] ** 2 for task in tasks)):
-            need += NormalDist().inv_cdf(0.9) * math.sqrt(variance)
-        return math.inf if is_broken else max(need, max(loads) / self.peak if self.peak else 0)
+        need += self.margin(tasks)
+        for model, load in zip(self.models, loads, strict=True):
+            if self.peak or (self.deviations and len(self.models) > 1):
+                need = max(
+                    need, (load + self.margin([task for task in tasks if model[task]])) / (self.peak or Fraction(1))
+                )
+        return math.inf if is_broken else need
+
+    def margin(self, tasks):
+        variance = sum(self.deviations[task] ** 2 for task in tasks) if self.deviations else 0
+        return variance and NormalDist().inv_cdf(0.9) * math.sqrt(variance)
 
     def lines(self):
         """(each station's need, the fewest moves) of every way to line up the tasks."""

@@ -8,10 +8,10 @@ from alb_app.cli import options
 from alb_app.scenarios.pins import with_pins_as_rules, with_pins_told
 from alb_app.scenarios.posing import Posed
 from alb_app.scenarios.repair import Repair, Repaired
-from alb_app.scenarios.stations import arranged, as_balance, breaches_of, renamed, tidied, without_empty
+from alb_app.scenarios.stations import as_balance, breaches_of, planned, renamed, tidied
 from alb_ext import Balance, InputError, Line, Result
 from alb_ext.scenario_toolkit import Scenario, todays_stations
-from alb_ext.toolkit import balance_of, headline, printable, station_lines, view
+from alb_ext.toolkit import balance_of, headline, printable, station_lines, view, without_empty
 
 
 def pinned_line(line: Line, scenario: Scenario) -> Line:
@@ -31,7 +31,7 @@ def checked(line: Line, scenario: Scenario, has_own_pace: bool) -> tuple[Line, l
     """The line with the scenario's pins told, and the breaches that the editor shows."""
     stations = tidied(line, scenario.stations)
     posed = Posed(line, scenario.head_count() if has_own_pace else None)
-    problems = [breach.text for breach in breaches_of(posed, arranged(line, stations))]
+    problems = [breach.text for breach in breaches_of(posed, planned(line, stations))]
     if unknown := [task for station in scenario.stations for task in station.tasks if task not in view(line).index]:
         problems.append(f"the stations hold tasks that the line does not have: {', '.join(unknown[:20])}")
     return with_pins_told(line, stations, scenario.pins), problems
@@ -41,8 +41,10 @@ def own_balance(line: Line, scenario: Scenario) -> Balance:
     return as_balance(line, tidied(line, scenario.stations))
 
 
-def repair(file: Path, posed: Posed, scenario: Scenario | None, seconds: float) -> tuple[Balance, str] | Result:
-    """The repaired balance and the text that tells it; or the result that says why there is none."""
+def repair(
+    file: Path, posed: Posed, scenario: Scenario | None, seconds: float
+) -> tuple[Balance, Repaired, str] | Result:
+    """The repaired balance, the repair and the text that tells it; or the result that says why there is none."""
     line, pins = posed.line, scenario.pins if scenario else []
     stations = scenario.stations if scenario else todays_stations(line)
     if scenario is None and not stations:
@@ -51,10 +53,10 @@ def repair(file: Path, posed: Posed, scenario: Scenario | None, seconds: float) 
     if not isinstance(found, Repaired):
         return found
     balance = as_balance(with_pins_told(line, found.stations, pins), found.stations)
-    used, width = without_empty(arranged(line, found.stations)), shutil.get_terminal_size((100, 24)).columns
+    used, width = without_empty(planned(line, found.stations)), shutil.get_terminal_size((100, 24)).columns
     lines = [*station_lines(line, used, width, options.bar_blocks()), ""]
     lines += [f"{label}: {value}" for label, value in headline(balance)]
     noun = "" if found.is_by_hands else "station "
-    lines += ["", *(f"Move task {task} from {noun}{old or 'none'} to {noun}{new}." for task, old, new in found.moves)]
+    lines += ["", *(f"Move task {task} from {noun}{old} to {noun}{new}." for task, old, new in found.moves)]
     lines += [str(found), *(f"Note: {caution}" for caution in view(balance.line).origin.cautions)]
-    return balance, "\n".join(map(printable, lines))
+    return balance, found, "\n".join(map(printable, lines))

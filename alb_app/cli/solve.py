@@ -16,6 +16,7 @@ from alb_ext.toolkit import (
     check_target,
     configure,
     describe,
+    moves_record,
     printable,
     real,
     show,
@@ -117,8 +118,10 @@ def _repair(
     if isinstance(found, alb_ext.Result):
         print(to_json(line, None, found) if as_json else describe(found))
         raise SystemExit(1)
-    balance, text = found
-    print(to_json(balance.line, balance, None) if as_json else text)
+    balance, repaired, text = found
+    if as_json:
+        text = to_json(balance.line, balance, None, **moves_record(repaired.moves), moves_optimal=repaired.is_fewest)
+    print(text)
     _save(balance, out)
     raise SystemExit(0)
 

@@ -1,22 +1,24 @@
 """What the page shows of an arrangement: loads, measures, breaches, and where a task may go."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from alb_app.editor.faults import MOST_LISTED, shown, switch_for, without_flags
 from alb_app.scenarios.posing import Posed
-from alb_app.scenarios.stations import arranged, as_balance, breaches_of, moves_between, without_empty
-from alb_ext.scenario_toolkit import Scenario, Station
+from alb_app.scenarios.stations import as_balance, breaches_of, over_the_head_count, planned
+from alb_ext.scenario_toolkit import Scenario, ScreenStation
 from alb_ext.toolkit import (
-    Arrangement,
+    Objections,
     as_fault,
-    changes_of_hands,
     headline,
-    plans_of,
+    moves_between,
+    moves_from_today,
+    operator_count,
     running_measures,
     shortest_cycle,
+    summaries_of,
     view,
+    without_empty,
 )
 
 
@@ -35,8 +37,8 @@ def describe_line(posed: Posed, scenario: Scenario) -> dict[str, Any]:
         "isU": fields.is_u,
         "hasCycleTime": bool(fields.cycle_time),
         "people": [{"name": person.name, "isPresent": person.present} for person in line.people],
-        "bundle": fields.team.bundle if fields.team else 1,
-        "laneNames": fields.timing.operators if fields.timing else [],
+        "bundle": fields.bundle,
+        "laneNames": fields.operator_names,
         "reading": " ".join(fields.origin.reading),
         "cautions": [
             each | {"switch": switch_for(fault)}
@@ -45,28 +47,29 @@ def describe_line(posed: Posed, scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
+def assess(posed: Posed, stations: list[ScreenStation]) -> dict[str, Any]:
     line, fields = posed.line, view(posed.line)
-    whole = arranged(line, stations)
-    used, breaches = without_empty(whole), list(breaches_of(posed, whole))
-    cycle = fields.cycle_time or (shortest_cycle(line, used) if used.stations else 0)
+    plan = planned(line, stations)
+    used, breaches = without_empty(plan), list(breaches_of(posed, plan))
+    cycle = fields.cycle_time or (shortest_cycle(fields, used) if used else 0)
     measures = []
-    if used.stations and cycle:
+    if used and cycle:
         measures = running_measures(line, used) if breaches else headline(as_balance(line, stations))
-    is_staffed = bool(fields.team or fields.timing)
-    plans = plans_of(line, whole) if fields.variation or line.models or is_staffed else []
-    moves = moves_between(dict(line.current_stations), stations) if line.current_stations else None
-    if fields.team and fields.team.people:
-        moves = changes_of_hands(whole, fields.team) if fields.team.today else None
+    summaries = summaries_of(line, plan)
+    has_own_times = bool(fields.people or fields.bundle > 1 or fields.operator_names)
+    moves = moves_between(fields.todays_plan, plan) if fields.todays_plan else None
+    if fields.people:
+        moves = moves_from_today(fields, plan) if fields.todays_people else None
     return {
         "stations": stations,
         "cycle": float(cycle),
         "hasPace": posed.has_pace,
-        "loads": whole.loads(line),
-        "operators": whole.operators,
-        "margins": [plan.margin for plan in plans],
-        "modelLoads": [list(plan.model_loads.values()) for plan in plans],
-        "returning": sorted(whole.legs(line)),
+        "loads": [each.load for each in summaries],
+        "operators": [each.operators if each.work else 0 for each in summaries],
+        "turns": [each.turns for each in summaries],
+        "margins": [each.margin for each in summaries],
+        "modelLoads": [list(each.model_loads.values()) for each in summaries],
+        "returning": sorted(task for each in summaries for task in each.back),
         "breaches": [{"text": without_flags(each.text), "stations": each.stations} for each in breaches[:MOST_LISTED]],
         "breachCount": len(breaches),
         "broken": sorted({station for breach in breaches for station in breach.stations}),
@@ -74,12 +77,12 @@ def assess(posed: Posed, stations: list[Station]) -> dict[str, Any]:
         "moves": moves,
         "plans": [
             {
-                "times": {work.task: work.time for work in plan.work},
-                "lanes": list(map(_lane, plan.lanes)),
-                "span": plan.span,
+                "times": {work.task: work.time for work in each.work},
+                "lanes": list(map(_lane, each.lanes)),
+                "span": each.span if each.lanes else 0,
             }
-            for plan in plans
-            if is_staffed
+            for each in summaries
+            if has_own_times
         ],
     }
 
@@ -92,27 +95,20 @@ def _lane(lane: Any) -> dict[str, Any]:
     }
 
 
-def objections(posed: Posed, stations: list[Station], task: str) -> Iterator[str]:
+def objections(posed: Posed, stations: list[ScreenStation], task: str) -> Iterator[str]:
     """For each station, why it cannot take the task; or nothing."""
-    start = arranged(posed.line, stations)
-    known = set(start.broken_rules(posed.line))
-    source = next((at for at, tasks in enumerate(start.stations) if task in tasks), None)
-    shares = start.shares and [{each: units for each, units in own.items() if each != task} for own in start.shares]
-    crews = start.crews and {each: crew for each, crew in start.crews.items() if each != task}
-    start = replace(start, shares=shares, crews=crews)
-    others = [[each for each in tasks if each != task] for tasks in start.stations]
-    staff = [k if tasks else 0 for k, tasks in zip(start.operators or (), others, strict=True)]
+    line = view(posed.line)
+    if task not in line.index:
+        return
+    restaffed = {at for at, station in enumerate(stations) if not station.operators and not line.people}
+    found = Objections(line, planned(posed.line, stations), task, restaffed)
+    operators = operator_count(found.others)
     for at, station in enumerate(stations):
-        if at == source:
+        if task in station.tasks and task not in station.shares:
             yield ""
             continue
-        moved, operators = list(others), list(staff)
-        moved[at] = [*others[at], task]
-        operators[at] = station.operators or Arrangement([""], [moved[at]]).placement(posed.line).operators[0]
-        for breach in breaches_of(posed, replace(start, stations=moved, operators=operators)):
-            is_here = at in breach.stations or task in breach.tasks
-            if is_here or (breach.text not in known and breach.stations != (source,)):
-                yield without_flags(breach.text)
-                break
-        else:
-            yield ""
+        moved, fault = found.at(at)
+        count = operators - operator_count(found.others[at : at + 1]) + len(moved.operators)
+        if not fault and posed.head_count and count > max(posed.head_count, operators):
+            fault = over_the_head_count(posed, count)
+        yield without_flags(fault)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from alb_app.scenarios.posing import pose
-from alb_app.scenarios.stations import require_names_in_order, station_of_each
+from alb_app.scenarios.stations import planned, require_names_in_order, tidied
 from alb_ext import InputError
 from alb_ext.scenario_toolkit import ARC, Scenario, free_header
-from alb_ext.toolkit import Index, declared_options
+from alb_ext.toolkit import Index, declared_options, view, with_today
 
 _LINK_OPTIONS = ("predecessor_column", "together_column", "apart_column")  # their cells name tasks
 
@@ -21,7 +21,8 @@ def rename_task(scenario: Scenario, row: int, name: str) -> str:
     if old:
         _rewrite(scenario, links, old, lambda _: [name])
     _set(scenario, row, _id_column(scenario), name)
-    for station in scenario.stations:
+    for station in [*scenario.stations, *scenario.today]:
+        station.returning = station.returning and [name if task == old else task for task in station.returning]
         station.tasks = [name if task == old else task for task in station.tasks]
         station.shares = {name if task == old else task: units for task, units in station.shares.items()}
         station.crews = {name if task == old else task: crew for task, crew in station.crews.items()}
@@ -46,7 +47,7 @@ def delete_task(scenario: Scenario, row: int) -> str:
     if task:
         _rewrite(scenario, others, task, lambda _: [])
     del scenario.rows[row]
-    for station in scenario.stations:
+    for station in [*scenario.stations, *scenario.today]:
         station.tasks = [each for each in station.tasks if each != task]
     scenario.pins = [each for each in scenario.pins if each != task]
     if followers and earlier:
@@ -58,9 +59,14 @@ def delete_task(scenario: Scenario, row: int) -> str:
 
 def make_today(scenario: Scenario) -> str:
     require_names_in_order([station.label for station in scenario.stations if station.tasks])
-    posed, station_of = pose(scenario), station_of_each(scenario.stations)
+    posed = pose(scenario)
+    stations = [station for station in tidied(posed.line, scenario.stations) if station.tasks]
+    today = with_today(view(posed.line), planned(posed.line, stations))
+    scenario.today, station_of = stations, today.current_stations
+    if today.operator_names == ("L", "R"):  # the stations now say each task's side
+        scenario.options["current_side_column"] = "none"
     if posed.line.people:
-        hands = {task: station.person for station in scenario.stations for task in station.tasks}
+        hands = {task: " + ".join(names) for task, names in today.todays_people.items()}
         column = _column_for(scenario, "operator_column", "Current operator")
         for task, row in zip(posed.line.tasks, posed.rows, strict=True):
             _set(scenario, row, column, hands.get(task, ""))
@@ -97,6 +103,9 @@ def rename_station(scenario: Scenario, at: int, name: str) -> str:
         for row, label in enumerate(today):
             if label == old and name not in today:
                 _set(scenario, row, column, name)
+        for station in scenario.today:
+            if station.label == old and name not in today:
+                station.label = name
     return ""
 
 

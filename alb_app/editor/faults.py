@@ -1,5 +1,6 @@
 """Faults, cautions and clashes, as the page shows them: with their cell or control, and their cures as buttons."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,9 +17,9 @@ def without_flags(text: str) -> str:
     if "--" not in text:
         return text
     labels = {option.flag: option.label for option in declared_options().values()} | {"--cycle-time": "Cycle time"}
-    for flag in sorted(labels, key=len, reverse=True):
-        text = text.replace(flag, f"“{labels[flag]}”")
-    return text
+    # Users' own names stand in quotes, and are left as they are.
+    quoted_or_flag = r"""(?<!\w)'[^']*'(?!\w)|"[^"]*"|(?<![\w-])--[a-z][a-z-]*[a-z]"""
+    return re.sub(quoted_or_flag, lambda found: f"“{labels[found[0]]}”" if found[0] in labels else found[0], text)
 
 
 def shown(faults: Iterable[str], scenario: Scenario | None = None) -> list[dict[str, Any]]:

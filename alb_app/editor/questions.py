@@ -15,9 +15,9 @@ from alb_app.editor.solving import Search, Tell
 from alb_app.scenarios.pins import pinned, with_pins_told
 from alb_app.scenarios.posing import Posed, labelled, pose
 from alb_app.scenarios.repair import Repair, Repaired
-from alb_app.scenarios.stations import arranged, as_balance, breaches_of, require_names_in_order, tidied
+from alb_app.scenarios.stations import as_balance, breaches_of, planned, require_names_in_order, tidied
 from alb_ext import InputError, Line, Result
-from alb_ext.scenario_toolkit import Scenario, Station, todays_stations
+from alb_ext.scenario_toolkit import Scenario, ScreenStation, todays_stations
 from alb_ext.toolkit import balance_of, file_content, proof, view
 
 LONGEST_SOLVE = 600  # seconds
@@ -34,7 +34,7 @@ class Question(BaseModel):
     repair: bool = False
     suffix: Literal["html", "xlsx", "csv", "json", "svg", "png", "pdf"] = "html"
 
-    def posed(self) -> tuple[Posed, list[Station]]:
+    def posed(self) -> tuple[Posed, list[ScreenStation]]:
         posed = pose(self.scenario)
         stations = todays_stations(posed.line) if self.is_today else self.scenario.stations
         return posed, tidied(posed.line, stations)
@@ -83,7 +83,7 @@ class Answers:
 
     def export(self, question: Question) -> bytes:
         (posed, stations), scenario = question.posed(), question.scenario
-        if breach := next(breaches_of(posed, arranged(posed.line, stations)), None):
+        if breach := next(breaches_of(posed, planned(posed.line, stations)), None):
             raise InputError(f"Only a line that keeps its rules can be exported: {breach.text}.")
         if question.suffix in ("csv", "xlsx"):
             require_names_in_order([station.label for station in stations if station.tasks])
@@ -93,18 +93,17 @@ class Answers:
         balance = result.balance if result else as_balance(line, stations)
         return file_content(Path(f"line.{question.suffix}"), balance, result)
 
-    def _result(self, posed: Posed, line: Line, stations: list[Station], pins: list[str]) -> Result | None:
+    def _result(self, posed: Posed, line: Line, stations: list[ScreenStation], pins: list[str]) -> Result | None:
         """With the names, the descriptions and the order of work as they are now."""
         result = self._results.get(_identity(posed, stations, pins))
         return result and replace(result, _balance=as_balance(line, stations))
 
 
-def _identity(posed: Posed, stations: list[Station], pins: list[str]) -> Hashable:
+def _identity(posed: Posed, stations: list[ScreenStation], pins: list[str]) -> Hashable:
     """Of what a proof is about."""
-    found = arranged(posed.line, stations)
-    parts = list(zip(found.labels, map(frozenset, found.stations), found.operators or (), strict=True))
-    while parts and not parts[-1][1]:
-        parts.pop()
-    order = found.stations if view(posed.line).timing else None
-    staffing = repr((found.staff, found.shares, sorted((found.crews or {}).items()), order))
-    return posed.key, frozenset(pinned(stations, pins)), tuple(parts), staffing
+    plan = list(planned(posed.line, stations))
+    while plan and not plan[-1].work:
+        plan.pop()
+    has_order = bool(view(posed.line).operator_names)
+    parts = [(label, work if has_order else frozenset(work), operators) for label, work, operators in plan]
+    return posed.key, frozenset(pinned(stations, pins)), tuple(parts)

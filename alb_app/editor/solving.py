@@ -9,7 +9,7 @@ from alb_app.scenarios.pins import with_pins_as_rules
 from alb_app.scenarios.posing import Posed
 from alb_app.scenarios.stations import as_balance, keeps_every_rule, renamed
 from alb_ext import Progress, Result, solve
-from alb_ext.scenario_toolkit import Station
+from alb_ext.scenario_toolkit import ScreenStation
 from alb_ext.toolkit import Code, as_fault, balance_of, view
 
 _FIRST_STAGES = (0.25, 1.5)  # seconds
@@ -17,11 +17,11 @@ Tell = Callable[[dict[str, Any]], None]
 
 
 class Search:
-    def __init__(self, posed: Posed, stations: list[Station], pins: list[str], cancel: Event, tell: Tell) -> None:
+    def __init__(self, posed: Posed, stations: list[ScreenStation], pins: list[str], cancel: Event, tell: Tell) -> None:
         self._posed, self._stations, self._cancel, self._tell = posed, stations, cancel, tell
         self._line = with_pins_as_rules(posed.line, stations, pins)
 
-    def run(self, seconds: float) -> tuple[Result, list[Station] | None]:
+    def run(self, seconds: float) -> tuple[Result, list[ScreenStation] | None]:
         """No stations, if none were found that are as good as those on screen."""
         end, line = time.monotonic() + seconds, self._posed.line
         best = self._stations if keeps_every_rule(self._posed, self._stations) else None
@@ -47,10 +47,12 @@ class Search:
                 self._tell({"stations": found})
         return result, found
 
-    def _cost(self, stations: list[Station]) -> tuple[float, int]:
+    def _cost(self, stations: list[ScreenStation]) -> tuple[float, int]:
         balance = as_balance(self._posed.line, stations)
         fields = view(self._posed.line)
-        tie = len(balance.moves) if fields.counts_moves else balance.station_count if fields.timing else 0
+        tie = balance.station_count if fields.works_side_by_side else 0
+        if fields.counts_moves:
+            tie = len(balance.moves)
         return balance.operator_count if fields.cycle_time else balance.cycle_time, tie
 
     def _report(self, progress: Progress) -> None:

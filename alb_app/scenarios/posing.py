@@ -22,7 +22,7 @@ class Posed:
         """Equal for scenarios that pose the same problem."""
         words = ["name", "descriptions", "origin", "categories"]
         if not view(self.line).is_rebalancing:
-            words.append("current_stations")
+            words += ["current_stations", "current_plan"]
         return repr((to_record(self.line) | dict.fromkeys(words), self.head_count))
 
     @property

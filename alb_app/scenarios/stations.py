@@ -1,21 +1,24 @@
 """The stations that a user has arranged and named."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from alb_app.scenarios.posing import Posed
-from alb_app.scenarios.staffing import crews_of, shared_tasks
+from alb_app.scenarios.staffing import crews_of, people_of, shared_tasks
 from alb_ext import Balance, InputError, Line
-from alb_ext.scenario_toolkit import Station, with_staffing
+from alb_ext.scenario_toolkit import ScreenStation, screen_stations
 from alb_ext.toolkit import (
-    Arrangement,
     Breach,
-    arrangement_of,
+    Plan,
+    breaches,
+    checked,
     in_line_order,
-    keywords_of,
     new_labels,
+    operator_count,
     place_numbers,
+    plan_in,
+    settled,
     view,
+    without_empty,
 )
 
 
@@ -29,27 +32,51 @@ def require_names_in_order(labels: list[str]) -> None:
         raise InputError("Stations that are numbered or lettered must be named in the order of the line.")
 
 
-def tidied(line: Line, stations: list[Station]) -> list[Station]:
+def tidied(line: Line, stations: list[ScreenStation]) -> list[ScreenStation]:
     """With only the line's tasks, each once and in working order, and with a name of its own for each station."""
     left, kept, shared = set(line.tasks), [], shared_tasks(line, stations)
     for station in stations:
         kept.append([task for task in dict.fromkeys(station.tasks) if task in left or task in shared])
         left.difference_update(kept[-1])
     labels = _named(line, [station.label.strip() for station in stations])
-    if any(kept):
-        kept = Arrangement(labels, kept).in_working_order(line).stations
-    is_staffed, names = view(line).most_operators > 1, {person.name for person in line.people}
-    return [
-        Station(
-            label=label,
-            tasks=tasks,
-            operators=station.operators if is_staffed and tasks else None,
-            person=station.person if station.person in names else "",
-            shares={task: station.shares[task] for task in tasks if task in shared},
-            crews=crews_of(line, tasks, station.crews),
+    fields, own = view(line), []
+    for label, tasks, station in zip(labels, kept, stations, strict=True):
+        people = people_of(line, station.people)
+        count = station.operators if fields.most_operators > 1 and tasks else None
+        if count and people:
+            people = {name: person for name, person in people.items() if int(name) <= count}
+        own.append(
+            ScreenStation(
+                label=label,
+                tasks=tasks,
+                operators=count,
+                people=people,
+                shares={task: station.shares[task] for task in tasks if task in shared},
+                crews=crews_of(line, tasks, station.crews),
+                returning=station.returning,
+            )
         )
-        for label, tasks, station in zip(labels, kept, stations, strict=True)
+    if fields.is_u and not _keeps_its_legs(line, own):
+        own = [station.model_copy(update={"returning": None}) for station in own]
+    # Operators that are left open stay so, and a person keeps their place while they have no task.
+    return [
+        worked_out.model_copy(update={"operators": station.operators, "people": station.people})
+        for station, worked_out in zip(own, screen_stations(fields, planned(line, own)), strict=True)
     ]
+
+
+def _keeps_its_legs(line: Line, stations: list[ScreenStation]) -> bool:
+    """Whether the legs that the stations have from before still keep precedence."""
+    position: dict[str, int] = {}
+    for at, station in enumerate(stations):
+        if station.returning is None and station.tasks:
+            return False
+        position |= {
+            task: 2 * len(stations) - at if task in (station.returning or ()) else at for task in station.tasks
+        }
+    return all(
+        position[before] <= position[after] for before, after in line.precedence if {before, after} <= position.keys()
+    )
 
 
 def _named(line: Line, given: list[str]) -> list[str]:
@@ -81,7 +108,7 @@ def _number_after(last: int, step: int, later: list[str], taken: set[str]) -> st
     return "" if str(number) in taken or number <= last else str(number)
 
 
-def places_of(line: Line, stations: list[Station]) -> list[str]:
+def places_of(line: Line, stations: list[ScreenStation]) -> list[str]:
     """What the solver calls each station."""
     labels = tuple(station.label for station in stations)
     if view(line).is_rebalancing:
@@ -90,77 +117,49 @@ def places_of(line: Line, stations: list[Station]) -> list[str]:
     return list(map(str, numbers))
 
 
-def stations_of(balance: Balance) -> list[Station]:
-    found = arrangement_of(balance)
-    return [
-        Station(
-            label=found.labels[at],
-            tasks=tasks,
-            operators=balance.operators[at],
-            person=found.staff[at] if found.staff else "",
-            shares=found.shares[at] if found.shares else {},
-            crews={task: list(found.crews[task]) for task in tasks} if found.crews else {},
-        )
-        for at, tasks in enumerate(found.stations)
-    ]
-
-
-def renamed(line: Line, found: Balance, before: list[Station]) -> list[Station]:
+def renamed(line: Line, found: Balance, before: list[ScreenStation]) -> list[ScreenStation]:
     """The solver's stations, under the names that their places had. A place that stays empty keeps its name too."""
+    solved = screen_stations(view(line), plan_in(found))
     if view(line).is_rebalancing:
-        return tidied(line, stations_of(found))
+        return tidied(line, solved)
     labels = [station.label for station in before]
-    at_place = {int(station.label): station for station in stations_of(found)}
+    at_place = {int(station.label): station for station in solved}
     name_of = dict(zip(map(int, places_of(line, before)), labels, strict=True))
     if view(line).has_numbered_places and are_numbers(labels):  # the names are the places
-        return tidied(line, stations_of(found))
+        return tidied(line, solved)
     stations = [
-        at_place.get(place, Station()).model_copy(update={"label": name_of.get(place, "")})
+        at_place.get(place, ScreenStation()).model_copy(update={"label": name_of.get(place, "")})
         for place in range(1, max(at_place) + 1)
     ]
     return tidied(line, stations)
 
 
-def arranged(line: Line, stations: list[Station]) -> Arrangement:
-    """An empty station has no operator."""
-    found = with_staffing(Arrangement([each.label for each in stations], [each.tasks for each in stations]), stations)
-    fewest = found.placement(line).operators
-    operators = [(each.operators or k) if each.tasks else 0 for each, k in zip(stations, fewest, strict=True)]
-    return replace(found, operators=operators)
+def planned(line: Line, stations: list[ScreenStation]) -> Plan:
+    """The settled plan. An empty station stays in it."""
+    return settled(view(line), tuple(station.station(view(line)) for station in stations))
 
 
-def without_empty(arrangement: Arrangement) -> Arrangement:
-    return arrangement.only([at for at, tasks in enumerate(arrangement.stations) if tasks])
+def breaches_of(posed: Posed, plan: Plan) -> Iterator[Breach]:
+    yield from breaches(view(posed.line), plan)
+    if posed.head_count and (count := operator_count(plan)) > posed.head_count:
+        yield Breach(over_the_head_count(posed, count))
 
 
-def breaches_of(posed: Posed, arrangement: Arrangement) -> Iterator[Breach]:
-    yield from arrangement.breaches(posed.line)
-    if posed.head_count and (count := sum(arrangement.operators or ())) > posed.head_count:
-        yield Breach(f"the line has {count} operators, and the head count is {posed.head_count}")
+def over_the_head_count(posed: Posed, operators: int) -> str:
+    return f"the line has {operators} operators, and the head count is {posed.head_count}"
 
 
-def keeps_every_rule(posed: Posed, stations: list[Station]) -> bool:
-    return bool(stations) and not any(breaches_of(posed, arranged(posed.line, stations)))
+def keeps_every_rule(posed: Posed, stations: list[ScreenStation]) -> bool:
+    return bool(stations) and not any(breaches_of(posed, planned(posed.line, stations)))
 
 
-def as_balance(line: Line, stations: list[Station]) -> Balance:
+def as_balance(line: Line, stations: list[ScreenStation]) -> Balance:
     """A balance has no empty station. So where the rules count places past one, its stations go by their numbers."""
-    whole = arranged(line, stations)
-    if view(line).has_numbered_places and not all(whole.stations):
-        whole = replace(whole, labels=places_of(line, stations))
-    used = without_empty(whole)
-    return Balance(line, used.stations, labels=used.labels, **keywords_of(used))
+    plan = planned(line, stations)
+    if view(line).has_numbered_places and not all(station.work for station in plan):
+        plan = tuple(each._replace(label=place) for each, place in zip(plan, places_of(line, stations), strict=True))
+    return checked(line, without_empty(plan))
 
 
-def moves_between(before: dict[str, str], stations: list[Station]) -> list[tuple[str, str, str]]:
-    """(task, the station that it had, the one that it has), by their names."""
-    return [
-        (task, before.get(task, ""), station.label)
-        for station in stations
-        for task in station.tasks
-        if before.get(task) != station.label
-    ]
-
-
-def station_of_each(stations: list[Station]) -> dict[str, str]:
+def station_of_each(stations: list[ScreenStation]) -> dict[str, str]:
     return {task: station.label for station in stations for task in station.tasks}

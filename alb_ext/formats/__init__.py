@@ -69,6 +69,7 @@ def fill_draft(
     if reader:
         options.refuse_table_options(draft.source)
         options = options.over(saved.without_table_options())
+        draft.own_pace["efficiency"] = options.efficiency
         reader.parse(file.text, draft)
         own_types = set(map(type, draft.rules))  # a file's own sides say more than the option does
         added = [rule for rule in rules_from(options) if type(rule) not in own_types]

@@ -4,6 +4,14 @@ from alb_ext.base.options import Option, Takes
 from alb_ext.model.rules import RULES
 
 TIME_OPTIONS = ("model", "time_column", "observations", "station_times")  # each names the columns of times
+TIME_SHAPING_OPTIONS = (
+    *TIME_OPTIONS[1:],
+    "rating_column",
+    "allowance_column",
+    "frequency_column",
+    "allowance",
+    "decimal",
+)
 _COLUMN = "A header, a letter or a number."
 
 PACE_OPTIONS = (
@@ -21,6 +29,7 @@ PACE_OPTIONS = (
         label="Line efficiency",
         help="The share of standard pace that the line reaches, such as 60%. Times are divided by it. Or none.",
         example="60%",
+        is_saved=True,
     ),
     Option(
         "time_unit",

@@ -14,9 +14,12 @@ from alb_ext.formats.advice import ANY_ORDER, IN_ORDER
 from alb_ext.formats.tables.table import Table
 from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.mix import Model
+from alb_ext.model.moves import with_today
+from alb_ext.model.plan import Plan
 from alb_ext.model.rules import Rule
+from alb_ext.model.settling import settled
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places
-from alb_ext.model.view import Origin
+from alb_ext.model.view import LineView, Origin
 
 if TYPE_CHECKING:
     from alb_ext.formats.tables.layout import Layout
@@ -44,6 +47,8 @@ class Draft:
     # A project's own pace, which counts where the options of the reading are silent.
     own_cycle_time: str | None = None
     own_pace: dict[str, Any] = field(default_factory=dict)
+    kept: dict[str, Any] = field(default_factory=dict)  # the fields of Origin that a saved balance keeps
+    todays_plan: Callable[[LineView], Plan] | None = None  # where the file has more of it than each task's station
     switched_off: list[Fault] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)  # to follow any problems
     guess: str = ""  # says which column was only guessed to be the precedence
@@ -98,7 +103,10 @@ class Draft:
             raise InputError([*self.problems, *self._explained(error.problems), *self.advice]) from None
         if self.problems:
             raise InputError([*self.problems, *self.advice])
-        return from_view(replace(view(line), origin=self._origin(line), categories=self.categories))
+        fields = view(line)
+        if self.todays_plan is not None and (plan := self.todays_plan(fields)):
+            fields = with_today(fields, settled(fields, plan) if fields.people else plan)
+        return from_view(replace(fields, origin=self._origin(line), categories=self.categories))
 
     def _line(self) -> Line:
         places = Places(
@@ -158,6 +166,7 @@ class Draft:
             station_count=self.station_count,
             notes=(*self.notes, *self.reading, *self._rule_notes(line), *self.account.notes(), *self.cautions, summary),
             arc_cells=arc_cells,
+            **self.kept,
             cautions=(*off, *self.cautions, *self.hints),
             provisos=(f"{len(off)} rule{'s' if len(off) > 1 else ''} switched off",) if off else (),
         )

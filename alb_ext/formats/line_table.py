@@ -11,9 +11,12 @@ from typing import Any
 from alb_ext.base.text import guard_formula
 from alb_ext.base.times import exact, exact_text, plain
 from alb_ext.model.line import Line, view
+from alb_ext.model.rules.people import TODAY_HEADER
 
 OPTIONS_HEADER = "alb options"
 NOTES_HEADER = "alb notes"
+SOURCE_HEADER = "alb source"
+COPIES = "station operators"
 # Of a saved balance: who has the station, its units of a shared task, and a task's operators, start and leg.
 PERSON, UNITS, CREW, START, LEG = "person", "units", "by operators", "start at", "leg"
 TODAYS_STATION = "Current station"
@@ -62,8 +65,8 @@ def rule_columns(line: Line) -> Columns:
         for header, task, value in rule._cells_on(view(line)):
             lists.setdefault(header, {}).setdefault(task, []).append(value)
     for header, cells in lists.items():
-        is_list = header in ("Together with", "Apart from")
-        columns[header] = {task: "; ".join(values) if is_list else values[0] for task, values in cells.items()}
+        joint = {"Together with": "; ", "Apart from": "; ", TODAY_HEADER: " + "}.get(header)
+        columns[header] = {task: joint.join(values) if joint else values[0] for task, values in cells.items()}
     for rule in line.rules:  # an option must find its column, even an empty one
         if hasattr(rule, "name"):
             columns.setdefault(rule.name, {})

@@ -54,6 +54,8 @@ class ReadOptions:
             saved = saved._without(["model"])
         if self.given.get("staff", "none") != "none":
             saved = saved._without(["staff_times"])
+        elif "staff_times" in self.given:
+            saved = saved._without(["skill_column"])
         rules = {name: value for name, value in saved.given.items() if self._declared[name].is_saved}
         return ReadOptions(**(rules | self.given)) if rules else self
 

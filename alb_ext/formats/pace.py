@@ -18,6 +18,8 @@ _LEAST_EFFICIENCY, _MOST_EFFICIENCY = Fraction(1, 20), 2
 
 def set_cycle_time(draft: Draft, given: Time | None, options: ReadOptions, *, keeps_own: bool = True) -> None:
     """Unless it `keeps_own`, a cycle time that is only in the file is not looked at."""
+    stated = draft.own_cycle_time or draft.cycle_time or (draft.stated_cycle_time and draft.stated_cycle_time[1])
+    draft.kept["own_cycle_time"] = str(stated or "")
     pace = {name: value for name, value in draft.own_pace.items() if value is not None}
     if given is not None or options.demand is not None or not keeps_own:
         pace = {name: value for name, value in pace.items() if name not in ("demand", "available")}
@@ -78,6 +80,7 @@ def _slow_down(draft: Draft, efficiency: Fraction) -> None:
     draft.models = [
         replace(model, times={task: time / efficiency for task, time in model.times.items()}) for model in draft.models
     ]
+    draft.kept["efficiency"] = efficiency
     draft.rules = [rule._with_times_multiplied(1 / efficiency) for rule in draft.rules]
     draft.notes.append(f"Line efficiency: {show(100 * efficiency)}%, so each time is divided by {show(efficiency)}.")
 

@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from alb_ext.base.errors import InfeasibleError
+from alb_ext.base.options import whole_number
 from alb_ext.base.times import plain
 from alb_ext.model import upward
-from alb_ext.model.arguments import arranged, keywords_of, schedule_rows, settled_parts
-from alb_ext.model.arrangement import Arrangement, shortest_cycle
+from alb_ext.model.arguments import plan_from_arguments
+from alb_ext.model.checking import broken_rules
+from alb_ext.model.evaluation import Evaluation
 from alb_ext.model.labels import place_numbers
 from alb_ext.model.line import Line, require_line, view
-from alb_ext.model.staffing import changes_of_hands
+from alb_ext.model.moves import moves_from_today
+from alb_ext.model.places import fitting_labels
+from alb_ext.model.plan import RETURN, Plan, numbered_operators, plan_in_order, without_empty
+from alb_ext.model.settling import settled, with_starts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,9 +38,9 @@ class Balance:
 
     A station's tasks may be listed in any order. The balance keeps them in the nearest one that keeps precedence.
 
-    On a line with people, `staff` names the person at each station. With sharing, `shares` maps each station's tasks
-    to its units of them. A `schedule` has a row for each task and each of its operators, with the keys "task",
-    "operator" and, if it is not to be the earliest, "start".
+    On a line with people, `staff` names the person at each station, or lists them where a station has several. With
+    sharing, `shares` maps each station's tasks to its units of them. A `schedule` has a row for each task and each of
+    its operators, with the keys "task", "operator", perhaps "person" and, if it is not to be the earliest, "start".
     """
 
     def __init__(
@@ -52,8 +56,8 @@ class Balance:
         schedule: Iterable[Mapping[str, Any]] | None = None,
     ) -> None:
         require_line(line)
-        arrangement = arranged(
-            line,
+        plan = plan_from_arguments(
+            view(line),
             stations,
             labels=labels,
             operators=operators,
@@ -62,25 +66,36 @@ class Balance:
             shares=shares,
             schedule=schedule,
         )
-        if problems := arrangement.broken_rules(line):
-            raise InfeasibleError(problems)
-        self._keep(line, arrangement)
+        self._take(line, plan)
 
-    def _keep(self, line: Line, arrangement: Arrangement) -> None:
-        fields, arrangement = view(line), arrangement.in_working_order(line)
-        self._more = settled_parts(line, arrangement)
-        if starts := self._more.get("starts"):
-            by_start = [sorted(tasks, key=starts.__getitem__) for tasks in arrangement.stations]
-            arrangement = replace(arrangement, stations=by_start, **self._more)
-        self._line, self._labels = line, tuple(arrangement.labels)
-        self._stations = tuple(map(tuple, arrangement.stations))
-        self._return_leg = arrangement.legs(line)
-        self._load_ticks = arrangement.load_ticks(line)
-        self._operators = (1,) * len(self._stations)
-        self._cycle_ticks: int | Fraction = fields.exact_ticks.cycle or max(self._load_ticks)
-        if not fields.is_simple:
-            self._operators = tuple(arrangement.placement(line).operators)
-            self._cycle_ticks = (fields.cycle_time or shortest_cycle(line, arrangement)) / fields.exact_ticks.unit
+    def _take(self, line: Line, plan: Plan) -> None:
+        fields = view(line)
+        plan = settled(fields, plan if fields.is_simple else without_empty(plan))
+        if fields.is_simple:  # where an empty station counts, with its idle operator
+            plan = tuple([each if each.work else each._replace(operators=numbered_operators(1)) for each in plan])
+        if problems := broken_rules(fields, plan):
+            raise InfeasibleError(problems)
+        self._line, self._plan = line, with_starts(fields, plan)
+        self._operators = [len(station.operators) for station in plan]
+
+    @cached_property
+    def _evaluations(self) -> list[Evaluation]:
+        return [Evaluation(view(self._line), station) for station in self._plan]
+
+    @cached_property
+    def _load_ticks(self) -> Sequence[int | Fraction]:
+        fields = view(self._line)
+        if fields.is_simple:  # whole ticks are far quicker than fractions
+            ticks, index = fields.exact_ticks.times, fields.index
+            return [sum([ticks[index[work.task]] for work in station.work]) for station in self._plan]
+        return [_whole_if_so(each.load() / fields.exact_ticks.unit) for each in self._evaluations]
+
+    @cached_property
+    def _cycle_ticks(self) -> int | Fraction:
+        fields = view(self._line)
+        if fields.cycle_time or fields.is_simple:
+            return fields.exact_ticks.cycle or max(self._load_ticks)
+        return fields.rounded_cycle(max(each.pace for each in self._evaluations)) / fields.exact_ticks.unit
 
     @property
     def _operator_loads(self) -> list[int | Fraction]:
@@ -108,22 +123,22 @@ class Balance:
     @property
     def stations(self) -> list[list[str]]:
         """Each station's task ids, in working order. A shared task is at each of its stations."""
-        return [list(station) for station in self._stations]
+        return [station.tasks for station in self._plan]
 
     @property
     def sequence(self) -> list[str]:
         """Every task id, station by station."""
-        return [task for station in self._stations for task in station]
+        return [work.task for station in self._plan for work in station.work]
 
     @property
     def station_count(self) -> int:
         """How many stations have tasks."""
-        return len(self._stations)
+        return len(self._plan)
 
     @property
     def station_labels(self) -> list[str]:
         """Each station's place along the line, or its label on a rebalanced line."""
-        return list(self._labels)
+        return [station.label for station in self._plan]
 
     @property
     def operators(self) -> list[int]:
@@ -138,27 +153,43 @@ class Balance:
     @property
     def return_leg(self) -> list[str]:
         """The tasks on the return leg of a U-line."""
-        return [task for tasks in reversed(self._stations) for task in tasks if task in self._return_leg]
+        return [work.task for station in reversed(self._plan) for work in station.work if work.leg == RETURN]
 
     @property
-    def staff(self) -> list[str]:
-        """The person at each station; empty on a line without people."""
-        return list(self._more.get("staff", ()))
+    def staff(self) -> list[Any]:
+        """The person at each station, or a list of them where it may have several; empty on a line without people."""
+        fields = view(self._line)
+        if not fields.people:
+            return []
+        return [each.people if fields.operators_a_station > 1 else each.people[0] for each in self._plan]
 
     @property
     def unassigned(self) -> list[str]:
         """Those who are present, and have no station."""
-        return [person.name for person in self._line.people if person.present and person.name not in self.staff]
+        standing = {name for station in self._plan for name in station.people}
+        return [person.name for person in self._line.people if person.present and person.name not in standing]
 
     @property
     def shares(self) -> list[dict[str, int]]:
         """For each station, its units of each of its tasks; empty on a line without sharing."""
-        return list(map(dict, self._more.get("shares", ())))
+        if (bundle := view(self._line).bundle) == 1:
+            return []
+        return [{work.task: work.units or bundle for work in station.work} for station in self._plan]
 
     @property
     def schedule(self) -> list[dict[str, Any]]:
-        """A row for each task and each of its operators, with its "station" from 1 and its "start"; or empty."""
-        return schedule_rows(arrangement_of(self), plain)
+        """A row for each task and each of its operators, with its "station" from 1, its "start" and any "person".
+
+        It is empty on a line without schedules. Of operators who take units in turn, it is that of the first.
+        """
+        rows = []
+        for number, station in enumerate(self._plan, 1):
+            for work in station.work:
+                for name, person in station.operators:
+                    if work.start is not None and name in (work.crew or ("1",)):
+                        row = {"task": work.task, "station": number, "operator": whole_number(name)}
+                        rows.append(row | {"start": plain(work.start)} | ({"person": person} if person else {}))
+        return rows
 
     @property
     def moves(self) -> list[tuple[str, str, str]]:
@@ -167,10 +198,7 @@ class Balance:
 
     @cached_property
     def _moves(self) -> list[tuple[str, str, str]]:
-        if (team := view(self._line).team) and team.today:
-            return changes_of_hands(arrangement_of(self), team)
-        today = Arrangement.current(self._line)
-        return today.moves_to(arrangement_of(self), self._line) if today else []
+        return moves_from_today(view(self._line), self._plan)
 
     @property
     def cycle_time(self) -> int | float:
@@ -198,8 +226,8 @@ class Balance:
     def bottleneck(self) -> int:
         """The number, from 1, of the first of the stations with the most load for each operator."""
         loads: Sequence[int | Fraction] = self._operator_loads
-        if view(self._line).timing:
-            loads = [schedule.cycle_needed for schedule in arrangement_of(self).schedules(self._line)]
+        if view(self._line).works_side_by_side:
+            loads = [each.span() for each in self._evaluations]
         return loads.index(max(loads)) + 1
 
     @property
@@ -252,10 +280,10 @@ class Balance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Balance):
             return NotImplemented
-        return self._line == other._line and arrangement_of(self) == arrangement_of(other)
+        return self._line == other._line and self._plan == other._plan
 
     def __hash__(self) -> int:
-        return hash(self._stations)
+        return hash(tuple(self.sequence))
 
     def __repr__(self) -> str:
         return (
@@ -263,18 +291,30 @@ class Balance:
         )
 
 
-def arrangement_of(balance: Balance) -> Arrangement:
-    return Arrangement(
-        balance.station_labels, balance.stations, balance.operators, balance._return_leg, **balance._more
-    )
+def _whole_if_so(ticks: Fraction) -> int | Fraction:
+    return ticks.numerator if ticks.denominator == 1 else ticks
 
 
-def from_arrangement(line: Line, given: Arrangement) -> Balance:
-    """Labels count only where the line's rules give them a meaning."""
-    labels = given.labels if view(line).is_rebalancing else None
-    if view(line).has_numbered_places:
-        labels = list(map(str, place_numbers(tuple(given.labels))))
-    return Balance(line, given.stations, labels=labels, **keywords_of(given))
+def plan_in(balance: Balance) -> Plan:
+    """It is settled, and has every start."""
+    return balance._plan
+
+
+def checked(line: Line, plan: Plan) -> Balance:
+    """The plan, labels and all, as a balance. Raises InfeasibleError with every broken rule."""
+    balance = Balance.__new__(Balance)
+    balance._take(line, plan)
+    return balance
+
+
+def from_plan(line: Line, plan: Plan, *, keeps_places: bool = True) -> Balance:
+    """Labels count only where the line's rules give them a meaning. Unless it `keeps_places`, they are chosen anew."""
+    fields, labels = view(line), [station.label for station in plan]
+    if keeps_places and fields.has_numbered_places:
+        labels = list(map(str, place_numbers(tuple(labels))))
+    elif not (keeps_places and fields.is_rebalancing):
+        labels = fitting_labels(fields, [station.tasks for station in plan])
+    return checked(line, tuple(station._replace(label=label) for station, label in zip(plan, labels, strict=True)))
 
 
 def exact_cycle_time(balance: Balance) -> Fraction:
@@ -283,17 +323,11 @@ def exact_cycle_time(balance: Balance) -> Fraction:
 
 def from_sequence(line: Line, sequence: Sequence[int], station_of: Sequence[int]) -> Balance:
     """From task indices in working order, and the station (counted from 0) of each task."""
-    stations: list[list[str]] = [[] for _ in range(max(station_of) + 1)]
-    ids = line.tasks
-    for task in sequence:
-        stations[station_of[task]].append(ids[task])
-    return Balance(line, stations)
+    return checked(line, plan_in_order(list(view(line).plain_work.values()), sequence, station_of))
 
 
 def working_order(balance: Balance) -> list[int]:
     """Task indices station by station, and within a station in an order that keeps precedence."""
     line = view(balance.line)
     rank = {task: at for at, task in enumerate(line.graph.order_array().tolist())}
-    return [
-        task for ids in balance._stations for task in sorted(map(line.index.__getitem__, ids), key=rank.__getitem__)
-    ]
+    return [task for ids in balance.stations for task in sorted(map(line.index.__getitem__, ids), key=rank.__getitem__)]

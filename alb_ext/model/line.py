@@ -22,6 +22,7 @@ from alb_ext.model.mix import Model, mean_times
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.capacity import MaxOperators
 from alb_ext.model.rules.people import Person, Share
+from alb_ext.model.rules.schedule import MultiManned, TwoSided
 from alb_ext.model.validation import MAX_ARCS, MAX_TASKS, Places, check_cycle_time, too_long, validate
 from alb_ext.model.view import LineView, Origin
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_RULES = 200_000
+MOST_TASKS_WITH_PEOPLE = 3000
 
 
 class Line:
@@ -65,12 +67,11 @@ class Line:
         rules += _as_rules(people)
         models = tuple(given) if given and all(isinstance(item, Model) for item in given) else ()
         tasks: Sequence[tuple[str, object]] = mean_times(models) if models else _task_pairs(given)
-        operators = min((rule.limit for rule in rules if isinstance(rule, MaxOperators)), default=1)
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
         # A quick person, or two who share it, may fit a task whose standard time is longer than the cycle.
-        longest = None if any(isinstance(rule, Person | Share) for rule in rules) else cycle
+        longest = None if any(_may_shorten_tasks(rule) for rule in rules) else cycle
         ids = tuple(task for task, _ in tasks)
-        exact_times, arcs = validate(tasks, _arc_pairs(precedence, ids), longest, operators, places)
+        exact_times, arcs = validate(tasks, _arc_pairs(precedence, ids), longest, _most_in_turn(rules), places)
         self._view = LineView(
             tasks=ids,
             times=tuple(exact_times),
@@ -203,11 +204,11 @@ class Line:
         """The same tasks at another cycle time, or at none."""
         cycle = None if cycle_time is None else check_cycle_time(cycle_time)
         tasks, most = zip(self._view.tasks, self._view.times, strict=True), self._view.most_operators
-        if cycle is not None and self._view.team is None:
+        if cycle is not None and not self._view.people and self._view.bundle == 1:
             capacity = most * cycle
-            if problems := [too_long(task, time, cycle, most) for task, time in tasks if time > capacity]:
-                raise InputError(problems)
-        return from_view(replace(self._view, cycle_time=cycle), self._run)
+            if longer := [(task, time) for task, time in tasks if time > capacity]:
+                raise InputError(too_long(task, time, cycle, _most_in_turn(self.rules)) for task, time in longer)
+        return from_view(self._view.at_cycle_time(cycle), self._run)
 
     def with_rules(self, rules: Iterable[Rule]) -> Line:
         """The same tasks under these rules, in place of the line's own."""
@@ -264,6 +265,17 @@ def from_view(fields: LineView, run: str = "") -> Line:
     return line
 
 
+def _most_in_turn(rules: Sequence[Rule]) -> int | None:
+    """None where operators work side by side."""
+    if any(isinstance(rule, TwoSided) or (isinstance(rule, MultiManned) and rule.limit > 1) for rule in rules):
+        return None
+    return min((rule.limit for rule in rules if isinstance(rule, MaxOperators)), default=1)
+
+
+def _may_shorten_tasks(rule: Rule) -> bool:
+    return isinstance(rule, Person) or (isinstance(rule, Share) and rule.bundle > 1)
+
+
 def _by_task(argument: str, values: Mapping[Any, Any] | None, tasks: Iterable[str]) -> dict[str, str]:
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"{argument} must map task ids to text")
@@ -306,6 +318,9 @@ def _as_rules(given: Any) -> tuple[Rule, ...]:
 
 
 def _check_rules(line: LineView, file: str) -> None:
+    if len(line.tasks) > MOST_TASKS_WITH_PEOPLE and any(map(_may_shorten_tasks, line.rules)):
+        limit = f"a line with people or sharing may have at most {MOST_TASKS_WITH_PEOPLE:,} tasks"
+        raise InputError(fault_at(file, limit))
     problems = [fault_at(_start_for(rule, file), text) for rule, text in _faults_of_rules(line)]
     for rule_type, count in Counter(type(rule) for rule in line.rules).items():
         if count > rule_type._most:

@@ -106,9 +106,9 @@ def matched_places(line: LineView, stations: Sequence[Sequence[int]]) -> list[in
 def _stays_by_place(line: LineView, tasks: Sequence[int], allowed: int) -> dict[int, int]:
     stays: dict[int, int] = {}
     for task in tasks:
-        home = line.homes[task]
-        if home != NEW and allowed >> home & 1:
-            stays[home] = stays.get(home, 0) + 1
+        for home in line.todays_places[task]:
+            if allowed >> home & 1:
+                stays[home] = stays.get(home, 0) + 1
     return stays
 
 
@@ -138,3 +138,14 @@ def labels_of(line: LineView, places: Sequence[int]) -> list[str]:
         return [str(place + 1) for place in places]
     today, fresh = list(line.today), new_labels(line.today)
     return [next(fresh) if place == NEW else today[place] for place in places]
+
+
+def fitting_labels(line: LineView, stations: Sequence[Sequence[str]]) -> list[str]:
+    """For stations given by their task ids: those that suit the allowed stations, or today's."""
+    in_order = list(range(len(stations)))
+    if not line.is_rebalancing and not (line.has_numbered_places and all(stations)):
+        return labels_of(line, in_order)
+    places = best_places(line, [[line.index[task] for task in tasks if task in line.index] for tasks in stations])
+    if places is None and line.is_rebalancing:
+        places = [place if place < len(line.today) else NEW for place in in_order]
+    return labels_of(line, places or in_order)

@@ -51,9 +51,8 @@ def question(
         raise InputError("give --stations or --operators, but not both")
     if stations is not None and view(line).operators_a_station > 1:
         raise InputError("--stations is ambiguous where a station may have several operators; give --operators")
-    team = view(line).team
-    if team and team.people and stations is None and operators is None and not has_cycle_time and not line.cycle_time:
-        operators = max(len(team.present), 1)  # with no pace, the question is what those present can make
+    if line.people and stations is None and operators is None and not has_cycle_time and not line.cycle_time:
+        operators = max(len(view(line).present), 1)  # with no pace, the question is what those present can make
     if stations is None and operators is None and not has_cycle_time and not line.cycle_time:
         stations = view(line).origin.station_count if view(line).operators_a_station == 1 else None
     if operators is None:
@@ -65,6 +64,8 @@ def useful_counts(line: Line, counts: range) -> range:
     most = view(line).operator_ceiling
     if counts[0] > most and line.people:
         raise InputError(f"at most {most} of the people can have a station, so not {counts[0]} or more")
+    if counts[0] > most and (limit := view(line).most_stations) and limit < len(line):
+        raise InputError(f"--max-stations allows {limit}, so the line cannot have {counts[0]} operators or more")
     if counts[0] > most:
         raise InputError(f"the line has {len(line)} tasks, so it cannot fill {counts[0]} stations or more")
     if len(counts := counts[: most - counts[0] + 1]) > MAX_RANGE:

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.mix import Model
+from alb_ext.model.plan import Operator, Plan, Station, Work
 from alb_ext.model.rules import RULES
 from alb_ext.model.rules.base import stored_name
+from alb_ext.model.rules.people import Share
 from alb_ext.model.view import LineView, Origin
 
 
@@ -42,6 +44,23 @@ def _read_value(record: dict[str, Any]) -> Any:
     return {**RULES, "Model": Model}[values.pop("class")](**values)
 
 
+def _write_plan(plan: Plan) -> list[Any]:
+    def written(work: Work) -> list[Any]:
+        return [work.task, work.units, list(work.crew), None if work.start is None else str(work.start), work.leg]
+
+    return [[label, list(map(written, work)), list(map(list, staff))] for label, work, staff in plan]
+
+
+def _read_plan(records: list[Any]) -> Plan:
+    def work_of(task: str, units: int, crew: list[str], start: str | None, leg: str) -> Work:
+        return Work(task, units, tuple(crew), None if start is None else Fraction(start), leg)
+
+    return tuple(
+        Station(label, tuple(work_of(*each) for each in work), tuple(Operator(*each) for each in operators))
+        for label, work, operators in records
+    )
+
+
 _VALUES = _Codec(lambda values: list(map(_write_value, values)), lambda records: tuple(map(_read_value, records)))
 _TEXT, _TEXTS = _Codec(str, str), _Codec(dict, dict)
 # One for each field of LineView. A fraction is written as "18" or "9/20", and an arc as two positions in "tasks".
@@ -56,6 +75,7 @@ _CODECS = {
     "time_unit": _TEXT,
     "descriptions": _TEXTS,
     "current_stations": _TEXTS,
+    "current_plan": _Codec(_write_plan, _read_plan),
     "categories": _Codec(lambda pair: pair and list(pair), lambda pair: pair and tuple(pair)),
     "origin": _Codec(
         lambda origin: [list(map(str, part)) for part in origin if isinstance(part, tuple)],
@@ -65,12 +85,24 @@ _CODECS = {
 
 
 def to_record(line: Line) -> dict[str, Any]:
-    return {field.name: _CODECS[field.name].write(getattr(view(line), field.name)) for field in fields(LineView)}
+    """A line without a `current_plan` has no such key, so its record is the same in every release."""
+    record = {field.name: _CODECS[field.name].write(getattr(view(line), field.name)) for field in fields(LineView)}
+    if _has_a_corrected_meaning(view(line)):
+        record["definitions"] = 2
+    return {name: value for name, value in record.items() if value or name != "current_plan"}
+
+
+def _has_a_corrected_meaning(line: LineView) -> bool:
+    """Runs on such a line cannot be mixed with those that a release made before the second set of definitions."""
+    has_one_kind_of_station = line.most_stations is not None and not line.operator_names
+    shares_nothing = any(isinstance(rule, Share) and rule.bundle == 1 for rule in line.rules)
+    keeps_tools = line.timing is not None and line.timing.has_blanks
+    return bool(line.variation and line.models) or keeps_tools or has_one_kind_of_station or shares_nothing
 
 
 def from_record(record: dict[str, Any]) -> Line:
     """Keys that are no field belong to whoever stored it."""
-    return from_view(LineView(**{name: codec.read(record[name]) for name, codec in _CODECS.items()}))
+    return from_view(LineView(**{name: codec.read(record[name]) for name, codec in _CODECS.items() if name in record}))
 
 
 def _texts(part: list[str]) -> Any:

@@ -85,6 +85,7 @@ class Result:
     _balance: Balance | None = field(repr=False)
     _line: Line | None = field(default=None, repr=False)  # where there is no balance to name it
     _balances: tuple[Balance, ...] = field(default=(), repr=False)  # of a range's other counts, where they were made
+    _is_to_nine_digits: bool = field(default=False, repr=False)  # its proof of a cycle time
     _infeasible: bool = field(default=False, repr=False)
     _fitness: float | None = field(default=None, repr=False)
     method: str = ""

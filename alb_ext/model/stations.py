@@ -1,53 +1,55 @@
-"""A station as a plan of ordered work, with what there is to say about it, whoever shows it."""
+"""What there is to say about each station of a plan, whoever shows it."""
 
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import accumulate, pairwise
+from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
-from alb_ext.model import staffing
-from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.constraints import DistinctLimit
+from alb_ext.model.evaluation import Evaluation
 from alb_ext.model.line import Line, view
-from alb_ext.model.scheduling import Schedule
-from alb_ext.model.team import Team
-from alb_ext.model.timing import Timing
+from alb_ext.model.plan import RETURN, Plan
 
 
-class Work(NamedTuple):
-    """One task in a station's plan."""
-
+class TimedWork(NamedTuple):
     task: str
     start: float  # from the start of the station's work on a unit
     time: float  # that it takes here: in this person's hands, and for this station's share of it
     is_returning: bool = False  # on the return leg of a U-line
     units: int = 0  # of a bundle, if the task is shared
-    crew: tuple[str, ...] = ()  # its operators, on a line with schedules
+    crew: tuple[str, ...] = ()  # its operators, where they work side by side
 
 
 class Lane(NamedTuple):
     """One operator's part of a schedule."""
 
     operator: str
-    work: tuple[Work, ...]
+    work: tuple[TimedWork, ...]
     setups: tuple[float, ...]  # after each task; the last is the return to the first
+    person: str = ""
 
 
 @dataclass(frozen=True)
-class StationPlan:
+class StationSummary:
     """Without `lanes`, each operator does all the `work`, in that order, on the units that they take in turn."""
 
     label: str
     operators: int
-    work: tuple[Work, ...]
+    turns: int  # how many take units in turn; 1 where they work side by side
+    people: list[str]
+    work: tuple[TimedWork, ...]
+    lanes: tuple[Lane, ...]
     load: float
     margin: float  # kept free for variation
-    model_loads: dict[str, float]
+    span: float  # from one unit to the next, without the margin
+    pace: float  # the shortest cycle time that it can keep, under every rule
+    model_loads: dict[str, float]  # of a schedule, the time that each model needs
+    model_times: dict[str, list[float]]  # of each task
     distinct: dict[str, list[str]]  # by column, such as the machines that it needs
     totals: dict[str, float]
-    person: str = ""
-    lanes: tuple[Lane, ...] = ()
-    span: float = 0.0  # the cycle time that its schedule needs
+
+    @property
+    def person(self) -> str:
+        return " + ".join(self.people)
 
     @property
     def tasks(self) -> list[str]:
@@ -66,70 +68,51 @@ class StationPlan:
         return self.load / self.operators if self.operators else 0.0
 
     @property
-    def pace(self) -> float:
-        """The time that each operator needs for a unit, with the margin."""
-        if self.lanes:
-            return self.span
-        return (self.load + self.margin) / self.operators if self.operators else 0.0
+    def mean_pace(self) -> float:
+        """The time that the station needs for a unit of the mean mix, with the margin."""
+        return self.span + self.margin / self.turns
 
 
-def plans_of(line: Line, arrangement: Arrangement) -> list[StationPlan]:
-    fields, arrangement = view(line), arrangement.in_working_order(line)
-    placement, legs = arrangement.placement(line), arrangement.legs(line)
-    models = {model.name: fields.in_ticks(model.times) for model in fields.models}
-    plans = [
-        StationPlan(
-            label=label,
-            operators=operators,
-            work=_work(line, [line.tasks[task] for task in tasks], legs),
-            load=float(fields.load(tasks)),
-            margin=fields.variation.margin(tasks) if fields.variation else 0.0,
-            model_loads={name: float(times.total(tasks)) for name, times in models.items()},
-            distinct={each.name: each.values_at(fields, tasks) for each in fields.constraints_of(DistinctLimit)},
-            totals={each.name: float(each.amounts.total(tasks)) for each in fields.station_sums},
-        )
-        for label, tasks, operators in zip(arrangement.labels, placement.stations, placement.operators, strict=True)
-    ]
-    if fields.team:
-        return _staffed(line, arrangement, plans, fields.team)
-    if fields.timing:
-        return [_scheduled(line, *pair, fields.timing) for pair in zip(plans, arrangement.schedules(line), strict=True)]
-    return plans
+def summaries_of(line: Line, plan: Plan) -> list[StationSummary]:
+    """Of a settled plan."""
+    return [_summary(Evaluation(view(line), station)) for station in plan]
 
 
-def _staffed(line: Line, arrangement: Arrangement, plans: list[StationPlan], team: Team) -> list[StationPlan]:
-    names, units = staffing.names_in(arrangement), staffing.units_in(arrangement, team)
-    staffed = []
-    for at, times in enumerate(staffing.times_in(view(line), arrangement, team)):
-        starts = accumulate(times.values(), initial=Fraction(0))
-        work = tuple(
-            Work(task, float(start), float(time), units=0 if units[at][task] == team.bundle else units[at][task])
-            for (task, time), start in zip(times.items(), starts, strict=False)
-        )
-        # The models' own loads would be in standard times, and so are left out.
-        staffed.append(replace(plans[at], work=work, load=float(sum(times.values())), person=names[at], model_loads={}))
-    return staffed
-
-
-def _scheduled(line: Line, plan: StationPlan, schedule: Schedule, timing: Timing) -> StationPlan:
-    def time(ticks: int | Fraction) -> float:
-        return float(ticks * timing.unit)
-
+def _summary(evaluation: Evaluation) -> StationSummary:
+    line, station, tasks = evaluation.line, evaluation.station, evaluation.tasks
+    times = evaluation.times()
+    starts = list(accumulate(times, initial=0))
+    if line.timing:
+        starts = [evaluation.in_time(start) for start in map(evaluation.starts.__getitem__, tasks)]
     work = {
-        task: Work(line.tasks[task], time(schedule.starts[task]), time(timing.times[task]), crew=schedule.crews[task])
-        for task in schedule.tasks
+        task: TimedWork(each.task, float(start), float(time), each.leg == RETURN, each.units, each.crew)
+        for task, each, start, time in zip(tasks, evaluation.work, starts, times, strict=False)
     }
-    lanes = []
-    for name, tasks in schedule.lanes.items():
-        setups = [*(timing.setup(*pair) for pair in pairwise(tasks)), timing.setup(tasks[-1], tasks[0], True)]
-        lanes.append(Lane(name, tuple(work[task] for task in tasks), tuple(map(time, setups))))
-    load, span = float(schedule.load), float(schedule.cycle_needed)
-    return replace(plan, work=tuple(work.values()), load=load, lanes=tuple(lanes), span=span, model_loads={})
+    models = list(enumerate(model.name for model in line.models))
+    return StationSummary(
+        label=station.label,
+        operators=len(station.operators),
+        turns=evaluation.turns,
+        people=station.people,
+        work=tuple(work.values()),
+        lanes=_lanes(evaluation, work) if line.timing else (),
+        load=float(evaluation.load()),
+        margin=evaluation.round().margin,
+        span=float(evaluation.span() / evaluation.turns),
+        pace=float(evaluation.pace),
+        model_loads={name: float(evaluation.span(model)) for model, name in models},
+        model_times={name: list(map(float, evaluation.times(model))) for model, name in models},
+        distinct={each.name: each.values_at(line, tasks) for each in line.constraints_of(DistinctLimit)},
+        totals={each.name: float(each.amounts.total(tasks)) for each in line.station_sums},
+    )
 
 
-def _work(line: Line, tasks: list[str], returning: frozenset[str]) -> tuple[Work, ...]:
-    work, start, times = [], 0.0, line.times
-    for task in tasks:
-        work.append(Work(task, start, times[task], task in returning))
-        start += times[task]
-    return tuple(work)
+def _lanes(evaluation: Evaluation, work: dict[int, TimedWork]) -> tuple[Lane, ...]:
+    timetable, station, lanes = evaluation.timetable, evaluation.station, []
+    for name, tasks in timetable.lanes.items():
+        before = [float(evaluation.in_time(setup)) for setup in timetable.setups[name].values()]
+        person = " + ".join(each.person for each in station.operators if each.person and each.name == name)
+        if evaluation.turns > 1:
+            person = " + ".join(station.people)
+        lanes.append(Lane(name, tuple(work[task] for task in tasks), (*before[1:], before[0]), person))
+    return tuple(lanes)

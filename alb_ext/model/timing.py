@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from alb_ext.base.times import common_denominator
-from alb_ext.model.constraints import KindChange, PairSetups, SideBySide, StationLimit
+from alb_ext.model.constraints import KindChange, PairSetups, SideBySide
 from alb_ext.model.constraints.schedule import Matrix
 
 if TYPE_CHECKING:
@@ -25,7 +26,6 @@ class Timing:
     is_two_sided: bool
     sides: tuple[str, ...]  # of each task: "L", "R", "B" or "E"
     crews: tuple[int, ...]
-    most_stations: int | None
     unit: Fraction  # the shortest cycle of any schedule is a whole number of these
     times: tuple[int, ...]
     kinds: tuple[tuple[tuple[str | None, ...], int], ...]  # each task's value in a column, and what a change takes
@@ -34,9 +34,9 @@ class Timing:
 
     @classmethod
     def of(cls, line: LineView) -> Timing | None:
-        together, limits = line.constraints_of(SideBySide), line.constraints_of(StationLimit)
+        together = line.constraints_of(SideBySide)
         kinds, pairs = line.constraints_of(KindChange), line.constraints_of(PairSetups)
-        if not (together or limits or kinds or pairs):
+        if not (together or kinds or pairs):
             return None
         manning = together[0] if together else SideBySide(1)
         forward, back = (pairs[0].forward, pairs[0].back) if pairs else ({}, {})
@@ -60,7 +60,6 @@ class Timing:
             is_two_sided=manning.sides is not None,
             sides=tuple((manning.sides or {}).get(task, "E") for task in line.tasks),
             crews=tuple(manning.crews.get(task, 1) for task in line.tasks),
-            most_stations=limits[0].most if limits else None,
             unit=Fraction(1, scale),
             times=tuple(map(ticks, line.times)),
             kinds=tuple((tuple(map(each.values.get, line.tasks)), ticks(each.time)) for each in kinds),
@@ -69,13 +68,14 @@ class Timing:
         )
 
     @cached_property
+    def longest_setup(self) -> int:
+        rows = [row for pairs in (self.forward, self.back) for row in pairs.values()]
+        return sum(change for _, change in self.kinds) + max((max(row.values()) for row in rows), default=0)
+
+    @cached_property
     def coarseness(self) -> int:
-        """Compiled code divides every time by this, and rounds down."""
-        longest_setup = sum(change for _, change in self.kinds)
-        longest_setup += max(
-            (max(row.values()) for pairs in (self.forward, self.back) for row in pairs.values()), default=0
-        )
-        return (sum(self.times) + len(self.times) * longest_setup) * len(self.operators) // _MOST_TICKS + 1
+        """The engine for schedules divides every time by this, and rounds down."""
+        return (sum(self.times) + len(self.times) * self.longest_setup) * len(self.operators) // _MOST_TICKS + 1
 
     @property
     def is_rounded(self) -> bool:
@@ -85,10 +85,20 @@ class Timing:
     def has_setups(self) -> bool:
         return bool(self.kinds or self.forward or self.back)
 
-    def setup(self, before: int, after: int, is_return: bool = False) -> int:
-        pairs = (self.back if is_return else self.forward).get(before)
-        time = pairs.get(after, 0) if pairs else 0
+    @cached_property
+    def has_blanks(self) -> bool:
+        """Whether a set-up may depend on more than the task just before it."""
+        return any(None in values and change and len(set(values)) > 2 for values, change in self.kinds)
+
+    def setups_before(self, tasks: Sequence[int]) -> list[int]:
+        """For each of one operator's tasks, in order. That before the first is the return from the last."""
+        setups = [0] * len(tasks)
+        if self.forward or self.back:
+            for at, task in enumerate(tasks):
+                setups[at] = (self.forward if at else self.back).get(tasks[at - 1], {}).get(task, 0)
         for values, change in self.kinds:
-            if values[before] != values[after] and values[before] is not None and values[after] is not None:
-                time += change
-        return time
+            needing = [at for at, task in enumerate(tasks) if values[task] is not None]
+            for number, at in enumerate(needing):
+                if values[tasks[at]] != values[tasks[needing[number - 1]]]:
+                    setups[at] += change
+        return setups

@@ -1,4 +1,5 @@
-"""The one place where the model reaches up, so that reading, drawing and saving can be methods.
+"""The one place where the model reaches up, so that reading, drawing and saving can be methods,
+and so that it can have an order of work searched for.
 
 Each import waits for its first use, which also keeps pandas and Matplotlib out of `import alb_ext`.
 """
@@ -18,6 +19,7 @@ _HOMES = {
     "save_line": "output.lines",
     "review_text": "output.review",
     "save": "output.save",
+    "in_fitting_order": "solvers.combined.fitting",
     "describe": "output.terminal",
 }
 

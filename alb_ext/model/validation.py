@@ -40,7 +40,7 @@ def validate(
     tasks: Sequence[tuple[str, object]],
     arcs: Sequence[tuple[str, str]],
     cycle: Fraction | None,
-    operators: int,
+    operators: int | None,
     places: Places,
 ) -> tuple[list[Fraction], list[tuple[int, int]]]:
     """The exact times, and the distinct arcs as pairs of indices."""
@@ -77,9 +77,13 @@ def _index_tasks(tasks: Sequence[tuple[str, object]], places: Places, problems: 
 
 
 def _check_times(
-    tasks: Sequence[tuple[str, object]], cycle: Fraction | None, operators: int, places: Places, problems: list[str]
+    tasks: Sequence[tuple[str, object]],
+    cycle: Fraction | None,
+    operators: int | None,
+    places: Places,
+    problems: list[str],
 ) -> list[Fraction]:
-    times, capacity = [], None if cycle is None else operators * cycle
+    times, capacity = [], None if cycle is None else (operators or 1) * cycle
     for at, (task, value) in enumerate(tasks):
         try:
             times.append(exact(value))
@@ -91,10 +95,11 @@ def _check_times(
     return times
 
 
-def too_long(task: str, time: Fraction, cycle: Fraction, operators: int) -> Fault:
-    capacity = ("" if operators == 1 else f"{operators} operators x ") + f"the cycle time of {show(cycle)}"
+def too_long(task: str, time: Fraction, cycle: Fraction, operators: int | None) -> Fault:
+    """`operators` may take units in turn; None where they work side by side, and so cannot."""
+    capacity = ("" if operators in (1, None) else f"{operators} operators x ") + f"the cycle time of {show(cycle)}"
     cause = f"task {quote(task)} takes {show(time)}, which is longer than {capacity}"
-    if (needed := math.ceil(time / cycle)) > MOST_OPERATORS:
+    if (needed := math.ceil(time / cycle)) > MOST_OPERATORS or operators is None:
         return Fault(f"{cause}; check its unit, or split it", Code.TASK_TOO_LONG, tasks=(task,))
     text = f"{cause}; split it, or let operators share a station with --max-operators {needed}"
     remedy = Remedy(f"Allow {needed} operators", {"max_operators": needed})

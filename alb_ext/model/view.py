@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -13,18 +13,25 @@ from alb_ext.kernel._graph import Graph
 from alb_ext.model.constraints import (
     AllowedPlaces,
     Constraint,
+    ModelLimit,
     ParallelOperators,
+    PersonTimes,
     ReturnLeg,
+    SameStation,
+    SharedTasks,
     StationConstraint,
+    StationLimit,
     SumLimit,
+    TodaysHands,
     TodaysStations,
     VariationMargin,
 )
-from alb_ext.model.labels import in_line_order
+from alb_ext.model.evaluation import Evaluation
 from alb_ext.model.mix import Model
+from alb_ext.model.plan import Plan, Station, Work
 from alb_ext.model.rules import Rule
-from alb_ext.model.team import Team
 from alb_ext.model.timing import Timing
+from alb_ext.model.today import plan_from_labels
 from alb_ext.model.validation import MAX_TASKS
 
 Wanted = TypeVar("Wanted", bound=Constraint)
@@ -43,6 +50,11 @@ class Origin(NamedTuple):
     stamp: str = ""  # for exports, such as a scenario's name and the date
     ids: Mapping[str, Any] = {}  # those that were not given as text, as they were given; never changed
     station_count: int | None = None  # that the file asks for
+    # What a saved balance keeps of the file, so that it can be read again:
+    efficiency: Fraction = Fraction(1)  # by which its times were divided
+    own_cycle_time: str = ""  # as it states it
+    time_options: Mapping[str, Any] = {}  # those that shaped its times; never changed
+    columns: Mapping[str, Mapping[str, str]] = {}  # its other columns, by header and by task; never changed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +74,8 @@ class LineView:
     time_unit: str = field(default="", compare=False)
     descriptions: Mapping[str, str] = field(default_factory=dict, compare=False)
     current_stations: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # Today's line in full, where it is known better than `current_stations` can say: with its shares and schedules.
+    current_plan: Plan = field(default=(), compare=False)
     # A name, and each task's class under it, to colour charts by.
     categories: tuple[str, Mapping[str, str]] | None = field(default=None, compare=False)
     origin: Origin = field(default=Origin(), compare=False)
@@ -114,11 +128,10 @@ class LineView:
     @cached_property
     def total_work(self) -> Fraction:
         """The standard time of every operator on one unit: a crew of two counts a task twice."""
-        if self.timing is None:
+        if not self.works_side_by_side:
             return self.total_time
-        return (
-            sum(time * crew for time, crew in zip(self.timing.times, self.timing.crews, strict=True)) * self.timing.unit
-        )
+        ticks = self.exact_ticks
+        return sum(time * crew for time, crew in zip(ticks.times, self.crew_sizes, strict=True)) * ticks.unit
 
     def in_ticks(self, values: Mapping[str, Fraction]) -> Ticks:
         """Numbers by task id, as exact integers by position. A task that has none gets 0."""
@@ -150,9 +163,24 @@ class LineView:
         return min((each.limit for each in self.constraints_of(ParallelOperators)), default=1)
 
     @cached_property
-    def team(self) -> Team | None:
-        """On a line with named people, or with sharing."""
-        return Team.of(self)
+    def people(self) -> dict[str, PersonTimes]:
+        """By name, present or not. It is empty where operators have no names, and take the standard times."""
+        return {person.name: person for person in self.constraints_of(PersonTimes)}
+
+    @cached_property
+    def present(self) -> list[PersonTimes]:
+        return [person for person in self.people.values() if person.is_present]
+
+    @cached_property
+    def bundle(self) -> int:
+        """The units into which a task may be divided; 1 without sharing."""
+        return max((each.bundle for each in self.constraints_of(SharedTasks)), default=1)
+
+    @cached_property
+    def whole_tasks(self) -> frozenset[str]:
+        """Those that may not be shared."""
+        together = {task for pair in self.constraints_of(SameStation) for task in pair.named_tasks}
+        return frozenset(together.union(*(each.whole for each in self.constraints_of(SharedTasks))))
 
     @cached_property
     def timing(self) -> Timing | None:
@@ -160,26 +188,62 @@ class LineView:
         return Timing.of(self)
 
     @cached_property
+    def operator_names(self) -> tuple[str, ...]:
+        """Of the lanes that a station's schedule may have; none on a line without schedules."""
+        return self.timing.operators if self.timing else ()
+
+    @cached_property
+    def crew_sizes(self) -> Sequence[int]:
+        return self.timing.crews if self.timing else [1] * len(self.tasks)
+
+    @cached_property
+    def works_side_by_side(self) -> bool:
+        return len(self.operator_names) > 1
+
+    @cached_property
     def operators_a_station(self) -> int:
         """The most, whether they take units in turn or work on the same one."""
-        return len(self.timing.operators) if self.timing else self.most_operators
+        return max(len(self.operator_names), self.most_operators)
+
+    @cached_property
+    def most_stations(self) -> int | None:
+        return min((each.most for each in self.constraints_of(StationLimit)), default=None)
 
     @cached_property
     def operator_ceiling(self) -> int:
         """No balance has more operators."""
-        if self.team is None:
-            return len(self.tasks) * self.operators_a_station
-        pieces = len(self.tasks) * self.team.bundle
-        return min(pieces, max(len(self.team.present), 1) if self.team.people else MAX_TASKS)
+        stations = min(len(self.tasks) * self.bundle, self.most_stations or MAX_TASKS, MAX_TASKS)
+        operators = stations * self.operators_a_station
+        return min(operators, max(len(self.present), 1)) if self.people else operators
 
     @cached_property
     def counts_moves(self) -> bool:
-        return self.is_rebalancing or bool(self.team and self.team.counts_moves)
+        return self.is_rebalancing or TodaysHands in self.constraints_by_type
 
     @cached_property
     def most_moves(self) -> int | None:
-        limits = [each.most_moves for each in self.constraints_of(TodaysStations) if each.most_moves is not None]
-        return min(limits, default=None)
+        limits = [each.most_moves for each in self.constraints_of(TodaysStations)]
+        limits += [each.most_moves for each in self.constraints_of(TodaysHands)]
+        return min((limit for limit in limits if limit is not None), default=None)
+
+    @cached_property
+    def has_a_stated_peak(self) -> bool:
+        return ModelLimit in self.constraints_by_type
+
+    @cached_property
+    def peak(self) -> Fraction | None:
+        """The factor on a station's capacity that each model's own load must keep to; None if they need not."""
+        implied = Fraction(1) if self.variation and self.models else None
+        return min((each.factor for each in self.constraints_of(ModelLimit)), default=implied)
+
+    @cached_property
+    def model_times(self) -> list[Ticks]:
+        return [self.in_ticks(model.times) for model in self.models]
+
+    @cached_property
+    def limited_models(self) -> list[Ticks]:
+        """The times of the models, if their loads have a limit."""
+        return [] if self.peak is None else self.model_times
 
     @cached_property
     def variation(self) -> VariationMargin | None:
@@ -202,14 +266,37 @@ class LineView:
         return AllowedPlaces in self.constraints_by_type and not self.is_rebalancing
 
     @cached_property
+    def todays_plan(self) -> Plan:
+        """It is not settled. It is empty if the line says nothing of today's stations."""
+        return self.current_plan or plan_from_labels(self)
+
+    @cached_property
+    def todays_people(self) -> dict[str, list[str]]:
+        """Who does each task today."""
+        names: dict[str, list[str]] = {}
+        for person in self.people.values():
+            for task in person.today:
+                names.setdefault(task, []).append(person.name)
+        return names
+
+    @cached_property
     def today(self) -> dict[str, int]:
         """The place of each of today's stations, counted from 0."""
-        return {label: place for place, label in enumerate(in_line_order(self.current_stations.values()))}
+        return {station.label: place for place, station in enumerate(self.todays_plan)}
+
+    @cached_property
+    def todays_places(self) -> list[list[int]]:
+        """Of each task. A shared task has several."""
+        places: dict[str, list[int]] = {}
+        for place, station in enumerate(self.todays_plan):
+            for work in station.work:
+                places.setdefault(work.task, []).append(place)
+        return [places.get(task, []) for task in self.tasks]
 
     @cached_property
     def homes(self) -> list[int]:
-        """Today's place of each task, or -1."""
-        return [self.today.get(self.current_stations.get(task, ""), -1) for task in self.tasks]
+        """Today's first place of each task, or -1."""
+        return [places[0] if places else -1 for places in self.todays_places]
 
     @cached_property
     def allowed_places(self) -> dict[int, int]:
@@ -226,57 +313,75 @@ class LineView:
         return self.exact_ticks.total(tasks)
 
     @cached_property
-    def operator_sums(self) -> list[SumLimit]:
-        """The sums whose limit grows with a station's operators and the cycle time."""
-        return [each for each in self.constraints_of(SumLimit) if each.per_operator]
-
-    @cached_property
     def station_sums(self) -> list[SumLimit]:
-        return [each for each in self.constraints_of(SumLimit) if not each.per_operator]
+        return self.constraints_of(SumLimit)
 
     @cached_property
-    def has_fine_times(self) -> bool:
-        """Whether compiled code can hold them only after rounding."""
-        if special := self.team or self.timing:
-            return special.is_rounded
-        return self.ticks.rounded or any(fit_ticks(each.amounts).rounded for each in self.operator_sums)
+    def station_constraints(self) -> list[tuple[Rule, StationConstraint]]:
+        return [(rule, each) for rule, each in self.constraints if isinstance(each, StationConstraint)]
 
     @cached_property
-    def _capacity_constraints(self) -> list[StationConstraint]:
-        return [*self.operator_sums, *self.constraints_of(VariationMargin)]
+    def plain_work(self) -> dict[str, Work]:
+        """One value for each whole task, which every plan can share."""
+        return {task: Work(task) for task in self.tasks}
+
+    @cached_property
+    def ticks_of_plain_work(self) -> dict[Work, int]:
+        return dict(zip(self.plain_work.values(), self.exact_ticks.times, strict=True))
 
     def need(self, tasks: Sequence[int]) -> Fraction:
-        """The capacity that a station with these tasks must have: operators x cycle time."""
-        return max([self.load(tasks), *[each.need(self, tasks) for each in self._capacity_constraints]])
+        """The cycle time that one operator needs for these tasks, at the standard times."""
+        if self.peak is None and self.variation is None and self.timing is None:
+            return self.load(tasks)
+        return Evaluation(self, Station("", tuple([self.plain_work[self.tasks[task]] for task in tasks]))).pace
 
-    def slowest_pace(self, stations: Sequence[Sequence[int]], operators: Sequence[int]) -> Fraction:
-        """The greatest need for each operator, of any station."""
-        needs: dict[int, list[Fraction | int]] = {count: [] for count in operators}
-        times, has_only_loads = self.exact_ticks.times, not self._capacity_constraints
-        for tasks, count in zip(stations, operators, strict=True):  # whole ticks are far quicker than fractions
-            needs[count].append(sum([times[task] for task in tasks]) if has_only_loads else self.need(tasks))
-        unit = self.exact_ticks.unit if has_only_loads else Fraction(1)
-        return max(max(own) * unit / count for count, own in needs.items())
+    @cached_property
+    def hardest_task(self) -> int:
+        """That with the greatest `need` by itself, on a line without schedules."""
+        columns = [self.exact_ticks, *self.limited_models]
+        candidates = [ticks.times.index(max(ticks.times)) for ticks in columns]
+        if self.variation:
+            variances, z = self.variation.variances, self.variation.z
+            margins = [z * math.sqrt(variance / variances.unit.denominator) for variance in variances.times]
+            for ticks in columns:
+                needs = [
+                    time / ticks.unit.denominator + margin if time or ticks is columns[0] else 0
+                    for time, margin in zip(ticks.times, margins, strict=True)
+                ]
+                candidates.append(needs.index(max(needs)))
+        return max(candidates, key=lambda task: self.need([task]))
 
     @cached_property
     def largest_need(self) -> Fraction:
-        """Of any one task."""
-        times = self.exact_ticks.times
-        tasks = [times.index(max(times)), *(each.hardest_task(self) for each in self._capacity_constraints)]
-        return max(self.need([task]) for task in tasks if task is not None)
+        return self.need([self.hardest_task])
 
     @cached_property
     def cycle_step(self) -> Fraction:
-        """The cycle time that any stations need is a multiple of this; with varying times, by rounding up."""
+        """Without people or schedules, or with varying times: every balance's cycle time is a multiple of this."""
         if self.variation:
             return Fraction(10) ** (math.floor(math.log10(self.largest_need or 1)) + 1 - CYCLE_DIGITS)
         steps = [math.gcd(*self.exact_ticks.times) * self.exact_ticks.unit]
-        steps += [math.gcd(*each.amounts.times) * each.amounts.unit / each.limit for each in self.operator_sums]
+        steps += [math.gcd(*each.times) * each.unit / (self.peak or 1) for each in self.limited_models]
         return Fraction(1, common_denominator(steps) * math.lcm(*range(1, self.most_operators + 1)))
+
+    def rounded_cycle(self, pace: Fraction) -> Fraction:
+        """A margin for variation is irrational, so the cycle time that it sets is rounded up."""
+        return math.ceil(pace / self.cycle_step) * self.cycle_step if self.variation else pace
+
+    def with_only(self, numbers: Sequence[int]) -> "LineView":
+        """With these of its rules. What they compile to is kept, since a large team's takes seconds."""
+        line = replace(self, rules=tuple(self.rules[number] for number in numbers))
+        vars(line)["constraints_by_rule"] = [self.constraints_by_rule[number] for number in numbers]
+        return line
+
+    def at_cycle_time(self, cycle_time: Fraction | None) -> "LineView":
+        line = replace(self, cycle_time=cycle_time)
+        vars(line)["constraints_by_rule"] = self.constraints_by_rule
+        return line
 
     def problem_posed(self) -> dict[str, Any]:
         posed = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
-        today = self.current_stations if self.is_rebalancing else None
+        today = (self.today, self.todays_places) if self.is_rebalancing else None
         return posed | {"arcs": set(self.arcs), "rules": Counter(self.rules), "today": today}
 
     def __getstate__(self) -> dict[str, Any]:

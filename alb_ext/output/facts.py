@@ -7,12 +7,13 @@ from typing import Any, NamedTuple, Self
 
 from alb_ext.base.times import show
 from alb_ext.formats.durations import SECONDS
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.line import Line, view
+from alb_ext.model.moves import side_changes
+from alb_ext.model.plan import Plan
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import Lane, StationPlan, Work, plans_of
+from alb_ext.model.stations import Lane, StationSummary, TimedWork, summaries_of
 from alb_ext.model.view import CYCLE_DIGITS
 
 _STOPS = {
@@ -65,8 +66,8 @@ def size_text(balance: Balance) -> str:
 
 
 def bottleneck_load(balance: Balance) -> float:
-    if view(balance.line).timing:
-        return max(station.span for station in plans_of(balance.line, arrangement_of(balance)))
+    if view(balance.line).works_side_by_side:
+        return max(station.span for station in summaries_of(balance.line, plan_in(balance)))
     return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
 
 
@@ -106,7 +107,7 @@ def _bottleneck(line: Line, label: str, time: float) -> tuple[str, str]:
     words = [f"station {label}"]
     if view(line).most_operators > 1:
         words.append("for each operator")
-    if view(line).timing:
+    if view(line).operator_names:
         words.append("with waiting and set-ups")
     if view(line).variation:
         words.append("with its margin")
@@ -118,8 +119,8 @@ def headline(balance: Balance) -> list[tuple[str, str]]:
     line = balance.line
     bottleneck = _bottleneck(line, balance.station_labels[balance.bottleneck - 1], bottleneck_load(balance))
     if view(line).variation:
-        slowest = max(plans_of(line, arrangement_of(balance)), key=lambda station: station.pace)
-        bottleneck = _bottleneck(line, slowest.label, min(_brief(slowest.pace), balance.cycle_time))
+        slowest = max(summaries_of(line, plan_in(balance)), key=lambda station: station.mean_pace)
+        bottleneck = _bottleneck(line, slowest.label, min(_brief(slowest.mean_pace), balance.cycle_time))
     facts = [
         *_output(line, balance.cycle_time),
         ("Operators", _count(balance.operator_count)),
@@ -130,21 +131,23 @@ def headline(balance: Balance) -> list[tuple[str, str]]:
     ]
     if view(line).counts_moves:
         facts.append(("Tasks that change hands" if line.people else "Moves", _count(len(balance.moves))))
+        if turned := side_changes(view(line), plan_in(balance)) if not line.people else []:
+            facts.append(("Tasks that only change side", _count(len(turned))))
     return facts
 
 
-def running_measures(line: Line, arrangement: Arrangement) -> list[tuple[str, str]]:
+def running_measures(line: Line, plan: Plan) -> list[tuple[str, str]]:
     """The headline of stations that may be overloaded. These then run at the pace of the slowest."""
-    stations = plans_of(line, arrangement)
-    slowest, operators = max(stations, key=lambda station: station.pace), sum(each.operators for each in stations)
-    cycle_time = max(slowest.pace, line.cycle_time or 0)
+    stations = summaries_of(line, plan)
+    slowest, operators = max(stations, key=lambda station: station.mean_pace), sum(each.operators for each in stations)
+    cycle_time = max(slowest.mean_pace, line.cycle_time or 0)
     crews = {work.task: len(work.crew) or 1 for station in stations for work in station.work}
     standard_work = sum(line.times[task] * crew for task, crew in crews.items())
     return [
         *_output(line, cycle_time),
         ("Operators", _count(operators)),
         ("Efficiency", share(standard_work / (operators * cycle_time or 1))),
-        _bottleneck(line, slowest.label, slowest.pace),
+        _bottleneck(line, slowest.label, slowest.mean_pace),
         ("Stations", _count(len(stations))),
         ("Cycle time (as it would run)", _duration(cycle_time, line.time_unit)),
     ]
@@ -169,21 +172,21 @@ def people_left_out(balance: Balance) -> list[str]:
     return [f"{label}: {', '.join(names)}." for label, names in groups.items() if names]
 
 
-def work_text(line: Line, work: Work, name: str = "") -> str:
+def work_text(line: Line, work: TimedWork, name: str = "") -> str:
     """A task's id, or its `name`, with the station's part of it if it is shared."""
-    team = view(line).team
-    return (name or work.task) + (f" [{work.units} of {team.bundle}]" if team and work.units else "")
+    return (name or work.task) + (f" [{work.units} of {view(line).bundle}]" if work.units else "")
 
 
 def operator_name(lane: Lane) -> str:
-    return {"L": "left", "R": "right"}.get(lane.operator, f"operator {lane.operator}")
+    name = {"L": "left", "R": "right"}.get(lane.operator, f"operator {lane.operator}")
+    return f"{name} ({lane.person})" if lane.person else name
 
 
-def work_list(line: Line, station: StationPlan) -> dict[str, str]:
+def work_list(line: Line, station: StationSummary) -> dict[str, str]:
     """A station's tasks as text, under a heading for each leg or operator."""
     if station.lanes:
-        timed = {lane: [f"{work.task} (at {with_unit(work.start)})" for work in lane.work] for lane in station.lanes}
-        is_alone = view(line).operators_a_station == 1
+        timed = {lane: list(map(_timed, lane.work)) for lane in station.lanes}
+        is_alone = not view(line).works_side_by_side
         return {"" if is_alone else operator_name(lane): ", ".join(texts) for lane, texts in timed.items()}
     legs = {"out": station.outward, "return": station.back}
     if not view(line).is_u:
@@ -191,7 +194,11 @@ def work_list(line: Line, station: StationPlan) -> dict[str, str]:
     return {leg: ", ".join(tasks) for leg, tasks in legs.items() if tasks}
 
 
-def work_line(line: Line, station: StationPlan) -> str:
+def _timed(work: TimedWork) -> str:
+    return f"{work.task} (at {with_unit(work.start)}{', return leg' if work.is_returning else ''})"
+
+
+def work_line(line: Line, station: StationSummary) -> str:
     return " | ".join(f"{part}: {tasks}" if part else tasks for part, tasks in work_list(line, station).items())
 
 
@@ -212,10 +219,10 @@ def export_notes(line: Line) -> list[str]:
     return [*filter(None, [origin.stamp]), *(origin.cautions if origin.provisos else ())]
 
 
-def rule_columns(line: Line, stations: Sequence[StationPlan]) -> list[Column]:
+def rule_columns(line: Line, stations: Sequence[StationSummary]) -> list[Column]:
     """What the line's rules add to a table of stations."""
 
-    def column(header: str, value: Callable[[StationPlan], Any]) -> Column:
+    def column(header: str, value: Callable[[StationSummary], Any]) -> Column:
         return Column(header, list(map(value, stations)))
 
     columns = []
@@ -225,7 +232,7 @@ def rule_columns(line: Line, stations: Sequence[StationPlan]) -> list[Column]:
         columns.append(column("Operators", lambda station: station.operators))
     if view(line).most_operators > 1:
         columns.append(column("Per operator", lambda station: _brief(station.operator_load)))
-    if view(line).timing:
+    if any(station.lanes for station in stations):
         columns.append(column("Done by", lambda station: station.span))
     if view(line).variation:
         columns.append(column("Margin", lambda station: _brief(station.margin)))
@@ -261,6 +268,8 @@ def changes(balance: Balance) -> list[str]:
         steps.append(
             f"Add {name} to station {after}." if is_new else f"Move {name} from station {before} to station {after}."
         )
+    for task, _, side in side_changes(view(line), plan_in(balance)):
+        steps.append(f"Take {_task_words(line, task)} over to the {'left' if side == 'L' else 'right'} side.")
     staff = zip(labels, balance.operators, strict=True)
     steps += [f"Staff station {label} with {operators} operators." for label, operators in staff if operators > 1]
     return steps + [f"Close station {label}." for label in today if label not in set(labels)]
@@ -276,7 +285,7 @@ def _changes_of_hands(balance: Balance) -> list[str]:
         f"Give {_task_words(line, task)} to {after}" + (f", from {before}." if task in today else ".")
         for task, before, after in balance.moves
     ]
-    return [*steps, f"Along the line stand {', '.join(balance.staff)}."]
+    return [*steps, f"Along the line stand {', '.join(' + '.join(station.people) for station in plan_in(balance))}."]
 
 
 def proof(result: Result) -> str:
@@ -289,14 +298,15 @@ def proof(result: Result) -> str:
     if result.problem == Problem.FEASIBILITY:
         verdict = f"Feasible: this balance meets both the {count_noun(balance.line)} count and the cycle time."
     elif result.optimal:
-        is_exact = result.problem == Problem.FEWEST_STATIONS or not view(balance.line).has_fine_times
+        is_exact = result.problem == Problem.FEWEST_STATIONS or not result._is_to_nine_digits
         verdict = f"Proven optimal{'' if is_exact else f', to {CYCLE_DIGITS} digits'}: {_claim(result, balance)}."
     else:
         verdict = f"Not proven optimal: {stopped}, and all that is certain is that {_claim(result, balance)}."
     verdict = provisos(balance.line) + verdict
     is_one_question = result.optimal and result.problem != Problem.MOST_EFFICIENT
     if (
-        view(balance.line).timing
+        view(balance.line).works_side_by_side
+        and not view(balance.line).counts_moves
         and is_one_question
         and balance.station_count > 1
         and count_noun(balance.line) == "operator"
@@ -322,7 +332,8 @@ def _claim(result: Result, balance: Balance) -> str:
         return f"{no_balance} at a cycle time of {cycle} has fewer than {counted(result.lower_bound, noun)}"
     if result.problem == Problem.SHORTEST_CYCLE:
         size = counted(balance.operator_count, noun)
-        return f"{no_balance} of {size} has a cycle time below {bound_text(result.lower_bound, unit)}"
+        bound = bound_text(result.cycle_time if result.optimal else result.lower_bound, unit)
+        return f"{no_balance} of {size} has a cycle time below {bound}"
     hundredths = math.ceil(round(10_000 * float(view(line).total_work) / result.lower_bound, 9))
     return f"no {noun} count in the range is more than {hundredths / 100:.2f}% efficient"
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from alb_ext.base.arguments import choice
 from alb_ext.base.seals import BLANK_SEAL
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import plans_of
+from alb_ext.model.settling import settled_today
+from alb_ext.model.stations import summaries_of
 from alb_ext.output import charts, diagram, diagram_layout, u_plan
 from alb_ext.output.canvas import drawn_for_the_user
 from alb_ext.output.facts import (
@@ -31,7 +31,7 @@ def kinds(balance: Balance, result: Result | None) -> list[str]:
     available = {
         "yamazumi": True,
         "u": view(balance.line).is_u and balance.station_count <= u_plan.MOST_STATIONS,
-        "current": bool(balance.line.current_stations),
+        "current": bool(view(balance.line).todays_plan),
         "precedence": diagram_layout.can_draw(balance.line),
         "trade-off": bool(result and result.trade_off),
         "moves": bool(result and len(result.move_trade_off) > 1),
@@ -51,21 +51,23 @@ def draw(kind: str, balance: Balance, result: Result | None, figure: Figure | No
     if kind == "moves" and result is not None:
         return charts.moves(result.move_trade_off, count_noun(line), figure)
     if kind == "u":
-        return u_plan.u_plan(line, plans_of(line, arrangement_of(balance)), figure)
+        return u_plan.u_plan(line, summaries_of(line, plan_in(balance)), figure)
     if kind == "convergence" and result is not None:
         return charts.convergence(result.convergence, figure)
     if kind == "trace" and result is not None:
         return charts.trace(result._trace, figure)
-    if kind == "current" and (current := Arrangement.current(line)):
-        title = f"Today: {counted(len(current.stations), 'station')}"
+    if kind == "current" and (current := settled_today(view(line))):
+        title = f"Today: {counted(len(current), 'station')}"
         return (
-            (Gantt if view(line).timing else Yamazumi).of(line, current, balance.cycle_time, title=title).draw(figure)
+            (Gantt if view(line).operator_names else Yamazumi)
+            .of(line, current, balance.cycle_time, title=title)
+            .draw(figure)
         )
     return chart_of(balance).draw(figure)
 
 
 def chart_name(line: Line) -> str:
-    return "Gantt chart" if view(line).timing else "Yamazumi chart"
+    return "Gantt chart" if view(line).operator_names else "Yamazumi chart"
 
 
 def chart_of(balance: Balance, has_title: bool = True) -> Yamazumi | Gantt:
@@ -74,13 +76,13 @@ def chart_of(balance: Balance, has_title: bool = True) -> Yamazumi | Gantt:
     title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
     came_from = {task: before for task, before, _ in balance.moves} if view(line).counts_moves else {}
     shown = title if has_title else ""
-    if view(line).timing:
-        return Gantt.of(line, arrangement_of(balance), balance.cycle_time, shown)
-    return Yamazumi.of(line, arrangement_of(balance), balance.cycle_time, title=shown, came_from=came_from)
+    if view(line).operator_names:
+        return Gantt.of(line, plan_in(balance), balance.cycle_time, shown)
+    return Yamazumi.of(line, plan_in(balance), balance.cycle_time, title=shown, came_from=came_from)
 
 
 def plot(kind: str, balance: Balance, result: Result | None, axes: Axes | None) -> Figure:
-    kind = "yamazumi" if kind == "gantt" and view(balance.line).timing else kind
+    kind = "yamazumi" if kind == "gantt" and view(balance.line).operator_names else kind
     choice("for this balance, the kind of figure", kind, kinds(balance, result))
     return drawn_for_the_user(partial(draw, kind, balance, result), axes)
 

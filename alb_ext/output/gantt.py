@@ -1,7 +1,7 @@
 """The Gantt chart of a line with schedules: a lane for each operator, with their work, set-ups and waiting."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from alb_ext.base.text import printable
-from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
-from alb_ext.model.stations import Lane, StationPlan, Work, plans_of
+from alb_ext.model.plan import Plan
+from alb_ext.model.stations import Lane, StationSummary, TimedWork, summaries_of
 from alb_ext.output.colours import Colouring, colouring_of
 from alb_ext.output.facts import operator_name, task_name, with_unit
 from alb_ext.output.labels import MOST_SEPARATE, Label, Labels
@@ -37,19 +37,19 @@ Box = list[tuple[float, float]]
 @dataclass(frozen=True)
 class Gantt:
     line: Line
-    stations: list[StationPlan]
+    stations: list[StationSummary]
     cycle: float
     title: str = ""
     colouring: Colouring | None = None
 
     @classmethod
-    def of(cls, line: Line, arrangement: Arrangement, cycle: float, title: str = "") -> "Gantt":
-        return cls(line, plans_of(line, arrangement), cycle, title, colouring_of(line))
+    def of(cls, line: Line, plan: Plan, cycle: float, title: str = "") -> "Gantt":
+        return cls(line, list(map(_for_each_unit, summaries_of(line, plan))), cycle, title, colouring_of(line))
 
     def _lanes(self, station: int) -> list[Lane]:
         """A two-sided line shows both sides, also one that has no operator."""
-        timing, own = view(self.line).timing, {lane.operator: lane for lane in self.stations[station].lanes}
-        names = "LR" if timing and "L" in timing.operators else own
+        own = {lane.operator: lane for lane in self.stations[station].lanes}
+        names = "LR" if "L" in view(self.line).operator_names else own
         return [own.get(name, Lane(name, (), ())) for name in names]
 
     @property
@@ -113,11 +113,15 @@ class Gantt:
 
     def _labels(self, axes: Axes, placed: list[tuple[float, int, Lane]], end: float, lines: int) -> None:
         characters_a_time = _ACROSS * WIDTH * 72 / (0.62 * _SIZE) / end
-        is_alone, is_crowded = view(self.line).operators_a_station == 1, len(self.line) > MOST_SEPARATE
+        is_alone, is_crowded = not view(self.line).works_side_by_side, len(self.line) > MOST_SEPARATE
         labels = []
         for y, station, lane in placed:
             name = f"Station {fitted(self.stations[station].label, 8, 1)}"
-            labels.append(Label(-0.105 * end, y, name if is_alone else f"{name}, {operator_name(lane)}"))
+            if not is_alone:
+                name += f", {operator_name(lane._replace(person=''))}"
+            elif self.stations[station].turns > 1:
+                name += f" (×{self.stations[station].turns})"
+            labels.append(Label(-0.105 * end, y, f"{name}\n{fitted(lane.person, 24, 1)}" if lane.person else name))
             if not lane.work:
                 labels.append(Label(self.cycle / 2, y, "no operator", "#5b6575"))
             for work in lane.work:
@@ -125,10 +129,20 @@ class Gantt:
                     labels.append(Label(work.start + work.time / 2, y, text))
         Labels(labels, _SIZE, "center").add_to(axes, is_crowded)
 
-    def _text(self, work: Work, characters: float, lines: int) -> str:
+    def _text(self, work: TimedWork, characters: float, lines: int) -> str:
         if characters < len(work.task[:4]):
             return ""
         return fitted(task_name(self.line, work.task) if characters >= 8 else work.task, characters, min(lines, 2))
+
+
+def _for_each_unit(station: StationSummary) -> StationSummary:
+    """Operators who take units in turn have several cycles for a round, which is drawn that much shorter."""
+    if station.turns == 1:
+        return station
+    (lane,) = station.lanes
+    share = station.span / (sum(work.time for work in lane.work) + sum(lane.setups) or 1)
+    work = tuple(each._replace(start=each.start * share, time=each.time * share) for each in lane.work)
+    return replace(station, lanes=(lane._replace(work=work, setups=tuple(time * share for time in lane.setups)),))
 
 
 def _setups(lane: Lane, cycle: float) -> Iterator[tuple[float, float]]:

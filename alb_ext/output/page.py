@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from alb_ext.base.seals import BLANK_SEAL
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, plan_in
+from alb_ext.model.checking import broken_rules
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import plans_of
+from alb_ext.model.settling import settled_today
+from alb_ext.model.stations import summaries_of
 from alb_ext.output import diagram_layout, figures
 from alb_ext.output.facts import (
     bottleneck_load,
@@ -46,9 +47,9 @@ def _values(balance: Balance, result: Result | None) -> dict[str, Any]:
 
 
 def html_file(balance: Balance, result: Result | None) -> bytes:
-    line, current = balance.line, Arrangement.current(balance.line)
+    line, current = balance.line, settled_today(view(balance.line))
     drawn = {kind: figures.draw(kind, balance, result) for kind in figures.kinds(balance, result) if kind != "trace"}
-    stations = plans_of(line, arrangement_of(balance))
+    stations = summaries_of(line, plan_in(balance))
     html = render(
         "alb_ext.output",
         "line.html",
@@ -63,13 +64,14 @@ def html_file(balance: Balance, result: Result | None) -> bytes:
         work_text=partial(work_text, line),
         operator_name=operator_name,
         is_u=view(line).is_u,
+        is_scheduled=any(station.lanes for station in stations),
         noun=count_noun(line),
         fullest=bottleneck_load(balance),
         changes=changes(balance) if view(line).counts_moves else None,
         trade_off=trade_off_columns(result) if result else [],
         current=current,
-        current_cycle=current and max(station.span or station.operator_load for station in plans_of(line, current)),
-        broken=current.broken_rules(line) if current else [],
+        current_cycle=current and max(station.span for station in summaries_of(line, current)),
+        broken=broken_rules(view(line), current) if current else [],
         moves=balance.moves,
     )
     return f"{html}\n<!-- {BLANK_SEAL} -->\n".encode(errors="replace")

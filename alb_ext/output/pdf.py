@@ -2,10 +2,10 @@
 
 from reportlab.lib.units import inch
 
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
-from alb_ext.model.stations import StationPlan, plans_of
+from alb_ext.model.stations import StationSummary, summaries_of
 from alb_ext.output import figures, u_plan
 from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import (
@@ -46,7 +46,7 @@ _OTHER_FIGURES = {
 def pdf_file(balance: Balance, result: Result | None) -> bytes:
     line = balance.line
     title = f"Line balance: {line.name}" if line.name else "Line balance"
-    stations = plans_of(line, arrangement_of(balance))
+    stations = summaries_of(line, plan_in(balance))
     footer = f"{title}, at a cycle time of {with_unit(balance.cycle_time, line.time_unit)}. {view(line).origin.stamp}"
     paper = Paper(Fonts(_users_text(balance)), footer)
     paper.start(title, 22)
@@ -98,7 +98,7 @@ def _summary(paper: Paper, balance: Balance, result: Result | None) -> None:
         paper.figure(chart.draw(rows=part, height=share * paper.left_over / inch))
 
 
-def _overview(paper: Paper, balance: Balance, stations: list[StationPlan]) -> None:
+def _overview(paper: Paper, balance: Balance, stations: list[StationSummary]) -> None:
     line = balance.line
     paper.start("Stations")
     columns = [
@@ -114,7 +114,7 @@ def _overview(paper: Paper, balance: Balance, stations: list[StationPlan]) -> No
         paper.paragraph(" ".join(line.notes), 8, QUIET)
 
 
-def _figures(paper: Paper, balance: Balance, result: Result | None, stations: list[StationPlan]) -> None:
+def _figures(paper: Paper, balance: Balance, result: Result | None, stations: list[StationSummary]) -> None:
     """One that is too large for the page is left to the HTML page, which scrolls."""
     kinds = figures.kinds(balance, result)
     rows = u_plan.rows_of(stations) if "u" in kinds else []

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from alb_ext.base.text import printable
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import arrangement_of
+from alb_ext.model.balance import plan_in
+from alb_ext.model.checking import broken_rules
 from alb_ext.model.line import Line, view
+from alb_ext.model.plan import Plan
 from alb_ext.model.result import Result, balance_of
-from alb_ext.model.stations import plans_of
+from alb_ext.model.settling import settled_today
+from alb_ext.model.stations import summaries_of
 from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import (
     Column,
@@ -43,9 +45,9 @@ def _aligned(column: Column, is_right: bool) -> list[str]:
     return [padding + text if is_right else text + padding for text, padding in zip(texts, paddings, strict=True)]
 
 
-def station_lines(line: Line, arrangement: Arrangement, width: int, blocks: str = "█░") -> list[str]:
-    stations = plans_of(line, arrangement)
-    loads = [station.span if station.lanes else station.operator_load for station in stations]
+def station_lines(line: Line, plan: Plan, width: int, blocks: str = "█░") -> list[str]:
+    stations = summaries_of(line, plan)
+    loads = [station.span for station in stations]
     fullest = max(loads)
     cycle = line.cycle_time or fullest or 1
 
@@ -85,7 +87,7 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
     if (balance := balance_of(result)) is None:
         return "\n".join([proof(result), *_conflict(result.conflict)])
     line = balance.line
-    lines = [*station_lines(line, arrangement_of(balance), width, blocks), ""]
+    lines = [*station_lines(line, plan_in(balance), width, blocks), ""]
     lines += [printable(f"{label}: {value}") for label, value in measures(balance)]
     lines += map(printable, people_left_out(balance))
     if result.iterations:  # the paper's own measures go with its methods
@@ -93,13 +95,10 @@ def describe(result: Result, width: int = 100, blocks: str = "█░") -> str:
         lines.append(
             f"Fitness: {result.fitness:.10g}, with an IUC of {result.iuc} and {result.evaluations:,} evaluations"
         )
-    if current := Arrangement.current(line):
-        broken, moves = len(current.broken_rules(line)), len(balance.moves)
-        can_rebalance = not view(line).timing and not balance.shares
-        hint = " --rebalance moves as few as it can." if moves and not view(line).counts_moves and can_rebalance else ""
-        lines.append(
-            f"Today: {len(current.stations)} stations. Rules broken: {broken}. Tasks that move: {moves}.{hint}"
-        )
+    if current := settled_today(view(line)):
+        broken, moves = len(broken_rules(view(line), current)), len(balance.moves)
+        hint = " --rebalance moves as few as it can." if moves and not view(line).counts_moves else ""
+        lines.append(f"Today: {len(current)} stations. Rules broken: {broken}. Tasks that move: {moves}.{hint}")
     if view(line).counts_moves and (steps := changes(balance)):
         lines += ["", "To carry out:", *(printable(f"{number:>4}. {step}") for number, step in enumerate(steps, 1))]
     if columns := trade_off_columns(result):

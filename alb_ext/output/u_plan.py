@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Rectangle
 
 from alb_ext.model.line import Line
-from alb_ext.model.stations import StationPlan
+from alb_ext.model.stations import StationSummary
 from alb_ext.output.facts import counted, task_name
 from alb_ext.output.lettering import fitted
 from alb_ext.output.style import INK, WIDTH, styled, tint
@@ -19,14 +19,14 @@ _MOST_LINES = 7  # of a leg's box
 _LINE = 0.135  # inches
 
 
-def rows_of(stations: Sequence[StationPlan]) -> list[range]:
+def rows_of(stations: Sequence[StationSummary]) -> list[range]:
     size = math.ceil(len(stations) / math.ceil(len(stations) / _STATIONS_A_ROW))
     return [range(first, min(first + size, len(stations))) for first in range(0, len(stations), size)]
 
 
 @styled()
 def u_plan(
-    line: Line, stations: Sequence[StationPlan], figure: Figure | None = None, rows: Sequence[range] = ()
+    line: Line, stations: Sequence[StationSummary], figure: Figure | None = None, rows: Sequence[range] = ()
 ) -> Figure:
     """A long line is folded into rows, and turns in the last."""
     slots, rows = len(rows_of(stations)[0]), rows or rows_of(stations)

@@ -9,11 +9,12 @@ from xlsxwriter import Workbook
 from alb_ext.base.errors import InputError
 from alb_ext.base.seals import BLANK_SEAL
 from alb_ext.base.text import printable
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of
+from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.line import view
+from alb_ext.model.plan import Plan
 from alb_ext.model.result import Result
-from alb_ext.model.stations import plans_of
+from alb_ext.model.settling import settled_today
+from alb_ext.model.stations import summaries_of
 from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import (
     Column,
@@ -53,7 +54,7 @@ def xlsx_file(balance: Balance, result: Result | None) -> bytes:
         check_size(header, rows)
         _sheet(book, "Balance", [header, *rows], (9, 12, 34, 10, 18, *[16] * (len(header) - 5))).freeze_panes(1, 0)
         summary.insert_chart(len(facts) + 2, 0, _chart(book, balance))
-        if today := Arrangement.current(balance.line):
+        if today := settled_today(view(balance.line)):
             _sheet(book, "Before and after", _before_and_after(balance, today), (24, 14, 14))
         if not view(balance.line).is_simple or balance.line.models:
             _columns(book, "Stations", _station_columns(balance))
@@ -76,14 +77,14 @@ def _with_blank_seal(file: BytesIO) -> bytes:
     return file.getvalue()
 
 
-def _before_and_after(balance: Balance, today: Arrangement) -> list[list[Any]]:
-    before, after = (running_measures(balance.line, each) for each in (today, arrangement_of(balance)))
+def _before_and_after(balance: Balance, today: Plan) -> list[list[Any]]:
+    before, after = (running_measures(balance.line, each) for each in (today, plan_in(balance)))
     rows = [[label.partition(" (")[0], old, new] for (label, old), (_, new) in zip(before, after, strict=True)]
     return [["Measure", "Today", "This balance"], *rows]
 
 
 def _station_columns(balance: Balance) -> list[Column]:
-    stations = plans_of(balance.line, arrangement_of(balance))
+    stations = summaries_of(balance.line, plan_in(balance))
     legs = {"Work": [[work_line(balance.line, station)] for station in stations]}
     if view(balance.line).is_u:
         legs = {"Outward leg": [each.outward for each in stations], "Return leg": [each.back for each in stations]}
@@ -135,12 +136,13 @@ def _label(task: str) -> str:
 def _bars(balance: Balance) -> list[tuple[str, list[tuple[str, float]]]]:
     """The name of each bar, and its layers: a task or a pause, with its time. A schedule's are by operator."""
     bars = []
-    for station in plans_of(balance.line, arrangement_of(balance)):
+    for station in summaries_of(balance.line, plan_in(balance)):
         for lane in station.lanes:
             layers, ready = [], 0.0
             for work, setup in zip(lane.work, lane.setups, strict=True):
                 pauses = [(_WAITING, work.start - ready)] if work.start - ready > 1e-9 * station.span else []
-                layers += [*pauses, (work.task, work.time), *([(_SETUP, setup)] if setup else [])]
+                own = [*pauses, (work.task, work.time), *([(_SETUP, setup)] if setup else [])]
+                layers += [(name, time / station.turns) for name, time in own]
                 ready = work.start + work.time + setup
             bars.append((f"{station.label}, {operator_name(lane)}", layers))
         if not station.lanes:
@@ -164,7 +166,7 @@ def _chart(book: Any, balance: Balance) -> Any:
     def column(at: int) -> list[Any]:
         return ["Chart data", 1, at, count, at]
 
-    colouring = colouring_of(line)
+    colouring, has_pauses = colouring_of(line), bool(balance.schedule)
     colours = {_WAITING: "#F1F3F6", _SETUP: "#F3D58A"} | (colouring.of_task if colouring else {})
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
     for layer in range(layers):
@@ -174,7 +176,7 @@ def _chart(book: Any, balance: Balance) -> Any:
             "border": {"color": "white"},
             "gap": 30,
         }
-        if colouring or view(line).timing:
+        if colouring or has_pauses:
             fills = [colours.get(tasks[layer]) if layer < len(tasks) else None for tasks in stations]
             style["points"] = [fill and {"fill": {"color": fill}, "border": {"color": "white"}} for fill in fills]
         labels = {"data_labels": {"value": True, "custom": names}} if labelled else {}

@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from alb_ext.base.text import printable
-from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
-from alb_ext.model.stations import StationPlan, Work, plans_of
+from alb_ext.model.plan import Plan
+from alb_ext.model.stations import StationSummary, TimedWork, summaries_of
 from alb_ext.output.canvas import InAxes
 from alb_ext.output.colours import Colouring, colouring_of
 from alb_ext.output.facts import task_name, with_unit, work_text
@@ -36,7 +36,7 @@ _RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1
 @dataclass(frozen=True)
 class Yamazumi:
     line: Line
-    stations: list[StationPlan]
+    stations: list[StationSummary]
     cycle: float
     title: str = ""
     colouring: Colouring | None = None
@@ -44,8 +44,8 @@ class Yamazumi:
     inches: tuple[float, float] | None = None  # of the user's own axes
 
     @classmethod
-    def of(cls, line: Line, arrangement: Arrangement, cycle: float, **details: Any) -> "Yamazumi":
-        return cls(line, plans_of(line, arrangement), cycle, colouring=colouring_of(line), **details)
+    def of(cls, line: Line, plan: Plan, cycle: float, **details: Any) -> "Yamazumi":
+        return cls(line, summaries_of(line, plan), cycle, colouring=colouring_of(line), **details)
 
     @property
     def rows(self) -> list[range]:
@@ -140,7 +140,7 @@ class Yamazumi:
     def _is_crowded(self) -> bool:
         return len(self.line) > MOST_SEPARATE
 
-    def _stack(self, x: int) -> Iterator[tuple[Work, float, float]]:
+    def _stack(self, x: int) -> Iterator[tuple[TimedWork, float, float]]:
         """Each task of a station, with the heights of its bottom and its top."""
         station, low = self.stations[x], 0.0
         for work in station.work:
@@ -182,7 +182,7 @@ class Yamazumi:
         ]
         Labels(labels, size, "center").add_to(axes, self._is_crowded)
 
-    def _label(self, work: Work, characters: float, lines: int) -> str:
+    def _label(self, work: TimedWork, characters: float, lines: int) -> str:
         task, is_wide = work.task, characters >= 10
         origin = [fitted(f"from {self.came_from[task]}", characters, 1)] if task in self.came_from and lines > 1 else []
         if work.units and lines > 1:
@@ -206,7 +206,7 @@ class Yamazumi:
         white_box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
         Labels(labels, size, "bottom", "bold").add_to(axes, self._is_crowded, bbox=white_box)
 
-    def _under(self, station: StationPlan, characters: float) -> str:
+    def _under(self, station: StationSummary, characters: float) -> str:
         lines = [station.label, *filter(None, [station.person])]
         if view(self.line).most_operators > 1:
             many = f"{station.operators} operators" if characters >= 11 else f"×{station.operators}"
@@ -215,9 +215,9 @@ class Yamazumi:
         return "\n".join(fitted(text, characters, 1) for text in lines)
 
 
-def _height(station: StationPlan) -> float:
+def _height(station: StationSummary) -> float:
     """Of all that is drawn for it."""
-    return max([station.load + station.margin, *station.model_loads.values()]) / station.operators
+    return max([station.load + station.margin, *station.model_loads.values()]) / station.turns
 
 
 def _box(x: int, low: float, high: float) -> list[tuple[float, float]]:

@@ -1,110 +1,100 @@
-"""Bisection on the cycle time, for both engines. Each probe asks an engine whether so many will do at one cycle."""
+"""Bisection on the cycle time, for every engine. Each probe asks whether so many operators will do at one cycle."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Generic, Protocol, TypeVar
-
-Found = TypeVar("Found")
+from alb_ext.solvers.engine import Engine, Probe
 
 
-class Probe(Protocol):
-    """A search for a balance of some count at one cycle time, which can be left and taken up again."""
+class CycleBisection:
+    """Each pass bisects between a count's bound and its best balance, with more effort than the pass before.
 
-    rounds: int
-
-    @property
-    def settled(self) -> bool: ...
-
-    def advance(self) -> None: ...
-
-
-Search = TypeVar("Search", bound=Probe)
-
-
-class CycleBisection(ABC, Generic[Found, Search]):
-    """Holds, for each count, the best balance and a lower bound on its cycle time. Cycles are whole numbers.
-
-    Each pass bisects between the two with a given effort, which is a number of rounds for each probe. What is found or
-    proven for one count carries over to the others.
+    What is found or proven for one count carries over to the others, through the ledger.
     """
 
-    def __init__(self, counts: range, lower: dict[int, int], bisecting_passes: int, kept_searches: int) -> None:
-        self.counts, self.lower = counts, lower
-        self.upper: dict[int, int] = {}  # for the counts that have a balance
-        self.best: dict[int, Found] = {}
-        self.winner = counts[0]  # the count of the most efficient balance, once there is one
-        self.on_change: Callable[[], None] = lambda: None
-        self._bisecting_passes, self._most_kept = bisecting_passes, kept_searches
-        self._kept: dict[tuple[int, int], Search] = {}
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._ledger, self._pacing = engine, engine.ledger, engine.pacing
+        self._effort = 0
 
-    @abstractmethod
-    def _new_search(self, count: int, cycle: int) -> Search: ...
+    def run(self) -> None:
+        """A limit may stop it, and it may then be run again."""
+        while contenders := self._contenders():
+            for count in sorted(contenders, key=lambda count: count * self._lower(count)):
+                self._improve(count, self._effort, to_win=True)
+            if 0 <= (lagging := self._effort - self._pacing.table_lag) < self._pacing.table_efforts:
+                self._fill_table(lagging)
+            self._effort += 1
+        for effort in range(self._pacing.table_efforts):
+            self._fill_table(effort)
 
-    @abstractmethod
-    def _prepare(self, search: Search, count: int, cycle: int, effort: int) -> None:
-        """Give it a start from the best balance so far."""
+    def _lower(self, count: int) -> int:
+        return self._ledger.cycles[count].searched
 
-    @abstractmethod
-    def _learn_from(self, search: Search, cycle: int) -> None:
-        """Take what it has found and proven, through `_keep` and `_rule_out`."""
+    def _contenders(self) -> list[int]:
+        """The counts that may still beat the most efficient row."""
+        capacity = self._capacity()
+        return [count for count in self._ledger.cycles if self._lower(count) <= self._longest_within(count, capacity)]
 
-    def _least_stride(self, high: int) -> int:
-        """The smallest step between probes that is worth taking; a gap below it is not bisected."""
-        return 1
+    def _capacity(self) -> int | None:
+        winner = self._ledger.winner
+        return None if winner is None else winner * self._ledger.rows[winner].cycle
 
-    def _is_worth_going_on(self, count: int, cycle: int, high: int, effort: int) -> bool:
-        """After a probe that found no balance: whether to try the cycles between it and the best."""
-        return True
-
-    def _keep(self, found: Found, cycle_by_count: dict[int, int]) -> list[int]:
-        """Returns the counts whose row it improved."""
-        improved = [count for count, cycle in cycle_by_count.items() if cycle < self.upper.get(count, cycle + 1)]
-        for count in improved:
-            self.best[count], self.upper[count] = found, cycle_by_count[count]
-        if improved:
-            self.winner = min(self.upper, key=lambda count: (count * self.upper[count], count))
-        return improved
-
-    def _rule_out(self, lower: dict[int, int], cycle: int, needed: int) -> None:
-        """Note that this cycle needs a count of at least so many."""
-        for count in self.counts:
-            if count < needed:
-                lower[count] = max(lower[count], cycle + 1)
+    def _longest_within(self, count: int, capacity: int | None) -> int:
+        longest = self._engine.longest_cycle
+        return longest if capacity is None else min((capacity - 1) // count, longest)
 
     def _longest_useful(self, count: int, to_win: bool) -> int:
         """The longest cycle that would improve this count's row or, `to_win`, beat every row."""
         if to_win:
-            return (self.winner * self.upper[self.winner] - 1) // count
-        return self.upper[count] - 1
+            return self._longest_within(count, self._capacity())
+        row = self._ledger.rows.get(count)
+        return self._engine.longest_cycle if row is None else row.cycle - 1
+
+    def _fill_table(self, effort: int) -> None:
+        for count in sorted(self._ledger.cycles.keys() - self._contenders()):
+            self._improve(count, effort, to_win=False)
+
+    def _improve(self, count: int, effort: int, to_win: bool) -> None:
+        if count not in self._ledger.rows:
+            self._find_any(count, effort)
+        if count in self._ledger.rows:
+            self._bisect(count, effort, to_win)
+            if effort in self._pacing.proving_efforts:
+                self._raise_bound(count, self._longest_useful(count, to_win), effort - self._pacing.proof_lag)
+
+    def _find_any(self, count: int, effort: int) -> None:
+        """Rules may leave a count no balance at all, so it needs a first one before there is anything to bisect."""
+        cycle, growth, longest = self._lower(count) - 1, 1.5, self._engine.longest_cycle
+        while count not in self._ledger.rows and max(cycle, self._lower(count) - 1) < longest:
+            cycle = min(int(max(cycle, self._lower(count)) * growth) + 1, longest)
+            self._probe(count, cycle, effort)
+            growth *= 1.5
 
     def _bisect(self, count: int, effort: int, to_win: bool) -> None:
-        low, stride = self.lower[count], 0
-        while (low := max(low, self.lower[count])) <= (high := self._longest_useful(count, to_win)):
+        low, stride, is_late = self._lower(count), 0, effort >= self._pacing.bisecting_passes
+        while (low := max(low, self._lower(count))) <= (high := self._longest_useful(count, to_win)):
             cycle, least = (low + high) // 2, self._least_stride(high)
-            # After the first passes the best balance is nearly optimal, so probes start beside it and move outwards.
-            if effort > self._bisecting_passes or high - low < least:
+            if is_late or high - low < least:  # probes start beside the best balance, and move outwards
                 cycle = max(high - stride, cycle)
+            if high - low < least and low > self._lower(count):  # what is left of this gap is not worth bisecting
+                cycle = high
             stride = max(2 * stride + 1, least)
             self._probe(count, cycle, effort)
-            if self.upper[count] > cycle:
-                low = cycle + 1
-                if not self._is_worth_going_on(count, cycle, high, effort):
+            if self._ledger.rows[count].cycle > cycle:
+                low, is_left_open = cycle + 1, self._lower(count) <= cycle
+                if is_late and is_left_open and not self._pacing.narrows_after_failure:
                     return
 
-    def _probe(self, count: int, cycle: int, effort: int) -> None:
-        search = self._kept.pop((count, cycle), None) or self._new_search(count, cycle)
-        try:
-            if not search.settled:
-                self._prepare(search, count, cycle, effort)
-            while not search.settled and search.rounds < effort:
-                search.advance()
-        finally:
-            self._learn_from(search, cycle)
-        self.on_change()
-        if not search.settled:
-            self._kept[count, cycle] = search
-        still_open = [key for key in self._kept if self._is_open(*key)]
-        self._kept = {key: self._kept[key] for key in still_open[-self._most_kept :]}
+    def _raise_bound(self, count: int, high: int, effort: int) -> None:
+        """Probe upwards from the bound, in growing steps, for as long as that proves something."""
+        step = self._least_stride(high) - 1
+        while (cycle := self._lower(count) + step) < min(high, self._ledger.rows[count].cycle - 1):
+            self._probe(count, cycle, effort, seeks_proof=True)
+            if self._lower(count) <= cycle:
+                return
+            step = 2 * step + 1
 
-    def _is_open(self, count: int, cycle: int) -> bool:
-        return self.lower[count] <= cycle < self.upper.get(count, cycle + 1)
+    def _least_stride(self, high: int) -> int:
+        return max(high // self._pacing.finest_step, 1)
+
+    def _probe(self, count: int, cycle: int, effort: int, *, seeks_proof: bool = False) -> None:
+        self._engine.clock.check()
+        probe = Probe(cycle, min(count, self._ledger.most_operators), effort, seeks_proof=seeks_proof)
+        self._engine.probe(probe, self._ledger.rows.get(count))

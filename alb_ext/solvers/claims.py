@@ -14,9 +14,8 @@ from alb_ext.base.times import plain, show
 from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import MoveTradeOff, Result, TradeOff
-from alb_ext.model.view import CYCLE_DIGITS, LineView
+from alb_ext.model.view import CYCLE_DIGITS
 from alb_ext.solvers.request import Request
-from alb_ext.solvers.simple_bounds import too_few_stations
 
 # How long past a limit the rows of a table may be checked. A row that is left unchecked is not called proven.
 _SECONDS_FOR_ROWS = 0.2
@@ -54,20 +53,26 @@ class Evidence:
     move_rows: Sequence[MoveRow] = ()  # for counts above the balance's own
     conflict: tuple[str, ...] = ()
     statistics: Mapping[str, Any] = field(default_factory=dict)  # a metaheuristic's own fields of the Result
+    has_rounded_times: bool = False  # a cycle time may then lie a hair above its bound, however long the search runs
+
+    def rules_out_every_balance(self, request: Request) -> bool:
+        if request.problem.has_cycle_time:
+            return self.operator_bound > request.most_operators
+        return not self.cycle_bounds
 
 
 def result_of(request: Request, method: str, evidence: Evidence) -> Result:
     balance, bound = evidence.balance, _bound(request, evidence)
-    is_infeasible = _rules_out_every_balance(request, evidence)
+    is_infeasible = evidence.rules_out_every_balance(request)
+    is_to_nine_digits = evidence.has_rounded_times and not request.problem.has_cycle_time
     is_optimal = has_fewest_moves = False
     if balance is not None:
         _require(not is_infeasible, "it found a balance, and a proof that there is none")
         _require_an_answer(request, balance)
-        is_optimal = _meets(request.view, _score(request, balance), bound, request.problem.has_cycle_time)
+        is_optimal = _meets(_score(request, balance), bound, is_to_nine_digits)
         has_fewest_moves = evidence.move_bound is not None and _meets_count(len(balance.moves), evidence.move_bound)
     conflict = evidence.conflict if is_infeasible else ()
-    if is_infeasible and not conflict:
-        conflict = too_few_stations(request.view, request.most_operators)
+    _require(bool(conflict) == is_infeasible, "it proved that there is no balance, and did not say why")
     is_settled = is_optimal or is_infeasible or (balance is not None and request.problem is Problem.FEASIBILITY)
     has_time = _time_for_rows(request, evidence)
     return Result(
@@ -88,6 +93,7 @@ def result_of(request: Request, method: str, evidence: Evidence) -> Result:
         _line=None if balance else request.line,
         _work=sum(clock.work for clock in request.clocks),
         _infeasible=is_infeasible,
+        _is_to_nine_digits=is_to_nine_digits,
         **evidence.statistics,
     )
 
@@ -114,12 +120,6 @@ def _require_an_answer(request: Request, balance: Balance) -> None:
     _require(operators <= most, f"its balance has {operators} operators, and at most {most} were asked for")
 
 
-def _rules_out_every_balance(request: Request, evidence: Evidence) -> bool:
-    if request.problem.has_cycle_time:
-        return evidence.operator_bound > request.most_operators
-    return not evidence.cycle_bounds
-
-
 def _bound(request: Request, evidence: Evidence) -> Fraction:
     if request.problem.has_cycle_time:
         return Fraction(evidence.operator_bound)
@@ -139,12 +139,11 @@ def _meets_count(count: int, bound: int) -> bool:
     return count == bound
 
 
-def _meets(line: LineView, score: Fraction, bound: Fraction, is_a_count: bool = False) -> bool:
-    """Times that are finer than the solver's steps leave a cycle time a hair above its bound, however long it runs."""
+def _meets(score: Fraction, bound: Fraction, is_to_nine_digits: bool) -> bool:
     if score <= bound:
         _require(score == bound, f"a checked balance has {show(score)}, which beats its bound of {show(bound)}")
         return True
-    return not is_a_count and (score - bound) * 10**CYCLE_DIGITS <= score and line.has_fine_times
+    return is_to_nine_digits and (score - bound) * 10**CYCLE_DIGITS <= score
 
 
 def _time_for_rows(request: Request, evidence: Evidence) -> Callable[[], bool]:
@@ -176,7 +175,7 @@ def _cycle_table(request: Request, evidence: Evidence, has_time: Callable[[], bo
             cycle_time=plain(cycle),
             lower_bound=plain(bound),
             efficiency=float(line.total_work / (count * cycle or 1)),
-            optimal=balance is not None and _meets(line, cycle, bound),
+            optimal=balance is not None and _meets(cycle, bound, evidence.has_rounded_times),
         )
 
 

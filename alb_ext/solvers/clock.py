@@ -52,9 +52,12 @@ class Clock:
 
     @contextmanager
     def share(self, share: float) -> Iterator[None]:
-        """Within the block, the limits are this share of what they are."""
-        seconds, work_limit = self.seconds, self.work_limit
-        self.seconds, self.work_limit = seconds and seconds * share, work_limit and int(work_limit * share)
+        """Within the block, only this share of what is left of the limits may be spent."""
+        seconds, work_limit, now = self.seconds, self.work_limit, self._request.seconds()
+        if seconds is not None and seconds > now:
+            self.seconds = now + (seconds - now) * share
+        if work_limit is not None and work_limit > self.work:
+            self.work_limit = self.work + int((work_limit - self.work) * share)
         try:
             yield
         finally:

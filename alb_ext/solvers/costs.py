@@ -6,8 +6,8 @@ from typing import Any
 
 from alb_ext.model.line import Line
 from alb_ext.model.result import Result
-from alb_ext.solvers.exact.parameters import steps_of_an_evaluation
 from alb_ext.solvers.methods import Configured, MethodLike, configure
+from alb_ext.solvers.parameters import steps_of_an_evaluation
 
 _MILLION = 1e6  # steps, which is the unit of `work_limit`
 

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from alb_ext.base.errors import InputError
-from alb_ext.model.balance import Balance, arrangement_of, from_arrangement
-from alb_ext.model.line import view
+from alb_ext.model.balance import Balance, from_plan, plan_in
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Step
 from alb_ext.solvers.request import Request
@@ -91,10 +89,10 @@ class Findings:
         line = self._request.line
         if balance.line is line:
             return balance
-        arrangement = arrangement_of(balance)
-        if line.cycle_time is not None and line.cycle_time != balance.line.cycle_time and view(line).most_operators > 1:
-            arrangement = replace(arrangement, operators=None)  # at this cycle time, fewer may do
-        return from_arrangement(line, arrangement)
+        plan = plan_in(balance)
+        if line.cycle_time not in (None, balance.line.cycle_time) and not line.people:
+            plan = tuple(station._replace(operators=()) for station in plan)  # at this cycle time, fewer may do
+        return from_plan(line, plan)
 
     def _smoothest(self, makers: list[Maker]) -> Balance | None:
         made = [self.on_own_line(balance) for make in makers if (balance := make()) is not None]

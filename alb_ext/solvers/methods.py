@@ -30,13 +30,13 @@ class Method(NamedTuple):
         return kind
 
 
-_EXACT = "alb_ext.solvers.exact.parameters:"
+_EXACT = "alb_ext.solvers.parameters:"
 _SWARM = "alb_ext.swarms.parameters:"
 _OTHER = "alb_ext.solvers.metaheuristics.parameters:"
 _FISH_SCHOOL = "alb_ext.swarms.fish_school:FishSchool"
 METHODS = {
-    "auto": Method(_EXACT + "Auto", 4, is_exact=True),
-    "exact": Method(_EXACT + "Exact", 4, is_exact=True),
+    "auto": Method(_EXACT + "Auto", 5, is_exact=True),
+    "exact": Method(_EXACT + "Exact", 5, is_exact=True),
     "fss": Method(_SWARM + "Fss", 1, _FISH_SCHOOL),
     "fss-sar": Method(_SWARM + "FssSar", 1, _FISH_SCHOOL),
     "fss-guided": Method(_SWARM + "FssGuided", 1, decoder="lookahead"),

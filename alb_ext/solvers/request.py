@@ -37,7 +37,8 @@ class Request:
     @property
     def most_operators(self) -> int:
         """That an answer may have."""
-        return self.stations[-1] if self.stations else self.view.operator_ceiling
+        ceiling = self.view.operator_ceiling
+        return min(self.stations[-1], ceiling) if self.stations else ceiling
 
     @property
     def warm_start(self) -> Balance | None:

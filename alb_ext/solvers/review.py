@@ -6,14 +6,16 @@ Each question is a line with a changed team. They are solved in rounds of growin
 import math
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 
 from alb_ext.base.arguments import real, whole
-from alb_ext.base.errors import InputError
-from alb_ext.model.balance import Balance, arrangement_of, from_arrangement
+from alb_ext.base.errors import InfeasibleError, InputError
+from alb_ext.model.balance import Balance, from_plan, plan_in
 from alb_ext.model.line import Line, require_line, view
+from alb_ext.model.plan import without_starts
 from alb_ext.model.result import balance_of
 from alb_ext.model.review import TeamReview, WhatIf
 from alb_ext.model.rules.base import number
@@ -108,7 +110,7 @@ class _Review:
 
     def _solve(self, case: _Case, effort: int, deadline: float) -> None:
         start, person = case.balance or self.base.balance, case.person
-        if start and person and not person.present and person.name in start.staff:
+        if start and person and not person.present and person.name not in start.unassigned:
             start = None
         result = solve(
             self._line_with(person),
@@ -136,7 +138,7 @@ class _Review:
         self.settle(cases, deadline)
         best = min(cases, key=lambda case: case.cycle)
         if best.balance and best.cycle < self.base.cycle:
-            self.base.balance = from_arrangement(self._line, arrangement_of(best.balance))
+            self.base.balance = from_plan(self._line, plan_in(best.balance))
         # An absence for which nothing was found is not known to be costly, unless its bound says so.
         return sorted(cases, key=lambda case: (-(case.cycle if case.balance else case.bound), -case.bound))
 
@@ -163,9 +165,10 @@ class _Review:
         """A shorter cycle whose balance does not use the lesson is only a better balance of the team as it is."""
         for case in cases:
             if case.balance and case.cycle < self.base.cycle:
-                arrangement = arrangement_of(case.balance)
-                if not arrangement.broken_rules(self._line):
-                    self.base.balance = from_arrangement(self._line, arrangement)
+                with suppress(InfeasibleError):
+                    own = from_plan(self._line, without_starts(plan_in(case.balance)))
+                    if own.cycle_time < self.base.cycle:
+                        self.base.balance = own
         helpful = sorted((case for case in cases if case.cycle < self.base.cycle), key=lambda case: case.cycle)
         return helpful, min([least_untried, *(_floor(case) for case in cases if case.cycle >= self.base.cycle)])
 

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
-from alb_ext.base.faults import Code, Fault
-from alb_ext.base.times import show
 from alb_ext.model.view import LineView
 
 
@@ -14,25 +12,6 @@ def station_bound(line: LineView) -> int:
     cycle, times = line.exact_ticks.cycle, line.exact_ticks.times
     halves = sum(2 if 2 * time > cycle else 1 for time in times if 2 * time >= cycle)
     return max(1, -(-sum(times) // cycle), (halves + 1) // 2)
-
-
-def limit_on_operators(line: LineView, most: int) -> Fault:
-    noun = "station" if line.operators_a_station == 1 else "operator"
-    return Fault(f"the line may have at most {most} {noun}{'s' if most > 1 else ''}", Code.OPERATOR_LIMIT)
-
-
-def too_few_stations(line: LineView, stations: int) -> tuple[Fault, ...]:
-    """The conflict of a line that a bound on its times shows not to fit so many stations."""
-    cycle = line.cycle_time or Fraction(0)
-    times = f"the tasks take {show(line.total_time)} in all, and a station has only the cycle time of {show(cycle)}"
-    conflict = (limit_on_operators(line, stations), Fault(times, Code.CYCLE_TIME))
-    if line.total_time > stations * cycle and not line.team:
-        return conflict
-    if line.is_simple and station_bound(line) > stations:
-        return (*conflict, Fault("tasks cannot be split", Code.PRECEDENCE))
-    # Which rules matter is not known, so all are listed.
-    whole = Fault("tasks cannot be split, and must keep their precedence", Code.PRECEDENCE)
-    return (*conflict, whole, *(Fault(str(rule), Code.RULE, rule=rule) for rule in line.rules))
 
 
 def cycle_bounds(line: LineView, counts: range) -> dict[int, Fraction]:

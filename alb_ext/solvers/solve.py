@@ -13,15 +13,16 @@ from alb_ext.base.arguments import choice, real, whole
 from alb_ext.base.errors import BudgetSpent, InputError
 from alb_ext.base.faults import Fault
 from alb_ext.base.times import Time
-from alb_ext.model.arguments import keywords_of
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance, arrangement_of, from_arrangement
+from alb_ext.model.balance import Balance, from_plan, plan_in
 from alb_ext.model.line import Line, require_line, view
+from alb_ext.model.plan import without_legs, without_starts
 from alb_ext.model.problem import Problem, Stations, question, useful_counts
 from alb_ext.model.result import Progress, Result, balance_of
+from alb_ext.model.settling import settled_today
 from alb_ext.model.validation import check_cycle_time, too_long
 from alb_ext.solvers.claims import Evidence, result_of
 from alb_ext.solvers.costs import budget_of, evaluations_of, within_budget
+from alb_ext.solvers.engines import engine_for
 from alb_ext.solvers.global_random import seeded_globally
 from alb_ext.solvers.meter import Meter, meter_for
 from alb_ext.solvers.methods import METHODS, Configured, MethodLike, configure, is_swarm_class, parameter_names
@@ -136,9 +137,9 @@ def _solve_from_its_start(line: Line, method: MethodLike, parameters: Mapping[st
 def _todays_balance(line: Line, options: Options) -> Balance:
     if options.cycle_time is not None or options.question(line)[1]:
         line = line.with_cycle_time(options.cycle_time)
-    if (today := Arrangement.current(line)) is None:
+    if not (today := settled_today(view(line))):
         raise InputError("warm_start: the line has no current stations")
-    return from_arrangement(line, today)
+    return from_plan(line, today)
 
 
 def _solve(line: Line, method: Configured, options: Options) -> Result:
@@ -189,15 +190,8 @@ def _search_for(method: Configured, line: Line) -> Callable[[Request], Evidence]
         return partial(import_module("alb_ext.solvers.metaheuristics.functions").run, method=method)
     if not method.is_exact:
         return partial(import_module("alb_ext.solvers.metaheuristics.driver").run, method=method)
-    fields, package = view(line), "exact"
-    if fields.team:
-        package = "people"
-    elif fields.timing:
-        package = "schedules"
-    elif not fields.is_simple:
-        package = "general"
-    driver = import_module(f"alb_ext.solvers.{package}.driver")
-    return lambda request: driver.run(request, method.settings)
+    _ = engine_for(view(line)).engine
+    return partial(import_module("alb_ext.solvers.driver").run, parameters=method.settings)
 
 
 def _solve_in_a_run(meter: Meter, line: Line, method: MethodLike, given: Mapping[str, Any], options: Options) -> Result:
@@ -227,9 +221,9 @@ def _task_too_long(line: Line, cycle_time: Time | None) -> tuple[Fault, ...]:
     cycle, fields = check_cycle_time(cycle_time), view(line)
     ticks, task = max(zip(fields.exact_ticks.times, fields.tasks, strict=True))
     longest = ticks * fields.exact_ticks.unit
-    if longest <= fields.most_operators * cycle or fields.team:
+    if longest <= fields.most_operators * cycle or fields.people or fields.bundle > 1:
         return ()
-    return (too_long(task, longest, cycle, fields.most_operators),)
+    return (too_long(task, longest, cycle, None if fields.works_side_by_side else fields.most_operators),)
 
 
 def _starts(line: Line, warm_start: Any, population: Any) -> tuple[Balance, ...]:
@@ -245,9 +239,11 @@ def _start(line: Line, given: Balance | Result | Iterable[Iterable[Any]], name: 
     try:
         if not isinstance(given, Balance | Result):
             return Balance(line, given)
-        known = arrangement_of(given.balance if isinstance(given, Result) else given)
-        keeps_operators = line.cycle_time is None and view(line).most_operators > 1
-        kept = dataclasses.replace(known, operators=known.operators if keeps_operators else None, return_leg=None)
-        return Balance(line, known.stations, **keywords_of(kept))
+        plan = without_starts(plan_in(given.balance if isinstance(given, Result) else given))
+        if line.cycle_time is not None and not line.people:  # at this cycle time, fewer operators may do
+            plan = tuple(station._replace(operators=()) for station in plan)
+        if not view(line).is_u:
+            plan = without_legs(plan)
+        return from_plan(line, plan, keeps_places=False)
     except InputError as error:
         raise InputError(f"{name}: {problem}" for problem in error.problems) from None

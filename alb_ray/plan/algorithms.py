@@ -12,8 +12,8 @@ from alb_ext.toolkit import (
     DEFAULT_ITERATIONS,
     METHODS,
     SHARED_CHOICES,
-    Arrangement,
     MethodLike,
+    broken_rules,
     choice,
     classify,
     configure,
@@ -21,6 +21,8 @@ from alb_ext.toolkit import (
     parameter_names,
     quote,
     real,
+    settled_today,
+    view,
 )
 from alb_ray.code.own import OwnCode, Taken
 from alb_ray.code.sources import never_ends
@@ -169,10 +171,10 @@ def as_json(values: dict[str, Any], code: OwnCode) -> dict[str, Any]:
 
 def _check_warm_start(instance: InstanceSpec, kind: str) -> None:
     line = instance.line()
-    today = Arrangement.current(line)
+    today = settled_today(view(line))
     if kind == "instance" and not instance.warm_start():
         raise InputError(f"warm_start: the instance {quote(instance.name)} has none")
-    if kind == "current" and (faults := today.broken_rules(line) if today else ["it has no current stations"]):
+    if kind == "current" and (faults := broken_rules(view(line), today) if today else ["it has no current stations"]):
         raise InputError(f"warm_start: today's line of {quote(instance.name)} is no balance: {faults[0]}")
 
 

@@ -12,12 +12,13 @@ from alb_ext.toolkit import (
     SIDE_OPTIONS,
     Problem,
     ReadOptions,
-    arrangement_of,
-    from_arrangement,
+    from_plan,
+    plan_in,
     question,
     require_line,
     saved_option_names,
     to_record,
+    view,
     with_line_rules,
 )
 from alb_ray.data.find import find_files
@@ -63,8 +64,10 @@ def _warm_start(given: Any, line: Line, design: Design) -> dict[str, Any]:
         return {}
     if isinstance(given, str | os.PathLike):
         given = read_balance(Path(design._folder or "", given), line)
-    own = from_arrangement(line, arrangement_of(given)) if isinstance(given, Balance) else Balance(line, given)
-    keywords = {"stations": own.stations, "labels": own.station_labels, "operators": own.operators}
+    own = from_plan(line, plan_in(given)) if isinstance(given, Balance) else Balance(line, given)
+    keywords: dict[str, Any] = {"stations": own.stations, "labels": own.station_labels, "operators": own.operators}
+    if view(line).is_u and own.schedule:  # its order of work rests on its legs
+        keywords["return_leg"] = own.return_leg
     return {"warm_start": keywords | people_and_schedule(own)}
 
 

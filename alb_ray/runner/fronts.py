@@ -28,7 +28,9 @@ def hypervolume(line: Line, counts: range, front: Mapping[int, float]) -> float:
     fields = view(line)
     longest = max(fields.times) / fields.most_operators
     ideal = {count: float(max(fields.total_time / count, longest)) for count in counts}
-    if fields.team or fields.timing:  # people have paces of their own, and crews multiply the work
+    if (
+        fields.people or fields.bundle > 1 or fields.operator_names
+    ):  # people have paces of their own, and crews multiply the work
         ideal = {count: float(bound) for count, bound in time_bounds(line, counts).items()}
     reference = [counts[-1] + 1, 2 * ideal[counts[0]]]
     own, most = (moocore.hypervolume(list(each.items()), ref=reference) for each in (front, ideal))

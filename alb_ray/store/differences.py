@@ -63,6 +63,8 @@ def _of_instance(spec: InstanceSpec, record: str, stations: str | None) -> Itera
         before, now = (view(from_record(line)).problem_posed() for line in (old, new))
         if any(before[key] != now[key] for key in ("rules", "models", "today")):
             yield f"instance {quote(spec.name)}: its rules changed"
+        if old.get("definitions") != new.get("definitions"):
+            yield f"instance {quote(spec.name)}: this alb takes its rules in another way, as the changelog says"
         if old.get("warm_start") not in (None, new.get("warm_start")):
             yield f"instance {quote(spec.name)}: its warm start changed"
 

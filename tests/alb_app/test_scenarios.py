@@ -19,7 +19,7 @@ from alb_app.editor.sheets import Upload, read_upload
 from alb_app.editor.work import Work, new_id
 from alb_app.scenarios.posing import pose
 from alb_app.scenarios.stations import keeps_every_rule, station_of_each
-from alb_ext.scenario_toolkit import Project, Station, SwitchedOff
+from alb_ext.scenario_toolkit import Project, ScreenStation, SwitchedOff
 from alb_ext.toolkit import to_csv, view
 from tests.commands import alb
 from tests.ruled import spec
@@ -139,7 +139,7 @@ def long_line():
     line = alb_ext.generate(300, 0.6, "middle", seed=1)
     scenario = scenario_from(to_csv(line), "1000")
     balance = alb_ext.solve(line, work_limit=20).balance
-    scenario.stations = [Station(label=str(at), tasks=tasks) for at, tasks in enumerate(balance.stations, 1)]
+    scenario.stations = [ScreenStation(label=str(at), tasks=tasks) for at, tasks in enumerate(balance.stations, 1)]
     return scenario
 
 
@@ -195,7 +195,7 @@ def random_scenario(rng):
         apart = f"t{rng.randrange(task)}" if task and rng.random() < 0.1 else ""
         rows.append(f"t{task},{rng.randint(1, 9)},{before},{allowed},{apart}")
     scenario = scenario_from("\n".join(rows), "14", predecessor_column="After")
-    scenario.stations = [Station(label=label) for label in rng.choice(["123", "ABC", ("10", "20", "30")])]
+    scenario.stations = [ScreenStation(label=label) for label in rng.choice(["123", "ABC", ("10", "20", "30")])]
     for task in range(6):
         scenario.stations[task // 2].tasks.append(f"t{task}")
     return scenario

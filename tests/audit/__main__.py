@@ -8,16 +8,18 @@ from collections import Counter
 from itertools import count
 
 from tests.audit.claims import audit_long_line, audit_short_line
+from tests.audit.combined import audit_combination
 from tests.audit.model import TooLarge
 from tests.audit.schedules import audit_schedule, audit_walks
 from tests.audit.teams import audit_team
 
 SHARES_OF_TIME = {
-    audit_short_line: 0.4,
-    audit_long_line: 0.15,
-    audit_team: 0.15,
-    audit_schedule: 0.15,
-    audit_walks: 0.15,
+    audit_combination: 0.4,
+    audit_short_line: 0.25,
+    audit_long_line: 0.1,
+    audit_team: 0.08,
+    audit_schedule: 0.09,
+    audit_walks: 0.08,
 }
 
 

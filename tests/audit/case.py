@@ -57,15 +57,20 @@ class Case:
 
     def need(self, tasks, grace=0):
         """The least that operators x cycle time may be, at a station with these tasks."""
-        need = sum(self.times[task] for task in tasks)
-        if self.confidence:
-            variance = sum(self.deviations[task] ** 2 for task in tasks)
-            deviation = Fraction(math.isqrt(int(variance * ROOT_SCALE**2)), ROOT_SCALE)
-            need += self.z * deviation * (1 - grace)
-        if self.peak:
+        need = sum(self.times[task] for task in tasks) + self.margin(tasks, grace)
+        if self.peak or (self.confidence and len(self.models) > 1):
             for times in self.models:
-                need = max(need, sum(times[task] for task in tasks) / self.peak)
+                own = [task for task in tasks if times[task]]
+                need = max(
+                    need, (sum(times[task] for task in own) + self.margin(own, grace)) / Fraction(self.peak or 1)
+                )
         return need
+
+    def margin(self, tasks, grace):
+        if not self.confidence:
+            return 0
+        variance = sum(self.deviations[task] ** 2 for task in tasks)
+        return self.z * Fraction(math.isqrt(int(variance * ROOT_SCALE**2)), ROOT_SCALE) * (1 - grace)
 
     def can_share(self, tasks):
         """Whether these tasks keep the rules of a station that have nothing to do with time."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, permutations, product
 from random import Random
 
 import alb_ext
@@ -87,10 +87,13 @@ class Shop:
         rules += [alb_ext.MaxStations(self.most_stations)] if self.most_stations else []
         return alb_ext.Line(self.times, self.arcs, rules=[*rules, *self.rules.for_alb()])
 
-    def setup(self, one, other, is_return=False):
-        pairs = self.back if is_return and self.back is not None else self.forward
-        differs = len({self.tools.get(one), self.tools.get(other)} - {None}) == 2
-        return pairs.get((one, other), 0) + self.change * differs
+    def setups(self, own):
+        """Before each of one operator's tasks. They keep the last tool over a task that has none, round the cycle."""
+        held = next((self.tools[task] for task in reversed(own) if task in self.tools), None)
+        for at, task in enumerate(own):
+            pairs = self.back if at == 0 and self.back is not None else self.forward
+            yield pairs.get((own[at - 1], task), 0) + self.change * (self.tools.get(task, held) != held)
+            held = self.tools.get(task, held)
 
     def possible_crews(self, task):
         side = self.sides.get(task)
@@ -101,8 +104,8 @@ class Shop:
         found = [(one, other, self.times[one]) for one, other in self.arcs if one in crews and other in crews]
         for operator in self.operators:
             if own := [task for task in order if operator in crews[task]]:
-                found += [(one, other, self.times[one] + self.setup(one, other)) for one, other in pairwise(own)]
-                found.append((own[-1], own[0], self.times[own[-1]] + self.setup(own[-1], own[0], True) - cycle))
+                for at, setup in enumerate(self.setups(own)):
+                    found.append((own[at - 1], own[at], self.times[own[at - 1]] + setup - (0 if at else cycle)))
         return found
 
     def fits(self, order, crews, cycle):

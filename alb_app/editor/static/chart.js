@@ -1,7 +1,7 @@
 // The chart: a stack of tasks for each station, with an axis, and an overview of a long line.
 
 import { all, brief, byId, fill, iconButton, make, menu, target } from "./dom.js";
-import { drawPerson } from "./staffing.js";
+import { drawPeople } from "./staffing.js";
 import { change, changeOnServer, state } from "./store.js";
 
 /**
@@ -62,11 +62,11 @@ function drawLane({ name, steps }, blocks, cycle) {
 
 /**
  * @param {{at: number, label: string, blocks: Block[], load: number, margin: number, operators: number, most: number,
- *   cycle: number, isBroken: boolean, lanes: import("./types.js").Lane[], span: number, person: string,
- *   people: string[]}} station
+ *   cycle: number, isBroken: boolean, lanes: import("./types.js").Lane[], span: number, turns: number,
+ *   posts: string[], standing: Record<string, string>, present: string[]}} station
  */
 function drawStation(station) {
-  const { at, label, blocks, load, margin, operators, most, cycle, isBroken, lanes, span, person, people } = station;
+  const { at, label, blocks, load, margin, operators, most, cycle, isBroken, lanes, span, turns } = station;
   const counts = [...Array(most).keys()].map((k) => [String(k + 1), `${k + 1}×`]);
   const staff = (/** @type {string} */ count) => change((own) => (own.stations[at].operators = Number(count)));
   const close = () => change((own) => own.stations.splice(at, 1));
@@ -80,7 +80,7 @@ function drawStation(station) {
   element.classList.toggle("broken", isBroken);
   element.setAttribute("aria-label", `Station ${label}`);
   const stack = lanes.length
-    ? lanes.map((lane) => drawLane(lane, blocks, cycle))
+    ? lanes.map((lane) => drawLane(lane, blocks, cycle * turns))
     : blocks.map((block) => drawBlock(block, block.time / operators / cycle));
   element.setAttribute("data-lanes", String(lanes.length));
   /** @type {HTMLElement} */ (element).style.setProperty("--lanes", String(lanes.length || 1));
@@ -90,7 +90,7 @@ function drawStation(station) {
     lanes.length > 1 && make("div", { class: "lane-names" }, ...lanes.map(({ name }) => make("span", {}, name))),
     make("input", { class: "name", value: label, "aria-label": `Name of station ${label}`, change: rename }),
     make("div", { class: "load" }, operators ? brief(span || load / operators) : "empty"),
-    people.length > 0 && drawPerson(at, label, person, people),
+    ...(station.present.length ? drawPeople(station) : []),
     make(
       "div",
       { class: "row" },
@@ -141,21 +141,22 @@ export function scrollToStation(at) {
  * @param {Assessment} found
  * @param {Map<string, Block>} blocks
  */
-export function drawChart({ stations, loads, margins, operators, cycle, broken, line, plans }, blocks) {
-  const needs = loads.map((load, at) => plans[at]?.span || (load + (margins[at] ?? 0)) / (operators[at] || 1));
+export function drawChart({ stations, loads, margins, operators, turns, cycle, broken, line, plans }, blocks) {
+  const needs = loads.map((load, at) => (plans[at]?.span || load / turns[at]) + margins[at] / turns[at]);
   const paces = needs.map((need) => need / (cycle || 1));
-  const people = line.people.filter((each) => each.isPresent).map((each) => each.name);
+  const present = line.people.filter((each) => each.isPresent).map((each) => each.name);
   const [chart, isMany] = [byId("chart"), stations.length > FEW_STATIONS];
   // In cycles. Many stations keep room for an overload, since a new scale would lay them all out again.
   const top = Math.max(isMany ? 1.5 : 1.1, Math.ceil(4 * Math.max(...paces) - 1e-9) / 4);
-  drawn = stations.map(({ label, tasks, person = "", shares = {} }, at) => {
+  drawn = stations.map(({ label, tasks, people = {}, shares = {} }, at) => {
     const plan = plans[at];
     const own = tasks.flatMap((id) => blocks.get(id) ?? []).map((block) => {
       const part = Object.hasOwn(shares, block.id) ? `, ${shares[block.id]} of ${line.bundle}` : "";
       return plan ? { ...block, time: plan.times[block.id], part } : block;
     });
     const lanes = line.laneNames.map((name) => plan.lanes.find((lane) => lane.name === name) ?? { name, steps: [] });
-    const staffing = { lanes, span: plan?.span ?? 0, person, people };
+    const posts = line.laneNames.length > 1 ? line.laneNames : [...Array(turns[at]).keys()].map((k) => String(k + 1));
+    const staffing = { lanes, span: plan?.span ?? 0, turns: turns[at], posts, standing: people, present };
     const numbers = { load: loads[at], margin: margins[at] ?? 0, operators: operators[at], cycle: cycle || 1 };
     const station = { at, label, blocks: own, isBroken: broken.includes(at), most: line.mostOperators, ...numbers };
     const key = JSON.stringify([station, staffing]);

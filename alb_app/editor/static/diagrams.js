@@ -110,9 +110,9 @@ function drawU({ stations, returning }) {
 }
 
 /** @param {Assessment} found */
-function drawModels({ line, stations, modelLoads, operators, cycle }) {
+function drawModels({ line, stations, modelLoads, turns, cycle }) {
   const rows = line.models.map((name, model) => {
-    const loads = modelLoads.map((each, at) => each[model] / (operators[at] || 1));
+    const loads = modelLoads.map((each, at) => each[model] / turns[at]);
     const cells = loads.map((load) =>
       make(
         "td",

@@ -63,15 +63,13 @@ function search() {
  * @param {Assessment} found
  * @returns {[string, string]} the words, and their look
  */
-function verdictOf({ verdict, breachCount, hasPace, stations, line }) {
+function verdictOf({ verdict, breachCount, hasPace, stations }) {
   if (state.solving) return [state.progress, ""];
   if (!hasPace) return ["Set the pace on the left, then press Solve.", ""];
   if (!stations.length) return ["Press Solve, or add stations and drag the tasks in.", ""];
   if (breachCount) {
     const count = `${breachCount} ${breachCount > 1 ? "breaches" : "breach"}`;
-    const canRepair = line.bundle === 1 && !line.laneNames.length;
-    const cure = canRepair ? "Repair mends the line with the fewest moves" : "Solve finds a new line";
-    return [`${count} of the rules. ${cure}.`, "broken"];
+    return [`${count} of the rules. Repair mends the line with the fewest moves.`, "broken"];
   }
   if (verdict) return [verdict.text, verdict.isProven ? "proven" : ""];
   const isAnyOff = state.assessment?.line.cautions.some((caution) => caution.switch);

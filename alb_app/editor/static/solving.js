@@ -54,9 +54,7 @@ export function drawSolver() {
   const hadFocus = ["solve", "repair", "stop"].includes(document.activeElement?.id ?? "");
   byId("stop").hidden = !state.solving;
   byId("solve").hidden = byId("repair").hidden = Boolean(state.solving);
-  const line = state.assessment?.line;
-  byId("solve").disabled = state.isDown;
-  byId("repair").disabled = state.isDown || Boolean(line && (line.bundle > 1 || line.laneNames.length));
+  byId("solve").disabled = byId("repair").disabled = state.isDown;
   if (hadFocus) byId(state.solving ? "stop" : "solve").focus();
 }
 

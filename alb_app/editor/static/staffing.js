@@ -7,13 +7,16 @@ import { change, scenario, state } from "./store.js";
  * Whoever stood there takes the other's place.
  * @param {string} name
  * @param {number} at
+ * @param {string} operator
  */
-function stand(name, at) {
-  if (!scenario().stations[at] || scenario().stations[at].person === name) return;
+function stand(name, at, operator) {
+  const before = scenario().stations[at]?.people?.[operator] ?? "";
+  if (!scenario().stations[at] || before === name) return;
   change(({ stations }) => {
-    const left = stations.find((station) => name && station.person === name);
-    if (left) left.person = stations[at].person;
-    stations[at].person = name;
+    for (const { people = {} } of name ? stations : []) {
+      for (const post of Object.keys(people).filter((each) => people[each] === name)) people[post] = before;
+    }
+    stations[at].people = { ...stations[at].people, [operator]: name };
   });
 }
 
@@ -21,15 +24,18 @@ function stand(name, at) {
 const drawChip = (name) => make("span", { class: "person", "data-person": name, title: "Drag to a station" }, name);
 
 /**
- * @param {number} at
- * @param {string} label
- * @param {string} person
- * @param {string[]} present
+ * A place for a person, for each of the station's operators.
+ * @param {{at: number, label: string, posts: string[], standing: Record<string, string>, present: string[]}} station
  */
-export function drawPerson(at, label, person, present) {
-  const names = [["", "Nobody"], ...[...new Set([...present, person])].filter(Boolean).map((name) => [name])];
-  const choice = menu(`Person at station ${label}`, names, person, (name) => stand(name, at));
-  return make("div", { class: "post" }, person ? drawChip(person) : make("span", {}, "nobody"), choice);
+export function drawPeople({ at, label, posts, standing, present }) {
+  return posts.map((operator) => {
+    const person = standing[operator] ?? "";
+    const names = [["", "Nobody"], ...[...new Set([...present, person])].filter(Boolean).map((name) => [name])];
+    const title = `Person at station ${label}${posts.length > 1 ? `, operator ${operator}` : ""}`;
+    const choice = menu(title, names, person, (name) => stand(name, at, operator));
+    const chip = person ? drawChip(person) : make("span", {}, "nobody");
+    return make("div", { class: "post", "data-post": operator }, posts.length > 1 && `${operator}: `, chip, choice);
+  });
 }
 
 /**
@@ -57,7 +63,7 @@ function share(at, units, bundle) {
  * @param {number} at the chosen task's station
  */
 export function drawStaffing({ line, stations }, at) {
-  const standing = new Set(stations.map((station) => station.person));
+  const standing = new Set(stations.flatMap((station) => Object.values(station.people ?? {})));
   const spare = line.people.filter(({ name, isPresent }) => isPresent && !standing.has(name));
   fill(byId("bench"), [spare.length > 0 && "At no station: ", ...spare.map(({ name }) => drawChip(name))]);
   const [station, id] = [stations[at], state.chosen];
@@ -96,8 +102,11 @@ function press(start) {
     listening.abort();
     ghost.remove();
     if (!(event instanceof PointerEvent) || event.type !== "pointerup") return;
-    const station = document.elementFromPoint(event.clientX, event.clientY)?.closest(".station");
-    if (station) stand(name, Number(station.getAttribute("data-station")));
+    const under = document.elementFromPoint(event.clientX, event.clientY);
+    const station = under?.closest(".station");
+    const operator = under?.closest(".lane")?.getAttribute("data-operator") ??
+      (under?.closest(".post") ?? station?.querySelector(".post"))?.getAttribute("data-post");
+    if (station && operator) stand(name, Number(station.getAttribute("data-station")), operator);
   };
   for (const type of ["pointerup", "pointercancel", "keydown"]) addEventListener(type, end, options);
 }

@@ -5,7 +5,7 @@
  * @typedef {{name: string, takes: string, label: string, help: string, example: string, choices: string[],
  *   needs: string, use: string, may_be_none: boolean, first_number: string, number_label: string, group: string,
  *   isTime: boolean}} Option
- * @typedef {{label: string, tasks: string[], operators: number|null, person?: string,
+ * @typedef {{label: string, tasks: string[], operators: number|null, people?: Record<string, string>,
  *   shares?: Record<string, number>, crews?: Record<string, string[]>}} Station
  * @typedef {{rule: string, names: string[]}} Switch
  * @typedef {{name: string, headers: string[], rows: string[][], options: Options, pace: string, cycle_time: string,
@@ -23,6 +23,7 @@
  * @typedef {{name: string, steps: {id: string, start: number, setup: number}[]}} Lane
  * @typedef {{times: Record<string, number>, lanes: Lane[], span: number}} Plan
  * @typedef {{line: Line, stations: Station[], cycle: number, hasPace: boolean, loads: number[], operators: number[],
+ *   turns: number[],
  *   margins: number[], modelLoads: number[][], returning: string[], breaches: {text: string, stations: number[]}[],
  *   breachCount: number, broken: number[], measures: string[][], moves: string[][]|null, plans: Plan[],
  *   verdict: {text: string, isProven: boolean}|null}} Assessment

@@ -9,7 +9,7 @@ from pydantic import Field
 from alb_ext.base.errors import quote
 from alb_ext.base.times import exact_text
 from alb_ext.formats import durations
-from alb_ext.formats.scenarios.schema import ARC, Part, Project, Scenario, Station, SwitchedOff, free_header
+from alb_ext.formats.scenarios.schema import ARC, Part, Project, Scenario, ScreenStation, SwitchedOff, free_header
 from alb_ext.model.validation import MAX_TASKS
 
 _COLUMN_OPTIONS = {"kinds": "max_kinds", "total": "max_total", "model": "model"}
@@ -63,7 +63,7 @@ class _Scenario(Part):
     columns: list[_Column] = Field(default=[], max_length=80)
     settings: _Settings = _Settings()
     off: dict[str, str] = {}  # each switched-off rule's key, and its words
-    stations: list[Station] = Field(default=[], max_length=MAX_TASKS)
+    stations: list[ScreenStation] = Field(default=[], max_length=MAX_TASKS)
     pins: list[str] = []
 
 

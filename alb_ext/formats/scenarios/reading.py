@@ -1,16 +1,22 @@
 """From a scenario to a draft, by the reader of tables."""
 
+from functools import partial
+
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.faults import Code, Fault, Place, fault_at
 from alb_ext.formats.cells import Sheet
 from alb_ext.formats.declarations import FINDING_OPTIONS, TIME_OPTIONS, declared_options
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions
-from alb_ext.formats.scenarios.schema import ARC, Scenario, SwitchedOff
+from alb_ext.formats.scenarios.schema import ARC, Scenario, ScreenStation, SwitchedOff
 from alb_ext.formats.side_tables import SIDE_OPTIONS, SideTable
 from alb_ext.formats.tables.choose import read_tables
+from alb_ext.formats.tables.plans import without_what_the_line_lacks
+from alb_ext.model.moves import hands_in
+from alb_ext.model.plan import Plan
 from alb_ext.model.rules import Rule
 from alb_ext.model.rules.base import stored_name
+from alb_ext.model.view import LineView
 
 
 def fill_from(draft: Draft, scenario: Scenario, overrides: ReadOptions | None = None) -> None:
@@ -30,6 +36,18 @@ def fill_from(draft: Draft, scenario: Scenario, overrides: ReadOptions | None = 
     except InputError as error:
         draft.complain(Place("", option="count"), error.problems[0])
     _switch_off(draft, scenario.off)
+    if scenario.today:
+        draft.todays_plan = partial(_todays_plan, scenario.today)
+
+
+def _todays_plan(stations: list[ScreenStation], line: LineView) -> Plan:
+    """Unless the table has been changed since, and now says something else of today's stations or people."""
+    plan = tuple(station.station(line) for station in stations if station.tasks)
+    first_station = {task: station.label for station in reversed(plan) for task in station.tasks}
+    hands = {(task, name) for task, names in line.todays_people.items() for name in names}
+    if first_station != line.current_stations or hands != {pair for pair in hands_in(plan) if pair[1]}:
+        return ()
+    return without_what_the_line_lacks(line, plan)
 
 
 def switch_of(rule: Rule) -> SwitchedOff:

@@ -1,6 +1,5 @@
 """What a project file holds. A scenario is a table and the options to read it with, which may be unfinished."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -9,10 +8,12 @@ from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError
 from alb_ext.base.options import whole_number
 from alb_ext.formats import limits
-from alb_ext.model.arrangement import Arrangement
+from alb_ext.model.plan import OUTWARD, RETURN, Operator, Plan, Station, Work, numbered_operators
+from alb_ext.model.settling import settled
 from alb_ext.model.validation import MAX_TASKS
+from alb_ext.model.view import LineView
 
-FORMAT_VERSION = 3  # 3 adds people, shares, schedules and second tables
+FORMAT_VERSION = 4  # 3 adds people, shares, schedules and second tables; 4 several people, legs and today's line
 ARC = "arc"  # in place of a rule's name
 OptionValue = str | int | bool | list[str] | dict[str, str | int]
 
@@ -21,13 +22,30 @@ class Part(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Station(Part):
+class ScreenStation(Part):
+    """A station of a plan, in the form that the page edits and a project stores."""
+
     label: str = ""
     tasks: list[str] = []  # in working order
     operators: Annotated[int, Field(ge=1, le=MAX_TASKS)] | None = None  # None for the fewest that will do
-    person: str = ""
+    people: dict[str, str] = {}  # by the name of the operator
     shares: dict[str, Annotated[int, Field(ge=1, le=MAX_TASKS)]] = {}  # its units of the tasks that it shares
     crews: dict[str, list[str]] = {}  # the operators of each task, on a line with schedules; the starts follow
+    returning: list[str] | None = None  # its tasks on the return leg; None for as few as can be
+
+    def station(self, line: LineView) -> Station:
+        """What is left open is not settled yet."""
+        work = []
+        for task in self.tasks:
+            leg = ""
+            if line.is_u and self.returning is not None:
+                leg = RETURN if task in self.returning else OUTWARD
+            units = self.shares.get(task, line.bundle)
+            work.append(Work(task, 0 if units == line.bundle else units, tuple(self.crews.get(task, ())), leg=leg))
+        operators = tuple(Operator(*pair) for pair in self.people.items())
+        if not line.works_side_by_side:
+            operators = numbered_operators(self.operators or 0, self.people.values())
+        return Station(self.label, tuple(work), operators)
 
 
 class SwitchedOff(Part):
@@ -49,7 +67,8 @@ class Scenario(Part):
     count: str = ""
     any_order: bool = False  # the user has said that there is no precedence, so its absence needs no caution
     off: list[SwitchedOff] = []
-    stations: list[Station] = Field(default=[], max_length=MAX_TASKS)
+    stations: list[ScreenStation] = Field(default=[], max_length=MAX_TASKS)
+    today: list[ScreenStation] = Field(default=[], max_length=MAX_TASKS)  # in full, where the table cannot say all
     pins: list[str] = []  # tasks that must stay at their stations
 
     def head_count(self) -> int | None:
@@ -62,23 +81,28 @@ class Scenario(Part):
         header = self.options.get(option)
         return self.headers.index(header) if isinstance(header, str) and header in self.headers else None
 
-    def arrangement(self) -> Arrangement:
+    def plan(self, line: LineView) -> Plan:
         """Of the stations that have tasks."""
         if not (used := [station for station in self.stations if station.tasks]):
             raise InputError(f"{self.name} has no task at a station yet")
-        operators = [station.operators for station in used if station.operators]
-        labels, tasks = [station.label for station in used], [station.tasks for station in used]
-        found = Arrangement(labels, tasks, operators if len(operators) == len(used) else None)
-        return with_staffing(found, used)
+        return settled(line, tuple(station.station(line) for station in used))
 
 
-def with_staffing(given: Arrangement, stations: list[Station]) -> Arrangement:
-    """With the people, the shares and the crews of these stations, where they have any."""
-    staff, shares = [each.person for each in stations], [each.shares for each in stations]
-    crews = {task: crew for each in stations for task, crew in each.crews.items()}
-    return replace(
-        given, staff=staff if any(staff) else None, shares=shares if any(shares) else None, crews=crews or None
-    )
+def screen_stations(line: LineView, plan: Plan) -> list[ScreenStation]:
+    """Of a settled plan. Legs are kept only where they bear on the order of work."""
+    keeps_legs = line.is_u and bool(line.operator_names)
+    return [
+        ScreenStation(
+            label=station.label,
+            tasks=station.tasks,
+            operators=len(station.operators) if line.most_operators > 1 and station.work else None,
+            people={name: person for name, person in station.operators if person},
+            shares={work.task: work.units for work in station.work if work.units},
+            crews={work.task: list(work.crew) for work in station.work if work.crew},
+            returning=[work.task for work in station.work if work.leg == RETURN] if keeps_legs else None,
+        )
+        for station in plan
+    ]
 
 
 class Project(Part):

@@ -11,14 +11,13 @@ from alb_ext.formats.cells import Number, letter, unmistakable
 from alb_ext.formats.declarations import FINDING_OPTIONS, PACE_OPTIONS, declared_options
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.options import ReadOptions, saved_options
-from alb_ext.formats.scenarios.schema import Scenario, Station, free_header
+from alb_ext.formats.scenarios.schema import Scenario, ScreenStation, free_header, screen_stations
 from alb_ext.formats.side_tables import SIDE_OPTIONS, SideTable
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.vocabulary import Role
-from alb_ext.model.arrangement import Arrangement
 from alb_ext.model.line import Line, view
-from alb_ext.model.staffing import names_in
+from alb_ext.model.settling import settled_today
 
 
 def empty_scenario() -> Scenario:
@@ -31,7 +30,9 @@ def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
     """`line` is the draft's, before any line efficiency has changed its times. The cycle time is left to the caller."""
     table = _FromTable(draft, draft.layout, line) if draft.layout else _FromLine(line)
     pace = {option.name: str(options.given[option.name]) for option in PACE_OPTIONS if option.name in options.given}
-    pace = draft.own_pace | {name: value for name, value in pace.items() if value != "none"}
+    pace = {name: value for name, value in draft.own_pace.items() if value not in (None, "none")} | {
+        name: value for name, value in pace.items() if value != "none"
+    }
     return Scenario(
         headers=list(table.columns),
         rows=[list(cells) for cells in zip(*table.columns.values(), strict=True)],
@@ -41,6 +42,7 @@ def scenario_of(draft: Draft, line: Line, options: ReadOptions) -> Scenario:
         pace="demand" if "demand" in pace else "cycle",
         any_order=draft.layout is None or options.predecessor_column == "none",
         stations=todays_stations(line),
+        today=todays_stations(line) if view(line).current_plan else [],
     )
 
 
@@ -56,11 +58,8 @@ def side_tables_of(options: ReadOptions) -> dict[Any, list[list[str]]]:
     }
 
 
-def todays_stations(line: Line) -> list[Station]:
-    if (today := Arrangement.current(line)) is None:
-        return []
-    parts = zip(today.labels, today.stations, names_in(today), strict=True)
-    return [Station(label=label, tasks=tasks, person=person) for label, tasks, person in parts]
+def todays_stations(line: Line) -> list[ScreenStation]:
+    return screen_stations(view(line), settled_today(view(line)))
 
 
 def number_text(value: Any) -> str:
@@ -152,7 +151,9 @@ class _FromTable(_Table):
                 continue
             if name == "efficiency":
                 continue  # it is part of the pace
-            if name in layout.rules.by_option:
+            if name == "operator_column" and value in layout.own_columns:
+                self.options[name] = self.add("Current operator", self._todays_people())
+            elif name in layout.rules.by_option:
                 named = {
                     self._header(column): _plain(number) for column, number in layout.rules.by_option[name].items()
                 }
@@ -160,6 +161,9 @@ class _FromTable(_Table):
                 self.options[name] = by_kind.get(declared[name].takes, next(iter(named)))
             elif not declared[name].takes_columns or value == "none":
                 self.options[name] = _plain(value)
+
+    def _todays_people(self) -> list[str]:
+        return [" + ".join(view(self._line).todays_people.get(task, ())) for task in self._line.tasks]
 
     def _name_plain_columns(self) -> None:
         layout = self._layout

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from alb_ext.formats.advice import Ambiguous
 from alb_ext.formats.durations import is_time
-from alb_ext.formats.line_table import CREW, LEG, NOTES_HEADER, OPTIONS_HEADER, PERSON, START, UNITS
+from alb_ext.formats.line_table import CREW, LEG, NOTES_HEADER, OPTIONS_HEADER, PERSON, SOURCE_HEADER, START, UNITS
 from alb_ext.formats.options import ReadOptions
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, Ids, find_links
 from alb_ext.formats.tables.matrix import own_matrix
@@ -32,7 +32,7 @@ _TIME_WORDS = {
     "stations": "times by station",
     "people": "people's times",
 }
-OWN_COLUMNS = ("format version", OPTIONS_HEADER, NOTES_HEADER)
+OWN_COLUMNS = ("format version", OPTIONS_HEADER, SOURCE_HEADER, NOTES_HEADER)
 _OF_A_BALANCE = (PERSON, UNITS, CREW, START, LEG)  # these are alb's own only beside its options
 
 

@@ -7,8 +7,10 @@ from difflib import get_close_matches
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.base.times import exact
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.named_times import unit_in_heading
+from alb_ext.formats.tables.plans import names_in
 from alb_ext.formats.tables.references import Index, loose
 from alb_ext.formats.tables.rule_columns import RuleColumns
 from alb_ext.formats.tables.skill_table import SkillTable, parts_of, read_skill_table
@@ -16,7 +18,7 @@ from alb_ext.formats.tables.time_study import person_times
 from alb_ext.formats.tables.times import BLANKS, TaskRows
 from alb_ext.formats.tables.vocabulary import fold
 from alb_ext.model.rules import Rule
-from alb_ext.model.rules.people import Person, Skills
+from alb_ext.model.rules.people import MOST_EFFICIENCY, Person, Skills
 
 _NEEDS = r"\b(skills?|machines?|m c|qualifications?|equipment|competenc\w+)\b"
 _LIKE_A_SLIP = 0.85  # difflib's likeness of two spellings
@@ -27,13 +29,15 @@ def people_of(layout: Layout, tasks: TaskRows, index: Index) -> list[Rule]:
     if options.staff is not None and options.staff_times is not None:
         raise InputError("give --staff or --staff-times, but not both")
     for name, flag in (("skill_column", "--skill-column"), ("grade", "--grade")):
-        if name in options.given and options.staff is None:
+        if name in options.given and options.staff is None and not (name == "skill_column" and options.staff_times):
             raise InputError(f"{flag} needs --staff, which names the skill table")
     skills: list[Rule] = []
     if options.staff is not None:
         people, skills = _from_skill_table(layout, tasks, index)
     else:
         people = [_from_column(layout, tasks, column) for column in columns.get("staff_times", ())]
+        for column in columns.get("skill_column", ()):
+            people, skills = _by_skill(people, tasks, column)
     for column in columns.get("operator_column", ()):
         if not people:
             raise InputError("--operator-column needs --staff or --staff-times")
@@ -47,6 +51,27 @@ def _from_column(layout: Layout, tasks: TaskRows, column: int) -> Person:
     if unit_in_heading(tasks.table, column, columns) and name.endswith(")") and "(" in name[1:]:
         name = name.rpartition("(")[0]
     return Person(name, {task: time for task, time in zip(tasks.ids, times, strict=True) if time is not None})
+
+
+def _by_skill(people: list[Person], tasks: TaskRows, column: int) -> tuple[list[Person], list[Rule]]:
+    """Times by person become efficiencies by skill, if those give the very same times. A saved table has such."""
+    needs = {task: parts_of(cell) for task, cell in zip(tasks.ids, tasks.cells(column), strict=True)}
+    try:
+        standard = {task: exact(time) for task, time in tasks.draft.tasks}
+    except ValueError:  # building the line reports it
+        return people, []
+    skilled = []
+    for person in people:
+        own, paces = person.times or {}, dict[str, Fraction]()
+        for task in (task for task in own if own[task] and standard[task]):
+            for skill in needs[task]:
+                paces[skill] = max(paces.get(skill, Fraction(0)), standard[task] / own[task])
+        for task, skills in needs.items():
+            pace = min((paces.get(skill, Fraction(0)) for skill in skills), default=Fraction(1))
+            if own.get(task) != (standard[task] / pace if pace else None) or pace > MOST_EFFICIENCY:
+                return people, []
+        skilled.append(Person(person.name, efficiencies=paces))
+    return skilled, [Skills(needs, name=tasks.table.option_name(column))]
 
 
 def with_skill_column(layout: Layout, tasks: TaskRows, index: Index) -> Layout:
@@ -97,7 +122,7 @@ def _from_skill_table(layout: Layout, tasks: TaskRows, index: Index) -> tuple[li
         )
         _account_for_other_skills(found, spellings, tasks)
         _caution_on_missing_skills(tasks, column, needs, found.values)
-        skills = [Skills(needs)]
+        skills = [Skills(needs, name=layout.table.option_name(column))]
     draft.problems += found.problems
     draft.notes.append(found.note)
     if found.absent:
@@ -146,9 +171,10 @@ def _caution_on_missing_skills(
 
 def _with_todays_tasks(people: list[Person], tasks: TaskRows, column: int) -> list[Person]:
     today: dict[str, list[str]] = {loose(person.name): [] for person in people}
-    for at, (task, name) in enumerate(zip(tasks.ids, tasks.cells(column), strict=True)):
-        if loose(name) in today:
-            today[loose(name)].append(task)
-        elif name not in BLANKS:
-            tasks.complain(at, column, f"today's operator {quote(name)} is not one of the people")
+    for at, (task, cell) in enumerate(zip(tasks.ids, tasks.cells(column), strict=True)):
+        for name in [cell] if loose(cell) in today or cell in BLANKS else names_in(cell, ()):
+            if loose(name) in today:
+                today[loose(name)].append(task)
+            elif name not in BLANKS:
+                tasks.complain(at, column, f"today's operator {quote(name)} is not one of the people")
     return [replace(person, today=today[loose(person.name)]) for person in people]

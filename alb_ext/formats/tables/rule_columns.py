@@ -29,6 +29,7 @@ BY_WORDS = {
         r"lh? rh?( e)?( b)?)?|lh? rh?)$"
     ),
     "crew_column": r"^(crews?( size)?|(operators|workers|people) (needed|required))$",
+    "current_side_column": r"^(current|today s|todays|present) side$",
     "shareable_column": r"^(share?able|divisible|can be shared)$",
     "operator_column": r"^(current|today s|todays|present) (operator|person|worker)$",
 }
@@ -62,6 +63,7 @@ def with_saved_options(table: Table, options: ReadOptions) -> ReadOptions:
 def _is_called_for(name: str, options: ReadOptions) -> bool:
     callers = {
         "side_column": options.layout == "two-sided",
+        "current_side_column": options.layout == "two-sided",
         "crew_column": options.multi_manned is not None,
         "shareable_column": options.share is not None,
         "operator_column": options.staff is not None or options.staff_times is not None,

@@ -8,9 +8,11 @@ from alb_ext.base.errors import InputError, quote
 from alb_ext.base.faults import fault_at
 from alb_ext.formats.advice import doubt
 from alb_ext.formats.cells import Date, Unreadable
+from alb_ext.formats.declarations import TIME_SHAPING_OPTIONS
 from alb_ext.formats.draft import Draft
 from alb_ext.formats.durations import is_time
 from alb_ext.formats.line_rules import rules_from, with_absences
+from alb_ext.formats.line_table import is_a_plan
 from alb_ext.formats.tables.columns import TableColumn
 from alb_ext.formats.tables.facts import share_above
 from alb_ext.formats.tables.hints import hints
@@ -19,15 +21,19 @@ from alb_ext.formats.tables.left_out import refuse_odd_tasks, rows_option
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.matrix import add_matrix
 from alb_ext.formats.tables.people import people_of, with_skill_column
+from alb_ext.formats.tables.plans import Entry, plan_in_table, without_what_the_line_lacks
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
-from alb_ext.formats.tables.rule_columns import with_saved_options
+from alb_ext.formats.tables.rule_columns import BY_WORDS, with_saved_options
 from alb_ext.formats.tables.setups import setups_of
 from alb_ext.formats.tables.stated import is_settled, unasked
 from alb_ext.formats.tables.table import Table
 from alb_ext.formats.tables.time_study import standard_times
 from alb_ext.formats.tables.times import TaskRows
-from alb_ext.formats.tables.vocabulary import ALLOWANCE, Role, is_remark
+from alb_ext.formats.tables.vocabulary import ALLOWANCE, Role, is_remark, words_of
+from alb_ext.model.plan import Plan
+from alb_ext.model.rules.schedule import side_of
+from alb_ext.model.view import LineView
 
 
 def add_tasks(layout: Layout, draft: Draft) -> tuple[Layout, Index]:
@@ -85,13 +91,53 @@ def add_tasks(layout: Layout, draft: Draft) -> tuple[Layout, Index]:
     draft.hints += hints(table, rows, unused, index, layout.options)
     draft.can_number_rows = not (layout.links or layout.matrix or by_order or layout.options.arcs is not None)
     _use_stated(layout, draft)
+    _add_todays_line(layout, tasks)
+    _keep_for_saving(layout, tasks, unused)
     return layout, index
+
+
+def _add_todays_line(layout: Layout, tasks: TaskRows) -> None:
+    """What the table says of it, beyond each task's station."""
+    table, draft = layout.table, tasks.draft
+    for column in layout.rules.by_option.get("current_side_column", ()):
+        for task, side in TableColumn(tasks, Index(tasks.ids), column).parsed(side_of).items():
+            if task in draft.current_stations and side != "E":
+                draft.current_stations[task] += f" {side}"
+    if is_a_plan(table.headers) and layout.station is not None and table.headers[layout.station] == "station":
+        cells = zip(table.cells(layout.ids.column), table.cells(layout.station), table.rows, strict=True)
+        entries = [Entry(str(task), str(station), row) for task, station, row in cells if task and station]
+
+        def todays_plan(line: LineView) -> Plan:
+            own = [entry for entry in entries if entry.task in line.index]
+            return without_what_the_line_lacks(line, plan_in_table(table, line, own, draft.source)) if own else ()
+
+        draft.todays_plan = todays_plan
+
+
+def _keep_for_saving(layout: Layout, tasks: TaskRows, unused: list[int]) -> None:
+    """The columns that only describe the tasks, and the options that shaped the times."""
+    table, given = layout.table, layout.given.given
+    columns = [column for column in [*unused, layout.colour] if column is not None and table.headers[column]]
+    tasks.draft.kept["columns"] = {
+        table.headers[column]: dict(zip(tasks.ids, map(str, tasks.cells(column)), strict=True))
+        for column in columns
+        if table.roles[column] in (None, Role.DEVIATION, Role.VARIANCE) and not _is_todays(table.headers[column])
+    }
+    tasks.draft.kept["time_options"] = {
+        name: list(map(str, given[name])) if isinstance(given[name], list) else str(given[name])
+        for name in TIME_SHAPING_OPTIONS
+        if name in given
+    }
+
+
+def _is_todays(header: str) -> bool:
+    return any(re.search(BY_WORDS[name], words_of(header)) for name in ("operator_column", "current_side_column"))
 
 
 def _use_stated(layout: Layout, draft: Draft) -> None:
     given, used = with_saved_options(layout.table, layout.given), layout.options
     draft.reading += unasked(given, used)
-    if used.efficiency != given.efficiency:
+    if used.efficiency not in (None, "none"):
         draft.own_pace["efficiency"] = used.efficiency
     for name, label in (("efficiency", ".*efficiency"), ("allowance", ALLOWANCE)):
         if used.given.get(name) != given.given.get(name) and (above := share_above(layout.table, label)):

@@ -4,7 +4,7 @@ from alb_ext.model.constraints.base import Breach, Constraint, Placement, Unknow
 from alb_ext.model.constraints.layout import ParallelOperators, ReturnLeg, TodaysStations
 from alb_ext.model.constraints.people import PersonTimes, SharedTasks, TodaysHands
 from alb_ext.model.constraints.schedule import KindChange, PairSetups, SideBySide, StationLimit
-from alb_ext.model.constraints.station import DistinctLimit, StationConstraint, SumLimit, VariationMargin
+from alb_ext.model.constraints.station import DistinctLimit, ModelLimit, StationConstraint, SumLimit, VariationMargin
 from alb_ext.model.constraints.tasks import AllowedPlaces, DifferentStations, SameStation
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "DifferentStations",
     "DistinctLimit",
     "KindChange",
+    "ModelLimit",
     "PairSetups",
     "ParallelOperators",
     "PersonTimes",

@@ -14,12 +14,11 @@ if TYPE_CHECKING:
 
 
 class Placement(NamedTuple):
-    """An arrangement with tasks as positions in the line. A task that is in no station is at -1."""
+    """A plan with tasks as positions in the line. A task that is in no station is at -1."""
 
     labels: Sequence[str]
     stations: list[list[int]]
     station_of: list[int]
-    operators: list[int]
     places: Sequence[int]  # of each station, counted from 0; -1 for a new one among today's
     last_station_of: list[int]  # it differs from `station_of`, which is the first, only for a shared task
 

@@ -43,9 +43,3 @@ class TodaysStations(Constraint):
         for one, other in pairwise(kept):
             if line.today[labels[one]] > line.today[labels[other]]:
                 yield Breach(f"station {labels[other]} must stay before station {labels[one]}", (one, other))
-        moves = sum(
-            station >= 0 and line.current_stations.get(task) != labels[station]
-            for task, station in zip(line.tasks, placement.station_of, strict=True)
-        )
-        if self.most_moves is not None and moves > self.most_moves:
-            yield Breach(f"{rule}, but {moves} do")

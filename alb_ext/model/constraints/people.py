@@ -1,4 +1,4 @@
-"""Constraints on who does the work. They change what a station's load is, so `model/staffing.py` checks them."""
+"""Constraints on who does the work. They change what a station needs, which `model/evaluation.py` works out."""
 
 from dataclasses import dataclass
 from fractions import Fraction

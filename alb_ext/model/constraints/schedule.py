@@ -1,4 +1,4 @@
-"""Constraints that make a station a schedule. `model/scheduling.py` checks those on its times."""
+"""Constraints that make a station a schedule. `model/timetable.py` works out its times."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ class SideBySide(Constraint):
 
 @dataclass(frozen=True, eq=False)
 class KindChange(Constraint):
-    """`time` passes between two tasks of an operator whose `values` differ. A task that has none needs none."""
+    """`time` passes between two tasks of an operator whose `values` differ.
+
+    A task that has no value needs no set-up, and the operator keeps the last value over it, round the cycle.
+    """
 
     values: Mapping[str, str]
     time: Fraction

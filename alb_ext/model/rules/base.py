@@ -61,6 +61,7 @@ class Rule:
     _noun: ClassVar[str] = "rules of your own"  # what several of them are called
     _most: ClassVar[float] = math.inf  # that a line may have
     _options: ClassVar[tuple[Option, ...]] = ()
+    _is_of_people: ClassVar[bool] = False  # it says who is there, or what they can do
     _is_from_a_table: ClassVar[bool] = False  # options alone can neither make nor replace it
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
@@ -102,6 +103,10 @@ class Rule:
     def _switched_off(self) -> Rule | None:
         """What is left of it, if a user switches it off."""
         return None
+
+    def _restriction(self) -> str:
+        """In a conflict: the words for what switching it off would lift."""
+        return str(self)
 
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         """The rule for a line whose tasks all take so much longer."""

@@ -11,7 +11,7 @@ from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.options import Option, Takes
 from alb_ext.base.times import Ticks, exact_text, plain, show
-from alb_ext.model.constraints import Constraint, ParallelOperators, SumLimit, VariationMargin
+from alb_ext.model.constraints import Constraint, ModelLimit, ParallelOperators, VariationMargin
 from alb_ext.model.rules.base import Columns, Options, Rule, number, numbers_by_task, registered
 from alb_ext.model.validation import MOST_OPERATORS
 
@@ -87,10 +87,7 @@ class Peak(Rule):
             yield "--peak limits the load of each model, so it needs --model"
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
-        return [
-            SumLimit(model.name, line.in_ticks(model.times), self.factor, per_operator=True, limit_name="the peak")
-            for model in line.models
-        ]
+        return [ModelLimit(self.factor)]
 
 
 @registered
@@ -98,6 +95,7 @@ class Peak(Rule):
 class VaryingTimes(Rule):
     """load + z x sqrt(sum of variances) is at most a station's capacity, with z the normal quantile of `confidence`.
 
+    With models, that holds for their mean, and for each model by itself, times any `Peak`.
     Give the tasks' standard `deviations`, or their `variances`.
     """
 

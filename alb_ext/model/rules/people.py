@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MOST_PEOPLE = 1000
 MOST_IN_A_BUNDLE = 1000
 TODAY_HEADER = "Current operator"
-_MOST_EFFICIENCY = 10
+MOST_EFFICIENCY = 10
 _OWN_HEADERS = ("station", "task", "description", "time", "predecessors", "person", "units", "cycle time")
 
 
@@ -50,7 +50,7 @@ class Person(Rule):
     today: Any = field(default=(), repr=False)
     _noun = "named people"
     _most = MOST_PEOPLE
-    _is_from_a_table = True
+    _is_of_people = _is_from_a_table = True
     _options = (
         Option(
             "staff_times",
@@ -73,6 +73,7 @@ class Person(Rule):
             label="Skills needed",
             help="What each task needs, in the words of the skill table.",
             use="skills",
+            is_saved=True,
         ),
         Option(
             "grade",
@@ -115,7 +116,7 @@ class Person(Rule):
     def _number(self, noun: str, key: str, given: object) -> Fraction:
         words = f"the {noun} of {quote(self.name)} at {quote(key)}"
         value = number(words, given)
-        if noun == "efficiency" and value > _MOST_EFFICIENCY:
+        if noun == "efficiency" and value > MOST_EFFICIENCY:
             raise InputError(f"{words} is {show(value)}; it is a factor, such as 0.85 for 85%")
         return value
 
@@ -174,7 +175,9 @@ class Skills(Rule):
     """
 
     needs: Mapping[Any, Any] = field(hash=False, repr=False)
+    name: str = field(default="Skills needed", compare=False, kw_only=True)  # of its column
     _noun = "skills"
+    _is_of_people = True
     _most = 1
 
     def __post_init__(self) -> None:
@@ -192,6 +195,12 @@ class Skills(Rule):
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         """They are in each person's times."""
         return []
+
+    def _option(self) -> list[str]:
+        return ["--skill-column", self.name]
+
+    def _cells(self) -> Iterator[tuple[str, str, object]]:
+        return ((self.name, task, "; ".join(skills)) for task, skills in self.needs.items())
 
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
@@ -249,7 +258,7 @@ class Share(Rule):
         yield from (f"unknown task {quote(task)} among the whole ones" for task in self.whole if task not in line.index)
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
-        return [SharedTasks(self.bundle, self.whole)]
+        return [SharedTasks(self.bundle, self.whole)] if self.bundle > 1 else []
 
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:

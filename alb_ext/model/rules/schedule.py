@@ -40,6 +40,10 @@ def side_of(text: object) -> str:
     raise ValueError(f"the side {quote(text)} is not one of L, R, E for either, and B for both")
 
 
+def _listed(values: Mapping[str, object]) -> str:
+    return f" ({', '.join(f'{quote(task)}: {value}' for task, value in values.items())})" if len(values) <= 12 else ""
+
+
 def _unknown(line: LineView, tasks: Iterable[str], where: str) -> Iterator[str]:
     return (f"unknown task {quote(task)} in {where}" for task in dict.fromkeys(tasks) if task not in line.index)
 
@@ -63,6 +67,14 @@ class TwoSided(Rule):
             label="Side",
             help="Of sides, under another header: L, R, E or B. Or none.",
             use="sides",
+            may_be_none=True,
+        ),
+        Option(
+            "current_side_column",
+            Takes.COLUMN,
+            label="Today's side",
+            help="On which side each task is done today, under another header. Or none.",
+            use="current sides",
             may_be_none=True,
         ),
     )
@@ -96,6 +108,13 @@ class TwoSided(Rule):
 
     def _option(self) -> list[str]:
         return ["--layout", "two-sided"]
+
+    def _switched_off(self) -> Rule | None:
+        """Only the tasks' own sides restrict a line."""
+        return TwoSided()
+
+    def _restriction(self) -> str:
+        return f"each task keeps to its side{_listed(self.sides)}"
 
     def _cells_on(self, line: LineView) -> Iterator[tuple[str, str, object]]:
         return (("Side", task, self.sides.get(task, "E")) for task in line.tasks)
@@ -151,7 +170,7 @@ class MultiManned(Rule):
         return _unknown(line, self.crews, "the crews")
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
-        return [SideBySide(self.limit, self.crews)]
+        return [SideBySide(self.limit, self.crews)] if self.limit > 1 or self.crews else []
 
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
@@ -162,6 +181,13 @@ class MultiManned(Rule):
     def _option(self) -> list[str]:
         return ["--multi-manned", str(self.limit)]
 
+    def _switched_off(self) -> Rule | None:
+        """Only the crews restrict a line."""
+        return MultiManned(self.limit)
+
+    def _restriction(self) -> str:
+        return f"each task has its crew{_listed(self.crews)}, and {self}"
+
     def _cells(self) -> Iterator[tuple[str, str, object]]:
         return (("Crew", task, crew) for task, crew in self.crews.items())
 
@@ -169,7 +195,10 @@ class MultiManned(Rule):
 @registered
 @dataclass(frozen=True)
 class Setup(Rule):
-    """`time` passes between two tasks of an operator whose `values` differ, such as their tools. A blank needs none."""
+    """`time` passes between two tasks of an operator whose `values` differ, such as their tools.
+
+    A task with a blank needs none, and the operator keeps the last value over it.
+    """
 
     name: str
     values: Mapping[Any, Any] = field(hash=False, repr=False)

@@ -122,10 +122,6 @@ class Tuning:
 
     # Searches at other cycle times that are kept to resume. More repeat less work, and each has less memory.
     kept_searches: int = 4
-    # Rounds for a row of the trade-off table that cannot win. More prove more rows, after the answer is known.
-    table_effort: int = 6
-    # Passes that bisect from the middle. Later ones probe beside the incumbent, which by then is near the best.
-    bisecting_passes: int = 2
     # Annealing an incumbent into a shorter cycle: its first moves, and its heat in mean task times.
     squeeze_moves: int = 8000
     squeeze_heat: float = 0.3

@@ -6,9 +6,9 @@ from alb_ext.kernel._graph cimport Graph
 
 
 cdef enum:
-    TIME = 0  # the first two amounts; then come the models, and then the totals
+    TIME = 0  # the first two amounts; then come the models, the totals, and the variance of each model
     VARIANCE = 1
-    MOST_AMOUNTS = 66
+    MOST_AMOUNTS = 106
     NEW = -1  # the place of a station that is not one of today's
     NEVER = 1 << 29  # a place beyond all others
 
@@ -30,6 +30,9 @@ cdef class ProblemData:
     cdef const int64_t[:, ::1] limits  # [operators, amount]
     cdef const double[::1] share  # of one operator's capacity, for one tick of each amount
     cdef double cycle, z  # in ticks of time; z is for the root of the variance, and 0 where times do not vary
+    cdef int margined_models  # how many keep a margin of their own
+    cdef const double[::1] model_scale  # from each one's ticks to ticks of time, over the peak
+    cdef double model_z
 
     # Lists for each node, as in Graph.
     cdef const int[::1] first_value, values  # under the limits on distinct values, numbered across all of those
@@ -48,6 +51,13 @@ cdef class ProblemData:
     cdef inline double margin(self, const int64_t* load) noexcept nogil:
         return self.z * sqrt(<double>load[VARIANCE]) if self.z else 0
 
+    cdef inline double model_need(self, const int64_t* load, int model) noexcept nogil:
+        """With its margin, in ticks of time; or 0 if it needs none."""
+        cdef int64_t variance = load[self.amount_count - self.margined_models + model]
+        if variance == 0:
+            return 0
+        return load[VARIANCE + 1 + model] * self.model_scale[model] + self.model_z * sqrt(<double>variance)
+
     cdef inline bint fits(self, const int64_t* load, int operators) noexcept nogil:
         cdef const int64_t* limit = &self.limits[operators, 0]
         cdef int amount
@@ -55,6 +65,9 @@ cdef class ProblemData:
             return False
         for amount in range(VARIANCE + 1, self.amount_count):
             if load[amount] > limit[amount]:
+                return False
+        for amount in range(self.margined_models):
+            if self.model_need(load, amount) > operators * self.cycle:
                 return False
         return not self.z or load[VARIANCE] == 0 or self.margin(load) <= operators * self.cycle - load[TIME]
 

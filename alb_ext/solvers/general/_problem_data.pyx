@@ -17,6 +17,8 @@ cdef class ProblemData:
             raise ValueError("too many amounts")
         self.limits, self.most_operators = capacity.limits, len(capacity.limits) - 1
         self.share, self.cycle, self.z = capacity.share, capacity.cycle, capacity.z
+        self.model_scale, self.model_z = capacity.model_scale, capacity.model_z
+        self.margined_models = len(capacity.model_scale)
         self.first_value, self.values = nodes.values
         self.limit_of_value, self.distinct_limits = nodes.limit_of_value, nodes.distinct_limits
         self.first_apart, self.apart = nodes.apart

@@ -116,6 +116,8 @@ cdef inline double need(ProblemData data, const int64_t* load) noexcept nogil:
     cdef int amount
     for amount in range(VARIANCE + 1, data.first_total):
         most = max(most, load[amount] * data.share[amount] * data.cycle)
+    for amount in range(data.margined_models):
+        most = max(most, data.model_need(load, amount))
     return most
 
 

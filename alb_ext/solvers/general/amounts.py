@@ -1,4 +1,4 @@
-"""What adds up at a station, in ticks: time, variance, the sums for each operator, and the sums for a station.
+"""What adds up at a station, in ticks: time, variance, each model's time, the totals, and each model's variance.
 
 Where exact ticks would overflow, or a margin is irrational, there are two ways to round. Relaxed amounts accept every
 station that the model accepts, so a proof carries over, and each balance must be checked. Cautious amounts err the
@@ -30,6 +30,8 @@ class Capacity(NamedTuple):
     share: NDArray[np.float64]
     cycle: float
     z: float
+    model_scale: NDArray[np.float64]
+    model_z: float
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Amounts:
     table: NDArray[np.int64]  # [task, amount]
     units: list[Fraction]
     factors: list[Fraction]  # of the capacity in time, for the amounts before the totals
-    total_limits: list[Fraction]
+    total_limits: list[Fraction]  # a model's variance counts as a total that nothing can pass
     z: float
     most_operators: int
     is_rounded: list[bool]  # for each amount
@@ -69,7 +71,9 @@ class Amounts:
         cycle_ticks = float(limits(1)[TIME])
         if self.z and self.is_relaxed:
             cycle_ticks *= 1 + _FLOAT_ERROR
-        return Capacity(table, share, cycle_ticks, self.z)
+        models = range(VARIANCE + 1, len(self.factors)) if self.z else range(0)
+        scale = np.array([float(self.units[at] / self.factors[at] / self.units[TIME]) for at in models], float)
+        return Capacity(table, share, cycle_ticks, self.z, scale, self.z / float(self.factors[-1]))
 
 
 def amounts_of(line: LineView, is_relaxed: bool) -> Amounts:
@@ -79,23 +83,31 @@ def amounts_of(line: LineView, is_relaxed: bool) -> Amounts:
     variances = _variances(variation.variances if variation else Ticks(Fraction(1), (0,) * len(line.tasks), 0))
     z = 0.0
     if variation is not None and any(variances.times):
-        margin = variation.margin(range(len(line.tasks)))
+        margin = variation.z * math.sqrt(variation.variances.total(range(len(line.tasks))))
         if margin > _MOST_MARGIN * times.unit:  # the unit must then suit the margin, and not the times
             wide = Ticks(exact_times.unit, exact_times.times, int(margin / exact_times.unit))
             times = to_ticks(wide)
         z = variation.z * math.sqrt(variances.unit / times.unit**2)
-    sums = [*line.operator_sums, *line.station_sums]
-    columns = [times, variances, *(_in_lowest_terms(to_ticks(each.amounts)) for each in sums)]
+    sums = [*line.limited_models, *(each.amounts for each in line.station_sums)]
+    of_models = [_of_model(variances, model) for model in line.limited_models] if z else []
+    columns = [times, variances, *(_in_lowest_terms(to_ticks(each)) for each in sums), *of_models]
     return Amounts(
         table=np.ascontiguousarray(np.array([column.times for column in columns], np.int64).T),
         units=[column.unit for column in columns],
-        factors=[Fraction(1), Fraction(1), *(each.limit for each in line.operator_sums)],
-        total_limits=[each.limit for each in line.station_sums],
+        factors=[Fraction(1), Fraction(1), *(line.peak or Fraction(1) for _ in line.limited_models)],
+        total_limits=[each.limit for each in line.station_sums]
+        + [(sum(each.times) + 1) * each.unit for each in of_models],
         z=z * (1 - MARGIN_GRACE - _FLOAT_ERROR) if is_relaxed else z * (1 - MARGIN_GRACE / 10),
         most_operators=line.most_operators,
         is_rounded=[column.rounded for column in columns],
         is_relaxed=is_relaxed,
     )
+
+
+def _of_model(variances: Ticks, model: Ticks) -> Ticks:
+    """Of the tasks that the model has."""
+    own = [variance if time else 0 for variance, time in zip(variances.times, model.times, strict=True)]
+    return Ticks(variances.unit, tuple(own), 0, variances.rounded)
 
 
 def _without_cycle(ticks: Ticks) -> Ticks:

@@ -10,7 +10,7 @@ from alb_ext.model.places import NEW
 from alb_ext.solvers.general._anneal import Annealer
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.nodes import NEVER, Ints, arcs_in_order, first_from, last_up_to
-from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.subproblem import Allocation, Subproblem
 from alb_ext.solvers.general.sweeps import Outcome
 from alb_ext.solvers.general.tuning import ANNEALING, AnnealingSchedule
 
@@ -20,7 +20,7 @@ class AnnealingRun:
     """`start` must keep precedence and tasks that go together. It may break any other rule."""
 
     problem: Subproblem
-    start: Solution
+    start: Allocation
     schedule: AnnealingSchedule
     work: int
     seed: float
@@ -54,7 +54,7 @@ def _evenly(count: int, chosen: int, random: Random) -> Ints:
     return ((np.arange(chosen) + random.random()) * count / max(chosen, 1)).astype(np.intc)
 
 
-def _lay_out(problem: Subproblem, start: Solution, spare: int, random: Random) -> tuple[Ints, Ints]:
+def _lay_out(problem: Subproblem, start: Allocation, spare: int, random: Random) -> tuple[Ints, Ints]:
     """The slot of each station, and the place of each slot."""
     stations = len(start.places)
     if problem.nodes.is_rebalancing:
@@ -66,7 +66,7 @@ def _lay_out(problem: Subproblem, start: Solution, spare: int, random: Random) -
     return np.searchsorted(slots, places).astype(np.intc), slots
 
 
-def _spread_places(problem: Subproblem, start: Solution, extent: int, random: Random) -> Ints:
+def _spread_places(problem: Subproblem, start: Allocation, extent: int, random: Random) -> Ints:
     """Numbered places, with the empty ones as evenly between them as the allowed stations let them be."""
     count = len(start.places)
     wanted = np.setdiff1d(np.arange(extent), _evenly(extent, extent - count, random))[:count].astype(np.intc)
@@ -108,7 +108,7 @@ def _positions(problem: Subproblem, slots: Ints, slot_count: int) -> Ints | None
     return found if holds else None
 
 
-def within_windows(problem: Subproblem, loose: Solution) -> Solution:
+def within_windows(problem: Subproblem, loose: Allocation) -> Allocation:
     """A start for a repair: a balance that ignored allowed stations, stretched over the places and pushed into them."""
     nodes, stations = problem.nodes, len(loose.places)
     slots = problem.by_node(loose)
@@ -121,7 +121,7 @@ def within_windows(problem: Subproblem, loose: Solution) -> Solution:
     return problem.solution(slots, np.arange(extent, dtype=np.intc))
 
 
-def from_today(problem: Subproblem, operators: int, random: Random) -> Solution:
+def from_today(problem: Subproblem, operators: int, random: Random) -> Allocation:
     """Today's line, with precedence mended, and with stations merged into a neighbour until so few are left.
 
     The lightest stations are the likeliest to close.
@@ -151,7 +151,7 @@ def from_today(problem: Subproblem, operators: int, random: Random) -> Solution:
     return problem.solution(merged[slots], np.arange(count, dtype=np.intc))
 
 
-def one_station_fewer(problem: Subproblem, solution: Solution, random: Random) -> Solution:
+def one_station_fewer(problem: Subproblem, solution: Allocation, random: Random) -> Allocation:
     """Two light neighbours, merged."""
     loads = problem.loads(solution.station_of)[:, TIME]
     if len(loads) < 2:

@@ -11,15 +11,15 @@ from alb_ext.solvers.exact.rankings import Ranking
 from alb_ext.solvers.general import annealing, tuning
 from alb_ext.solvers.general.annealing import AnnealingRun
 from alb_ext.solvers.general.bounds import Bounds, first_bounds
-from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.subproblem import Allocation, Subproblem
 from alb_ext.solvers.general.sweeps import RANKINGS, WEIGHT, Outcome, Settings, SweepJob, beam_plan, sweep_job
 from alb_ext.solvers.general.tuning import TUNING, AnnealingSchedule
 
 
 class MoveSearch:
-    def __init__(self, problem: Subproblem, start: Solution, operators: int, clock: Clock, random: Random) -> None:
+    def __init__(self, problem: Subproblem, start: Allocation, operators: int, clock: Clock, random: Random) -> None:
         self.best, self.operators = start, operators
-        self.lower = _unavoidable_moves(problem.formulations.line, operators)
+        self.lower = unavoidable_moves(problem.formulations.line, operators)
         self.bounds: Bounds | None = None  # on operators; the first bounds, unless stronger ones are given
         self.rounds = 0
         self._problem, self._clock, self._random = problem, clock, random
@@ -49,7 +49,7 @@ class MoveSearch:
             if not self.settled:
                 yield make(work)
 
-    def _annealing_run(self, start: Solution, schedules: tuple[AnnealingSchedule, ...], work: int) -> AnnealingRun:
+    def _annealing_run(self, start: Allocation, schedules: tuple[AnnealingSchedule, ...], work: int) -> AnnealingRun:
         schedule = schedules[int(self._random.random() * len(schedules))]
         return AnnealingRun(self._problem, start, schedule, work, self._random.random(), target=self.operators)
 
@@ -91,7 +91,7 @@ class MoveSearch:
         return job
 
 
-def _unavoidable_moves(line: LineView, operators: int) -> int:
+def unavoidable_moves(line: LineView, operators: int) -> int:
     """Tasks that have no station today, and those of the smallest stations where some must close."""
     sizes = Counter(line.homes)
     homeless = sizes.pop(NEW, 0)

@@ -14,7 +14,7 @@ from alb_ext.solvers.general.bounds import Bounds, first_bounds, from_the_other_
 from alb_ext.solvers.general.covering import Covering
 from alb_ext.solvers.general.nodes import NEVER, in_row_order
 from alb_ext.solvers.general.relaxation import Relaxation
-from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.subproblem import Allocation, Subproblem
 from alb_ext.solvers.general.sweeps import (
     RANKINGS,
     WEIGHT,
@@ -41,9 +41,9 @@ class OperatorSearch:
         self, problem: Subproblem, clock: Clock, random: Random, *, wanted: int | None = None, anneals: bool = True
     ) -> None:
         self.wanted = wanted
-        self.best: Solution | None = None  # feasible, but perhaps with more operators than are wanted
+        self.best: Allocation | None = None  # feasible, but perhaps with more operators than are wanted
         self.proven = 1  # no balance of the exact amounts has fewer operators; NEVER if there is none
-        self.hint: Solution | None = None  # a balance for a longer cycle, to be squeezed into this one
+        self.hint: Allocation | None = None  # a balance for a longer cycle, to be squeezed into this one
         self.on_change: Callable[[], None] = lambda: None
         self._clock, self._random, self._anneals = clock, random, anneals
         self._most_moves = problem.formulations.most_moves
@@ -61,7 +61,7 @@ class OperatorSearch:
         self._relaxation: Relaxation | None = None
         self._covering: Covering | None = None
         self._branches: list[SweepJob] = []
-        self._loose: Solution | None = None
+        self._loose: Allocation | None = None
         self._beams_run = 0
         self._is_strengthened = False
         self._clock.work += 200_000 + 1000 * problem.nodes.size
@@ -83,7 +83,7 @@ class OperatorSearch:
     def _enough(self) -> int:
         return self.wanted or self.lower
 
-    def offer(self, found: Solution | None) -> None:
+    def offer(self, found: Allocation | None) -> None:
         most = self.best.operators if self.best else NEVER - 1
         if found is None or found.operators > most:
             return
@@ -246,7 +246,7 @@ class OperatorSearch:
             self._use(with_tails(self.problem, self._bounds[0].with_weighting(covering.prices)))
 
     def _annealing_run(
-        self, problem: Subproblem, start: Solution, schedule: AnnealingSchedule, work: int, **goal: int
+        self, problem: Subproblem, start: Allocation, schedule: AnnealingSchedule, work: int, **goal: int
     ) -> AnnealingRun:
         goal = {"enough": self._enough, "most_moves": self._most_moves} | goal
         return AnnealingRun(problem, start, schedule, work, self._random.random(), **goal)

@@ -8,7 +8,7 @@ from alb_ext.solvers.exact._model import both_ends
 from alb_ext.solvers.exact.stations import StationSearch
 from alb_ext.solvers.general import validity
 from alb_ext.solvers.general.amounts import TIME, VARIANCE
-from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.subproblem import Allocation, Subproblem
 from alb_ext.solvers.general.tuning import TUNING
 
 
@@ -49,7 +49,7 @@ class Relaxation:
         return self._search.lower if self._bounds_the_line else 1
 
     @property
-    def best(self) -> Solution | None:
+    def best(self) -> Allocation | None:
         found = self._search.best
         return self._problem.solution(found) if found is not None and self.finds_balances else None
 

@@ -18,7 +18,7 @@ from alb_ext.solvers.general.nodes import NEVER, Ints, Nodes, make_nodes
 from alb_ext.solvers.general.validity import require_support
 
 
-class Solution(NamedTuple):
+class Allocation(NamedTuple):
     station_of: Ints  # by task; every station has a task
     places: Ints  # by station
     operators: int  # NEVER if some station is overloaded
@@ -33,15 +33,15 @@ class Solution(NamedTuple):
 class Formulations:
     """The formulations in which the searches need one line. Each is built when it is first asked for."""
 
-    def __init__(self, line: LineView, *, is_relaxed: bool = False, limits_moves: bool = True) -> None:
+    def __init__(self, line: LineView, *, is_relaxed: bool = False) -> None:
         """amounts.py explains `is_relaxed`."""
         require_support(line)
         self.line, self.amounts = line, amounts_of(line, is_relaxed)
-        self.most_moves = line.most_moves if limits_moves and line.most_moves is not None else NEVER
+        self.most_moves = NEVER if line.most_moves is None else line.most_moves
 
     @cached_property
     def cautious(self) -> "Formulations":
-        return Formulations(self.line, limits_moves=self.most_moves < NEVER)
+        return Formulations(self.line)
 
     @cached_property
     def cycle_or_no_limit(self) -> Fraction:
@@ -107,7 +107,7 @@ class Subproblem:
     def of(self, nodes: Nodes) -> "Subproblem":
         return self if nodes is self.nodes else Subproblem(self.formulations, nodes, self.cycle_time)
 
-    def solution(self, slot_of_node: Ints, place_of_slot: Ints | None = None) -> Solution:
+    def solution(self, slot_of_node: Ints, place_of_slot: Ints | None = None) -> Allocation:
         """Empty slots are dropped."""
         slots = slot_of_node[self.nodes.node_of]
         used, station_of = np.unique(-slots if self.is_mirrored else slots, return_inverse=True)
@@ -118,15 +118,15 @@ class Subproblem:
             places = (np.maximum.accumulate(places - np.arange(len(used))) + np.arange(len(used))).astype(np.intc)
         return self.rated(station_of.astype(np.intc), places)
 
-    def rated(self, station_of: Ints, places: Ints) -> Solution:
+    def rated(self, station_of: Ints, places: Ints) -> Allocation:
         operators = self.data.operators_for(self.loads(station_of))
         moves = 0
         if self.nodes.is_rebalancing:
             homes = np.array(self.formulations.line.homes)
             moves = int(np.sum((places[station_of] != homes) | (homes == NEW)))
-        return Solution(station_of, places, int(operators.sum()) if operators.all() else NEVER, moves)
+        return Allocation(station_of, places, int(operators.sum()) if operators.all() else NEVER, moves)
 
-    def exactly_rated(self, solution: Solution) -> Solution:
+    def exactly_rated(self, solution: Allocation) -> Allocation:
         """With the operators that the model's exact amounts need. This problem's own must be the relaxed ones."""
         rated, amounts = self.rated(solution.station_of, solution.places), self.formulations.amounts
         if amounts.is_exact or rated.operators == NEVER:
@@ -158,7 +158,7 @@ class Subproblem:
         np.add.at(loads, station_of, table)
         return loads
 
-    def placed(self, solution: Solution) -> Solution:
+    def placed(self, solution: Allocation) -> Allocation:
         """The same stations at the places that suit them best. They must have some that keep the rules."""
         line, stations = self.formulations.line, solution.stations()
         if not self.nodes.is_rebalancing:
@@ -171,14 +171,23 @@ class Subproblem:
         # On a very long line the match is not always the best there is.
         return (own if own.moves < matched.moves else matched)._replace(operators=solution.operators)
 
-    def empty_places(self, solution: Solution) -> int:
+    def empty_places(self, solution: Allocation) -> int:
         """How many numbered places the stations must skip. They cost nothing, but nobody wants one for no gain."""
         if self.nodes.is_rebalancing or not self.formulations.line.has_numbered_places:
             return 0
         places = self.placed(solution).places
         return int(places[-1]) + 1 - len(places)
 
-    def by_node(self, solution: Solution) -> Ints:
+    def by_node(self, solution: Allocation) -> Ints:
         station_of = np.zeros(self.nodes.size, np.intc)
         station_of[self.nodes.node_of] = solution.station_of
         return station_of
+
+
+def stuck_tasks(line: LineView) -> list[int]:
+    """Those of the first unit that no station can take; or none."""
+    formulations = Formulations(line, is_relaxed=True)
+    problem = Subproblem(formulations, formulations.whole, formulations.cycle_or_no_limit)
+    if not len(stuck := np.flatnonzero(problem.stuck_nodes)):
+        return []
+    return list(np.flatnonzero(problem.nodes.lead[problem.nodes.node_of] == stuck[0]).tolist())

@@ -13,7 +13,7 @@ from alb_ext.solvers.general._sweep import Sweep
 from alb_ext.solvers.general.amounts import TIME
 from alb_ext.solvers.general.bounds import Bounds, shares
 from alb_ext.solvers.general.nodes import NEVER
-from alb_ext.solvers.general.subproblem import Solution, Subproblem
+from alb_ext.solvers.general.subproblem import Allocation, Subproblem
 from alb_ext.solvers.general.tuning import TUNING
 
 WEIGHT = 1 << 24  # of one operator's time
@@ -41,7 +41,7 @@ class Settings(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    found: Solution | None
+    found: Allocation | None
     # Set where a sweep has proven that there is no line of so few operators, or so few moves.
     too_few: int | None = None
 

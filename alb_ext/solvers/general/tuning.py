@@ -158,27 +158,8 @@ class Tuning:
     # What a move weighs against an operator's time, in beams by turn. More keeps more tasks at home, and packs worse.
     move_weights: tuple[float, ...] = (0.1, 0.03, 0.06)
     repair_move_price: float = 0.02  # keeps a first repair of today's line near it
-    # Of the search for a short cycle: the passes that bisect from the middle, the unsettled probes that are kept to be
-    # taken up again, and the gap, as one part in so many, below which only the cycle next to the best is tried.
-    bisecting_passes: int = 3
+    # The unsettled probes of the search for a short cycle that are kept, to be taken up again.
     kept_searches: int = 2
-    finest_bisection: int = 2000
-    # Of the time or work of a rebalancing: by when the count must be settled, and then the moves.
-    count_share: float = 0.5
-    moves_share: float = 0.8
-    # Rounds for a row of a trade-off table that is not the answer, and for one question about a set of clashing rules.
-    row_rounds: int = 5
-    clash_rounds: int = 7
-    # Rows of the table of moves. Each is a search of its own.
-    most_move_rows: int = 8
-    # How far past its limit a solve may go to make a conflict small: in seconds, or in work.
-    conflict_seconds: float = 0.3
-    conflict_work: int = 500_000_000
-    # With more restrictions than this, a conflict is first looked for near the likeliest fault, in parts of this size.
-    few_restrictions: int = 60
-    first_neighbourhood: int = 8
-    # Where every task counts in a conflict, more arcs than this are kept or left out as one.
-    most_single_arcs: int = 40
 
 
 TUNING = Tuning()

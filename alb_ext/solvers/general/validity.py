@@ -8,9 +8,11 @@ from alb_ext.model.constraints import (
     Constraint,
     DifferentStations,
     DistinctLimit,
+    ModelLimit,
     ParallelOperators,
     ReturnLeg,
     SameStation,
+    StationLimit,
     SumLimit,
     TodaysStations,
     VariationMargin,
@@ -20,7 +22,8 @@ from alb_ext.model.view import LineView
 
 Types = frozenset[type[Constraint]]
 
-_ON_A_STATION: Types = frozenset({SumLimit, VariationMargin, DistinctLimit, DifferentStations})
+_ON_A_STATION: Types = frozenset({SumLimit, ModelLimit, VariationMargin, DistinctLimit, DifferentStations})
+_ON_THE_COUNT: Types = frozenset({StationLimit})  # the driver keeps it, where a station has one operator
 _ON_PLACES: Types = frozenset({AllowedPlaces, TodaysStations})
 _WIDENING: Types = frozenset({ParallelOperators, ReturnLeg})
 _MERGED: Types = frozenset({SameStation})  # into nodes, before any search
@@ -28,21 +31,25 @@ _MERGED: Types = frozenset({SameStation})  # into nodes, before any search
 # What every search and decoder relies on. A line with a constraint that any of these lacks is refused.
 _ESSENTIAL: dict[str, Types] = {
     # nodes.py and amounts.py have arrays for them.
-    "the engine for lines with rules": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED,
+    "the engine for lines with rules": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED | _ON_THE_COUNT,
     # Taking a task out of a station breaks none of them. _loads.pyx makes exceptions for moves, and for units on a U.
-    "the rule of maximal loads": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED,
+    "the rule of maximal loads": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED | _ON_THE_COUNT,
     # It is used only between nodes that nothing but amounts names, and never where moves count.
-    "Jackson's rule": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED,
+    "Jackson's rule": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED | _ON_THE_COUNT,
     # The rest of a line depends only on the nodes that are left, the place, the operators and the moves.
-    "the memory of states": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED,
+    "the memory of states": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED | _ON_THE_COUNT,
     # None lets an operator carry more of an amount than its limit.
-    "the bounds by weightings": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED,
+    "the bounds by weightings": _ON_A_STATION | _ON_PLACES | _WIDENING | _MERGED | _ON_THE_COUNT,
 }
 
 # Shortcuts that are simply left out on other lines.
-BIN_PACKING: Types = _ON_A_STATION | _ON_PLACES | _MERGED | {ReturnLeg}  # a station is one bin
-TAILS: Types = _ON_A_STATION | _ON_PLACES | _MERGED | {ParallelOperators}  # followers are at no earlier station
-SIMPLE_SOLVERS_BOUND: Types = _ON_A_STATION | _ON_PLACES | _MERGED  # leaving them out only makes a line easier
+BIN_PACKING: Types = _ON_A_STATION | _ON_PLACES | _MERGED | _ON_THE_COUNT | {ReturnLeg}  # a station is one bin
+TAILS: Types = (
+    _ON_A_STATION | _ON_PLACES | _MERGED | _ON_THE_COUNT | {ParallelOperators}
+)  # followers are at no earlier station
+SIMPLE_SOLVERS_BOUND: Types = (
+    _ON_A_STATION | _ON_PLACES | _MERGED | _ON_THE_COUNT
+)  # leaving them out only makes a line easier
 
 
 def require_support(line: LineView) -> None:

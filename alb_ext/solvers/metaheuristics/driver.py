@@ -13,6 +13,7 @@ from alb_ext.model.line import from_view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Progress, Step
 from alb_ext.solvers.claims import CycleRow, Evidence, best_score
+from alb_ext.solvers.metaheuristics.evidence import completed
 from alb_ext.solvers.metaheuristics.front import FrontSchool
 from alb_ext.solvers.metaheuristics.scoring import NO_SIZE, count_bound, scoring_for, seed_for, time_bounds, value_of
 from alb_ext.solvers.meter import OF_A_SWARM
@@ -31,6 +32,10 @@ class _Found:
 
 
 def run(request: Request, method: Configured) -> Evidence:
+    return completed(request, _run(request, method))
+
+
+def _run(request: Request, method: Configured) -> Evidence:
     parameters = method.settings
     parameters.check_size(len(request.line), max(len(request.stations), 1))
     if len(request.first_population) > (most := getattr(parameters, "population", math.inf)):
@@ -45,7 +50,7 @@ def run(request: Request, method: Configured) -> Evidence:
         return replace(_evidence(found), cycle_bounds=bounds)
     lower = count_bound(request.line)
     if lower > request.most_operators:
-        return Evidence(balance=None, stopped_by="proof", operator_bound=lower)
+        return Evidence(balance=None, stopped_by="proof", operator_bound=request.most_operators + 1)
     found = _search(request, method, None, lower, request.time_limit)
     if found.balance is not None and found.balance.operator_count > request.most_operators:
         found = replace(found, balance=None)

@@ -12,6 +12,7 @@ from alb_ext.model.line import view
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
 from alb_ext.solvers.claims import CycleRow, Evidence
+from alb_ext.solvers.metaheuristics.evidence import completed
 from alb_ext.solvers.metaheuristics.scoring import count_bound, time_bounds
 from alb_ext.solvers.meter import Meter
 from alb_ext.solvers.methods import Configured
@@ -63,10 +64,11 @@ def run(request: Request, method: Configured) -> Evidence:
 def evidence_for(request: Request, best: Balance | None, by_count: Mapping[int, Balance]) -> Evidence:
     """With the simple bounds that every metaheuristic has."""
     if request.problem.has_cycle_time:
-        return Evidence(balance=best, stopped_by="budget", operator_bound=count_bound(request.line))
+        bound = min(count_bound(request.line), request.most_operators + 1)
+        return completed(request, Evidence(balance=best, stopped_by="budget", operator_bound=bound))
     rows = {count: CycleRow(exact_cycle_time(balance), balance) for count, balance in by_count.items()}
     bounds = time_bounds(request.line, request.stations)
-    return Evidence(balance=best, stopped_by="budget", cycle_bounds=bounds, cycle_rows=rows)
+    return completed(request, Evidence(balance=best, stopped_by="budget", cycle_bounds=bounds, cycle_rows=rows))
 
 
 def _parameters(request: Request, own: Mapping[str, Any]) -> dict[str, Any]:

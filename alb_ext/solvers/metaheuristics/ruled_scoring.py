@@ -8,7 +8,7 @@ from alb_ext.kernel._objective import Objective
 from alb_ext.model.balance import Balance
 from alb_ext.model.line import Line, view
 from alb_ext.solvers.general.amounts import TIME
-from alb_ext.solvers.general.cycles import staffed
+from alb_ext.solvers.general.staffing import staffed
 from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from alb_ext.solvers.metaheuristics._ruled import RuledDecoder
 from alb_ext.solvers.metaheuristics.scoring import Scoring, Sequence, score_under_rules

@@ -13,6 +13,7 @@ from alb_ext.kernel._objective import Objective
 from alb_ext.model.balance import Balance, exact_cycle_time, from_sequence, working_order
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
+from alb_ext.solvers.engines import RULES, SIMPLE, engine_for
 from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
 
 Sequence = NDArray[np.intc]
@@ -46,13 +47,18 @@ class Scoring:
         if self.stations is not None:
             order = graph.order_array()
             station_of = assignments.spread(graph, np.array(station_of, np.intc), self.stations).tolist()
+        if max(station_of) >= view(self.line).operator_ceiling:
+            return None
         return from_sequence(self.line, order.tolist(), station_of)
 
 
 def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) -> Scoring:
-    if view(line).is_simple:
+    """Where a station has one operator, a limit on stations is one on operators, which the caller keeps."""
+    row = engine_for(view(line))
+    stations = stations and min(stations, view(line).operator_ceiling)
+    if row is SIMPLE:
         return Scoring(line, goal, is_strict, stations)
-    if _is_stationwise(line):
+    if row is not RULES:
         return _stationwise().StationwiseScoring(line, goal, stations)
     from alb_ext.solvers.metaheuristics.ruled_scoring import RuledScoring
 
@@ -60,7 +66,7 @@ def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) ->
 
 
 def _is_stationwise(line: Line) -> bool:
-    return bool(view(line).team or view(line).timing)
+    return engine_for(view(line)) not in (SIMPLE, RULES)
 
 
 def _stationwise() -> Any:
@@ -107,3 +113,8 @@ def time_bounds(line: Line, counts: range) -> dict[int, Fraction]:
     if fields.most_operators == 1:
         return cycle_bounds(fields, counts)
     return {count: max(fields.total_time / count, max(fields.times) / fields.most_operators) for count in counts}
+
+
+def has_rounded_times(line: Line) -> bool:
+    """Whether the bounds of `time_bounds` are those of times that were rounded down."""
+    return bool(_stationwise().data_of(line).is_rounded) if _is_stationwise(line) else view(line).ticks.rounded

@@ -30,7 +30,7 @@ cdef class TeamDecoder(Cutting):
         self.times, self.moves, self.is_divisible, self.bundle = data.times, data.moves, data.is_divisible, data.bundle
         self.node_count, self.is_anonymous = data.graph.size, data.is_anonymous
         self.person_count = 0 if self.is_anonymous else len(data.names)
-        self.most_moves = len(data.line.tasks) if data.team.most_moves is None else data.team.most_moves
+        self.most_moves = len(data.line.tasks) if data.line.most_moves is None else data.line.most_moves
         self.nodes, self.people, self.waiting, self.sequence = np.zeros(
             (4, self.node_count + self.person_count + 1), np.intc
         )

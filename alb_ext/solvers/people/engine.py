@@ -6,61 +6,57 @@ from random import Random
 
 import numpy as np
 
-from alb_ext.base.errors import quote
-from alb_ext.base.faults import Code, Fault
-from alb_ext.base.times import show
 from alb_ext.kernel._budget import Budget
 from alb_ext.model.view import LineView
 from alb_ext.solvers.clock import Clock, Job
+from alb_ext.solvers.engine import Pacing, Probe
+from alb_ext.solvers.ledger import Solution
 from alb_ext.solvers.people._chain import Chain
 from alb_ext.solvers.people._sweep import Sweep
 from alb_ext.solvers.people.data import TeamData
 from alb_ext.solvers.people.tuning import MOST_CHAIN_CELLS, Effort
-from alb_ext.solvers.stationwise.engine import Engine, Plan, Probe, Stations
+from alb_ext.solvers.stationwise.engine import Stations, StationwiseEngine
 
 Outcome = tuple[Stations | None, bool]  # a balance; or else whether it is proven that there is none
-_MOST_NAMED = 12
 
 
-class PeopleEngine(Engine):
-    share_before_ties = 0.6
+class PeopleEngine(StationwiseEngine):
+    pacing = Pacing(bisecting_passes=1)
+    can_even_out = False
     data: TeamData
 
     def __init__(self, line: LineView, clock: Clock, random: Random, uses_heuristics: bool) -> None:
         super().__init__(line, clock, random, uses_heuristics)
         self.data = data = TeamData(line)
+        self.use(data)
         self._memory = clock.memory // clock.threads
         self._chain_prices = np.ones(len(data.names))
         self._is_chain = data.graph.depth == data.graph.size - 1
         self._starts_at_back = False  # the end that last gave an answer
 
-    @property
-    def has_ties(self) -> bool:
-        return self.data.team.counts_moves
-
-    def least_tie(self, cycle: int, least_operators: int) -> int:
+    def least_tie(self, cycle: int, operators: int) -> int:
         return int(self.data.moves.min(axis=0).sum())
 
-    def refutes(self, probe: Probe, best: Plan | None) -> bool:
+    def refutes(self, probe: Probe, best: Solution | None) -> bool:
         if not self.data.is_possible.all():
             return True
         jobs = self._jobs(probe, best)
         for stations, is_refuted in self.clock.run(jobs, settles=lambda outcome: any(outcome)):
             if stations:
-                self.keep(self.data.plan(stations))
+                self.keep(self.data.solution(stations))
             if stations or is_refuted:
                 return is_refuted
         return False
 
-    def _jobs(self, probe: Probe, best: Plan | None) -> Iterator[Job[Outcome]]:
+    def _jobs(self, probe: Probe, best: Solution | None) -> Iterator[Job[Outcome]]:
         data, effort = self.data, Effort(probe.effort)
-        most_moves = data.team.most_moves if probe.tie is None else probe.tie
+        most_moves = self.line.most_moves if probe.tie is None else probe.tie
         if most_moves is None and self._suits_a_chain():
             if self._is_chain:
                 yield partial(self._along, data.graph.order_array().tolist(), probe, effort)
                 return
             if best is not None and self.uses_heuristics and not probe.seeks_proof and data.bundle > 1:
-                order = list(dict.fromkeys(node for station in best.stations for node in station[1::2]))
+                order = list(dict.fromkeys(node for station in best.held for node in station[1::2]))
                 yield partial(self._along, order, probe, Effort(max(probe.effort - 2, 0)))
         first = self._starts_at_back
         for from_back in [False] if data.rules.has_places else [first, not first]:
@@ -86,40 +82,6 @@ class PeopleEngine(Engine):
         return (
             [_turned(station) for station in reversed(stations)] if stations and from_back else stations
         ), is_refuted
-
-    def plain_conflict(self) -> tuple[str, ...]:
-        line, team, faults = self.line, self.data.team, []
-        for task, name in enumerate(line.tasks):
-            times = [line.times[task]] if self.data.is_anonymous else [person.times[task] for person in team.present]
-            able = [time for time in times if time is not None]
-            words = f"task {quote(name)}" + (f" ({line.descriptions[name]})" if name in line.descriptions else "")
-            pieces = 1 if name in team.whole else team.bundle
-            if not able:
-                faults.append(
-                    Fault(f"nobody present can do {words}{self._absent_who_can(task)}", Code.RULE, tasks=(name,))
-                )
-            elif line.cycle_time is not None and all(time > pieces * line.cycle_time for time in able):
-                who = "it takes" if self.data.is_anonymous else "the quickest person present takes"
-                part = f", so that even one unit in {pieces}" if pieces > 1 else ", which"
-                text = f"for {words}, {who} {show(min(able))}{part} is over the cycle time of {show(line.cycle_time)}"
-                faults.append(Fault(text, Code.TASK_TOO_LONG, tasks=(name,)))
-        return tuple(faults[:1])
-
-    def _absent_who_can(self, task: int) -> str:
-        names = [quote(name) for name, person in self.data.team.people.items() if person.times[task] is not None]
-        return (
-            f"; {', '.join(names[:_MOST_NAMED])} could, but {'is' if len(names) == 1 else 'are'} absent"
-            if names
-            else ""
-        )
-
-    def premise(self) -> tuple[str, ...]:
-        if self.data.is_anonymous:
-            return ()
-        names = self.data.names
-        listed = f" ({', '.join(names)})" if len(names) <= _MOST_NAMED else ""
-        text = f"each of the {len(names)} present{listed} has one station at most, and only tasks that they can do"
-        return (Fault(text, Code.RULE),)
 
 
 def _turned(station: list[int]) -> list[int]:

@@ -26,7 +26,7 @@ cdef class ScheduleDecoder(Cutting):
 
     def __cinit__(self, data, cycle, shortest, operator_limit):
         self.graph, self.size, self.contents = data.graph, data.graph.size, Contents(data.rules)
-        self.workplace, self.most_stations = Workplace(data, False, cycle), data.timing.most_stations or self.size
+        self.workplace, self.most_stations = Workplace(data, False, cycle), data.line.most_stations or self.size
         self.waiting, self.sequence = np.zeros((2, self.size), np.intc)
 
     cdef inline int next_operators(self, int available) noexcept nogil:

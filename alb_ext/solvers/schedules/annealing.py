@@ -5,18 +5,20 @@ from itertools import pairwise
 from random import Random
 
 from alb_ext.kernel._budget import Budget
+from alb_ext.solvers.engine import Probe
+from alb_ext.solvers.ledger import Solution
 from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._annealer import Annealer
 from alb_ext.solvers.schedules.beam_parameters import one_of
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
-from alb_ext.solvers.stationwise.engine import Plan, Probe, Stations
+from alb_ext.solvers.stationwise.engine import Stations
 
 Annealing = Callable[[ScheduleData, Stations, Probe, int, int, Budget], Stations | None]
 _MOST_MERGES = 3
 _MERGE_NOISE = 0.3  # the most that chance adds to a pair's load, as a share of it
 
 
-def kinds_for(data: ScheduleData, probe: Probe, best: Plan) -> list[Annealing]:
+def kinds_for(data: ScheduleData, probe: Probe, best: Solution) -> list[Annealing]:
     """Gathering saves operators. Only squeezing can shorten the cycle, or save a station."""
     if best.cycle > probe.cycle or best.operators <= probe.operators:
         return [squeeze]

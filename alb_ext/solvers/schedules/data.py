@@ -9,44 +9,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.base.errors import InputError
-from alb_ext.base.options import whole_number
 from alb_ext.kernel._graph import Graph
-from alb_ext.model.balance import Balance, arrangement_of
-from alb_ext.model.constraints import (
-    AllowedPlaces,
-    DifferentStations,
-    DistinctLimit,
-    KindChange,
-    PairSetups,
-    ParallelOperators,
-    SameStation,
-    SideBySide,
-    StationLimit,
-    SumLimit,
-    require_known,
-)
-from alb_ext.model.line import Line
-from alb_ext.model.scheduling import Schedule
+from alb_ext.model.evaluation import Evaluation
+from alb_ext.model.plan import Plan, Station, Work
 from alb_ext.model.view import LineView
+from alb_ext.solvers.ledger import Solution
 from alb_ext.solvers.schedules.least_setups import keeps_triangle_inequality, least_setups
 from alb_ext.solvers.stationwise.contents import StationRules
-from alb_ext.solvers.stationwise.engine import Data, Plan, Stations
+from alb_ext.solvers.stationwise.engine import Data, Stations
 
 Matrix = NDArray[np.int64]
 MOST_CLASSES = 3000  # of tasks that differ in their set-ups
 MOST_TASKS_IN_TOURS = 1000  # their tables grow with the square
-_OF_SCHEDULES = (SideBySide, KindChange, PairSetups, StationLimit)
-# Taking a task out of a station breaks none of these.
-_ON_STATIONS = (AllowedPlaces, SameStation, DifferentStations, DistinctLimit, SumLimit, ParallelOperators)
 _ABLE = {"L": 0b01, "R": 0b10}
 
 
 class ScheduleData(Data):
     def __init__(self, line: LineView) -> None:
-        require_known(line, (*_OF_SCHEDULES, *_ON_STATIONS), "the engine for schedules")
         assert line.timing is not None
         self.line, self.timing = line, line.timing
         timing, self.operator_count = line.timing, len(line.timing.operators)
+        self.names, self.is_rounded = [], timing.is_rounded
         self.unit, self.is_two_sided = timing.unit * timing.coarseness, timing.is_two_sided
         self.times = np.array([time // timing.coarseness for time in timing.times], np.int64)
         self.crews = np.array(timing.crews, np.intc)
@@ -114,38 +97,35 @@ class ScheduleData(Data):
             -(-int(self.work.sum()) // operators), int((self.times + self.least_before + self.least_after).max())
         )
 
-    def _crews_in(self, station: list[int]) -> dict[str, list[str]]:
-        names = list(enumerate(self.timing.operators))
-        pairs = zip(station[::2], station[1::2], strict=True)
-        return {self.line.tasks[task]: [name for at, name in names if crew >> at & 1] for task, crew in pairs}
+    def _station(self, numbers: list[int]) -> Station:
+        names = list(enumerate(self.timing.operators if self.operator_count > 1 else ()))
+        pairs = zip(numbers[::2], numbers[1::2], strict=True)
+        work = [
+            Work(self.line.tasks[task], crew=tuple(name for at, name in names if crew >> at & 1))
+            for task, crew in pairs
+        ]
+        return Station("", tuple(work))
 
-    def plan(self, stations: Stations, cycle: int | None = None) -> Plan:
+    def solution(self, stations: Stations, cycle: int | None = None) -> Solution:
         """Its own shortest cycle is found unless one is given."""
         if cycle is None:
-            schedules = (
-                Schedule(self.line, self.timing, station[::2], self._crews_in(station)) for station in stations
-            )
-            cycle = max(schedule.shortest_cycle() for schedule in schedules) // self.timing.coarseness
-        return Plan(stations, sum(map(operators_in, stations)), cycle, len(stations))
+            cycle = max(Evaluation(self.line, self._station(numbers)).span() for numbers in stations) // self.unit
+        return Solution(stations, sum(map(operators_in, stations)), cycle, len(stations))
 
-    def stations_of(self, balance: Balance) -> Stations:
-        bit = {name: 1 << at for at, name in enumerate(self.timing.operators)}
+    def stations_of(self, plan: Plan) -> Stations:
+        bit, index = {name: 1 << at for at, name in enumerate(self.timing.operators)}, self.line.index
         return [
-            [number for task in schedule.tasks for number in (task, sum(bit[name] for name in schedule.crews[task]))]
-            for schedule in arrangement_of(balance).schedules(balance.line)
+            [
+                number
+                for work in station.work
+                for number in (index[work.task], sum(map(bit.__getitem__, work.crew)) or 1)
+            ]
+            for station in plan
         ]
 
-    def balance(self, line: Line, stations: Stations) -> Balance:
-        crews = [
-            self._crews_in(station if self.is_two_sided else _from_the_first_operator(station)) for station in stations
-        ]
-        rows = [
-            {"task": task, "operator": whole_number(name)}
-            for own in crews
-            for task, names in own.items()
-            for name in names
-        ]
-        return Balance(line, map(list, crews), schedule=rows)
+    def plan_of(self, stations: Stations) -> Plan:
+        numbered = stations if self.is_two_sided else map(_from_the_first_operator, stations)
+        return self.labelled(list(map(self._station, numbered)))
 
 
 def operators_in(station: list[int]) -> int:

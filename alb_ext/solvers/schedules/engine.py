@@ -2,44 +2,48 @@
 
 from random import Random
 
-from alb_ext.base.errors import quote
-from alb_ext.base.faults import Code, Fault
 from alb_ext.model.view import LineView
 from alb_ext.solvers.clock import Clock
+from alb_ext.solvers.engine import Pacing, Probe
+from alb_ext.solvers.ledger import Solution
 from alb_ext.solvers.schedules.bounds import Bounds, least_stations
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.finding import BalanceSearch, answers
 from alb_ext.solvers.schedules.proving import ProofSearch
-from alb_ext.solvers.stationwise.engine import Engine, Plan, Probe, Stations
+from alb_ext.solvers.stationwise.engine import Stations, StationwiseEngine
 
 _KEPT_CYCLES = 4
 
 
-class ScheduleEngine(Engine):
-    share_before_ties = 0.9
+class ScheduleEngine(StationwiseEngine):
+    pacing = Pacing(bisecting_passes=1, share_before_ties=0.9)
+    can_even_out = False
     data: ScheduleData
 
     def __init__(self, line: LineView, clock: Clock, random: Random, uses_heuristics: bool) -> None:
         super().__init__(line, clock, random, uses_heuristics)
         self.data = ScheduleData(line)
+        self.use(self.data)
         self._balances = BalanceSearch(self.data, clock, random, self._take, uses_heuristics)
         self._proofs = ProofSearch(self.data, clock, self._take, uses_heuristics)
         self._bounds: dict[int, Bounds] = {}  # for the latest cycles
 
-    @property
-    def has_ties(self) -> bool:
-        """At a given cycle time, lone operators are as many as their stations."""
-        return self.data.operator_count > 1 or self.line.cycle_time is None
+    def keep(self, solution: Solution) -> None:
+        if self.data.timing.has_blanks:  # the driver checks a relaxation's balances
+            self.ledger.keep(solution)
+        else:
+            super().keep(solution)
 
-    def least_tie(self, cycle: int, least_operators: int) -> int:
-        return least_stations(self.data, cycle, least_operators)
+    def least_tie(self, cycle: int, operators: int) -> int:
+        least = max(self.data.least_operators(cycle), self.ledger.operators.proven)
+        return least_stations(self.data, cycle, least)
 
-    def refutes(self, probe: Probe, best: Plan | None) -> bool:
+    def refutes(self, probe: Probe, best: Solution | None) -> bool:
         data = self.data
         if data.crews.max() > data.operator_count or data.times.max() > probe.cycle:
             return True
         if probe.tie is None:
-            probe = probe._replace(tie=data.timing.most_stations)
+            probe = probe._replace(tie=data.line.most_stations)
         bounds = self._bounds_at(probe.cycle)
         if bounds.lower > probe.operators or (probe.tie is not None and bounds.least_stations > probe.tie):
             return True
@@ -48,7 +52,7 @@ class ScheduleEngine(Engine):
             return False
         bounds.tighten(probe.operators, probe.effort)
         if self.line.cycle_time:
-            self.least_operators = bounds.lower
+            self.ledger.rule_out(probe.cycle, bounds.lower)
         if bounds.lower > probe.operators:
             return True
         if probe.effort and self._balances.finds(probe, best, bounds.prices):
@@ -65,21 +69,9 @@ class ScheduleEngine(Engine):
         """Returns whether they answer the probe."""
         if not stations:
             return False
-        plan = self.data.plan(stations, probe.cycle if self.line.cycle_time else None)
-        if plan.tie <= (self.data.timing.most_stations or plan.tie):
-            self.keep(plan)
-        return answers(probe, plan.operators, plan.tie)
-
-    # Why there is no balance
-
-    def plain_conflict(self) -> tuple[str, ...]:
-        task, most = int(self.data.crews.argmax()), self.data.operator_count
-        if (crew := self.data.crews[task]) <= most:
-            return ()
-        name = self.line.tasks[task]
-        text = f"task {quote(name)} needs a crew of {crew}, and --multi-manned allows {most}"
-        return (Fault(text, Code.RULE, tasks=(name,)),)
-
-    def premise(self) -> tuple[str, ...]:
-        rules = [rule for rule, constraint in self.line.constraints if not constraint.restricts]
-        return tuple(Fault(f"{rule}{rule._citation()}", Code.RULE) for rule in rules)
+        found = self.data.solution(stations, probe.cycle if self.line.cycle_time else None)
+        if self.data.timing.has_blanks:  # it then solves a relaxation, in which a blank saves the set-up
+            found = found._replace(cycle=min(found.cycle, probe.cycle))
+        if found.tie <= (self.data.line.most_stations or found.tie):
+            self.keep(found)
+        return answers(probe, found.operators, found.tie) and found.cycle <= probe.cycle

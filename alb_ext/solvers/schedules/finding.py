@@ -9,13 +9,15 @@ from random import Random
 import numpy as np
 
 from alb_ext.solvers.clock import Clock
+from alb_ext.solvers.engine import Probe
+from alb_ext.solvers.ledger import Solution
 from alb_ext.solvers.schedules import annealing, tuning
 from alb_ext.solvers.schedules._decoder import ScheduleDecoder
 from alb_ext.solvers.schedules.beam_parameters import BeamParameters, one_of
 from alb_ext.solvers.schedules.beams import Beams
 from alb_ext.solvers.schedules.data import ScheduleData, operators_in
 from alb_ext.solvers.schedules.setting import Prices
-from alb_ext.solvers.stationwise.engine import Plan, Probe, Stations
+from alb_ext.solvers.stationwise.engine import Stations
 
 Take = Callable[[Stations | None, Probe], bool]  # keeps a balance, and says whether it answers the probe
 
@@ -40,12 +42,14 @@ class BalanceSearch:
         self._beams = Beams(data, clock.memory // clock.threads)
         self._best_parameters: BeamParameters | None = None  # of the beam that has needed the fewest operators
         self._fewest_by_a_beam = math.inf
-        self._current: Plan | None = None  # where the windows have got to; it is as good as the best, and may differ
+        self._current: Solution | None = (
+            None  # where the windows have got to; it is as good as the best, and may differ
+        )
         self._annealing_share = tuning.ANNEALING_SHARE
         if data.operator_count > 1 and not self._is_long:
             self._annealing_share = tuning.SHARE_WITH_WAITING
 
-    def finds(self, probe: Probe, best: Plan | None, prices: list[Prices]) -> bool:
+    def finds(self, probe: Probe, best: Solution | None, prices: list[Prices]) -> bool:
         """`prices` are those known at the probe's cycle, if any."""
         self._beams.prices = prices[0] if prices else None
         if not self._uses_heuristics and probe.effort > tuning.LAST_EFFORT_FOR_A_START:
@@ -80,7 +84,7 @@ class BalanceSearch:
         decoder = ScheduleDecoder(data, probe.cycle, 1, 0)
         return self._take(decoder.cut_of(np.array(data.line.working_order, np.intc)), probe)
 
-    def _by_beams(self, probe: Probe, best: Plan | None) -> bool:
+    def _by_beams(self, probe: Probe, best: Solution | None) -> bool:
         count, width = self._count_and_width(probe.effort)
         most = probe.operators
         if self._data.line.cycle_time and best and probe.tie is None:
@@ -138,30 +142,28 @@ class BalanceSearch:
             return replace(usual, follower_bonus=one_of(tuning.USUAL_FOLLOWER_BONUSES, self._random))
         return self._best_parameters.varied(self._random)
 
-    def _by_windows(self, probe: Probe, best: Plan, work: int) -> bool:
+    def _by_windows(self, probe: Probe, best: Solution, work: int) -> bool:
         start, threads = self._start_of_local_search(probe, best), self._clock.threads
-        windows = partial(
-            self._beams.windows, start.stations, probe.cycle, probe.tie is not None, partial(answers, probe)
-        )
+        windows = partial(self._beams.windows, start.held, probe.cycle, probe.tie is not None, partial(answers, probe))
         jobs = [partial(windows, work // threads, self._seed()) for _ in range(threads)]
-        plans = [self._data.plan(stations, probe.cycle) for stations in self._clock.run(jobs)]
+        plans = [self._data.solution(stations, probe.cycle) for stations in self._clock.run(jobs)]
         self._current = min(plans, key=lambda plan: (plan.operators, plan.tie))
-        return self._take(self._current.stations, probe)
+        return self._take(self._current.held, probe)
 
-    def _start_of_local_search(self, probe: Probe, best: Plan) -> Plan:
+    def _start_of_local_search(self, probe: Probe, best: Solution) -> Solution:
         current = self._current
         if current is None or current.cycle != probe.cycle or current.operators > best.operators:
             return best
         return best if probe.tie and current.tie > best.tie else current
 
-    def _by_annealing(self, probe: Probe, best: Plan, work: int) -> bool:
+    def _by_annealing(self, probe: Probe, best: Solution, work: int) -> bool:
         threads = self._clock.threads
         if work < tuning.FIRST_ANNEALING_WORK * self._data.graph.size * threads:
             return False
         kinds, start = annealing.kinds_for(self._data, probe, best), self._start_of_local_search(probe, best)
         work_each = work // (threads * len(kinds))
         for kind in kinds:
-            jobs = [partial(kind, self._data, start.stations, probe, work_each, self._seed()) for _ in range(threads)]
+            jobs = [partial(kind, self._data, start.held, probe, work_each, self._seed()) for _ in range(threads)]
             answered = [self._take(stations, probe) for stations in self._clock.run(jobs)]
             if any(answered):
                 self._change_annealing_share(tuning.SHARE_AFTER_SUCCESS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from alb_ext.kernel._budget import Budget
 from alb_ext.solvers.clock import Clock
+from alb_ext.solvers.engine import Probe
 from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import BranchAndBound, TourSearch
 from alb_ext.solvers.schedules.beams import turned
@@ -13,7 +14,7 @@ from alb_ext.solvers.schedules.bounds import Bounds
 from alb_ext.solvers.schedules.data import ScheduleData
 from alb_ext.solvers.schedules.finding import Take
 from alb_ext.solvers.schedules.setting import Setting
-from alb_ext.solvers.stationwise.engine import Probe, Stations
+from alb_ext.solvers.stationwise.engine import Stations
 
 
 class ProofSearch:
@@ -34,7 +35,8 @@ class ProofSearch:
         jobs = (partial(self._search, probe, bounds, work, from_back) for from_back in ends)
         for stations, is_complete in self._clock.run(jobs):
             if stations or is_complete:
-                return not self._take(stations, probe)
+                self._take(stations, probe)
+                return not stations
         return False
 
     def _work_for(self, probe: Probe) -> int:

@@ -26,7 +26,7 @@ cdef class Contents:
     cdef inline bint allows(self, int node, int place) noexcept nogil:
         if not self.has_places or self.row_of[node] < 0:
             return True
-        return place < self.opens.shape[0] and self.allowed[self.row_of[node], place >> 6] >> (place & 63) & 1
+        return 0 <= place < self.opens.shape[0] and self.allowed[self.row_of[node], place >> 6] >> (place & 63) & 1
 
     cdef inline bint admits(self, int node, int place) noexcept nogil:
         return self.allows(node, place) and (not self.has_limits or self.keeps_limits(node))

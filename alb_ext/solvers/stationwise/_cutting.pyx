@@ -20,6 +20,9 @@ cdef class Cutting(Rules):
     def cut_of(self, const int[::1] sequence not None):
         """The stations of a feasible sequence, as the engine writes them; or None if a rule is broken."""
         self.score(&sequence[0], CYCLE_TIME if self.operator_limit else PACKING)
+        return self.recorded_stations()
+
+    def recorded_stations(self):
         if self.breaches:
             return None
         numbers, stations = np.asarray(self.record[:self.recorded]).tolist(), []

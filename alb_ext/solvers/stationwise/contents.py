@@ -18,7 +18,7 @@ Ints = NDArray[np.intc]
 def groups_of(line: LineView) -> list[int]:
     """For each task, the number of the group that must share its station."""
     pairs = [(line.index[each.first], line.index[each.second]) for each in line.constraints_of(SameStation)]
-    return groups(len(line.tasks), pairs, line.arcs)
+    return groups(len(line.tasks), pairs, () if line.is_u else line.arcs)
 
 
 def as_lists(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
@@ -48,12 +48,13 @@ class StationRules:
         self.most_kinds = np.array([limit.limit for limit in limits], np.intc)
 
     def _add_totals(self) -> None:
-        limits = self._line.station_sums
+        limits, self.is_rounded = self._line.station_sums, False
         self.amounts = np.zeros((self._size, len(limits)), np.int64)
         self.most_amounts = np.zeros(len(limits), np.int64)
         for column, limit in enumerate(limits):
             most = int(limit.limit / limit.amounts.unit)
             divisor = most // _MOST_AMOUNT + 1
+            self.is_rounded |= divisor > 1
             self.most_amounts[column] = most // divisor
             own = [amount // divisor if amount <= most else most // divisor + 1 for amount in limit.amounts.times]
             np.add.at(self.amounts[:, column], list(self._node_of), own)
@@ -88,6 +89,13 @@ class StationRules:
             rank = np.argsort(graph.order_array())
             for before, after in sorted(graph.arc_array().tolist(), key=lambda arc: -rank[arc[0]]):
                 self.due[before] = min(self.due[before], self.due[after])
+
+    @property
+    def least_stations(self) -> int:
+        """That the totals and the kinds ask for, whatever the time."""
+        by_totals = -(-self.amounts.sum(axis=0, dtype=object) // np.maximum(self.most_amounts, 1))
+        by_kinds = -(-np.bincount(self.column_of, minlength=len(self.most_kinds)) // self.most_kinds)
+        return int(max([1, *by_totals, *by_kinds]))
 
     @property
     def urgency(self) -> NDArray[np.float64]:

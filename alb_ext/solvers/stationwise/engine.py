@@ -1,37 +1,19 @@
-"""What the questions need of an engine. Cycle times are in the engine's own ticks."""
+"""What the engines for people, for schedules and for every combination share. Each holds a line as lists of numbers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from fractions import Fraction
-from random import Random
-from typing import ClassVar, NamedTuple
 
 from alb_ext.kernel._graph import Graph
-from alb_ext.model.balance import Balance
-from alb_ext.model.line import Line
+from alb_ext.model.checking import breaches
+from alb_ext.model.places import fitting_labels
+from alb_ext.model.plan import Plan, Station
+from alb_ext.model.settling import settled
 from alb_ext.model.view import LineView
-from alb_ext.solvers.clock import Clock
+from alb_ext.solvers.engine import Engine, Probe
+from alb_ext.solvers.ledger import Solution
+from alb_ext.solvers.stationwise.contents import StationRules
 
 Stations = list[list[int]]  # what the numbers mean is up to the engine
-
-
-class Plan(NamedTuple):
-    """A balance as an engine holds it."""
-
-    stations: Stations
-    operators: int
-    cycle: int  # the shortest that it can keep
-    tie: int  # what decides between equally good plans: moves, or stations
-
-
-class Probe(NamedTuple):
-    """Is there a balance within these limits? Each step of effort about doubles the work."""
-
-    cycle: int
-    operators: int
-    effort: int
-    tie: int | None = None
-    seeks_proof: bool = False  # it is not expected to find one
 
 
 class Data(ABC):
@@ -39,8 +21,11 @@ class Data(ABC):
 
     line: LineView
     graph: Graph
+    rules: StationRules
     unit: Fraction  # of a tick
     longest_cycle: int  # one that is as good as no limit
+    is_rounded: bool
+    names: list[str]  # of the people who are present
 
     def ticks(self, cycle_time: Fraction | None) -> int:
         return self.longest_cycle if cycle_time is None else min(int(cycle_time / self.unit), self.longest_cycle)
@@ -54,43 +39,61 @@ class Data(ABC):
         """Likewise."""
 
     @abstractmethod
-    def plan(self, stations: Stations) -> Plan: ...
+    def stations_of(self, plan: Plan) -> Stations:
+        """Of a settled plan."""
 
     @abstractmethod
-    def stations_of(self, balance: Balance) -> Stations: ...
+    def plan_of(self, stations: Stations) -> Plan: ...
 
     @abstractmethod
-    def balance(self, line: Line, stations: Stations) -> Balance:
-        """The model checks it afresh."""
+    def solution(self, stations: Stations) -> Solution: ...
+
+    def labelled(self, stations: list[Station]) -> Plan:
+        """At the places that suit them best."""
+        labels = fitting_labels(self.line, [station.tasks for station in stations])
+        return tuple(station._replace(label=label) for station, label in zip(stations, labels, strict=True))
 
 
-class Engine(ABC):
-    """It hands every plan that it finds to `keep`, at once, so that a limit can stop it at any time."""
+class StationwiseEngine(Engine):
+    """Each probe is a search of its own, which finds a balance, refutes the probe, or does neither."""
 
     data: Data
-    share_before_ties: ClassVar[float]  # of the limits, for the question itself
 
-    def __init__(self, line: LineView, clock: Clock, random: Random, uses_heuristics: bool) -> None:
-        self.line, self.clock, self.random, self.uses_heuristics = line, clock, random, uses_heuristics
-        self.keep: Callable[[Plan], None] = lambda _: None
-        self.least_operators = 1  # at the line's own cycle time, as far as the probes have shown on their way
-
-    @property
-    @abstractmethod
-    def has_ties(self) -> bool: ...
+    def use(self, data: Data) -> None:
+        self.unit, self.longest_cycle, self.is_rounded = data.unit, data.longest_cycle, data.is_rounded
+        self._least_stations = data.rules.least_stations
 
     @abstractmethod
-    def least_tie(self, cycle: int, least_operators: int) -> int:
-        """Of any balance at this cycle, which is known to need so many operators."""
-
-    @abstractmethod
-    def refutes(self, probe: Probe, best: Plan | None) -> bool:
+    def refutes(self, probe: Probe, best: Solution | None) -> bool:
         """Search, with `best` to start from. True only if it is proven that no such balance exists."""
 
-    @abstractmethod
-    def plain_conflict(self) -> tuple[str, ...]:
-        """Why there is no balance, if one task shows that by itself."""
+    def probe(self, probe: Probe, best: Solution | None) -> None:
+        has_too_few_stations = self._least_stations > min(probe.operators, self.line.most_stations or probe.operators)
+        if not (has_too_few_stations or self.refutes(probe, best)):
+            return
+        if probe.tie is None:
+            self.ledger.rule_out(probe.cycle, probe.operators + 1, is_proven=self.may_prove)
+        else:
+            self.ledger.ties[probe.operators].raise_to(probe.tie + 1, self.may_prove)
 
-    @abstractmethod
-    def premise(self) -> tuple[str, ...]:
-        """What every conflict rests on, besides the rules that it names."""
+    @property
+    def may_prove(self) -> bool:
+        return True
+
+    def keep(self, solution: Solution) -> None:
+        """Times and totals may have been rounded, and the model then checks it first."""
+        is_in_doubt = self.is_rounded or self.data.rules.is_rounded
+        if not (is_in_doubt and any(breaches(self.line, settled(self.line, self.plan_of(solution))))):
+            self.ledger.keep(solution)
+
+    def least_operators(self, cycle: int) -> int:
+        return max(self.data.least_operators(cycle), self._least_stations)
+
+    def least_cycles(self, counts: range) -> dict[int, int]:
+        return {count: self.data.least_cycle(count) for count in counts}
+
+    def solutions_of(self, plan: Plan) -> list[Solution]:
+        return [self.data.solution(self.data.stations_of(plan))]
+
+    def plan_of(self, solution: Solution) -> Plan:
+        return self.data.plan_of(solution.held)

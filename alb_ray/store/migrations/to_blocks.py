@@ -78,7 +78,7 @@ def _move_instances(connection: sqlite3.Connection) -> dict[int, Row]:
         schema.put(connection, "instances", place=row["id"], known=known, **row)
         lines[row["id"]] = {
             "is_simple": view(line).is_simple,
-            "has_more": bool(line.current_stations or view(line).has_fine_times),
+            "has_more": bool(line.current_stations or view(line).ticks.rounded),
             "has_cycle_time": line.cycle_time is not None,
         }
     return lines

@@ -40,7 +40,7 @@ def file(tmp_path):
 
 
 def times_of(line):
-    return {name: person.times for name, person in view(line).team.people.items()}
+    return {name: person.times for name, person in view(line).people.items()}
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -124,7 +124,9 @@ def test_no_column_of_a_saved_balance_is_taken_for_descriptions(tmp_path, family
 @pytest.mark.parametrize(("example", "name"), [("example-team", "team"), ("example-two-sided", "schedule")])
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
 def test_balances_of_version_3_keep_opening(example, name, suffix):
-    assert "keeps every rule" in alb("check", example, STORED / f"balance-v3-{name}{suffix}").stdout
+    """The schedule let a task without a tool save the change, which no longer holds."""
+    shown = alb("check", example, STORED / f"balance-v3-{name}{suffix}", code=int(name == "schedule")).stdout
+    assert ("task '6' and the set-up after it end at 78" if name == "schedule" else "keeps every rule") in shown
 
 
 def test_check_finds_a_start_that_is_too_early(tmp_path):

@@ -71,7 +71,7 @@ def test_a_saved_team_is_todays_for_the_next_rebalancing(tmp_path):
     result = solve(read(EXAMPLES["example-team"], absent="P03"))
     result.save(path := tmp_path / "balance.csv")
     today = {task: name for name, tasks in zip(result.balance.staff, result.stations, strict=True) for task in tasks}
-    assert view(read(path)).team.today == today
+    assert view(read(path)).todays_people == {task: [name] for task, name in today.items()}
 
 
 def test_a_workbook_keeps_a_balance_whose_times_need_seventeen_digits(tmp_path):

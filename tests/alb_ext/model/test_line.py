@@ -11,6 +11,7 @@ import pytest
 
 from alb_ext import Apart, Balance, InfeasibleError, InputError, Line, Model, decode, example, generate
 from alb_ext.model.line import from_view, view
+from alb_ext.model.plan import Operator, Station, Work
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.view import LineView
 
@@ -125,6 +126,8 @@ def test_no_copy_drops_a_field(copy):
     line = from_view(
         replace(view(example().with_rules([Apart(1, 2)])), models=tuple(models), categories=("Class", {"1": "VA"}))
     )
+    plan = (Station("1", (Work("1", 3, ("L",), Fraction(1, 3), "return"), Work("2")), (Operator("L", "P1"),)),)
+    line = from_view(replace(view(line), current_plan=plan))
     for field in fields(LineView):
         assert getattr(view(copy(line)), field.name) == getattr(view(line), field.name)
         assert getattr(view(line), field.name), "the line of this test must fill every field"

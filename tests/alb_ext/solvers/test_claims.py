@@ -90,7 +90,7 @@ def test_two_rules_that_clash_are_found_among_thousands():
 
 
 def test_a_conflict_that_is_cut_short_is_true_and_short(monkeypatch):
-    from alb_ext.solvers.general import conflict
+    from alb_ext.solvers.conflicts import search as conflict
 
     explain = conflict._ConflictSearch.run
 
@@ -189,10 +189,10 @@ def test_a_bound_in_words_is_never_rounded_past_the_truth():
 
 
 def with_evidence(monkeypatch, **changes):
-    from alb_ext.solvers.exact import driver
+    from alb_ext.solvers import driver
 
     run = driver.run
-    monkeypatch.setattr(driver, "run", lambda *arguments: replace(run(*arguments), **changes))
+    monkeypatch.setattr(driver, "run", lambda request, parameters: replace(run(request, parameters), **changes))
 
 
 def test_a_bound_that_a_balance_beats_is_raised_as_a_bug(kettle, monkeypatch):
@@ -202,7 +202,7 @@ def test_a_bound_that_a_balance_beats_is_raised_as_a_bug(kettle, monkeypatch):
 
 
 def test_a_balance_with_more_stations_than_were_asked_for_is_raised_as_a_bug(kettle, monkeypatch):
-    from alb_ext.solvers.exact import driver
+    from alb_ext.solvers import driver
 
     run = driver.run
     monkeypatch.setattr(

@@ -83,9 +83,10 @@ def test_a_task_that_nobody_present_can_do_is_named():
     assert "sleeves" in conflict
 
 
-def test_parallel_operators_are_refused_with_the_offer_of_sharing():
-    with pytest.raises(alb_ext.InputError, match="--share"):
-        Line([1, 2], rules=[Person("A", [1, 2]), alb_ext.MaxOperators(2)])
+def test_people_in_parallel_add_up_their_outputs():
+    line = Line([30], rules=[Person("A", [30]), Person("B", [60]), alb_ext.MaxOperators(2)])
+    result = solve(line)
+    assert (result.cycle_time, result.balance.staff, result.optimal) == (20, [["A", "B"]], True)
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -9,7 +9,7 @@ from alb_ext import generate, solve
 from alb_ext.kernel import assignments
 from alb_ext.kernel._budget import Budget
 from alb_ext.model.line import view
-from alb_ext.solvers.exact import cycles
+from alb_ext.solvers.exact import engine
 from alb_ext.solvers.exact._repack import Repacker
 from alb_ext.solvers.exact.tuning import RepackingTuning
 from tests import reference
@@ -47,8 +47,8 @@ def test_it_reaches_the_optimum_of_most_lines_from_a_task_to_a_station():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_it_shortens_the_cycle_of_a_line_of_long_tasks(monkeypatch, threads):
-    made, original = [], cycles.new_repacker
-    monkeypatch.setattr(cycles, "new_repacker", lambda *arguments: made.append(1) or original(*arguments))
+    made, original = [], engine.new_repacker
+    monkeypatch.setattr(engine, "new_repacker", lambda *arguments: made.append(1) or original(*arguments))
     line = generate(150, 0.4, "middle", cycle_time=1000, seed=1)
     first, second = (solve(line, stations=75, work_limit=120, threads=threads, smooth=0) for _ in range(2))
     reference.assert_feasible(line, first.stations, first.cycle_time)

@@ -185,7 +185,7 @@ def test_the_table_of_moves():
     assert [solve(line.with_rules([Rebalance(moves)])).station_count for moves in (6, 5, 2)] == [6, 7, 8]
 
 
-@pytest.mark.parametrize("operators", [None, 110, (110, 112)])
+@pytest.mark.parametrize("operators", [None, 140, (140, 142)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_work_limit_repeats(operators, threads):
     first, second = (solve(HARD, operators=operators, work_limit=40, threads=threads, smooth=0.005) for _ in "ab")
@@ -195,7 +195,7 @@ def test_a_work_limit_repeats(operators, threads):
 
 def test_limits_give_the_best_so_far():
     seen = []
-    worked = solve(HARD, work_limit=80, progress=seen.append)
+    worked = solve(HARD, work_limit=160, progress=seen.append)
     assert seen[0].best > seen[-1].best >= worked.operator_count
     timed = solve(HARD, time_limit=0.5, warm_start=worked, progress=seen.append)
     assert (timed.stopped_by, seen[-1].lower_bound) == ("time limit", timed.lower_bound)

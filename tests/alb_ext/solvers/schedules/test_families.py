@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from alb_ext import Line, Setup, solve
 from alb_ext.kernel._budget import Budget
+from alb_ext.model.balance import checked
 from alb_ext.model.line import view
 from alb_ext.solvers.schedules.beam_parameters import BeamParameters
 from alb_ext.solvers.schedules.beams import Beams
@@ -47,7 +48,7 @@ def test_each_station_of_such_a_beam_has_one_tool(seed, stations, from_back):
     data, parameters = ScheduleData(view(line)), BeamParameters.for_families(20, from_back=from_back)
     found = Beams(data, 1 << 24).whole_line(data.ticks(CYCLE), len(line), None, 4, parameters, seed, Budget())
     tools_at = {}
-    for step in data.balance(line, found).schedule:
+    for step in checked(line, data.plan_of(found)).schedule:
         tools_at.setdefault(step["station"], set()).add(tools[int(step["task"])])
     assert all(len(own) == 1 for own in tools_at.values())
 

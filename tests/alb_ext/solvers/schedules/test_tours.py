@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from alb_ext import Line, Setups, read, solve
 from alb_ext.kernel._budget import Budget
+from alb_ext.model.balance import checked
 from alb_ext.model.line import view
 from alb_ext.solvers.schedules import tuning
 from alb_ext.solvers.schedules._searches import AllLoads, TourSearch
@@ -122,7 +123,7 @@ def test_the_search_finds_the_fewest_stations_and_refutes_one_fewer(from_back, s
     if fewest is None:
         assert case.search(len(case.line), from_back) is None
         return
-    assert case.shop.checked(case.data.balance(case.line, case.search(fewest, from_back)))[0] == fewest
+    assert case.shop.checked(checked(case.line, case.data.plan_of(case.search(fewest, from_back))))[0] == fewest
     assert fewest == 1 or case.search(fewest - 1, from_back) is None
 
 
@@ -132,7 +133,7 @@ def test_a_tour_that_only_just_fits_is_found(seed):
     shop = Shop.drawn_with_walks(Random(seed), sizes=(5, 6))
     shop.rules, shop.most_stations = StationRules(), None
     orders = (order for order in permutations(shop.times) if all(order.index(a) < order.index(b) for a, b in shop.arcs))
-    setups = min(sum(map(shop.setup, order, order[1:])) + shop.setup(order[-1], order[0], True) for order in orders)
+    setups = min(sum(shop.setups(order)) for order in orders)
     shortest = sum(shop.times.values()) + setups
     assert Case(shop, shortest).search(1, from_back=False)
     assert not Case(shop, shortest - 1).search(1, from_back=False)

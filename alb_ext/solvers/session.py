@@ -1,21 +1,18 @@
-"""What one call of `auto` or `exact` has, whatever the line: its clock, its random numbers and its reports."""
+"""What one engine has for its turn: its clock, its random numbers and its reports."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from random import Random
 
-from alb_ext.base.errors import InfeasibleError
-from alb_ext.model.arrangement import Arrangement
-from alb_ext.model.balance import Balance
 from alb_ext.model.result import Progress
 from alb_ext.solvers.clock import Clock, Stop
 from alb_ext.solvers.exact import smoothing
-from alb_ext.solvers.exact.parameters import DEFAULT_SECONDS, Exact, steps_of_an_evaluation
 from alb_ext.solvers.exact.tuning import SMOOTHING
+from alb_ext.solvers.parameters import DEFAULT_SECONDS, Exact, steps_of_an_evaluation
 from alb_ext.solvers.request import Request
 
 _SECONDS_TO_CHECK_A_TASK = 20e-6  # kept back for placing and checking the answer, on a line with rules
 _SECONDS_TO_CHECK_A_SCHEDULED_TASK = 80e-6
+_SECONDS_FOR_A_CONFLICT, _WORK_FOR_A_CONFLICT = 0.3, 500_000_000  # past the limits, to make it small
 _ENDLESS_WORK = 2**62
 _WORK_PAST_A_LIMIT = 40_000  # that the last jobs may do before they notice it
 _WORK_A_SMOOTHING_MOVE = 16
@@ -36,6 +33,7 @@ class Session:
         if parameters.evaluations is not None:  # smoothing gets a quarter of it at most
             self._all_work = parameters.evaluations * steps_of_an_evaluation(len(request.line))
             self._all_work -= min(_WORK_PAST_A_LIMIT, self._all_work // 2)
+            self._all_work = max(self._all_work - sum(clock.work for clock in request.clocks), 0)
             self.smoothing_moves = min(self.smoothing_moves, self._all_work // 4 // _WORK_A_SMOOTHING_MOVE)
             for_the_search = self._all_work - self.smoothing_moves * _WORK_A_SMOOTHING_MOVE
             work_limit = for_the_search if work_limit is None else min(work_limit, for_the_search)
@@ -43,7 +41,11 @@ class Session:
         if request.time_limit is not None:
             reserve = min(reserve, request.time_limit / 2)
         if self._seconds is not None and not request.view.is_simple:
-            a_task = _SECONDS_TO_CHECK_A_SCHEDULED_TASK if request.view.timing else _SECONDS_TO_CHECK_A_TASK
+            a_task = (
+                _SECONDS_TO_CHECK_A_SCHEDULED_TASK
+                if request.view.operator_names or request.view.people
+                else _SECONDS_TO_CHECK_A_TASK
+            )
             self._seconds -= min(len(request.line) * a_task, self._seconds / 4)
         self.clock = Clock(
             request,
@@ -53,15 +55,23 @@ class Session:
         )
         self._reported: tuple[float, float] | None = None
 
-    def first_balances(self) -> list[Balance]:
-        """The warm start, and today's line if that keeps every rule."""
-        line, start = self.request.line, self.request.warm_start
-        found = [] if start is None else [start]
-        if len(line.current_stations) == len(line) and (today := Arrangement.current(line)):
-            with suppress(InfeasibleError):
-                labels = today.labels if self.request.view.is_rebalancing else None
-                found.append(Balance(line, today.stations, labels=labels))
-        return found
+    @property
+    def has_work_of_its_own(self) -> bool:
+        """A work limit holds for each engine by itself. The time, and a number of evaluations, are for all together."""
+        return self.parameters.work_limit is not None and self.parameters.evaluations is None
+
+    @property
+    def has_met_a_limit(self) -> bool:
+        return self.stopped_by in ("time limit", "work limit")
+
+    @property
+    def has_time(self) -> bool:
+        return not self.clock.reason and (self._seconds is None or self.request.seconds() < self._seconds)
+
+    def keep_half_of_the_time(self) -> None:
+        """For the engines that follow."""
+        if self._seconds is not None:
+            self._seconds = self.clock.seconds = (self.request.seconds() + self._seconds) / 2
 
     def until_stopped(self, work: Callable[[], None]) -> None:
         try:
@@ -84,11 +94,13 @@ class Session:
         self.clock.seconds, self.clock.work_limit = self._seconds, self.clock.work_limit and self._all_work
         self.as_an_extra(work)
 
-    def allow_a_little_more(self, seconds: float, work: int) -> None:
+    def allow_a_little_more(self) -> None:
         """For explaining an answer, which is worth going just past the limits."""
-        self.clock.seconds = None if self._seconds is None else self._seconds + seconds
+        self.clock.seconds = (
+            None if self._seconds is None else max(self._seconds, self.request.seconds()) + _SECONDS_FOR_A_CONFLICT
+        )
         if self.clock.work_limit is not None:
-            self.clock.work_limit = min(self.clock.work_limit + work, self._all_work)
+            self.clock.work_limit = min(self.clock.work_limit + _WORK_FOR_A_CONFLICT, self._all_work)
 
     def report(self, best: float, lower: float) -> None:
         callback = self.request.progress

@@ -1,26 +1,29 @@
-"""Why a line has no balance: a set of its restrictions that clash, from which none can be left out."""
+"""The search for a conflict. Each test poses a part of the line to the engine that suits that part."""
 
 from collections import deque
 from collections.abc import Callable
 from random import Random
 
-import numpy as np
-
+from alb_ext.model.problem import Problem
 from alb_ext.solvers.clock import Clock, Stop
-from alb_ext.solvers.general.conflict_words import in_words, task_that_fits_nowhere
-from alb_ext.solvers.general.operators import OperatorSearch
-from alb_ext.solvers.general.restrictions import Restriction, Restrictions, Sort
-from alb_ext.solvers.general.subproblem import Formulations, Subproblem
-from alb_ext.solvers.general.tuning import TUNING
+from alb_ext.solvers.conflicts.restrictions import Restriction, Restrictions, Sort
+from alb_ext.solvers.conflicts.words import in_words, task_that_fits_nowhere
+from alb_ext.solvers.engines import RULES, engine_for
+from alb_ext.solvers.questions import Questions
+from alb_ext.solvers.request import Request
 
 Test = Callable[[list[Restriction]], bool]
+# With more restrictions than this, a conflict is first looked for near the likeliest fault, in parts of this size.
+_FEW_RESTRICTIONS, _FIRST_NEIGHBOURHOOD = 60, 8
 
 
-def explain(formulations: Formulations, operators: int | None, clock: Clock) -> tuple[str, ...]:
-    """For a line that is known to have no balance, with at most `operators` if those are given."""
-    if lone := task_that_fits_nowhere(formulations.line):
+def conflict_of(request: Request, clock: Clock) -> tuple[str, ...]:
+    """For a request that is known to have no balance."""
+    line = request.view
+    asked = request.most_operators if request.most_operators < line.operator_ceiling else None
+    if lone := task_that_fits_nowhere(line):
         return lone
-    search = _ConflictSearch(formulations, Restrictions(formulations.line, operators), clock)
+    search = _ConflictSearch(Restrictions(line, asked), clock)
     try:
         search.run()
     except (Stop, MemoryError):
@@ -31,18 +34,18 @@ def explain(formulations: Formulations, operators: int | None, clock: Clock) -> 
 class _ConflictSearch:
     """`smallest` is always a set that is proven to clash, so the search may be cut short at any time."""
 
-    def __init__(self, formulations: Formulations, restrictions: Restrictions, clock: Clock) -> None:
+    def __init__(self, restrictions: Restrictions, clock: Clock) -> None:
         self.restrictions = restrictions
         self.smallest = [*restrictions.limits, *restrictions.others]
         self.is_minimal = True
-        self._formulations, self._clock = formulations, clock
+        self._clock = clock
 
     def run(self) -> None:
         others, limits = self.restrictions.others, self.restrictions.limits
-        is_found_nearby = len(others) > TUNING.few_restrictions and self._look_nearby()
+        is_found_nearby = len(others) > _FEW_RESTRICTIONS and self._look_nearby()
         if not is_found_nearby and limits and not self._clashes(others):
             self.smallest = [*limits, *self.restrictions.with_arcs_as_one(others)]
-        if len(self.smallest) > TUNING.few_restrictions and self._plainly_clashes(self.smallest):
+        if len(self.smallest) > _FEW_RESTRICTIONS and self._plainly_clashes(self.smallest):
             quick_xplain([], self.smallest, self._plainly_clashes)
         quick_xplain([], self.smallest, self._clashes)
 
@@ -51,7 +54,7 @@ class _ConflictSearch:
         self._clock.check()
         general = [each for each in self.restrictions.others if not self.restrictions.tasks_named_by(each)]
         nearest = self._nearest_first()
-        size = TUNING.first_neighbourhood
+        size = _FIRST_NEIGHBOURHOOD
         while size < len(nearest) / 2:
             if self._plainly_clashes(sorted([*general, *nearest[:size]])):
                 return True
@@ -76,44 +79,45 @@ class _ConflictSearch:
 
     def _suspects(self) -> list[int]:
         """The tasks of a node that can go nowhere; or else those whose places are restricted, the earliest first."""
-        problem = Subproblem(self._formulations, self._formulations.whole, self._formulations.cycle_or_no_limit)
-        if len(stuck := np.flatnonzero(problem.stuck_nodes)):
-            return list(np.flatnonzero(problem.nodes.lead[problem.nodes.node_of] == stuck[0]).tolist())
-        allowed = self._formulations.line.allowed_places
+        line = self.restrictions.line
+        if engine_for(line) is RULES:
+            from alb_ext.solvers.general.subproblem import stuck_tasks
+
+            if stuck := stuck_tasks(line):
+                return stuck
+        allowed = line.allowed_places
         return sorted(allowed, key=allowed.__getitem__)
 
     def _plainly_clashes(self, chosen: list[Restriction]) -> bool:
         """By the first bounds alone."""
-        return self._verdict(chosen, rounds=0) is True
+        return self._verdict(chosen, may_search=False) is True
 
     def _clashes(self, chosen: list[Restriction]) -> bool:
-        verdict = self._verdict(chosen, TUNING.clash_rounds)
+        verdict = self._verdict(chosen, may_search=True)
         if verdict is None:
             self.is_minimal = False
         return verdict is True
 
-    def _verdict(self, chosen: list[Restriction], rounds: int) -> bool | None:
-        """Whether they clash; None where so many rounds of search did not show it either way."""
+    def _verdict(self, chosen: list[Restriction], may_search: bool) -> bool | None:
+        """Whether they clash; None where a short search did not show it either way."""
         self._clock.check()
         if (part := self.restrictions.line_with(chosen)) is None:
             return False
-        sorts = {restriction.sort for restriction in chosen}
-        most = len(part.tasks) * part.most_operators
-        if Sort.OPERATORS in sorts:
-            most = self.restrictions.most_operators or most
-        formulations = Formulations(part, is_relaxed=True, limits_moves=Sort.MOVES in sorts)
-        search = OperatorSearch(
-            Subproblem(formulations, formulations.whole, formulations.cycle_or_no_limit),
-            self._clock,
-            Random(0),
-            wanted=most,
-        )
-        while not search.settled and search.rounds < rounds:
-            search.advance()
-        if search.proven > most:
-            self.smallest = min(chosen, self.smallest, key=len)
-            return True
-        return False if search.is_met else None
+        is_limited = any(restriction.sort is Sort.OPERATORS for restriction in chosen)
+        most = (is_limited and self.restrictions.most_operators) or part.operator_ceiling
+        is_clash = bool(task_that_fits_nowhere(part))
+        if not is_clash:
+            engine = engine_for(part).engine(part, self._clock, Random(0), True)
+            questions = Questions(engine, Problem.FEASIBILITY, range(most, most + 1))
+            self._clock.work += 200_000 + 1000 * len(part.tasks)
+            if may_search and questions.bounds.operators <= questions.ledger.most_operators:
+                engine.begin()
+                questions.pursue(engine.pacing.clash_efforts)
+            is_clash = questions.bounds.operators > questions.ledger.most_operators
+            if not is_clash:
+                return None if questions.best is None else False
+        self.smallest = min(chosen, self.smallest, key=len)
+        return True
 
 
 def quick_xplain(

@@ -1,0 +1,203 @@
+"""What a station needs. This is the one definition, and `solvers/combined/_evaluator.pyx` is its compiled twin.
+
+The steps are: each task's time by person, then the station's share of it, then set-ups and waiting, then each model,
+and then the margin for variation. Each step changes nothing where its rule is absent.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from alb_ext.model.constraints.station import MARGIN_GRACE
+from alb_ext.model.plan import Station, Work
+from alb_ext.model.timetable import Job, Ticks, Timetable
+
+if TYPE_CHECKING:
+    from alb_ext.model.view import LineView
+
+MEAN = -1  # in place of a model's number: the weighted mean of the models, or the only one
+
+
+class Round(NamedTuple):
+    """All of a station's work on one unit of one model."""
+
+    load: Fraction  # the work and the set-ups of everyone who works on the unit
+    span: Fraction  # from one unit to the next; with one operator, that is the load
+    margin: float
+
+    @property
+    def need(self) -> Fraction:
+        return self.span + Fraction(self.margin * (1 - MARGIN_GRACE)) if self.margin else self.span
+
+
+class Evaluation:
+    """Of a settled station. Tasks that the line does not have are passed over."""
+
+    def __init__(self, line: LineView, station: Station) -> None:
+        self.line, self.station = line, station
+        self.work = list({work.task: work for work in station.work if work.task in line.index}.values())
+        self.tasks = [line.index[work.task] for work in self.work]
+        self._unit, self._standard = line.exact_ticks.unit, line.exact_ticks.times
+        if line.timing:
+            self._unit, self._standard = line.timing.unit, line.timing.times
+        # How many do a whole round each, on the units that they take in turn.
+        self.turns = 1 if line.works_side_by_side else max(len(station.operators), 1)
+        self._rounds: dict[tuple[int, int], Round] = {}
+
+    # What the station needs
+
+    @cached_property
+    def pace(self) -> Fraction:
+        """The shortest cycle time that it can keep."""
+        return max(pace for _, pace in self.paces())
+
+    def paces(self) -> Iterator[tuple[int, Fraction]]:
+        """That which the mean asks for, and that of each model whose own load has a limit."""
+        yield MEAN, self._pace_of(MEAN)
+        if self.line.peak is not None:
+            for model in range(len(self.line.models)):
+                yield model, self._pace_of(model) / self.line.peak
+
+    def _pace_of(self, model: int) -> Fraction:
+        return self._mean_over_units([self.round(model, turn).need for turn in self._different_turns]) / self.turns
+
+    @property
+    def _different_turns(self) -> range:
+        return range(self.turns if self.line.people else 1)
+
+    @staticmethod
+    def _mean_over_units(times: list[Fraction]) -> Fraction:
+        """Of people who take units in turn, the quicker makes more of them. So it is the harmonic mean."""
+        if len(times) == 1:
+            return times[0]
+        return len(times) / sum((1 / time for time in times), Fraction(0)) if all(times) else Fraction(0)
+
+    def load(self, model: int = MEAN) -> Fraction:
+        """The work and the set-ups on one unit."""
+        return self._mean_over_units([self.round(model, turn).load for turn in self._different_turns])
+
+    def span(self, model: int = MEAN) -> Fraction:
+        """How long a unit keeps those who work on it, with their waiting."""
+        return self._mean_over_units([self.round(model, turn).span for turn in self._different_turns])
+
+    def round(self, model: int = MEAN, turn: int = 0) -> Round:
+        if (model, turn) not in self._rounds:
+            times = self._times(model, turn)
+            load = span = sum(times)
+            if self.line.timing:
+                timetable = self.timetable if (model, turn) == (MEAN, 0) else self._timetable(model, times)
+                load, span = timetable.load, timetable.shortest_cycle
+                if (model, turn) == (MEAN, 0) and self.given_starts is not None:
+                    span = timetable.cycle_for(self.given_starts)
+            self._rounds[model, turn] = Round(load * self._unit, span * self._unit, self._margin(model, turn))
+        return self._rounds[model, turn]
+
+    # Each task's time
+
+    def times(self, model: int = MEAN) -> list[Fraction]:
+        """Of people who take turns, the times are the first one's, brought to the station's mean load."""
+        times = [time * self._unit for time in self._times(model, 0)]
+        if len(self._different_turns) > 1 and not self.line.timing and self.round(model).load:
+            return [time * self.load(model) / self.round(model).load for time in times]
+        return times
+
+    def _times(self, model: int, turn: int) -> list[Ticks]:
+        line = self.line
+        times: list[Ticks] = [self._standard[task] for task in self.tasks]
+        if model != MEAN:
+            ticks = line.model_times[model]
+            times = [ticks.times[task] * ticks.unit / self._unit for task in self.tasks]
+        if line.people:
+            for at, task in enumerate(self.tasks):
+                own = self._own_time(at, turn)
+                times[at] = own / self._unit if model == MEAN else times[at] * _ratio(own, line.times[task])
+        if line.bundle > 1:
+            times = [time * self._part(work) for time, work in zip(times, self.work, strict=True)]
+        return times
+
+    def _own_time(self, at: int, turn: int) -> Fraction:
+        """A crew goes at the pace of its slowest member. The standard time stands in for one who cannot do the task."""
+        task, operators = self.tasks[at], self.station.operators
+        names = [each.person for each in operators[turn : turn + 1]]
+        if self.line.works_side_by_side:
+            names = self.station.people_on(self.work[at])
+        times = (self.line.people[name].times[task] for name in names if name in self.line.people)
+        return max((time for time in times if time is not None), default=self.line.times[task])
+
+    def _part(self, work: Work) -> Ticks:
+        return Fraction(work.units, self.line.bundle) if work.units else 1
+
+    def _is_skipped(self, model: int, task: int) -> bool:
+        return model != MEAN and not self.line.model_times[model].times[task]
+
+    def _margin(self, model: int, turn: int) -> float:
+        """A deviation scales with the person's time, and a part of a task brings that part of its variance."""
+        line, variation = self.line, self.line.variation
+        if variation is None:
+            return 0.0
+        variance: Ticks = 0
+        for at, task in enumerate(self.tasks):
+            if not self._is_skipped(model, task):
+                slowness = _ratio(self._own_time(at, turn), line.times[task]) if line.people else 1
+                variance += variation.variances.times[task] * slowness**2 * self._part(self.work[at])
+        return variation.z * math.sqrt(variance * variation.variances.unit)
+
+    # Set-ups and waiting
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """Of the mean times, and of the first of those who take turns. Only a line with schedules has one."""
+        return self._timetable(MEAN, self._times(MEAN, 0))
+
+    def _timetable(self, model: int, times: list[Ticks]) -> Timetable:
+        """On a U-line, an arc orders two tasks only if they are on the same leg."""
+        assert self.line.timing is not None
+        legs = {task: work.leg for task, work in zip(self.tasks, self.work, strict=True)}
+        jobs = []
+        for task, work, time in zip(self.tasks, self.work, times, strict=True):
+            after = [each for each in self.line.predecessors[task] if legs.get(each) == work.leg]
+            crew = () if self._is_skipped(model, task) else work.crew or ("1",)
+            jobs.append(Job(task, time, crew, after))
+        return Timetable(self.line.timing, jobs)
+
+    @cached_property
+    def given_starts(self) -> dict[int, Ticks] | None:
+        """In ticks, if the plan has one for every task."""
+        starts = {
+            task: work.start / self._unit
+            for task, work in zip(self.tasks, self.work, strict=True)
+            if work.start is not None
+        }
+        if len(starts) < len(self.tasks):
+            return None
+        return {task: self._snapped(task, start) for task, start in starts.items()}
+
+    def _snapped(self, task: int, start: Fraction) -> Ticks:
+        """A start such as a third comes back from a file with its last digit rounded."""
+        if start.denominator == 1:
+            return start.numerator
+        for exact in (self._earliest_starts[task], round(start)):
+            if abs(start - exact) * 10**13 <= start:
+                return exact
+        return start
+
+    @cached_property
+    def _earliest_starts(self) -> dict[int, Ticks]:
+        cycle = (self.line.cycle_time or 0) / self._unit
+        return self.timetable.earliest_starts(max(cycle, self.timetable.shortest_cycle))
+
+    @property
+    def starts(self) -> dict[int, Ticks]:
+        """In ticks: those of the plan, or else the earliest."""
+        return self._earliest_starts if self.given_starts is None else self.given_starts
+
+    def in_time(self, ticks: Ticks) -> Fraction:
+        return ticks * self._unit
+
+
+def _ratio(own: Fraction, standard: Fraction) -> Ticks:
+    return own / standard if standard else 1
