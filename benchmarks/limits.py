@@ -19,6 +19,16 @@ def chain(times, cycle_time, rules, **more):
     return Line(times, pairwise(range(1, len(times) + 1)), cycle_time, rules=rules, **more)
 
 
+def large_team(rules):
+    base = alb_ext.generate(TASKS_WITH_PEOPLE)
+    skills = alb_ext.Skills({task: f"m{int(task) % 8}" for task in base.tasks})
+    people = [
+        alb_ext.Person(f"P{number}", efficiencies={f"m{skill}": (16 + number * skill % 9) / 20 for skill in range(8)})
+        for number in range(1000)
+    ]
+    return Line(base.times, base.precedence, rules=[skills, *rules], people=people)
+
+
 def lines():
     """Each is made only when it is asked for."""
     yield "simple", lambda: alb_ext.generate(TASKS)
@@ -28,6 +38,8 @@ def lines():
         yield family, lambda family=family: alb_ext.generate(TASKS, rules=family)
     for family in ("team", "team-sharing"):
         yield family, lambda family=family: alb_ext.generate(TASKS_WITH_PEOPLE, rules=family)
+    yield "1,000 people", lambda: large_team([])
+    yield "1,000 people, on a U", lambda: large_team([alb_ext.ULine()])
     yield "a chain with one pair apart", lambda: chain([5] * TASKS, 25, [Apart(1, 2)])
     yield "a chain with fine times", lambda: chain([5 + task**0.5 / 100 for task in range(TASKS)], 25, [Apart(1, 2)])
     today = {task: task for task in range(1, TASKS + 1)}

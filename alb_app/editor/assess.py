@@ -15,6 +15,7 @@ from alb_ext.toolkit import (
     moves_from_today,
     operator_count,
     running_measures,
+    settled,
     shortest_cycle,
     summaries_of,
     view,
@@ -96,12 +97,13 @@ def _lane(lane: Any) -> dict[str, Any]:
 
 
 def objections(posed: Posed, stations: list[ScreenStation], task: str) -> Iterator[str]:
-    """For each station, why it cannot take the task; or nothing."""
+    """For each of the tidied stations, why it cannot take the task; or nothing."""
     line = view(posed.line)
     if task not in line.index:
         return
     restaffed = {at for at, station in enumerate(stations) if not station.operators and not line.people}
-    found = Objections(line, planned(posed.line, stations), task, restaffed)
+    plan = settled(line, tuple(station.station(line) for station in stations), is_in_order=True)
+    found = Objections(line, plan, task, restaffed)
     operators = operator_count(found.others)
     for at, station in enumerate(stations):
         if task in station.tasks and task not in station.shares:

@@ -75,12 +75,16 @@ class Balance:
             plan = tuple([each if each.work else each._replace(operators=numbered_operators(1)) for each in plan])
         if problems := broken_rules(fields, plan):
             raise InfeasibleError(problems)
-        self._line, self._plan = line, with_starts(fields, plan)
+        self._line, self._order = line, plan  # without the starts that it left open, which take a while
         self._operators = [len(station.operators) for station in plan]
 
     @cached_property
+    def _plan(self) -> Plan:
+        return with_starts(view(self._line), self._order)
+
+    @cached_property
     def _evaluations(self) -> list[Evaluation]:
-        return [Evaluation(view(self._line), station) for station in self._plan]
+        return [Evaluation(view(self._line), station) for station in self._order]
 
     @cached_property
     def _load_ticks(self) -> Sequence[int | Fraction]:
@@ -133,7 +137,7 @@ class Balance:
     @property
     def station_count(self) -> int:
         """How many stations have tasks."""
-        return len(self._plan)
+        return len(self._order)
 
     @property
     def station_labels(self) -> list[str]:
@@ -198,7 +202,7 @@ class Balance:
 
     @cached_property
     def _moves(self) -> list[tuple[str, str, str]]:
-        return moves_from_today(view(self._line), self._plan)
+        return moves_from_today(view(self._line), self._order)
 
     @property
     def cycle_time(self) -> int | float:

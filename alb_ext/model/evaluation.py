@@ -10,6 +10,8 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
+from operator import add
 from typing import TYPE_CHECKING, NamedTuple
 
 from alb_ext.model.constraints.station import MARGIN_GRACE
@@ -23,15 +25,11 @@ MEAN = -1  # in place of a model's number: the weighted mean of the models, or t
 
 
 class Round(NamedTuple):
-    """All of a station's work on one unit of one model."""
+    """All of a station's work on one unit of one model, in ticks."""
 
-    load: Fraction  # the work and the set-ups of everyone who works on the unit
-    span: Fraction  # from one unit to the next; with one operator, that is the load
-    margin: float
-
-    @property
-    def need(self) -> Fraction:
-        return self.span + Fraction(self.margin * (1 - MARGIN_GRACE)) if self.margin else self.span
+    load: Ticks  # the work and the set-ups of everyone who works on the unit
+    span: Ticks  # from one unit to the next; with one operator, that is the load
+    margin: float  # in the line's own time
 
 
 class Evaluation:
@@ -46,63 +44,80 @@ class Evaluation:
             self._unit, self._standard = line.timing.unit, line.timing.times
         # How many do a whole round each, on the units that they take in turn.
         self.turns = 1 if line.works_side_by_side else max(len(station.operators), 1)
-        self._rounds: dict[tuple[int, int], Round] = {}
+        self._rounds: dict[int, list[Round]] = {}
 
     # What the station needs
 
-    @cached_property
+    @property
     def pace(self) -> Fraction:
         """The shortest cycle time that it can keep."""
-        return max(pace for _, pace in self.paces())
+        return max(map(self._pace_of, self._limited_models))
 
-    def paces(self) -> Iterator[tuple[int, Fraction]]:
-        """That which the mean asks for, and that of each model whose own load has a limit."""
-        yield MEAN, self._pace_of(MEAN)
-        if self.line.peak is not None:
-            for model in range(len(self.line.models)):
-                yield model, self._pace_of(model) / self.line.peak
-
-    def _pace_of(self, model: int) -> Fraction:
-        return self._mean_over_units([self.round(model, turn).need for turn in self._different_turns]) / self.turns
+    def overloaded_models(self, cycle_time: Fraction) -> Iterator[int]:
+        """The mean, and each model whose own load has a limit, if it needs a longer cycle."""
+        for model in self._limited_models:
+            if not self._plainly_fits(model, cycle_time) and self._pace_of(model) > cycle_time:
+                yield model
 
     @property
-    def _different_turns(self) -> range:
-        return range(self.turns if self.line.people else 1)
+    def _limited_models(self) -> range:
+        return range(MEAN, len(self.line.limited_models))
 
-    @staticmethod
-    def _mean_over_units(times: list[Fraction]) -> Fraction:
-        """Of people who take units in turn, the quicker makes more of them. So it is the harmonic mean."""
-        if len(times) == 1:
-            return times[0]
-        return len(times) / sum((1 / time for time in times), Fraction(0)) if all(times) else Fraction(0)
+    def _factor(self, model: int) -> Fraction | int:
+        """On the cycle time: what the station has for a round of this model."""
+        return self.turns if model == MEAN else self.turns * (self.line.peak or 1)
+
+    def _pace_of(self, model: int) -> Fraction:
+        needs = []
+        for _, span, margin in self._rounds_of(model):
+            needs.append(span * self._unit + Fraction(margin * (1 - MARGIN_GRACE)) if margin else span * self._unit)
+        return _mean_over_units(needs) / self._factor(model)
+
+    def _plainly_fits(self, model: int, cycle_time: Fraction) -> bool:
+        """Floats settle nearly every station, far sooner than fractions."""
+        room = float(cycle_time) * self.turns * (1 if model == MEAN else float(self.line.peak or 1)) * (1 - 1e-9)
+        unit = self._unit.denominator
+        return all(each.span / unit + each.margin < room for each in self._rounds_of(model))
 
     def load(self, model: int = MEAN) -> Fraction:
         """The work and the set-ups on one unit."""
-        return self._mean_over_units([self.round(model, turn).load for turn in self._different_turns])
+        return _mean_over_units([each.load * self._unit for each in self._rounds_of(model)])
 
     def span(self, model: int = MEAN) -> Fraction:
         """How long a unit keeps those who work on it, with their waiting."""
-        return self._mean_over_units([self.round(model, turn).span for turn in self._different_turns])
+        return _mean_over_units([each.span * self._unit for each in self._rounds_of(model)])
 
-    def round(self, model: int = MEAN, turn: int = 0) -> Round:
-        if (model, turn) not in self._rounds:
-            times = self._times(model, turn)
-            load = span = sum(times)
-            if self.line.timing:
-                timetable = self.timetable if (model, turn) == (MEAN, 0) else self._timetable(model, times)
-                load, span = timetable.load, timetable.shortest_cycle
-                if (model, turn) == (MEAN, 0) and self.given_starts is not None:
-                    span = timetable.cycle_for(self.given_starts)
-            self._rounds[model, turn] = Round(load * self._unit, span * self._unit, self._margin(model, turn))
-        return self._rounds[model, turn]
+    def margin(self, model: int = MEAN) -> float:
+        """Of people who take turns, the first one's."""
+        return self._rounds_of(model)[0].margin
+
+    def _rounds_of(self, model: int) -> list[Round]:
+        """One for each person who takes turns."""
+        if model not in self._rounds:
+            self._rounds[model] = [self._round(model, turn) for turn in range(self.turns if self.line.people else 1)]
+        return self._rounds[model]
+
+    def _round(self, model: int, turn: int) -> Round:
+        timing, is_first = self.line.timing, (model, turn) == (MEAN, 0)
+        if is_first and timing and self.given_starts is not None:
+            load, span = self.timetable.load, self.timetable.cycle_for(self.given_starts)
+        elif self.line.works_side_by_side:
+            timetable = self.timetable if is_first else self._timetable(model, self._times(model, turn))
+            load, span = timetable.load, timetable.shortest_cycle
+        else:
+            load = span = sum(self._times(model, turn))
+            if timing:
+                done = [task for task in self.tasks if not self._is_skipped(model, task)]
+                load = span = load + sum(timing.setups_before(done))
+        return Round(load, span, self._margin(model, turn))
 
     # Each task's time
 
     def times(self, model: int = MEAN) -> list[Fraction]:
         """Of people who take turns, the times are the first one's, brought to the station's mean load."""
         times = [time * self._unit for time in self._times(model, 0)]
-        if len(self._different_turns) > 1 and not self.line.timing and self.round(model).load:
-            return [time * self.load(model) / self.round(model).load for time in times]
+        if len(self._rounds_of(model)) > 1 and not self.line.timing and (first := sum(times)):
+            return [time * self.load(model) / first for time in times]
         return times
 
     def _times(self, model: int, turn: int) -> list[Ticks]:
@@ -110,7 +125,9 @@ class Evaluation:
         times: list[Ticks] = [self._standard[task] for task in self.tasks]
         if model != MEAN:
             ticks = line.model_times[model]
-            times = [ticks.times[task] * ticks.unit / self._unit for task in self.tasks]
+            whole, rest = divmod(self._unit.denominator, ticks.unit.denominator)
+            scale = Fraction(self._unit.denominator, ticks.unit.denominator) if rest else whole
+            times = [ticks.times[task] * scale for task in self.tasks]
         if line.people:
             for at, task in enumerate(self.tasks):
                 own = self._own_time(at, turn)
@@ -139,12 +156,16 @@ class Evaluation:
         line, variation = self.line, self.line.variation
         if variation is None:
             return 0.0
-        variance: Ticks = 0
-        for at, task in enumerate(self.tasks):
-            if not self._is_skipped(model, task):
-                slowness = _ratio(self._own_time(at, turn), line.times[task]) if line.people else 1
-                variance += variation.variances.times[task] * slowness**2 * self._part(self.work[at])
-        return variation.z * math.sqrt(variance * variation.variances.unit)
+        variances: list[Ticks] = [variation.variances.times[task] for task in self.tasks]
+        if model != MEAN:
+            times = line.model_times[model].times
+            variances = [variance if times[task] else 0 for variance, task in zip(variances, self.tasks, strict=True)]
+        if line.people:
+            for at, task in enumerate(self.tasks):
+                variances[at] *= _ratio(self._own_time(at, turn), line.times[task]) ** 2
+        if line.bundle > 1:
+            variances = [variance * self._part(work) for variance, work in zip(variances, self.work, strict=True)]
+        return variation.z * math.sqrt(sum(variances) / variation.variances.unit.denominator)
 
     # Set-ups and waiting
 
@@ -167,6 +188,8 @@ class Evaluation:
     @cached_property
     def given_starts(self) -> dict[int, Ticks] | None:
         """In ticks, if the plan has one for every task."""
+        if self.work and self.work[0].start is None:
+            return None
         starts = {
             task: work.start / self._unit
             for task, work in zip(self.tasks, self.work, strict=True)
@@ -187,6 +210,9 @@ class Evaluation:
 
     @cached_property
     def _earliest_starts(self) -> dict[int, Ticks]:
+        if not self.line.works_side_by_side:  # one task follows another, and the first set-up is the return
+            times, setups = self._times(MEAN, 0), self.line.timing.setups_before(self.tasks) if self.line.timing else []
+            return dict(zip(self.tasks, accumulate(map(add, times, setups[1:]), initial=0), strict=False))
         cycle = (self.line.cycle_time or 0) / self._unit
         return self.timetable.earliest_starts(max(cycle, self.timetable.shortest_cycle))
 
@@ -196,7 +222,14 @@ class Evaluation:
         return self._earliest_starts if self.given_starts is None else self.given_starts
 
     def in_time(self, ticks: Ticks) -> Fraction:
-        return ticks * self._unit
+        return Fraction(ticks, self._unit.denominator)
+
+
+def _mean_over_units(times: list[Fraction]) -> Fraction:
+    """Of people who take units in turn, the quicker makes more of them. So it is the harmonic mean."""
+    if len(times) == 1:
+        return times[0]
+    return len(times) / sum((1 / time for time in times), Fraction(0)) if all(times) else Fraction(0)
 
 
 def _ratio(own: Fraction, standard: Fraction) -> Ticks:

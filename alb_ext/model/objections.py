@@ -26,9 +26,9 @@ class Objections:
         begins, ends = self._placement.station_of, self._placement.last_station_of
         # Each neighbour in the graph that has a station, with that station.
         self._before = [(each, ends[each]) for each in line.predecessors[self._task] if ends[each] >= 0]
-        self._after = [(each, begins[each]) for first, each in line.arcs if first == self._task and begins[each] >= 0]
+        self._after = [(each, begins[each]) for each in line.successors[self._task] if begins[each] >= 0]
         self._returning = must_return(line, begins) if line.is_u else set()
-        self._outward = self._must_go_outward() if line.is_u else set(range(len(line.tasks)))
+        self._outward = self._must_go_outward() if line.is_u else range(len(line.tasks))
 
     def at(self, position: int) -> tuple[Station, str]:
         """The station as it would be, and the first rule that it would break, or ""."""
@@ -36,12 +36,12 @@ class Objections:
         leg, fault = OUTWARD, self._outward_fault(position)
         if fault and line.is_u and not self._return_fault(position):
             leg, fault = RETURN, ""
-        work = Work(line.tasks[self._task], leg=leg if line.is_u else "")
-        station = station._replace(work=(*station.work, work))
-        if position in self._restaffed:
-            station = station._replace(operators=())
-        station = staffed(line, station_in_order(line, station))
-        return station, fault or next(self._other_faults(position, station), "")
+        work = (*station.work, Work(line.tasks[self._task], leg=leg if line.is_u else ""))
+        station = Station(station.label, work, () if position in self._restaffed else station.operators)
+        if fault:
+            return station, fault
+        station = staffed(line, station_in_order(line, station) if line.operator_names else station)
+        return station, next(self._other_faults(position, station), "")
 
     def _outward_fault(self, position: int) -> str:
         late = [pair for pair in self._before if pair[1] > position or pair[0] in self._returning]
@@ -72,6 +72,8 @@ class Objections:
 
     def _tasks_shared_across(self) -> dict[int, str]:
         """For each station that lies within a shared task, that task."""
+        if self._line.bundle == 1:
+            return {}
         spans = zip(self._line.tasks, self._placement.station_of, self._placement.last_station_of, strict=True)
         return {position: task for task, first, last in spans for position in range(first + 1, last)}
 

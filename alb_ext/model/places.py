@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from alb_ext.model.labels import new_labels
+from alb_ext.model.plan import Plan, Station
 from alb_ext.model.view import LineView
 
 NEW = -1  # in place of one of today's stations
@@ -149,3 +150,8 @@ def fitting_labels(line: LineView, stations: Sequence[Sequence[str]]) -> list[st
     if places is None and line.is_rebalancing:
         places = [place if place < len(line.today) else NEW for place in in_order]
     return labels_of(line, places or in_order)
+
+
+def at_fitting_places(line: LineView, plan: Plan) -> Plan:
+    labels = fitting_labels(line, [station.tasks for station in plan])
+    return tuple([Station(label, work, operators) for label, (_, work, operators) in zip(labels, plan, strict=True)])

@@ -1,6 +1,7 @@
 """Working out what a plan leaves open: the legs of a U, the order of work, the crews and the operators."""
 
 from collections.abc import Sequence
+from itertools import count
 
 from alb_ext.model import upward
 from alb_ext.model.evaluation import Evaluation
@@ -11,11 +12,11 @@ from alb_ext.model.view import LineView
 _ONE_OPERATOR = numbered_operators(1)
 
 
-def settled(line: LineView, plan: Plan) -> Plan:
+def settled(line: LineView, plan: Plan, *, is_in_order: bool = False) -> Plan:
     """What the plan says is kept, right or wrong, except that each station's work is put in a working order."""
     if line.is_u:
         plan = _with_legs(line, plan)
-    return tuple([staffed(line, station) for station in in_working_order(line, plan)])
+    return tuple([staffed(line, station) for station in (plan if is_in_order else in_working_order(line, plan))])
 
 
 def must_return(line: LineView, station_of: Sequence[int]) -> set[int]:
@@ -56,8 +57,9 @@ def staffed(line: LineView, station: Station) -> Station:
         return station._replace(operators=numbered_operators(len(station.operators), station.people))
     operators = _ONE_OPERATOR
     if line.most_operators > 1 and line.cycle_time is not None:
-        pace = Evaluation(line, station).pace
-        operators = numbered_operators(min(max(-(-pace // line.cycle_time), 1), line.most_operators))
+        alone = Evaluation(line, station)
+        if next(alone.overloaded_models(line.cycle_time), None) is not None:
+            operators = numbered_operators(min(-(-alone.pace // line.cycle_time), line.most_operators))
     return Station(station.label, station.work, operators)
 
 
@@ -101,9 +103,12 @@ def with_starts(line: LineView, plan: Plan) -> Plan:
     stations = []
     for station in plan:
         evaluation = Evaluation(line, station)
-        starts = {line.tasks[task]: evaluation.in_time(start) for task, start in evaluation.starts.items()}
-        work = [each._replace(start=starts[each.task]) for each in station.work]
-        stations.append(station._replace(work=tuple(sorted(work, key=lambda each: starts[each.task]))))
+        starts = [evaluation.starts[task] for task in evaluation.tasks]
+        work = [
+            Work(task, units, crew, evaluation.in_time(start), leg)
+            for start, _, (task, units, crew, _, leg) in sorted(zip(starts, count(), evaluation.work))
+        ]
+        stations.append(station._replace(work=tuple(work)))
     return tuple(stations)
 
 

@@ -75,15 +75,13 @@ def overloads(evaluation: Evaluation, name: str) -> Iterator[str]:
     line = evaluation.line
     if line.cycle_time is None:
         return
-    capacity = capacity_words(line, evaluation.turns)
-    for model, pace in evaluation.paces():
-        if pace <= line.cycle_time:
-            continue
+    for model in evaluation.overloaded_models(line.cycle_time):
+        capacity = capacity_words(line, evaluation.turns)
         factor, own, limit = Fraction(1), "", capacity
         if model != MEAN:
             factor, own = line.peak or factor, f" for {quote(line.models[model].name)}"
             limit = f"the peak of {show(factor)} x {capacity}" if line.has_a_stated_peak else capacity
-        time, margin = evaluation.span(model), evaluation.round(model).margin
+        time, margin = evaluation.span(model), evaluation.margin(model)
         needs = f"{name} has a load of {show(time)}{own}"
         if line.timing:
             cause = "with its waiting and set-ups" if line.timing.has_setups else "with its waiting"

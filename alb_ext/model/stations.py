@@ -97,7 +97,7 @@ def _summary(evaluation: Evaluation) -> StationSummary:
         work=tuple(work.values()),
         lanes=_lanes(evaluation, work) if line.timing else (),
         load=float(evaluation.load()),
-        margin=evaluation.round().margin,
+        margin=evaluation.margin(),
         span=float(evaluation.span() / evaluation.turns),
         pace=float(evaluation.pace),
         model_loads={name: float(evaluation.span(model)) for model, name in models},

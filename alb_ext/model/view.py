@@ -114,6 +114,13 @@ class LineView:
         return found
 
     @cached_property
+    def successors(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.tasks]
+        for before, after in self.arcs:
+            found[before].append(after)
+        return found
+
+    @cached_property
     def _followers(self) -> Any:
         return self.graph.followers()
 

@@ -334,6 +334,8 @@ def _claim(result: Result, balance: Balance) -> str:
         size = counted(balance.operator_count, noun)
         bound = bound_text(result.cycle_time if result.optimal else result.lower_bound, unit)
         return f"{no_balance} of {size} has a cycle time below {bound}"
+    if not result.lower_bound:
+        return "this balance keeps every rule"
     hundredths = math.ceil(round(10_000 * float(view(line).total_work) / result.lower_bound, 9))
     return f"no {noun} count in the range is more than {hundredths / 100:.2f}% efficient"
 

@@ -13,7 +13,7 @@ from alb_ext.base.errors import InternalError
 from alb_ext.base.times import plain, show
 from alb_ext.model.balance import Balance, exact_cycle_time
 from alb_ext.model.problem import Problem
-from alb_ext.model.result import MoveTradeOff, Result, TradeOff
+from alb_ext.model.result import MoveTradeOff, Result, TradeOff, balance_of
 from alb_ext.model.view import CYCLE_DIGITS
 from alb_ext.solvers.request import Request
 
@@ -101,6 +101,26 @@ def result_of(request: Request, method: str, evidence: Evidence) -> Result:
 def _has_fewest_stations(evidence: Evidence) -> bool:
     balance, bound = evidence.balance, evidence.station_bound
     return balance is not None and bound is not None and _meets_count(balance.station_count, bound)
+
+
+class Bracket(NamedTuple):
+    """Where the shortest cycle of a line lies. Either end is infinite if it has no balance, or none is known."""
+
+    least: float
+    most: float
+
+    @classmethod
+    def of(cls, result: Result) -> "Bracket":
+        if (balance := balance_of(result)) is None:
+            return cls(math.inf if result.status == "infeasible" else result.lower_bound, math.inf)
+        return cls(balance.cycle_time if result.optimal else result.lower_bound, balance.cycle_time)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.least >= self.most
+
+    def is_no_shorter_than(self, other: "Bracket") -> bool:
+        return self.least >= other.most
 
 
 def best_score(request: Request, cycles: Mapping[int, Fraction]) -> Fraction:

@@ -23,7 +23,7 @@ class Clock:
         self.threads = request.threads
         self.work = 0
         self.on_tick: Callable[[], None] = lambda: None
-        self._request = request
+        self._request, self._started = request, request.seconds()
         request.clocks.append(self)
         self._next_tick = 0.5
         self._reason = ""
@@ -45,9 +45,11 @@ class Clock:
         if self.work_limit is not None and self.work >= self.work_limit:
             raise Stop("work limit")
 
-    def work_left(self) -> int:
+    def work_left(self, *, at_the_rate_so_far: bool = False) -> int:
         """Under a time limit, an estimate."""
-        by_time = 2**62 if self.seconds is None else int((self.seconds - self._request.seconds()) * _WORK_A_SECOND)
+        now = self._request.seconds()
+        rate = self.work / max(now - self._started, 1e-3) if at_the_rate_so_far else _WORK_A_SECOND
+        by_time = 2**62 if self.seconds is None else int((self.seconds - now) * rate)
         return by_time if self.work_limit is None else min(by_time, self.work_limit - self.work)
 
     @contextmanager

@@ -5,29 +5,30 @@ and a bound if the rules left out only restrict. The engine that knows every rul
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from alb_ext.base.errors import InfeasibleError
-from alb_ext.model.balance import Balance, checked, from_plan, plan_in
-from alb_ext.model.plan import Plan, without_starts
+from alb_ext.model.balance import Balance, checked, plan_in
+from alb_ext.model.checking import breaches
+from alb_ext.model.places import at_fitting_places
+from alb_ext.model.plan import Plan, operator_count, without_empty, without_starts
 from alb_ext.model.problem import Problem
-from alb_ext.model.settling import settled_today
+from alb_ext.model.settling import settled, settled_today
 from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow
 from alb_ext.solvers.conflicts.search import conflict_of
 from alb_ext.solvers.conflicts.words import task_that_fits_nowhere
-from alb_ext.solvers.engines import COMBINED, Relaxation, engine_for, relaxations_of
+from alb_ext.solvers.engines import Relaxation, engine_for, relaxations_of
 from alb_ext.solvers.ledger import Solution
-from alb_ext.solvers.parameters import Exact
+from alb_ext.solvers.parameters import DEFAULT_SECONDS, Exact
 from alb_ext.solvers.questions import Bounds
 from alb_ext.solvers.request import Request
 from alb_ext.solvers.stage import Stage
 
-# Under a limit that the engines share, each relaxation gets this much of what is left. It gets more if it is the best
-# guide that the combined engine has, and most if its balance keeps every rule and its bound holds.
-_TRIAL_SHARE, _GUIDING_SHARE, _LEADING_SHARE = 0.03, 0.25, 0.9
+# Of what is left of a limit that the engines share: for a relaxation whose bound holds, and whose balance so far keeps
+# every rule. Where moves count, they need most of the time.
+_LEADING_SHARE, _SHARE_BEFORE_MOVES = 0.9, 0.25
+_SECONDS_A_TASK, _SECONDS_A_TIME = 1e-3, 3e-6  # the least limit that has room for relaxations; a time is a person's
 
 
 def run(request: Request, parameters: Exact) -> Evidence:
@@ -40,18 +41,19 @@ def run(request: Request, parameters: Exact) -> Evidence:
 class _Driver:
     def __init__(self, request: Request, parameters: Exact) -> None:
         self._request, self._parameters, self._row = request, parameters, engine_for(request.view)
-        self._starts = [without_starts(plan_in(balance)) for balance in request.first_population]
+        self._starts = [without_empty(without_starts(plan_in(balance))) for balance in request.first_population]
+        self._today: list[Plan] = []  # it may break rules
         if len(request.view.current_stations) == len(request.line):
-            self._starts.append(without_starts(settled_today(request.view)))
+            self._today = [without_starts(settled_today(request.view))]
         self._hint: Plan | None = None
         self._bounds = Bounds(1, {})
 
     def run(self) -> Evidence:
-        for relaxation in relaxations_of(self._request.view):
-            if self._relax(relaxation) in ("cancelled", "interrupt"):
-                break
+        for relaxation in relaxations_of(self._request.view) if self._has_time_to_relax() else ():
+            if (reason := self._relax(relaxation)) in ("cancelled", "interrupt"):
+                return self._cut_short(reason)
         stage = Stage(self._request, self._parameters, self._request.view, self._row, self._bounds)
-        stage.start_from(self._starts, self._hint)
+        stage.start_from([*self._starts, *stage.balances_among(self._today)], self._hint)
         stage.report_progress()
         stage.answer()
         if (plan := stage.finish()) is None:
@@ -60,16 +62,24 @@ class _Driver:
 
     # The relaxations
 
+    def _has_time_to_relax(self) -> bool:
+        """Setting an engine up, and checking what it finds, cannot be cut short."""
+        line, seconds = self._request.view, self._request.time_limit
+        if seconds is None and self._parameters.work_limit is None and self._parameters.evaluations is None:
+            seconds = DEFAULT_SECONDS
+        return seconds is None or seconds > len(line.tasks) * (_SECONDS_A_TASK + len(line.people) * _SECONDS_A_TIME)
+
     def _relax(self, relaxation: Relaxation) -> str:
         """Returns what stopped it."""
         request, parameters = self._request, self._parameters
         stage = Stage(request, parameters, relaxation.line, relaxation.row, None)
-        stage.start_from(self._starts, None)
+        stage.start_from(stage.balances_among([*self._starts, *self._today]), None)
         if stage.session.has_work_of_its_own:  # just as without the other rules, so those cost nothing unless they bind
             stage.session.keep_half_of_the_time()
             stage.answer()
             self._take(stage.best_plan())
-            self._take(stage.finish())
+            if stage.session.has_time:
+                self._take(stage.finish())
         else:
             self._share_the_limit(stage, relaxation)
         if request.problem is Problem.MOST_EFFICIENT and stage.session.has_time:
@@ -78,28 +88,48 @@ class _Driver:
                     self._take(stage.engine.plan_of(row), is_a_hint=False)
         if relaxation.bounds_the_line:
             self._bounds = _stronger(self._bounds, stage.questions.bounds)
-        return stage.session.stopped_by
+        return stage.session.clock.reason or stage.session.stopped_by
 
     def _share_the_limit(self, stage: Stage, relaxation: Relaxation) -> None:
-        is_a_guide = self._row is COMBINED and bool(relaxation.row.own)
-        stage.pursue(_GUIDING_SHARE if is_a_guide else _TRIAL_SHARE)
-        if self._take(stage.best_plan()) and relaxation.bounds_the_line and stage.session.has_met_a_limit:
-            has_ties = self._request.view.counts_moves
-            stage.pursue(_LEADING_SHARE / 2 if has_ties else _LEADING_SHARE)
+        stage.pursue(relaxation.share)
+        has_moves = self._request.view.counts_moves
+        may_lead = relaxation.bounds_the_line and stage.session.has_met_a_limit
+        if self._take(stage.best_plan()) and may_lead and (relaxation.row.own or not has_moves):
+            stage.pursue(_SHARE_BEFORE_MOVES if has_moves else _LEADING_SHARE)
             self._take(stage.best_plan())
 
     def _take(self, plan: Plan | None, *, is_a_hint: bool = True) -> bool:
         """Returns whether it keeps every rule of the line."""
         if plan is None:
             return False
-        with suppress(InfeasibleError):
-            self._starts.append(without_starts(plan_in(from_plan(self._request.line, plan, keeps_places=False))))
+        line = self._request.view
+        own = settled(line, at_fitting_places(line, plan))
+        if not any(breaches(line, own)):
+            self._starts.append(own)
             return True
         if is_a_hint:
             self._hint = plan
         return False
 
     # The evidence
+
+    def _cut_short(self, reason: str) -> Evidence:
+        """From the relaxations alone, since the user does not want to wait for another engine to be set up."""
+        request = self._request
+        plans = [plan for plan in self._starts if operator_count(plan) <= request.most_operators]
+        best = None
+        if plans and request.problem.has_cycle_time:
+            best = checked(request.line, min(plans, key=operator_count))
+        elif plans:
+            balances = [checked(request.line, plan) for plan in plans[:1] + plans[1:][-1:]]
+            best = min(balances, key=lambda each: max(each.operator_count, request.stations[0]) * each.cycle_time)
+        bounds = {count: self._bounds.cycles.get(count, 0) for count in request.stations}
+        return Evidence(
+            balance=best,
+            stopped_by=reason,
+            operator_bound=min(self._bounds.operators, request.most_operators),
+            cycle_bounds={count: Fraction(0 if bound == math.inf else bound) for count, bound in bounds.items()},
+        )
 
     def _with_balance(self, stage: Stage, balance: Balance) -> Evidence:
         questions, line = stage.questions, self._request.view

@@ -1,6 +1,7 @@
 """The table of engines: which constraints each knows, and so which of them apply to a line."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import NamedTuple
 
@@ -57,6 +58,7 @@ PEOPLE = Row("people", "people.engine:PeopleEngine", _OF_PEOPLE, _ON_STATIONS | 
 SCHEDULES = Row("schedules", "schedules.engine:ScheduleEngine", _OF_SCHEDULES, _ON_STATIONS | {StationLimit})
 COMBINED = Row("combined", "combined.engine:CombinedEngine", _ALL)
 _QUICKEST_FIRST = (SIMPLE, RULES, PEOPLE, SCHEDULES, COMBINED)
+_TRIAL_SHARE, _GUIDING_SHARE = 0.03, 0.25  # the second is for an engine that knows some of the line's rules
 
 
 class Relaxation(NamedTuple):
@@ -65,6 +67,7 @@ class Relaxation(NamedTuple):
     row: Row
     line: LineView
     bounds_the_line: bool  # whether leaving out the other rules can only have made it easier
+    share: float  # of what is left, under a limit that the engines share
 
 
 def engine_for(line: LineView) -> Row:
@@ -100,8 +103,16 @@ def relaxations_of(line: LineView) -> Iterator[Relaxation]:
         if any(isinstance(each, PersonTimes) for each in dropped):
             continue  # at the standard times, neither a balance nor a bound carries over
         relaxed = line.with_only(kept)
-        if _is_of_use(row, relaxed, dropped):
-            yield Relaxation(row, relaxed, all(map(_only_restricts, dropped)))
+        if not _is_of_use(row, relaxed, dropped):
+            continue
+        bounds_the_line = all(map(_only_restricts, dropped))
+        if row is SCHEDULES and line.timing and line.timing.has_blanks:
+            # The engine lets a blank save a set-up, which gives a bound. Its balances are of use only without blanks.
+            yield Relaxation(row, relaxed, bounds_the_line, _TRIAL_SHARE)
+            filled = replace(relaxed, rules=tuple(rule._without_blanks(relaxed) for rule in relaxed.rules))
+            yield Relaxation(row, filled, False, 2 * _GUIDING_SHARE)
+        else:
+            yield Relaxation(row, relaxed, bounds_the_line, _GUIDING_SHARE if row.own else _TRIAL_SHARE)
 
 
 def _may_keep(row: Row, line: LineView, number: int) -> bool:

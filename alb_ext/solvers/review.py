@@ -21,6 +21,7 @@ from alb_ext.model.review import TeamReview, WhatIf
 from alb_ext.model.rules.base import number
 from alb_ext.model.rules.layout import Rebalance
 from alb_ext.model.rules.people import Person, skills_of
+from alb_ext.solvers.claims import Bracket
 from alb_ext.solvers.solve import solve
 
 _FIRST_WORK = 0.5  # millions of steps for each question; each round has four times as many
@@ -33,15 +34,18 @@ class _Case:
     skill: str = ""
     bound: float = 0
     balance: Balance | None = None
-    is_optimal: bool = False
 
     @property
     def cycle(self) -> float:
         return self.balance.cycle_time if self.balance else math.inf
 
     @property
+    def bracket(self) -> Bracket:
+        return Bracket(self.bound, self.cycle)
+
+    @property
     def is_settled(self) -> bool:
-        return self.is_optimal or self.bound >= self.cycle
+        return self.bracket.is_proven
 
     def told(self) -> WhatIf:
         return WhatIf(
@@ -75,23 +79,16 @@ def review_team(line: Line, *, efficiency: float | str = 1, time_limit: float = 
     absences = review.absences(deadlines[1])
     lessons, least_unlisted = review.lessons(pace, deadlines[2])
     best = lessons[0] if lessons else review.base
+    rivals = [Bracket(least_unlisted, math.inf), *(case.bracket for case in lessons)]
     return TeamReview(
         as_it_is=review.base.told(),
         absences=tuple(case.told() for case in absences),
         lessons=tuple(case.told() for case in lessons),
         efficiency=float(pace),
-        costliest_is_proven=all(_is_no_better(absences[0], other) for other in absences[1:]),
-        best_lesson_is_proven=least_unlisted >= best.cycle and all(_is_no_better(other, best) for other in lessons),
+        costliest_is_proven=all(absences[0].bracket.is_no_shorter_than(other.bracket) for other in absences[1:]),
+        best_lesson_is_proven=all(each.is_no_shorter_than(best.bracket) for each in rivals),
         time_unit=line.time_unit,
     )
-
-
-def _is_no_better(case: _Case, other: _Case) -> bool:
-    return _floor(case) >= other.cycle
-
-
-def _floor(case: _Case) -> float:
-    return case.cycle if case.is_optimal else case.bound
 
 
 class _Review:
@@ -119,9 +116,9 @@ class _Review:
             time_limit=max(deadline - time.monotonic(), 0),
             work_limit=_FIRST_WORK * 4 ** min(effort, 15),
             seed=effort,
+            smooth=0,
         )
-        case.bound = math.inf if result.status == "infeasible" else max(case.bound, result.lower_bound)
-        case.balance, case.is_optimal = balance_of(result) or case.balance, result.optimal
+        case.bound, case.balance = max(case.bound, Bracket.of(result).least), balance_of(result) or case.balance
 
     def settle(self, cases: list[_Case], deadline: float) -> None:
         for effort in count():
@@ -170,7 +167,7 @@ class _Review:
                     if own.cycle_time < self.base.cycle:
                         self.base.balance = own
         helpful = sorted((case for case in cases if case.cycle < self.base.cycle), key=lambda case: case.cycle)
-        return helpful, min([least_untried, *(_floor(case) for case in cases if case.cycle >= self.base.cycle)])
+        return helpful, min([least_untried, *(case.bound for case in cases if case.cycle >= self.base.cycle)])
 
     def _lacking(self, person: Person) -> list[str]:
         needs = skills_of(view(self._line))
@@ -191,4 +188,4 @@ def _by_promise(wholes: list[_Case], lacking: dict[str, list[str]]) -> Iterator[
     """Each lesson, with its bound. First come the people who would gain most from learning everything."""
     for case in sorted(wholes, key=lambda case: case.cycle):
         name = case.person.name if case.person else ""
-        yield from ((name, skill, _floor(case)) for skill in lacking[name])
+        yield from ((name, skill, case.bound) for skill in lacking[name])

@@ -5,8 +5,8 @@ from functools import partial
 
 from alb_ext.base.times import plain
 from alb_ext.model.checking import breaches
-from alb_ext.model.places import fitting_labels
-from alb_ext.model.plan import Plan
+from alb_ext.model.places import at_fitting_places
+from alb_ext.model.plan import Plan, without_empty
 from alb_ext.model.problem import Problem
 from alb_ext.model.settling import settled
 from alb_ext.model.view import LineView
@@ -38,25 +38,23 @@ class Stage:
         is_implied = not line.works_side_by_side and line.cycle_time is not None
         self._has_ties = line.counts_moves or (self.ties_are_stations and not is_implied)
 
-    def start_from(self, plans: Iterable[Plan], hint: Plan | None) -> None:
-        """Those of the plans count that keep the rules of this stage's line."""
-        line = self._line
-        for plan in plans:
-            if not line.is_rebalancing:
-                plan = self._at_numbered_places(plan)
-            plan = settled(line, tuple(station for station in plan if station.work))
-            if not any(breaches(line, plan)):
-                for solution in self.engine.solutions_of(plan):
-                    self.questions.ledger.keep(solution)
+    def balances_among(self, plans: Iterable[Plan]) -> list[Plan]:
+        """Those that keep the rules of this stage's line, settled for it."""
+        line, found = self._line, []
+        for plan in map(without_empty, plans):
+            if not (line.is_rebalancing or all(station.label.isdecimal() for station in plan)):
+                plan = at_fitting_places(line, plan)
+            if not any(breaches(line, plan := settled(line, plan))):
+                found.append(plan)
+        return found
+
+    def start_from(self, balances: Iterable[Plan], hint: Plan | None) -> None:
+        for plan in balances:
+            for solution in self.engine.solutions_of(plan):
+                self.questions.ledger.keep(solution)
         if hint is not None:
             self.engine.take_hint(hint)
         self.engine.begin()
-
-    def _at_numbered_places(self, plan: Plan) -> Plan:
-        if all(station.label.isdecimal() for station in plan):
-            return plan
-        labels = fitting_labels(self._line, [station.tasks for station in plan])
-        return tuple(station._replace(label=label) for station, label in zip(plan, labels, strict=True))
 
     def report_progress(self) -> None:
         if self._request.progress is not None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from alb_app.editor.faults import without_flags
 from alb_app.editor.sheets import Upload, read_upload
 from alb_app.scenarios.posing import pose
 from alb_ext import InputError
@@ -115,6 +116,43 @@ def test_neither_the_page_nor_a_project_can_name_a_file(tmp_path):
 
 @pytest.mark.parametrize(("name", "words"), [("team", " of 10]"), ("schedule", "left: ")])
 def test_projects_of_version_3_keep_opening(name, words):
-    printed = alb("check", Path(__file__).parents[1] / f"stored/project-v3-{name}.json").stdout
-    assert "keeps every rule" in printed
+    """The schedule let a task without a tool save the change, which no longer holds."""
+    printed = alb("check", Path(__file__).parents[1] / f"stored/project-v3-{name}.json", code=name == "schedule").stdout
+    assert ("station 3 needs 123" if name == "schedule" else "keeps every rule") in printed
     assert words in printed
+
+
+def test_a_two_sided_line_with_people_and_models_is_solved_restaffed_and_repaired(page, tmp_path):
+    (line := tmp_path / "line.csv").write_text("Task,Basic,Plus,Predecessors,Side\na,4,8,,L\nb,4,6,,R\nc,2,4,a,E\n")
+    (team := tmp_path / "team.csv").write_text("Name,a,b,c\nP1,100%,,100%\nP2,,100%,100%\nP3,50%,,\n")
+    options = ["--cycle-time", "9", "--staff", team, "--model", "Basic=1", "--model", "Plus=1"]
+    with editor(tmp_path, line, *options) as (address, _):
+        page.goto(address)
+        says(page, "Proven optimal")
+        assert people(page) == ["P1", "P2"]
+        assert "NaN" not in page.content()
+        page.get_by_label("Person at station 1, operator L").select_option("P2")
+        expect(page.locator("#breaches")).to_contain_text("'P2', at station 1, cannot do task 'a'")
+        press(page, "Repair")
+        says(page, "keeps every rule")
+        is_accessible(page)
+
+
+def test_todays_people_stand_where_they_are_when_no_station_is_given(tmp_path):
+    (path := tmp_path / "line.csv").write_text(
+        "Task,P1,P2,Predecessors,Current operator\na,1,1,,P2\nb,1,1,a,P1\nc,9,9,b,P1\n"
+    )
+    scenario = read_upload(Upload.at(path).model_copy(update={"options": {"staff_times": "P1..P2"}}))[
+        "project"
+    ].scenarios[0]
+    assert [(each.people, each.tasks) for each in scenario.stations] == [
+        ({"1": "P2"}, ["a"]),
+        ({"1": "P1"}, ["b", "c"]),
+    ]
+
+
+def test_a_flag_in_a_tasks_name_is_left_alone():
+    assert (
+        without_flags("task 'A--share' and '--share' need --share")
+        == "task 'A--share' and '--share' need “Share tasks, in bundles of”"
+    )

@@ -35,8 +35,11 @@ class ScreenStation(Part):
 
     def station(self, line: LineView) -> Station:
         """What is left open is not settled yet."""
-        work = []
+        work, is_plain = [], not self.shares and not self.crews and self.returning is None
         for task in self.tasks:
+            if is_plain and task in line.plain_work:
+                work.append(line.plain_work[task])
+                continue
             leg = ""
             if line.is_u and self.returning is not None:
                 leg = RETURN if task in self.returning else OUTWARD

@@ -121,7 +121,8 @@ def _keep_for_saving(layout: Layout, tasks: TaskRows, unused: list[int]) -> None
     tasks.draft.kept["columns"] = {
         table.headers[column]: dict(zip(tasks.ids, map(str, tasks.cells(column)), strict=True))
         for column in columns
-        if table.roles[column] in (None, Role.DEVIATION, Role.VARIANCE) and not _is_todays(table.headers[column])
+        if table.roles[column] in (None, Role.OTHER, Role.DEVIATION, Role.VARIANCE)
+        and not _is_todays(table.headers[column])
     }
     tasks.draft.kept["time_options"] = {
         name: list(map(str, given[name])) if isinstance(given[name], list) else str(given[name])

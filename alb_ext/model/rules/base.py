@@ -108,6 +108,10 @@ class Rule:
         """In a conflict: the words for what switching it off would lift."""
         return str(self)
 
+    def _without_blanks(self, line: LineView) -> Rule:
+        """A stricter rule, for an engine whose set-ups go by the task just before."""
+        return self
+
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         """The rule for a line whose tasks all take so much longer."""
         return self

@@ -250,6 +250,14 @@ class Setup(Rule):
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         return replace(self, time=self.time * factor)
 
+    def _without_blanks(self, line: LineView) -> Rule:
+        """A task without a value takes that of a predecessor, or else of the task before it."""
+        values, last = dict(self.values), next(iter(self.values.values()), "")
+        for task in line.working_order:
+            before = [values[line.tasks[each]] for each in line.predecessors[task]]
+            last = values.setdefault(line.tasks[task], before[-1] if before else last)
+        return replace(self, values=values)
+
 
 def _matrix(name: str, given: Any) -> Matrix:
     """From {(from, to): time} or {from: {to: time}}. Zeros are left out."""

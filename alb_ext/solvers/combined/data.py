@@ -6,6 +6,7 @@ four numbers for each job: its task, its units, its crew as bits, and whether it
 
 import math
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from alb_ext.base.times import Ticks
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.checking import placement_of, shortest_cycle
 from alb_ext.model.moves import moves_from_today
-from alb_ext.model.places import labels_of
+from alb_ext.model.places import at_fitting_places, labels_of
 from alb_ext.model.plan import OUTWARD, RETURN, Operator, Plan, Station, Work, operator_count
 from alb_ext.model.settling import settled
 from alb_ext.model.view import LineView
@@ -117,13 +118,14 @@ class CombinedData(Data):
         if not self.is_possible or self.crews.max() > self.seat_count or self.least_cycle(2**40) > cycle:
             return self.line.operator_ceiling + 1
         room = (cycle + self.leeway) * (1 + 1e-11)
-        return max(math.ceil(self._least_work() / room) if room else 1, int(self.crews.max()))
+        return max(math.ceil(self._least_work / room) if room else 1, int(self.crews.max()))
 
     def least_cycle(self, operators: int) -> int:
         pieces = np.where(self.is_divisible, self.line.bundle, min(self.line.most_operators, operators))
-        least = max(self._least_work() / operators, float((self.quickest / pieces).max()))
+        least = max(self._least_work / operators, float((self.quickest / pieces).max()))
         return max(math.ceil(least * (1 - 1e-11) - self.leeway), 0)
 
+    @cached_property
     def _least_work(self) -> float:
         """Of the mean, or of the model that asks for most."""
         least_slowness = np.where(self.own_times < 0, math.inf, self.slowness).min(axis=0, initial=math.inf)
@@ -152,7 +154,7 @@ class CombinedData(Data):
         return [station[at : at + 4] for at in range(2 + self.seat_count, len(station), 4)]
 
     def plan_of(self, stations: Stations) -> Plan:
-        plan = self.labelled([self.station_of(numbers) for numbers in stations])
+        plan = at_fitting_places(self.line, tuple(map(self.station_of, stations)))
         if not self.line.is_rebalancing:
             return plan
         # On a very long line, or with a limit on moves, the search's own places may be the better match.

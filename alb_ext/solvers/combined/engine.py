@@ -10,7 +10,7 @@ import numpy as np
 
 from alb_ext.kernel._budget import Budget
 from alb_ext.model.checking import breaches
-from alb_ext.model.places import fitting_labels
+from alb_ext.model.places import at_fitting_places
 from alb_ext.model.plan import Plan, without_empty, without_starts
 from alb_ext.model.settling import settled
 from alb_ext.model.view import LineView
@@ -56,7 +56,7 @@ class CombinedEngine(StationwiseEngine):
         self.use(self.data)
         self._memory = clock.memory // clock.threads
         self._hint: Stations | None = None
-        self._runs = 0
+        self._runs = self._hints_tried = 0
 
     @property
     def may_prove(self) -> bool:
@@ -69,11 +69,10 @@ class CombinedEngine(StationwiseEngine):
         return [self.data.solution_of_plan(plan)]
 
     def take_hint(self, plan: Plan) -> None:
-        self._hint = self._stations_of(plan, fitting_labels(self.line, [station.tasks for station in plan]))
+        self._hint = self._stations_of(at_fitting_places(self.line, plan))
 
-    def _stations_of(self, plan: Plan, labels: list[str]) -> Stations:
-        labelled = tuple(station._replace(label=label) for station, label in zip(plan, labels, strict=True))
-        return self.data.stations_of(settled(self.line, without_starts(labelled)))
+    def _stations_of(self, plan: Plan) -> Stations:
+        return self.data.stations_of(settled(self.line, without_starts(plan)))
 
     @cached_property
     def _today(self) -> Stations | None:
@@ -81,7 +80,7 @@ class CombinedEngine(StationwiseEngine):
         line, today = self.line, without_empty(self.line.todays_plan)
         if not (line.counts_moves and today):
             return None
-        stations = self._stations_of(today, [station.label for station in today])
+        stations = self._stations_of(today)
         return stations if starts.is_well_formed(self.data, stations) else None
 
     # Probes
@@ -187,6 +186,14 @@ class CombinedEngine(StationwiseEngine):
     def _reductions(self, probe: Probe, limits: Limits, best: Solution, work: int) -> Iterator[Job[Stations | None]]:
         """Gathering saves operators. Only squeezing can shorten the cycle, or save a station."""
         squeeze = self._one_of(prices.SQUEEZES)
+        if self._hint and self.line.cycle_time and probe.tie is None:
+            # A hint may be nearly valid, and far better. Each attempt allows it more operators than the last.
+            operators = starts.seats_needed(self.data, self._hint) + (1 << min(self._hints_tried, 20)) // 2
+            if operators <= limits.operators:
+                self._hints_tried += 1
+                yield from self._annealing(
+                    probe, self._hint, prices.SQUEEZES[1], work, limits._replace(operators=operators)
+                )
         if best.cycle <= probe.cycle and best.operators > probe.operators:
             step = _NONE if probe.is_enough else Limits(1, 0, 0)
             yield from self._annealing(probe, best.held, prices.GATHER, work, limits, step)
@@ -201,6 +208,9 @@ class CombinedEngine(StationwiseEngine):
         for start in filter(None, [best.held, self._today]):
             own = self._one_of(prices.KEEPS if start is best.held else prices.KEEPS[1:])
             yield from self._annealing(probe, self._forced(start, limits), own, work, limits, Limits(0, 1, 0))
+        if self._today and starts.seats_needed(self.data, self._today) > limits.operators:
+            gather = replace(prices.GATHER, move=0.004 * 4 ** self.random.random(), excess=0.2, excess_move=0)
+            yield from self._annealing(probe, self._today, gather, work, limits, Limits(0, 1, 0))
 
     def _one_of(self, choices: tuple[Prices, ...]) -> Prices:
         return choices[int(self.random.random() * len(choices))]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
 
 from alb_ext.base.errors import quote
 from alb_ext.base.faults import Code, Fault
@@ -10,7 +9,6 @@ from alb_ext.base.times import show
 from alb_ext.model.constraints import (
     DistinctLimit,
     ModelLimit,
-    SameStation,
     SideBySide,
     SumLimit,
     VariationMargin,
@@ -22,7 +20,6 @@ from alb_ext.model.station_checks import overloads
 from alb_ext.model.validation import too_long
 from alb_ext.model.view import LineView
 from alb_ext.solvers.conflicts.restrictions import Restriction, Restrictions, Sort
-from alb_ext.solvers.general.groups import groups
 
 _MOST_LINES = 15  # of rules, and of arcs. More are told in one line for each sort
 _MOST_NAMED = 12  # people
@@ -182,10 +179,9 @@ def _cycle_time(restrictions: Restrictions, clash: Sequence[Restriction], tasks:
     if line.people or line.operator_names:
         return Fault(f"an operator has only {capacity_words(line, 1)}", Code.CYCLE_TIME)
     if part is not None and part.cycle_time is not None and total > line.most_operators * part.cycle_time:
-        pairs = [(part.index[each.first], part.index[each.second]) for each in part.constraints_of(SameStation)]
-        fixed = sorted((bits, task) for task, bits in part.allowed_places.items() if bits.bit_count() == 1)
-        pairs += [(one, other) for (place, one), (other_place, other) in pairwise(fixed) if place == other_place]
-        if max(groups(len(part.tasks), pairs, () if part.is_u else part.arcs)) == 0:
+        from alb_ext.solvers.general.subproblem import is_one_unit
+
+        if part.bundle == 1 and is_one_unit(part):
             return Fault(f"together they take {show(total)}, over {capacity}", Code.CYCLE_TIME)
     in_all = "in all, for the mean of the models" if line.models else "in all"
     text = f"the {len(tasks)} tasks take {show(total)} {in_all}, and a station has only {capacity}"

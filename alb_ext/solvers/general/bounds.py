@@ -54,14 +54,19 @@ def _operators(weights: Weights) -> int:
 def shares(problem: Subproblem) -> NDArray[np.float64]:
     """[node, column]: the share of an operator that each takes, of each amount. These hold under every rule.
 
-    The first is time with part of its margin. If no station's variance passes V, a margin of z x sqrt(v) is at least
+    The first is time with part of its margin, and each model has part of its own.
+    If no station's variance passes V, a margin of z x sqrt(v) is at least
     z x v / sqrt(V), which adds up.
     """
     amounts, capacity = problem.nodes.amounts, problem.capacity
     columns = amounts * capacity.share
     if capacity.z:
-        margins = capacity.z * amounts[:, VARIANCE] / math.sqrt(max(_most_variance(problem), 1))
+        most_variance = max(_most_variance(problem), 1)
+        margins = capacity.z * amounts[:, VARIANCE] / math.sqrt(most_variance)
         columns[:, TIME] += margins * capacity.share[TIME]
+        for model in range(count := len(capacity.model_scale)):
+            margins = capacity.model_z * amounts[:, model - count] / math.sqrt(most_variance)
+            columns[:, VARIANCE + 1 + model] += margins * capacity.share[TIME]
     return np.delete(columns, VARIANCE, axis=1) * _SAFE
 
 
@@ -151,7 +156,7 @@ def _scarce_sizes(problem: Subproblem) -> Iterator[tuple[Weights, int]]:
         amount = TIME if column == 0 else column + 1  # the shares have no column for the variance
         if needs[column] < TUNING.scarce_share * needs.max() or not limits[amount]:
             continue
-        if amount == TIME and problem.capacity.z:
+        if problem.capacity.z and amount < problem.nodes.first_total:
             yield (np.minimum(columns[:, column], 1) * _PACKING_CAPACITY).astype(np.int64), _PACKING_CAPACITY
         else:
             yield problem.nodes.amounts[:, amount], int(limits[amount])

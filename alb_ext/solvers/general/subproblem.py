@@ -191,3 +191,9 @@ def stuck_tasks(line: LineView) -> list[int]:
     if not len(stuck := np.flatnonzero(problem.stuck_nodes)):
         return []
     return list(np.flatnonzero(problem.nodes.lead[problem.nodes.node_of] == stuck[0]).tolist())
+
+
+def is_one_unit(line: LineView) -> bool:
+    """Whether all its tasks must share a station."""
+    nodes = Formulations(line).whole
+    return bool(nodes.span.max() == nodes.size)

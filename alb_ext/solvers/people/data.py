@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alb_ext.kernel._graph import Graph
+from alb_ext.model.places import at_fitting_places
 from alb_ext.model.plan import Plan, Station, Work, numbered_operators
 from alb_ext.model.view import LineView
 from alb_ext.solvers.ledger import Solution
@@ -106,7 +107,7 @@ class TeamData(Data):
                 Work(self.line.tasks[task], units % self.bundle) for node, units in pairs for task in self.members[node]
             ]
             plan.append(Station("", tuple(work), numbered_operators(1, [self.names[person]])))
-        return self.labelled(plan)
+        return at_fitting_places(self.line, tuple(plan))
 
 
 def _scale_for(table: PersonTimeTable, bundle: int) -> tuple[Fraction, bool]:

@@ -17,6 +17,7 @@ cdef class Layers:
     cdef const int64_t[::1] work  # of a task: its crew's time, and the set-ups that it cannot avoid
     cdef const double[::1] weight  # what placing it is worth
     cdef double station_price
+    cdef bint must_end
     cdef int words, ring_size, width, most_operators, most_stations
     cdef int64_t cycle, station_work  # the most `work` that one operator can have
     cdef int finish, finish_operators, finish_stations  # of the best whole line
@@ -32,7 +33,7 @@ cdef class Layers:
         self.graph, self.contents = self.workplace.graph, Contents(data.rules)
         self.work, self.weight, self.station_price = data.work, setting.weights, setting.station_price
         self.cycle, self.width = max(setting.cycle, 1), setting.width
-        self.station_work = self.cycle
+        self.station_work, self.must_end = self.cycle, setting.must_end
         self.most_operators, self.most_stations = setting.most_operators, setting.most_stations or 0
         self.words, self.ring_size = (self.graph.size + 63) // 64, data.operator_count + 1
         share = setting.memory // (2 * self.ring_size)
@@ -68,6 +69,8 @@ cdef class Layers:
         self.operators = 0
         while self.operators < self.most_operators and empty_layers < self.ring_size:
             layer = self.ring[self.operators % self.ring_size]
+            if self.must_end and self.budget.share > 0.05 + 0.9 * self.operators / self.most_operators:
+                self.width = max(self.width * 7 // 8, 1)  # it is behind its limit
             (<Frontier>layer).keep_best(self.width)
             empty_layers = 0 if (<Frontier>layer).count else empty_layers + 1
             for number in range((<Frontier>layer).count):

@@ -21,6 +21,7 @@ class BeamParameters:
     samples: float
     noise: float
     keeps_to_families: bool = False
+    is_last: bool = False  # it takes most of what is left of the limits
 
     @classmethod
     def usual(cls, *, from_back: bool) -> "BeamParameters":

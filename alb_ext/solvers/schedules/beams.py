@@ -84,7 +84,9 @@ class Beams:
         bonus = bonus + parameters.follower_bonus * self._followers[from_back]
         if data.rules.has_places:
             bonus = bonus + tuning.URGENCY * random.random() * data.rules.urgency
-        price = tuning.STATION_PRICE * random.random() if stations else 1e-3
+        price = tuning.LAST_STATION_PRICE if parameters.is_last else 1e-3
+        if stations:
+            price = tuning.STATION_PRICE * random.random()
         prices = self.prices if random.random() < tuning.PRICED_BEAMS else None
         work = data.work if prices is None else np.maximum(prices.of_task, 0)
         setting = Setting(
@@ -100,6 +102,7 @@ class Beams:
             samples=int(parameters.samples) * (data.operator_count + 1) // 2,
             waste_price=parameters.waste_price,
             noise=parameters.noise,
+            must_end=parameters.is_last,
             seed=int(random.random() * 2**53),
             outsiders=self._outsiders[from_back],
             family_of=self._family_of if parameters.keeps_to_families else None,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from alb_ext.base.errors import InputError
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.evaluation import Evaluation
+from alb_ext.model.places import at_fitting_places
 from alb_ext.model.plan import Plan, Station, Work
 from alb_ext.model.view import LineView
 from alb_ext.solvers.ledger import Solution
@@ -125,7 +126,7 @@ class ScheduleData(Data):
 
     def plan_of(self, stations: Stations) -> Plan:
         numbered = stations if self.is_two_sided else map(_from_the_first_operator, stations)
-        return self.labelled(list(map(self._station, numbered)))
+        return at_fitting_places(self.line, tuple(map(self._station, numbered)))
 
 
 def operators_in(station: list[int]) -> int:

@@ -1,6 +1,7 @@
 """Looking for a balance: beams over the whole line, and then local search from the best so far."""
 
 import math
+import statistics
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -42,6 +43,7 @@ class BalanceSearch:
         self._beams = Beams(data, clock.memory // clock.threads)
         self._best_parameters: BeamParameters | None = None  # of the beam that has needed the fewest operators
         self._fewest_by_a_beam = math.inf
+        self._costs: list[float] = []  # of each beam so far: its work for each unit of width and each sample
         self._current: Solution | None = (
             None  # where the windows have got to; it is as good as the best, and may differ
         )
@@ -90,15 +92,39 @@ class BalanceSearch:
         if self._data.line.cycle_time and best and probe.tie is None:
             most += 1  # a balance that is only as good as the best still tells good parameters
         drawn = [self._next_parameters(number) for number in range(count)]
+        if last_width := self._width_of_a_last_beam(probe, width):
+            usual = [BeamParameters.usual(from_back=each.from_back) for each in drawn[: self._clock.threads]]
+            width, drawn = last_width, [replace(each, is_last=True) for each in usual]
+        before = self._clock.work
         beam = partial(self._beams.whole_line, probe.cycle, most, probe.tie)
         traded = [_trade_width_for_samples(width, own, number) for number, own in enumerate(drawn)]
         jobs = [partial(beam, own_width, own, self._seed()) for own_width, own in traded]
-        for parameters, stations in zip(drawn, self._clock.run(jobs), strict=False):
+        for done, (parameters, stations) in enumerate(zip(drawn, self._clock.run(jobs), strict=False), 1):
+            if stations:
+                self._costs.append((self._clock.work - before) / (width * sum(each.samples for each in drawn[:done])))
             if stations and (need := self._operators_needed(stations, probe.cycle)) <= self._fewest_by_a_beam:
                 self._best_parameters, self._fewest_by_a_beam = parameters, need
             if self._take(stations, probe):
                 return True
         return False
+
+    def _width_of_a_last_beam(self, probe: Probe, width: int) -> int:
+        """On a long line where annealing has failed, one beam with most of what is left beats many narrower ones.
+
+        Returns 0 while it is not the time for that.
+        """
+        is_due = self._is_long and self._annealing_share <= tuning.ANNEALING_SHARE_RANGE[0] and bool(self._costs)
+        if not (
+            is_due
+            and self._data.line.cycle_time
+            and probe.tie is None
+            and probe.effort >= tuning.EFFORT_FOR_A_LAST_BEAM
+        ):
+            return 0
+        samples = BeamParameters.usual(from_back=False).samples * self._clock.threads
+        left = tuning.LAST_BEAM_SHARE * self._clock.work_left(at_the_rate_so_far=True)
+        last_width = int(left / (samples * statistics.median(self._costs)))
+        return last_width if width < last_width <= tuning.MOST_WIDENING * width else 0
 
     def _by_families(self, probe: Probe) -> bool:
         """Beams from each end, whose stations each keep to one family.

@@ -35,6 +35,7 @@ class Setting:
     station_price: float = 0
     prices: Sequence[Prices] = ()
     # For a beam:
+    must_end: bool = False  # it narrows, if that is needed to reach the end of the line within its limit
     samples: int = 0
     waste_price: float = 1
     noise: float = 0

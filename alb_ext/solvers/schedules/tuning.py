@@ -24,6 +24,10 @@ FAMILY_WIDTH = 8  # of those beams
 FAMILY_SAMPLES = 4  # that they draw for each state, for each unit of an ordinary beam's width
 FAMILY_NOISE = 100  # so much that their samples are all but random
 TASKS_A_STATE = 150  # a beam over more tasks than this is narrower in proportion, for the same effort
+EFFORT_FOR_A_LAST_BEAM = 4  # from it on, a long line may get one beam with
+LAST_BEAM_SHARE = 0.9  # this share of what is left of its limits,
+MOST_WIDENING = 40  # if that is at most so many times as wide as the round's own
+LAST_STATION_PRICE = 0.03  # of that beam, in cycles. No time is left after it for saving stations
 MOST_TASKS_FOR_A_FIRST_BEAM = 1500
 LAST_EFFORT_FOR_A_START = 3  # up to it, `exact` looks for a balance with beams too
 

@@ -5,8 +5,7 @@ from fractions import Fraction
 
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.checking import breaches
-from alb_ext.model.places import fitting_labels
-from alb_ext.model.plan import Plan, Station
+from alb_ext.model.plan import Plan
 from alb_ext.model.settling import settled
 from alb_ext.model.view import LineView
 from alb_ext.solvers.engine import Engine, Probe
@@ -47,11 +46,6 @@ class Data(ABC):
 
     @abstractmethod
     def solution(self, stations: Stations) -> Solution: ...
-
-    def labelled(self, stations: list[Station]) -> Plan:
-        """At the places that suit them best."""
-        labels = fitting_labels(self.line, [station.tasks for station in stations])
-        return tuple(station._replace(label=label) for station, label in zip(stations, labels, strict=True))
 
 
 class StationwiseEngine(Engine):

@@ -16,8 +16,9 @@ class PersonTimeTable:
         rows = [person.times for person in line.present] if line.people else [line.times]
         # People of one pace share one object for a task's time, and that is quicker to compare than its value.
         addresses = np.array([np.fromiter(map(id, row), np.uint64, len(row)) for row in rows], np.uint64)
-        _, firsts, numbers = np.unique(addresses.ravel(), return_index=True, return_inverse=True)
-        size = len(line.tasks)
+        _, numbers = np.unique(addresses.ravel(), return_inverse=True)
+        size, firsts = len(line.tasks), np.zeros(numbers.max(initial=-1) + 1, np.intp)
+        firsts[numbers] = np.arange(len(numbers))
         self.distinct: list[Fraction | None] = [rows[at // size][at % size] for at in firsts.tolist()]
         self.numbers: NDArray[np.intp] = numbers.reshape(len(rows), size)  # [person, task], into `distinct`
 

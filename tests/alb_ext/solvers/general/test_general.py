@@ -33,7 +33,7 @@ from alb_ext.solvers.general.subproblem import Formulations, Subproblem
 from tests import ruled
 
 seeds = st.integers(0, 10**9)
-HARD = generate(200, 0.3, "middle", rules="all", seed=1)
+HARD = generate(200, 0.3, "middle", rules="all", seed=2)
 
 
 def assert_fewest_operators(spec, method="auto"):
@@ -185,7 +185,7 @@ def test_the_table_of_moves():
     assert [solve(line.with_rules([Rebalance(moves)])).station_count for moves in (6, 5, 2)] == [6, 7, 8]
 
 
-@pytest.mark.parametrize("operators", [None, 140, (140, 142)])
+@pytest.mark.parametrize("operators", [None, 110, (110, 112)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_work_limit_repeats(operators, threads):
     first, second = (solve(HARD, operators=operators, work_limit=40, threads=threads, smooth=0.005) for _ in "ab")

@@ -1,0 +1,37 @@
+"""The time for the editor to say which stations can take a task, as the line grows tenfold."""
+
+import time
+from itertools import pairwise
+
+from common import header, row
+
+import alb_ext
+from alb_app.editor.assess import objections
+from alb_app.scenarios.posing import Posed
+from alb_ext.scenario_toolkit import screen_stations
+from alb_ext.toolkit import plan_in, view
+
+SIZES = (200, 2000, 20_000)
+
+
+def seconds(tasks, family):
+    line = alb_ext.generate(tasks, rules=family)
+    stations = screen_stations(view(line), plan_in(alb_ext.solve(line, "rpw").balance))
+    times = []
+    for _ in range(3):
+        started = time.perf_counter()
+        list(objections(Posed(line), stations, line.tasks[tasks // 2]))
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def main():
+    header("Line", *(f"{size:,} tasks" for size in SIZES), "Greatest ratio")
+    for family in (None, "u", "varying", "sides"):
+        times = [seconds(size, family) for size in SIZES]
+        ratio = max(longer / shorter for shorter, longer in pairwise(times))
+        row(family or "simple", *(f"{time:.3f} s" for time in times), f"{ratio:.1f}")
+
+
+if __name__ == "__main__":
+    main()
