@@ -63,6 +63,7 @@ windows: .venv/.wheels-tools
 # The manual as a site, in site/.
 docs: build .venv/.docs-tools
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_combinations.py
 	$(BIN)/mkdocs build --strict
 
 # The first four need root, for a network namespace with no route out, and strace or iproute2. Slurm needs slurm-wlm.

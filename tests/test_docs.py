@@ -49,8 +49,9 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
         assert set(shown.splitlines()) <= {"", *map(str.rstrip, printed.splitlines())}, printed
 
 
-def test_the_page_of_options_is_current():
-    generator = runpy.run_path(str(ROOT / "docs/make_reference.py"))
+@pytest.mark.parametrize("script", ["make_reference.py", "make_combinations.py"])
+def test_a_generated_page_is_current(script):
+    generator = runpy.run_path(str(ROOT / "docs" / script))
     assert generator["PAGE"].read_text(encoding="utf-8") == generator["text"](), "run make docs"
 
 

@@ -29,11 +29,15 @@ _ADVICE = {
 }
 
 
+def is_refused(one: type[Constraint], other: type[Constraint]) -> bool:
+    return other in _REFUSED.get(one, ()) or one in _REFUSED.get(other, ())
+
+
 def clashes(line: LineView) -> Iterator[str]:
     concerned = {*_REFUSED, *(kind for kinds in _REFUSED.values() for kind in kinds)}
     present = [(rule, type(each)) for rule, each in line.constraints if each != ParallelOperators(1)]
     for (rule, one), (other_rule, other) in combinations([pair for pair in present if pair[1] in concerned], 2):
-        if other in _REFUSED.get(one, ()) or one in _REFUSED.get(other, ()):
+        if is_refused(one, other):
             advice = _ADVICE.get(frozenset({one, other}), "")
             yield f"alb cannot combine {rule._noun} with {other_rule._noun}{advice}"
             return
