@@ -16,9 +16,11 @@ from alb_ext.model.mix import Model
 from alb_ext.model.result import MoveTradeOff, Progress, Result, TradeOff
 from alb_ext.model.review import TeamReview, WhatIf
 from alb_ext.model.rules import Rule
-from alb_ext.model.rules.capacity import MaxOperators, Peak, VaryingTimes
+from alb_ext.model.rules.bundles import Bundles, MaxSharers, MaxTasks
+from alb_ext.model.rules.capacity import MaxOperators, Peak, TakeRates, VaryingTimes
 from alb_ext.model.rules.contents import MaxKinds, MaxTotal
 from alb_ext.model.rules.layout import Rebalance, ULine
+from alb_ext.model.rules.machines import MachineTimes, Stock
 from alb_ext.model.rules.people import Person, Share, Skills
 from alb_ext.model.rules.schedule import MaxStations, MultiManned, Setup, Setups, TwoSided
 from alb_ext.model.rules.tasks import AllowedStations, Apart, Together
@@ -38,14 +40,18 @@ __all__ = [
     "AllowedStations",
     "Apart",
     "Balance",
+    "Bundles",
     "Decoder",
     "FishSchool",
     "InfeasibleError",
     "InputError",
     "Line",
+    "MachineTimes",
     "MaxKinds",
     "MaxOperators",
+    "MaxSharers",
     "MaxStations",
+    "MaxTasks",
     "MaxTotal",
     "Model",
     "MoveTradeOff",
@@ -61,6 +67,8 @@ __all__ = [
     "Setups",
     "Share",
     "Skills",
+    "Stock",
+    "TakeRates",
     "TeamReview",
     "Together",
     "TradeOff",

@@ -13,6 +13,7 @@ _COLUMNS = {
     "One operator a station": [],
     "Two sides, or several on a unit": [forms.SideBySide],
     "Sharing": [forms.SharedTasks],
+    "Bundles": [forms.CarriedWork, forms.SharedTasks],
 }
 _ROWS = {
     "Allowed stations": [forms.AllowedPlaces],
@@ -20,7 +21,9 @@ _ROWS = {
     "`--max-stations`": [forms.StationLimit],
     "Rebalancing and Repair": [forms.TodaysStations, forms.TodaysHands],
     "Named people, with absences": [forms.PersonTimes],
-    "Mixed models, and their peak": [forms.ModelLimit],
+    "Machine time, and `--stock`": [forms.UnattendedTimes, forms.MachineStock],
+    "Mixed models, by their mean": [],
+    "`--peak`": [forms.ModelLimit],
     "Set-ups": [forms.KindChange, forms.PairSetups],
     "Varying times": [forms.VariationMargin],
     "U-line": [forms.ReturnLeg],

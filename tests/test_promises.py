@@ -121,7 +121,7 @@ def test_an_older_study_is_read_unchanged_and_migrated_when_it_resumes(tmp_path,
 
 
 def test_an_older_balance_goes_through_each_migration(kettle, monkeypatch):
-    monkeypatch.setitem(balances.MIGRATIONS, balances.FORMAT_VERSION, lambda record: record | {"cycle_time": "95"})
+    monkeypatch.setitem(balances.MIGRATIONS, balances.FORMAT_VERSION, lambda record: record | {"given_cycle_time": "95"})
     monkeypatch.setattr(balances, "FORMAT_VERSION", balances.FORMAT_VERSION + 1)
     assert alb_ext.read_balance(STORED / "balance-v1.json", kettle).cycle_time == 95
 
@@ -172,8 +172,10 @@ def test_a_study_of_the_second_release_goes_on_with_its_solver_and_its_function(
     monkeypatch.setattr(sys, "path", list(sys.path))
     folder = Path(shutil.copytree(STORED / "study-v2-solver", tmp_path / "study"))
     before = alb_ray.load(folder).runs
-    after = alb_ray.run_study(folder / "design.toml", folder, runs=3, executor="threads", progress=False).runs
-    assert (len(after), list(after.merge(before)["algorithm"])) == (6, ["auto", "auto"])
+    options = {"runs": 3, "executor": "threads", "progress": False}
+    with pytest.raises(alb_ext.InputError, match="'auto': version was 4"):
+        alb_ray.run_study(folder / "design.toml", folder, **options)
+    assert len(alb_ray.run_study(folder / "design.toml", folder, redo=["auto"], **options).runs) == 6
     assert alb_ray.load(folder / "set-aside/1").runs.equals(before)
 
 

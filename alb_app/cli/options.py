@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from alb_ext import InputError, Line
+from alb_ext import Balance, InputError, Line, Result
 from alb_ext.toolkit import (
     EXAMPLES,
     ReadOptions,
@@ -17,6 +17,7 @@ from alb_ext.toolkit import (
     declared_options,
     flag,
     load_file,
+    printable,
     project,
     quote,
     read_draft,
@@ -77,3 +78,16 @@ def read_line(
     if not keep_cycle_time:
         draft.cycle_time = None
     return draft.build(), cycle_time
+
+
+def save_all(result: Result | Balance, paths: tuple[Path, ...]) -> None:
+    """One file that cannot be written does not cost the others."""
+    problems: list[str] = []
+    for path in paths:
+        try:
+            result.save(path)
+            print(f"Wrote {printable(str(path))}.", file=sys.stderr)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)

@@ -14,13 +14,17 @@ from alb_ext.toolkit import printable, review_json, view
 @click.command()
 @click.argument("file", type=Path)
 @click.option(
-    "--learner", default="100%", help="The efficiency at which someone works a skill that they have just learnt."
+    "--learner",
+    help=(
+        "The efficiency that a lesson brings someone to, such as 80%. By default, that "
+        "of the slowest who has the skill."
+    ),
 )
 @click.option("--time-limit", default=30.0, help="In seconds, for all the questions.")
 @click.option("--threads", default=1, help="For each solve.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @options.reading
-def people(file: Path, learner: str, time_limit: float, threads: int, as_json: bool, **given: Any) -> None:
+def people(file: Path, learner: str | None, time_limit: float, threads: int, as_json: bool, **given: Any) -> None:
     """Say whose absence would cost most, and which skill, taught to whom, would help most.
 
     FILE is a line with people, as `alb solve` reads it. Each figure is the shortest cycle time of a changed team.

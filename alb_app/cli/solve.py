@@ -100,7 +100,7 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
         else:
             print(describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
     finally:  # also when the reader of our output, such as `head`, has gone
-        _save(result, out if balance_of(result) else ())
+        options.save_all(result, out if balance_of(result) else ())
     raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if balance_of(result) else 1)
 
 
@@ -122,18 +122,5 @@ def _repair(
     if as_json:
         text = to_json(balance.line, balance, None, **moves_record(repaired.moves), moves_optimal=repaired.is_fewest)
     print(text)
-    _save(balance, out)
+    options.save_all(balance, out)
     raise SystemExit(0)
-
-
-def _save(result: alb_ext.Result | alb_ext.Balance, paths: tuple[Path, ...]) -> None:
-    """One file that cannot be written does not cost the others."""
-    problems: list[str] = []
-    for path in paths:
-        try:
-            result.save(path)
-            print(f"Wrote {printable(str(path))}.", file=sys.stderr)
-        except alb_ext.InputError as error:
-            problems += error.problems
-    if problems:
-        raise alb_ext.InputError(problems)

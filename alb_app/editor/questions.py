@@ -15,10 +15,10 @@ from alb_app.editor.solving import Search, Tell
 from alb_app.scenarios.pins import pinned, with_pins_told
 from alb_app.scenarios.posing import Posed, labelled, pose
 from alb_app.scenarios.repair import Repair, Repaired
-from alb_app.scenarios.stations import as_balance, breaches_of, planned, require_names_in_order, tidied
+from alb_app.scenarios.stations import as_balance, planned, require_names_in_order, tidied
 from alb_ext import InputError, Line, Result
 from alb_ext.scenario_toolkit import Scenario, ScreenStation, todays_stations
-from alb_ext.toolkit import balance_of, file_content, proof, view
+from alb_ext.toolkit import as_it_runs, balance_of, breaches, file_content, proof, view
 
 LONGEST_SOLVE = 600  # seconds
 _RESULTS_KEPT = 50
@@ -83,14 +83,15 @@ class Answers:
 
     def export(self, question: Question) -> bytes:
         (posed, stations), scenario = question.posed(), question.scenario
-        if breach := next(breaches_of(posed, planned(posed.line, stations)), None):
-            raise InputError(f"Only a line that keeps its rules can be exported: {breach.text}.")
         if question.suffix in ("csv", "xlsx"):
             require_names_in_order([station.label for station in stations if station.tasks])
         line = labelled(posed.line, question.name, f"{scenario.name}, {date.today().isoformat()}")
         line = with_pins_told(line, stations, scenario.pins)
         result = self._result(posed, line, stations, scenario.pins)
-        balance = result.balance if result else as_balance(line, stations)
+        if any(breaches(view(line), plan := planned(line, stations))):
+            balance = as_it_runs(line, plan)
+        else:
+            balance = result.balance if result else as_balance(line, stations)
         return file_content(Path(f"line.{question.suffix}"), balance, result)
 
     def _result(self, posed: Posed, line: Line, stations: list[ScreenStation], pins: list[str]) -> Result | None:

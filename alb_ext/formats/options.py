@@ -51,7 +51,7 @@ class ReadOptions:
     def over(self, saved: "ReadOptions") -> "ReadOptions":
         """These options, with the rules that a file has saved wherever these are silent."""
         if any(name in self.given for name in TIME_OPTIONS if name != "model"):
-            saved = saved._without(["model"])
+            saved = saved._without(["model", "peak"] if saved.model else [])
         if self.given.get("staff", "none") != "none":
             saved = saved._without(["staff_times"])
         elif "staff_times" in self.given:

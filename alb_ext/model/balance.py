@@ -165,7 +165,7 @@ class Balance:
         fields = view(self._line)
         if not fields.people:
             return []
-        return [each.people if fields.operators_a_station > 1 else each.people[0] for each in self._plan]
+        return [each.people if fields.operators_a_station > 1 else "".join(each.people) for each in self._plan]
 
     @property
     def unassigned(self) -> list[str]:
@@ -228,10 +228,10 @@ class Balance:
 
     @property
     def bottleneck(self) -> int:
-        """The number, from 1, of the first of the stations with the most load for each operator."""
+        """The number, from 1, of the first station with the most load for each operator, or the slowest machine."""
         loads: Sequence[int | Fraction] = self._operator_loads
-        if view(self._line).works_side_by_side:
-            loads = [each.span() for each in self._evaluations]
+        if view(self._line).works_side_by_side or view(self._line).machine_times:
+            loads = [max(each.span(), each.machine_cycle()) / each.turns for each in self._evaluations]
         return loads.index(max(loads)) + 1
 
     @property
@@ -308,6 +308,14 @@ def checked(line: Line, plan: Plan) -> Balance:
     """The plan, labels and all, as a balance. Raises InfeasibleError with every broken rule."""
     balance = Balance.__new__(Balance)
     balance._take(line, plan)
+    return balance
+
+
+def unchecked(line: Line, plan: Plan, cycle_time: Fraction) -> Balance:
+    """Of a settled plan that breaks rules. `running.py` is the one place that may make such."""
+    balance = Balance.__new__(Balance)
+    balance._line, balance._order, balance._operators = line, plan, [len(station.operators) for station in plan]
+    balance._cycle_ticks = _whole_if_so(cycle_time / view(line).exact_ticks.unit)
     return balance
 
 

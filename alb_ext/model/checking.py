@@ -22,10 +22,12 @@ def broken_rules(line: LineView, plan: Plan) -> list[str]:
 def breaches(line: LineView, plan: Plan) -> Iterator[Breach]:
     placement = placement_of(line, plan)
     yield from _misplaced(line, plan, placement)
-    yield from _out_of_order(line, plan, placement)
+    if not line.carries_bundles:
+        yield from _out_of_order(line, plan, placement)
     if any(station.people for station in plan):
         yield from _people_in_two_places(plan)
     if line.bundle > 1:
+        yield from _miscounted(line, plan)
         yield from _of_shares(line, plan)
     for at, station in enumerate(plan):
         yield from station_breaches(line, station, at)
@@ -38,6 +40,12 @@ def breaches(line: LineView, plan: Plan) -> Iterator[Breach]:
             yield from constraint.breaches(line, placement, rule)
     if line.most_moves is not None and (moves := len(moves_from_today(line, plan))) > line.most_moves:
         yield too_many_moves(line, moves)
+
+
+def misplaced_work(line: LineView, plan: Plan) -> list[str]:
+    """A sentence for each task that is unknown, missing or done twice."""
+    texts = [breach.text for breach in _misplaced(line, plan, placement_of(line, plan))]
+    return texts + [breach.text for breach in _miscounted(line, plan)]
 
 
 def too_many_moves(line: LineView, moves: int) -> Breach:
@@ -61,7 +69,7 @@ def placement_of(line: LineView, plan: Plan) -> Placement:
     if line.bundle > 1:
         last = {task: at for at, tasks in enumerate(stations) for task in tasks}
         last_station_of = [last.get(task, -1) for task in range(len(line.tasks))]
-    return Placement(labels, stations, station_of, _places(line, labels), last_station_of)
+    return Placement(labels, stations, station_of, _places(line, labels), last_station_of, plan)
 
 
 def _places(line: LineView, labels: list[str]) -> Sequence[int]:
@@ -124,8 +132,19 @@ def _people_in_two_places(plan: Plan) -> Iterator[Breach]:
             station_of.setdefault(name, at)
 
 
+def _miscounted(line: LineView, plan: Plan) -> Iterator[Breach]:
+    units: dict[str, dict[int, int]] = {}
+    for at, station in enumerate(plan if line.bundle > 1 else ()):
+        for work in station.work:
+            units.setdefault(work.task, {})[at] = work.units or line.bundle
+    for task, own in units.items():
+        if (total := sum(own.values())) != line.bundle:
+            text = f"task {quote(task)} has {total} units in all, and a bundle has {line.bundle}"
+            yield Breach(text, tuple(own), (task,))
+
+
 def _of_shares(line: LineView, plan: Plan) -> Iterator[Breach]:
-    """The stations must be pieces of one working order, in which each task's units lie in a row."""
+    """Unless bundles are carried, the stations are pieces of one working order, with each task's units in a row."""
     units = [{work.task: work.units or line.bundle for work in station.work} for station in plan]
     used = [at for at, station in enumerate(plan) if station.work]
     turns_of: dict[str, list[int]] = {}
@@ -134,17 +153,17 @@ def _of_shares(line: LineView, plan: Plan) -> Iterator[Breach]:
             turns_of.setdefault(task, []).append(turn)
     for task, turns in turns_of.items():
         stations, named = tuple(used[turn] for turn in turns), f"task {quote(task)}"
-        if (total := sum(units[at][task] for at in stations)) != line.bundle:
-            yield Breach(f"{named} has {total} units in all, and a bundle has {line.bundle}", stations, (task,))
         if len(turns) > 1 and task in line.whole_tasks:
             yield Breach(f"{named} must stay whole, but is shared", stations, (task,))
+        if line.carries_bundles:
+            continue
         if turns[-1] - turns[0] >= len(turns):
             yield Breach(f"{named} is shared by stations that are not neighbours", stations, (task,))
         for at in stations[1:-1]:
             if len(units[at]) > 1:
                 text = f"{named} runs through station {plan[at].label}, which can then have no other task"
                 yield Breach(text, (at,), (task,))
-    for one, other in pairwise(used):
+    for one, other in pairwise(used if line.shares_with_neighbours else ()):
         if len(both := [task for task in units[one] if task in units[other]]) > 1:
             text = f"stations {plan[one].label} and {plan[other].label} share {len(both)} tasks, and may share only one"
             yield Breach(text, (one, other), tuple(both))

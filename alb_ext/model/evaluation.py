@@ -1,7 +1,8 @@
 """What a station needs. This is the one definition, and `solvers/combined/_evaluator.pyx` is its compiled twin.
 
 The steps are: each task's time by person, then the station's share of it, then set-ups and waiting, then each model,
-and then the margin for variation. Each step changes nothing where its rule is absent.
+and then the margin for variation. A machine that runs on by itself may need longer still.
+Each step changes nothing where its rule is absent.
 """
 
 from __future__ import annotations
@@ -29,7 +30,8 @@ class Round(NamedTuple):
 
     load: Ticks  # the work and the set-ups of everyone who works on the unit
     span: Ticks  # from one unit to the next; with one operator, that is the load
-    margin: float  # in the line's own time
+    deviation: float  # the standard deviation of that, in the line's own time
+    machine: Fraction | int  # the longest that a task and its machine take, with any margin; in the line's own time
 
 
 class Evaluation:
@@ -44,6 +46,7 @@ class Evaluation:
             self._unit, self._standard = line.timing.unit, line.timing.times
         # How many do a whole round each, on the units that they take in turn.
         self.turns = 1 if line.works_side_by_side else max(len(station.operators), 1)
+        self._z = line.variation.z if line.variation else 0.0
         self._rounds: dict[int, list[Round]] = {}
 
     # What the station needs
@@ -68,16 +71,23 @@ class Evaluation:
         return self.turns if model == MEAN else self.turns * (self.line.peak or 1)
 
     def _pace_of(self, model: int) -> Fraction:
-        needs = []
-        for _, span, margin in self._rounds_of(model):
-            needs.append(span * self._unit + Fraction(margin * (1 - MARGIN_GRACE)) if margin else span * self._unit)
-        return _mean_over_units(needs) / self._factor(model)
+        return _mean_over_units(list(map(self._need, self._rounds_of(model)))) / self._factor(model)
+
+    def _need(self, own: Round) -> Fraction:
+        need = own.span * self._unit + self._exact_margin(own.deviation)
+        return Fraction(own.machine) if own.machine > need else need
+
+    def _exact_margin(self, deviation: float) -> Fraction | int:
+        return Fraction(self._z * deviation * (1 - MARGIN_GRACE)) if deviation else 0
 
     def _plainly_fits(self, model: int, cycle_time: Fraction) -> bool:
         """Floats settle nearly every station, far sooner than fractions."""
         room = float(cycle_time) * self.turns * (1 if model == MEAN else float(self.line.peak or 1)) * (1 - 1e-9)
         unit = self._unit.denominator
-        return all(each.span / unit + each.margin < room for each in self._rounds_of(model))
+        return all(
+            each.span / unit + self._z * each.deviation < room and each.machine < room
+            for each in self._rounds_of(model)
+        )
 
     def load(self, model: int = MEAN) -> Fraction:
         """The work and the set-ups on one unit."""
@@ -89,7 +99,24 @@ class Evaluation:
 
     def margin(self, model: int = MEAN) -> float:
         """Of people who take turns, the first one's."""
-        return self._rounds_of(model)[0].margin
+        return self._z * self._rounds_of(model)[0].deviation
+
+    def machine_cycle(self, model: int = MEAN) -> Fraction:
+        """How long a unit keeps the slowest machine, with its task; 0 where no machine runs by itself."""
+        return _mean_over_units([Fraction(each.machine) for each in self._rounds_of(model)])
+
+    def least_chance(self, cycle_time: float) -> float:
+        """That a unit is finished in the time that the station has for it, for the model that is worst off."""
+        chances = []
+        for model in range(len(self.line.model_names)) or [MEAN]:
+            rounds = self._rounds_of(model)
+            needs = list(map(self._need, rounds))
+            for own, need in zip(rounds, needs, strict=True):  # of people in turn, the quicker have less time
+                room = cycle_time * self.turns * (need / mean if (mean := _mean_over_units(needs)) else 1)
+                spare = room * (1 + 1e-9) - own.span * self._unit
+                chance = math.erfc(-spare / own.deviation / math.sqrt(2)) / 2 if own.deviation else float(spare >= 0)
+                chances.append(chance)
+        return min(chances)
 
     def _rounds_of(self, model: int) -> list[Round]:
         """One for each person who takes turns."""
@@ -109,7 +136,8 @@ class Evaluation:
             if timing:
                 done = [task for task in self.tasks if not self._is_skipped(model, task)]
                 load = span = load + sum(timing.setups_before(done))
-        return Round(load, span, self._margin(model, turn))
+        variances = self._variances(model, turn)
+        return Round(load, span, self._deviation(sum(variances)), self._machine(model, turn, variances))
 
     # Each task's time
 
@@ -151,11 +179,26 @@ class Evaluation:
     def _is_skipped(self, model: int, task: int) -> bool:
         return model != MEAN and not self.line.model_times[model].times[task]
 
-    def _margin(self, model: int, turn: int) -> float:
+    def _machine(self, model: int, turn: int, variances: list[Ticks]) -> Fraction | int:
+        if self.line.machine_times is None:
+            return 0
+        ticks = self.line.machine_times.mean if model == MEAN else self.line.machine_times.whole
+        times, needs = self._times(model, turn), list[Fraction]()
+        for at, task in enumerate(self.tasks):
+            if ticks.times[task] and not self._is_skipped(model, task):
+                need = times[at] * self._unit + ticks.times[task] * ticks.unit * self._part(self.work[at])
+                needs.append(need + self._exact_margin(self._deviation(variances[at] if variances else 0)))
+        return max(needs, default=0)
+
+    def _deviation(self, variance: Ticks) -> float:
+        variation = self.line.variation
+        return math.sqrt(variance / variation.variances.unit.denominator) if variation else 0.0
+
+    def _variances(self, model: int, turn: int) -> list[Ticks]:
         """A deviation scales with the person's time, and a part of a task brings that part of its variance."""
         line, variation = self.line, self.line.variation
         if variation is None:
-            return 0.0
+            return []
         variances: list[Ticks] = [variation.variances.times[task] for task in self.tasks]
         if model != MEAN:
             times = line.model_times[model].times
@@ -165,7 +208,7 @@ class Evaluation:
                 variances[at] *= _ratio(self._own_time(at, turn), line.times[task]) ** 2
         if line.bundle > 1:
             variances = [variance * self._part(work) for variance, work in zip(variances, self.work, strict=True)]
-        return variation.z * math.sqrt(sum(variances) / variation.variances.unit.denominator)
+        return variances
 
     # Set-ups and waiting
 

@@ -8,7 +8,8 @@ from typing import Any
 from alb_ext.base.errors import InputError, quote
 from alb_ext.model.rules.base import number, numbers_by_task
 
-MOST_MODELS = 40
+MOST_MODELS = 200
+MOST_LIMITED_MODELS = 40  # where each model's own load has a limit
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterator
 
 from alb_ext.base.errors import quote
 from alb_ext.model.checking import placement_of, too_many_moves
+from alb_ext.model.constraints import MachineStock
 from alb_ext.model.moves import moves_from_today
 from alb_ext.model.ordering import station_in_order
 from alb_ext.model.plan import OUTWARD, RETURN, Plan, Station, Work
@@ -27,6 +28,13 @@ class Objections:
         # Each neighbour in the graph that has a station, with that station.
         self._before = [(each, ends[each]) for each in line.predecessors[self._task] if ends[each] >= 0]
         self._after = [(each, begins[each]) for each in line.successors[self._task] if begins[each] >= 0]
+        if line.carries_bundles:
+            self._before = self._after = []
+        self._stocks = [
+            (rule, stock, sum(stock.users_at(line, station) for station in self.others))
+            for rule, stock in line.constraints
+            if isinstance(stock, MachineStock) and task in stock.tasks
+        ]
         self._returning = must_return(line, begins) if line.is_u else set()
         self._outward = self._must_go_outward() if line.is_u else range(len(line.tasks))
 
@@ -72,7 +80,7 @@ class Objections:
 
     def _tasks_shared_across(self) -> dict[int, str]:
         """For each station that lies within a shared task, that task."""
-        if self._line.bundle == 1:
+        if not self._line.shares_with_neighbours:
             return {}
         spans = zip(self._line.tasks, self._placement.station_of, self._placement.last_station_of, strict=True)
         return {position: task for task, first, last in spans for position in range(first + 1, last)}
@@ -85,6 +93,10 @@ class Objections:
         placement.station_of[self._task] = placement.last_station_of[self._task] = position
         for rule, constraint in self._naming:
             yield from (breach.text for breach in constraint.breaches(line, placement, rule))
+        for rule, stock, users in self._stocks:
+            more = stock.users_at(line, station) - stock.users_at(line, self.others[position])
+            if more and users + more > stock.count:
+                yield stock.shortage(rule, users + more)
         if not self.others[position].work and self._station_count >= (line.most_stations or len(self.others)):
             yield f"the line has at most {line.most_stations} stations, but would have {self._station_count + 1}"
         if line.most_moves is not None and (moves := self._moves + self._own_moves(station)) > line.most_moves:

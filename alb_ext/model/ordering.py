@@ -11,7 +11,7 @@ from alb_ext.model.view import LineView
 def in_working_order(line: LineView, plan: Plan) -> Plan:
     """With each station's work in an order that keeps precedence, as near to its own as can be."""
     plan = tuple([station_in_order(line, station) for station in plan])
-    return _in_cut_order(plan) if line.bundle > 1 else plan
+    return _in_cut_order(plan) if line.shares_with_neighbours else plan
 
 
 def station_in_order(line: LineView, station: Station) -> Station:

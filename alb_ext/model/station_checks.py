@@ -79,14 +79,16 @@ def overloads(evaluation: Evaluation, name: str) -> Iterator[str]:
         capacity = capacity_words(line, evaluation.turns)
         factor, own, limit = Fraction(1), "", capacity
         if model != MEAN:
-            factor, own = line.peak or factor, f" for {quote(line.models[model].name)}"
+            factor, own = line.peak or factor, f" for {quote(line.model_names[model])}"
             limit = f"the peak of {show(factor)} x {capacity}" if line.has_a_stated_peak else capacity
         time, margin = evaluation.span(model), evaluation.margin(model)
         needs = f"{name} has a load of {show(time)}{own}"
         if line.timing:
             cause = "with its waiting and set-ups" if line.timing.has_setups else "with its waiting"
             needs = f"{name} needs {show(time)}{own} as it is scheduled, {cause}"
-        if margin and time <= factor * evaluation.turns * line.cycle_time:
+        if (machine := evaluation.machine_cycle(model)) > time + Fraction(margin):
+            yield f"{name} needs {show(machine)}{own} for a task and its machine time, over {limit}"
+        elif margin and time <= factor * evaluation.turns * line.cycle_time:
             yield f"{needs} and needs a margin of {margin:.4g} for variation: over {limit}"
         else:
             yield f"{needs}, over {limit}"

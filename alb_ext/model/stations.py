@@ -41,6 +41,8 @@ class StationSummary:
     load: float
     margin: float  # kept free for variation
     span: float  # from one unit to the next, without the margin
+    machine_cycle: float  # the longest that a task and its machine take, over `turns`; 0 without machine time
+    least_chance: float  # of finishing a unit in time; 1 unless times vary
     pace: float  # the shortest cycle time that it can keep, under every rule
     model_loads: dict[str, float]  # of a schedule, the time that each model needs
     model_times: dict[str, list[float]]  # of each task
@@ -69,16 +71,18 @@ class StationSummary:
 
     @property
     def mean_pace(self) -> float:
-        """The time that the station needs for a unit of the mean mix, with the margin."""
-        return self.span + self.margin / self.turns
+        """The time that the station needs for a unit of the mean mix, with the margin and the machines."""
+        return max(self.span + self.margin / self.turns, self.machine_cycle)
 
 
 def summaries_of(line: Line, plan: Plan) -> list[StationSummary]:
     """Of a settled plan."""
-    return [_summary(Evaluation(view(line), station)) for station in plan]
+    evaluations = [Evaluation(view(line), station) for station in plan]
+    cycle_time = view(line).cycle_time or max((each.pace for each in evaluations), default=0)
+    return [_summary(each, float(cycle_time)) for each in evaluations]
 
 
-def _summary(evaluation: Evaluation) -> StationSummary:
+def _summary(evaluation: Evaluation, cycle_time: float) -> StationSummary:
     line, station, tasks = evaluation.line, evaluation.station, evaluation.tasks
     times = evaluation.times()
     starts = list(accumulate(times, initial=0))
@@ -88,7 +92,7 @@ def _summary(evaluation: Evaluation) -> StationSummary:
         task: TimedWork(each.task, float(start), float(time), each.leg == RETURN, each.units, each.crew)
         for task, each, start, time in zip(tasks, evaluation.work, starts, times, strict=False)
     }
-    models = list(enumerate(model.name for model in line.models))
+    models = list(enumerate(line.model_names))
     return StationSummary(
         label=station.label,
         operators=len(station.operators),
@@ -99,6 +103,8 @@ def _summary(evaluation: Evaluation) -> StationSummary:
         load=float(evaluation.load()),
         margin=evaluation.margin(),
         span=float(evaluation.span() / evaluation.turns),
+        machine_cycle=float(evaluation.machine_cycle() / evaluation.turns),
+        least_chance=evaluation.least_chance(cycle_time) if line.variation else 1,
         pace=float(evaluation.pace),
         model_loads={name: float(evaluation.span(model)) for model, name in models},
         model_times={name: list(map(float, evaluation.times(model))) for model, name in models},

@@ -12,6 +12,7 @@ from alb_ext.base.times import Ticks, common_denominator, exact_ticks, fit_ticks
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.constraints import (
     AllowedPlaces,
+    CarriedWork,
     Constraint,
     ModelLimit,
     ParallelOperators,
@@ -24,12 +25,14 @@ from alb_ext.model.constraints import (
     SumLimit,
     TodaysHands,
     TodaysStations,
+    UnattendedTimes,
     VariationMargin,
 )
 from alb_ext.model.evaluation import Evaluation
 from alb_ext.model.mix import Model
 from alb_ext.model.plan import Plan, Station, Work
 from alb_ext.model.rules import Rule
+from alb_ext.model.rules.capacity import TakeRates
 from alb_ext.model.timing import Timing
 from alb_ext.model.today import plan_from_labels
 from alb_ext.model.validation import MAX_TASKS
@@ -55,6 +58,11 @@ class Origin(NamedTuple):
     own_cycle_time: str = ""  # as it states it
     time_options: Mapping[str, Any] = {}  # those that shaped its times; never changed
     columns: Mapping[str, Mapping[str, str]] = {}  # its other columns, by header and by task; never changed
+
+
+class MachineTimesByTask(NamedTuple):
+    mean: Ticks  # over all units, of which some may skip the task
+    whole: Ticks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,6 +192,14 @@ class LineView:
         return max((each.bundle for each in self.constraints_of(SharedTasks)), default=1)
 
     @cached_property
+    def carries_bundles(self) -> bool:
+        return CarriedWork in self.constraints_by_type
+
+    @cached_property
+    def shares_with_neighbours(self) -> bool:
+        return self.bundle > 1 and not self.carries_bundles
+
+    @cached_property
     def whole_tasks(self) -> frozenset[str]:
         """Those that may not be shared."""
         together = {task for pair in self.constraints_of(SameStation) for task in pair.named_tasks}
@@ -240,12 +256,35 @@ class LineView:
     @cached_property
     def peak(self) -> Fraction | None:
         """The factor on a station's capacity that each model's own load must keep to; None if they need not."""
-        implied = Fraction(1) if self.variation and self.models else None
+        implied = Fraction(1) if self.variation and self.model_names else None
         return min((each.factor for each in self.constraints_of(ModelLimit)), default=implied)
 
     @cached_property
+    def take_rates(self) -> Mapping[str, Fraction]:
+        return next((rule.rates for rule in self.rules if isinstance(rule, TakeRates)), {})
+
+    @cached_property
+    def model_names(self) -> list[str]:
+        """Where there are take rates and no models, the unit that has every task stands for one."""
+        return [model.name for model in self.models] or (["Every option"] if self.take_rates else [])
+
+    @cached_property
     def model_times(self) -> list[Ticks]:
-        return [self.in_ticks(model.times) for model in self.models]
+        """For each of `model_names`. A task with a take rate has its whole time."""
+        rows = [model.times for model in self.models] or [dict(zip(self.tasks, self.times, strict=True))]
+        return [self.in_ticks(self._whole(times)) for times, _ in zip(rows, self.model_names, strict=False)]
+
+    def _whole(self, times: Mapping[str, Fraction]) -> Mapping[str, Fraction]:
+        return {**times, **{task: times[task] / rate for task, rate in self.take_rates.items() if task in times}}
+
+    @cached_property
+    def machine_times(self) -> MachineTimesByTask | None:
+        for given in self.constraints_of(UnattendedTimes):
+            mean, shares = dict(given.times), sum(model.share for model in self.models)
+            for task in mean if self.models else ():
+                mean[task] *= Fraction(sum(model.share for model in self.models if model.times.get(task)), shares) or 1
+            return MachineTimesByTask(self.in_ticks(mean), self.in_ticks(self._whole(given.times)))
+        return None
 
     @cached_property
     def limited_models(self) -> list[Ticks]:

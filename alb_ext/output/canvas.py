@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from alb_ext.base.errors import InputError
-from alb_ext.output.style import styled
+from alb_ext.output.style import lend_fonts, styled
 
 
 class InAxes:
@@ -54,6 +54,7 @@ def drawn_for_the_user(draw: Callable[[Any], object], axes: Axes | None) -> Figu
     with styled():
         figure: Any = pyplot.figure() if axes is None else axes.figure.figure
         draw(figure if axes is None else InAxes(axes))
+        lend_fonts(figure)
     if axes is None:
         figure._ipython_display_ = partial(_display_once, figure)
     return figure

@@ -13,6 +13,7 @@ from alb_ext.model.moves import side_changes
 from alb_ext.model.plan import Plan
 from alb_ext.model.problem import Problem
 from alb_ext.model.result import Result, balance_of
+from alb_ext.model.rules.bundles import TASK_COUNT
 from alb_ext.model.stations import Lane, StationSummary, TimedWork, summaries_of
 from alb_ext.model.view import CYCLE_DIGITS
 
@@ -27,6 +28,7 @@ _STOPS = {
 class Column(NamedTuple):
     header: str
     values: list[Any]  # numbers, or text
+    shown: list[str] | None = None  # where the numbers are not to be written in full
 
     @property
     def is_number(self) -> bool:
@@ -34,7 +36,7 @@ class Column(NamedTuple):
 
     @property
     def texts(self) -> list[str]:
-        return [with_unit(value, "") if self.is_number else value for value in self.values]
+        return self.shown or [with_unit(value, "") if self.is_number else value for value in self.values]
 
 
 def with_unit(value: float, unit: str = "") -> str:
@@ -66,8 +68,8 @@ def size_text(balance: Balance) -> str:
 
 
 def bottleneck_load(balance: Balance) -> float:
-    if view(balance.line).works_side_by_side:
-        return max(station.span for station in summaries_of(balance.line, plan_in(balance)))
+    if view(balance.line).works_side_by_side or view(balance.line).machine_times:
+        return max(max(each.span, each.machine_cycle) for each in summaries_of(balance.line, plan_in(balance)))
     return balance.loads[balance.bottleneck - 1] / balance.operators[balance.bottleneck - 1]
 
 
@@ -109,6 +111,8 @@ def _bottleneck(line: Line, label: str, time: float) -> tuple[str, str]:
         words.append("for each operator")
     if view(line).operator_names:
         words.append("with waiting and set-ups")
+    if view(line).machine_times:
+        words.append("with machine time")
     if view(line).variation:
         words.append("with its margin")
     return f"Bottleneck ({', '.join(words)})", _duration(time, line.time_unit)
@@ -204,7 +208,9 @@ def work_line(line: Line, station: StationSummary) -> str:
 
 def cautions(line: Line) -> tuple[str, ...]:
     """What must be read together with a verdict."""
-    return view(line).origin.cautions
+    fields = view(line)
+    other_layout = "If bundles are carried between the machines, --layout bundles may make more with the same people."
+    return (*fields.origin.cautions, *([other_layout] if fields.shares_with_neighbours else []))
 
 
 def provisos(line: Line) -> str:
@@ -236,11 +242,20 @@ def rule_columns(line: Line, stations: Sequence[StationSummary]) -> list[Column]
         columns.append(column("Done by", lambda station: station.span))
     if view(line).variation:
         columns.append(column("Margin", lambda station: _brief(station.margin)))
+        columns.append(column("Least chance", lambda station: chance_text(station.least_chance)))
+    if view(line).machine_times:
+        columns.append(column("Machine cycle", lambda station: _brief(station.machine_cycle)))
     columns += [Column(name, [each.model_loads[name] for each in stations]) for name in stations[0].model_loads]
-    columns += [Column(name, [each.totals[name] for each in stations]) for name in stations[0].totals]
+    totals = [name for name in stations[0].totals if name != TASK_COUNT]
+    columns += [Column(name, [each.totals[name] for each in stations]) for name in totals]
     return columns + [
         Column(name, [", ".join(each.distinct[name]) for each in stations]) for name in stations[0].distinct
     ]
+
+
+def chance_text(chance: float) -> str:
+    """Rounded down, so that it never promises more than is so."""
+    return f"{math.floor(1000 * chance + 1e-6) / 10:.1f}%"
 
 
 def _brief(value: float) -> float:
@@ -285,6 +300,8 @@ def _changes_of_hands(balance: Balance) -> list[str]:
         f"Give {_task_words(line, task)} to {after}" + (f", from {before}." if task in today else ".")
         for task, before, after in balance.moves
     ]
+    if view(line).carries_bundles:
+        return steps
     return [*steps, f"Along the line stand {', '.join(' + '.join(station.people) for station in plan_in(balance))}."]
 
 
@@ -320,13 +337,18 @@ def proof(result: Result) -> str:
     return f"{verdict} {moves} than these {result.moves}." if result.moves else f"{verdict} No task has to move."
 
 
+def _scope(line: Line) -> str:
+    """What a claim holds for."""
+    if view(line).carries_bundles:
+        return "under these rules, with bundles carried in no time, "
+    if view(line).shares_with_neighbours:
+        return "under these rules, on a straight line where only neighbours share, "
+    return "" if view(line).is_simple else "under these rules, "
+
+
 def _claim(result: Result, balance: Balance) -> str:
     line = balance.line
-    noun, unit, no_balance = (
-        count_noun(line),
-        line.time_unit,
-        "no balance" if view(line).is_simple else "under these rules, no balance",
-    )
+    noun, unit, no_balance = count_noun(line), line.time_unit, f"{_scope(line)}no balance"
     if result.problem == Problem.FEWEST_STATIONS:
         cycle = with_unit(result.cycle_time, unit)
         return f"{no_balance} at a cycle time of {cycle} has fewer than {counted(result.lower_bound, noun)}"
@@ -337,7 +359,10 @@ def _claim(result: Result, balance: Balance) -> str:
     if not result.lower_bound:
         return "this balance keeps every rule"
     hundredths = math.ceil(round(10_000 * float(view(line).total_work) / result.lower_bound, 9))
-    return f"no {noun} count in the range is more than {hundredths / 100:.2f}% efficient"
+    return (
+        f"{_scope(line) if view(line).bundle > 1 else ''}no {noun} count in the range is more than "
+        f"{hundredths / 100:.2f}% efficient"
+    )
 
 
 def trade_off_columns(result: Result) -> list[Column]:

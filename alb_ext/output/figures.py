@@ -23,7 +23,7 @@ from alb_ext.output.facts import (
 )
 from alb_ext.output.gantt import Gantt
 from alb_ext.output.lettering import fitted
-from alb_ext.output.style import styled, to_svg
+from alb_ext.output.style import make_ready_to_print, styled, to_svg
 from alb_ext.output.yamazumi import Yamazumi
 
 
@@ -76,9 +76,10 @@ def chart_of(balance: Balance, has_title: bool = True) -> Yamazumi | Gantt:
     title = f"{line.name or 'Line'}: {size_text(balance)}, {balance.efficiency:.1%} efficient"
     came_from = {task: before for task, before, _ in balance.moves} if view(line).counts_moves else {}
     shown = title if has_title else ""
+    cycle_time = line.cycle_time or balance.cycle_time  # an overloaded line runs at another than its own
     if view(line).operator_names:
-        return Gantt.of(line, plan_in(balance), balance.cycle_time, shown)
-    return Yamazumi.of(line, plan_in(balance), balance.cycle_time, title=shown, came_from=came_from)
+        return Gantt.of(line, plan_in(balance), cycle_time, shown)
+    return Yamazumi.of(line, plan_in(balance), cycle_time, title=shown, came_from=came_from)
 
 
 def plot(kind: str, balance: Balance, result: Result | None, axes: Axes | None) -> Figure:
@@ -116,5 +117,6 @@ def svg_file(balance: Balance, result: Result | None) -> bytes:
 
 @styled()
 def png_file(balance: Balance, result: Result | None) -> bytes:
-    _image(balance, result).savefig(file := BytesIO(), dpi=150, format="png", metadata={"Software": BLANK_SEAL})
+    make_ready_to_print(figure := _image(balance, result))
+    figure.savefig(file := BytesIO(), dpi=150, format="png", metadata={"Software": BLANK_SEAL})
     return file.getvalue()

@@ -46,6 +46,18 @@ class Labels(Artist):
         for label in self._labels:
             axes.text(label.x, label.y, label.text, color=label.colour, transform=self.get_transform(), **style)
 
+    def get_text(self) -> str:
+        return "".join(label.text for label in self._labels)
+
+    def set_fontfamily(self, families: list[str]) -> None:
+        self._font.set_family(families)
+
+    def _width(self, line: str) -> float:
+        """As a share of the font's size. In some scripts, a letter's shape depends on its neighbours."""
+        if line.isascii():
+            return sum(_advance(letter, self._weight) for letter in line)
+        return text_to_path.get_text_width_height_descent(line, self._font, ismath=False)[0] / self._size
+
     def draw(self, renderer: RendererBase) -> None:
         if not self._labels:
             return
@@ -62,7 +74,7 @@ class Labels(Artist):
             top = y + height * {"top": 0, "center": 0.5, "bottom": 1}[self._side]
             for number, line in enumerate(lines):
                 baseline = top - size * (_ASCENT + _LEADING * number)
-                left = x - size * sum(_advance(letter, self._weight) for letter in line) / 2
+                left = x - size * self._width(line) / 2
                 anchor.set_position((x, baseline))
                 level = canvas_height - baseline if renderer.flipy() else baseline
                 renderer.draw_text(context, left, level, line, self._font, 0, mtext=anchor)

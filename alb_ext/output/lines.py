@@ -14,7 +14,7 @@ from alb_ext.formats.line_table import as_rows, line_columns, to_csv
 from alb_ext.model.line import Line, view
 from alb_ext.output import diagram_layout
 from alb_ext.output.records import ids_as_given
-from alb_ext.output.style import styled, to_svg
+from alb_ext.output.style import make_ready_to_print, styled, to_svg
 from alb_ext.output.templates import render
 
 _SUFFIXES = (".csv", ".xlsx", ".json", ".alb", ".svg", ".png", ".pdf")
@@ -78,5 +78,6 @@ def line_file(line: Line, suffix: str) -> bytes:
         if suffix == ".svg":
             return f"{to_svg(_diagram(line))}<!-- {BLANK_SEAL} -->\n".encode()
         metadata = {"Software" if suffix == ".png" else "Creator": BLANK_SEAL}
-        _diagram(line).savefig(file := BytesIO(), dpi=150, format=suffix[1:], metadata=metadata)
+        make_ready_to_print(figure := _diagram(line))
+        figure.savefig(file := BytesIO(), dpi=150, format=suffix[1:], metadata=metadata)
     return file.getvalue()

@@ -1,13 +1,12 @@
 """A balance as a report: a summary with the chart, the details, and a sheet to hang at each station."""
 
-from reportlab.lib.units import inch
+from datetime import date
 
 from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.line import view
 from alb_ext.model.result import Result
 from alb_ext.model.stations import StationSummary, summaries_of
 from alb_ext.output import figures, u_plan
-from alb_ext.output.colours import colouring_of
 from alb_ext.output.facts import (
     Column,
     cautions,
@@ -21,18 +20,16 @@ from alb_ext.output.facts import (
     with_unit,
     work_line,
 )
-from alb_ext.output.paper import QUIET, ROOM_ACROSS, Paper
-from alb_ext.output.pdf_fonts import Fonts
-from alb_ext.output.pdf_sheets import add_sheets
-from alb_ext.output.records import task_table
+from alb_ext.output.paper import QUIET, ROOM_ACROSS, ROOM_DOWN, Paper
+from alb_ext.output.pdf_sheets import Sheets
 from alb_ext.output.style import styled
 
 _MOST_SHEETS = 1000  # stations
 _MOST_RULE_COLUMNS = 5
 _MOST_IN_A_DIAGRAM = 100  # tasks
 _CHART_ROWS_A_PAGE = 2
-_LEAST_CHART_HEIGHT = 3.2 * inch
-_MOST_FIGURE_HEIGHT = 6.4 * inch
+_FIRST_CHART_HEIGHT = 5  # inches
+_MOST_BESIDE_THE_CHART = 700  # letters; after more, the chart gets a page of its own
 _OTHER_FIGURES = {
     "current": "The line today",
     "precedence": "Precedence",
@@ -47,8 +44,9 @@ def pdf_file(balance: Balance, result: Result | None) -> bytes:
     line = balance.line
     title = f"Line balance: {line.name}" if line.name else "Line balance"
     stations = summaries_of(line, plan_in(balance))
-    footer = f"{title}, at a cycle time of {with_unit(balance.cycle_time, line.time_unit)}. {view(line).origin.stamp}"
-    paper = Paper(Fonts(_users_text(balance)), footer)
+    pace = f"at a cycle time of {with_unit(balance.cycle_time, line.time_unit)}"
+    stamp = view(line).origin.stamp or date.today().isoformat()
+    paper = Paper(f"{title}, {pace}. {stamp}")
     paper.start(title, 22)
     _summary(paper, balance, result)
     _overview(paper, balance, stations)
@@ -57,25 +55,8 @@ def pdf_file(balance: Balance, result: Result | None) -> bytes:
         paper.start("To carry out")
         paper.table([Column("Step", list(range(1, len(steps) + 1))), Column("What to do", steps)], 11)
     if len(stations) <= _MOST_SHEETS:
-        for station in stations:
-            add_sheets(paper, balance, station)
+        Sheets(paper, balance, stations, ", ".join(filter(None, [line.name, stamp]))).add_all()
     return paper.to_pdf(title)
-
-
-def _users_text(balance: Balance) -> str:
-    line = balance.line
-    header, rows = task_table(balance)
-    parts = [
-        line.name,
-        view(line).origin.stamp,
-        *line.notes,
-        *cautions(line),
-        *header,
-        *(cell for row in rows for cell in row),
-    ]
-    if colouring := colouring_of(line):
-        parts += [colouring.column, *colouring.shares]
-    return "".join(map(str, parts))
 
 
 def _summary(paper: Paper, balance: Balance, result: Result | None) -> None:
@@ -88,14 +69,14 @@ def _summary(paper: Paper, balance: Balance, result: Result | None) -> None:
     paper.tiles(headline(balance))
     chart, name = figures.chart_of(balance, has_title=False), figures.chart_name(balance.line)
     rows = chart.rows
-    if paper.left_over < _LEAST_CHART_HEIGHT:
+    if sum(len(each) + 60 for each in [*cautions(balance.line), *people_left_out(balance)]) > _MOST_BESIDE_THE_CHART:
         paper.start(name)
-    paper.figure(chart.draw(rows=rows[:1], height=paper.left_over / inch))
+    paper.figure(chart.draw(rows=rows[:1], height=_FIRST_CHART_HEIGHT))
     for first in range(1, len(rows), _CHART_ROWS_A_PAGE):
         paper.start(f"{name}, continued")
         part = rows[first : first + _CHART_ROWS_A_PAGE]
         share = (len(part) + 0.3) / (_CHART_ROWS_A_PAGE + 0.3)  # the legend takes about 0.3 of a row
-        paper.figure(chart.draw(rows=part, height=share * paper.left_over / inch))
+        paper.figure(chart.draw(rows=part, height=share * ROOM_DOWN))
 
 
 def _overview(paper: Paper, balance: Balance, stations: list[StationSummary]) -> None:
@@ -125,8 +106,8 @@ def _figures(paper: Paper, balance: Balance, result: Result | None, stations: li
         if kind not in kinds or (kind == "precedence" and len(balance.line) > _MOST_IN_A_DIAGRAM):
             continue
         figure = figures.draw(kind, balance, result)
-        width, height = figure.get_size_inches() * inch
-        if width <= ROOM_ACROSS and height <= _MOST_FIGURE_HEIGHT:
+        width, height = figure.get_size_inches()
+        if width <= ROOM_ACROSS and height <= ROOM_DOWN:
             paper.start(heading)
             paper.figure(figure)
             if kind in ("trade-off", "moves") and result is not None:

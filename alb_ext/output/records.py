@@ -16,6 +16,7 @@ from alb_ext.model.balance import Balance, exact_cycle_time, plan_in
 from alb_ext.model.line import Line, view
 from alb_ext.model.moves import Move, side_changes
 from alb_ext.model.result import Result
+from alb_ext.model.stations import summaries_of
 from alb_ext.output.facts import export_notes
 
 _MEASURES = (
@@ -56,6 +57,8 @@ def _record(line: Line, balance: Balance | None, result: Result | None, more: di
     record |= {"given_cycle_time": asked and not_below(asked), "source": source_record(line)}
     if balance is not None:
         record["cycle_time"] = not_below(exact_cycle_time(balance))
+    if balance is not None and fields.variation:
+        record["least_chances"] = [each.least_chance for each in summaries_of(balance.line, plan_in(balance))]
     if view(line).counts_moves:
         record |= moves_record(balance.moves) if balance else {"moves": None, "move_list": None}
         if balance and fields.operator_names == ("L", "R") and not line.people:

@@ -71,17 +71,20 @@ def review_text(review: TeamReview) -> str:
     if base.balance:
         lines += _table(review, review.absences, Column("Without", [row.person for row in review.absences]))
         lines += [_costliest(review), ""]
-    lines.append(f"Lessons, for a learner who works at {review.efficiency:.0%} of the standard pace:")
+    pace = "the pace of the slowest who has the skill"
+    if review.efficiency is not None:
+        pace = f"{review.efficiency:.0%} of the standard pace"
+    lines.append(f"Lessons, for a learner who reaches {pace}:")
     if lessons:
         names = Column("Teach", list(map(_taught, lessons))), Column("To", [row.person for row in lessons])
-        lines += _table(review, lessons, *names)
+        lines += _table(review, lessons, *names, Column("Pace", [f"{row.efficiency:.0%}" for row in lessons]))
     return "\n".join(map(printable, [*lines, _best_lesson(review)]))
 
 
 def review_json(review: TeamReview) -> str:
     def record(row: WhatIf) -> dict[str, Any]:
         bound = None if math.isinf(row.lower_bound) else row.lower_bound
-        return {name: getattr(row, name) for name in ("person", "skill", "cycle_time", "optimal")} | {
+        return {name: getattr(row, name) for name in ("person", "skill", "efficiency", "cycle_time", "optimal")} | {
             "lower_bound": bound
         }
 

@@ -38,14 +38,11 @@ def check_target(path: Path, line: Line) -> None:
 def file_content(target: Path, balance: Balance, result: Result | None) -> bytes:
     module, name = _FORMATS[target.suffix.lower()]
     try:
-        with DRAWING, warnings.catch_warnings(record=True) as caught:
+        with DRAWING, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a format that needs the glyph has refused the file
             content = getattr(import_module(f"alb_ext.output.{module}"), name)(balance, result)
     except InputError as error:
         raise InputError(f"{target}: {error}") from None
-    if any("Glyph" in str(warning.message) for warning in caught):
-        warnings.warn(
-            f"{target}: no installed font has some of the letters; HTML and SVG do not need one", stacklevel=4
-        )
     return sealed(content, "balance")
 
 

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +16,6 @@ DRAWING = RLock()
 COLOURS = ("#4477AA", "#CC6677", "#117733", "#DDCC77", "#332288", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
 RED, INK = "#b3261e", "#1c2430"
 WIDTH = 10.0  # of a chart, in inches
-_WIDE_FONTS = (
-    "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Apple SD Gothic Neo", "PingFang SC", "Hiragino Sans",
-    "Arial Unicode MS", "NanumGothic", "WenQuanYi Zen Hei", "Noto Sans Thai", "Noto Sans Devanagari",
-)  # fmt: skip
 
 
 def colour(number: int) -> str:
@@ -32,13 +27,9 @@ def tint(number: int, strength: float = 0.42) -> str:
     return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(colour(number)[1:])).hex()
 
 
-@cache
 def _settings() -> dict[Any, Any]:
-    from matplotlib.font_manager import fontManager
-
-    installed = {font.name for font in fontManager.ttflist}
     return {
-        "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"],
+        "font.family": ["DejaVu Sans", "sans-serif"],
         "font.size": 9,
         "text.parse_math": False,  # a task may be called "$5 or $6"
         "text.usetex": False,
@@ -50,6 +41,7 @@ def _settings() -> dict[Any, Any]:
         "axes.axisbelow": True,
         "axes.titlelocation": "left",
         "axes.formatter.useoffset": False,
+        "axes.formatter.use_mathtext": False,
         "grid.color": "#e4e7eb",
         "legend.frameon": False,
         "figure.constrained_layout.use": True,
@@ -73,8 +65,27 @@ def _saving() -> Iterator[None]:
         yield
 
 
+def _lettered_parts(figure: "Figure") -> list[Any]:
+    return figure.findobj(lambda part: hasattr(part, "set_fontfamily"))
+
+
+def text_in(figure: "Figure") -> str:
+    return "".join(part.get_text() for part in _lettered_parts(figure))
+
+
+def lend_fonts(figure: "Figure") -> None:
+    """Give a finished figure the installed fonts that its users' text needs."""
+    from alb_ext.output.fonts import families_for
+
+    if len(families := families_for(text_in(figure))) > 1:
+        for part in _lettered_parts(figure):
+            if not part.get_text().isascii():
+                part.set_fontfamily([*families, "sans-serif"])
+
+
 def fix_layout(figure: "Figure") -> None:
     """Lay a finished figure out once. Else each saving would draw it twice, and lay it out again."""
+    lend_fonts(figure)
     with _saving(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         if engine := figure.get_layout_engine():
@@ -94,6 +105,19 @@ def to_svg(figure: "Figure") -> str:
 
 
 def to_pdf(figure: "Figure") -> bytes:
-    with _saving():
-        figure.savefig(file := io.BytesIO(), format="pdf", dpi=150)
+    """Matplotlib embeds only TrueType fonts rightly as such, and a borrowed one may be of another sort."""
+    from matplotlib import rc_context
+
+    from alb_ext.output.fonts import families_for
+
+    with _saving(), rc_context({"pdf.fonttype": 42 if len(families_for(text_in(figure))) == 1 else 3}):
+        figure.savefig(file := io.BytesIO(), format="pdf", dpi=150, metadata={"CreationDate": None})
     return file.getvalue()
+
+
+def make_ready_to_print(figure: "Figure") -> None:
+    """For a format that holds the shapes of its letters. Raises InputError if no installed font has one."""
+    from alb_ext.output.fonts import require_fonts
+
+    require_fonts(text_in(figure))
+    fix_layout(figure)

@@ -47,7 +47,7 @@ def _aligned(column: Column, is_right: bool) -> list[str]:
 
 def station_lines(line: Line, plan: Plan, width: int, blocks: str = "█░") -> list[str]:
     stations = summaries_of(line, plan)
-    loads = [station.span for station in stations]
+    loads = [max(station.span, station.machine_cycle) for station in stations]
     fullest = max(loads)
     cycle = line.cycle_time or fullest or 1
 

@@ -30,6 +30,7 @@ _HALF = 0.43  # of a bar's width
 _MARKERS = "osD^v<>ph*"
 _MARGIN: dict[str, Any] = {"facecolor": "#f4f6f8", "edgecolor": "#98a2b0", "hatch": "////", "linewidth": 0}
 _SHARED: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 0.9}
+_MACHINE: dict[str, Any] = {"color": "#8a4b08", "linewidth": 2.2, "solid_capstyle": "butt"}
 _RETURN: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1, "linestyle": (0, (2, 1.5))}
 
 
@@ -102,7 +103,9 @@ class Yamazumi:
         if any(station.back for station in self.stations):
             handles.append(Patch(label="Return leg", **_RETURN))
         if any(work.units for station in self.stations for work in station.work):
-            handles.append(Patch(label="Shared with a neighbour", **_SHARED))
+            handles.append(Patch(label="Shared task", **_SHARED))
+        if any(station.machine_cycle for station in self.stations):
+            handles.append(Line2D([], [], label="A task with its machine time", **_MACHINE))
         for marker, model in zip(_MARKERS, self.stations[0].model_loads, strict=False):
             handles.append(Line2D([], [], label=f"Load for {printable(model, 22)}", **_marker(marker)))
         return handles
@@ -167,6 +170,9 @@ class Yamazumi:
         axes.add_collection(PolyCollection(margins, **_MARGIN), autolim=False)
         axes.add_collection(PolyCollection(returning, **_RETURN), autolim=False)
         axes.add_collection(PolyCollection(shared, **_SHARED), autolim=False)
+        for x in (x for x in row if self.stations[x].machine_cycle):
+            top = self.stations[x].machine_cycle
+            axes.plot([x - _HALF, x - _HALF, x + _HALF], [0, top, top], **_MACHINE)
         for marker, model in zip(_MARKERS, self.stations[0].model_loads, strict=False):
             loads = [self.stations[x].model_loads[model] / self.stations[x].operators for x in row]
             axes.plot([x + _HALF for x in row], loads, **_marker(marker, 4.5 if is_labelled else 1.5))
@@ -217,7 +223,8 @@ class Yamazumi:
 
 def _height(station: StationSummary) -> float:
     """Of all that is drawn for it."""
-    return max([station.load + station.margin, *station.model_loads.values()]) / station.turns
+    work = max([station.load + station.margin, *station.model_loads.values()]) / station.turns
+    return max(work, station.machine_cycle)
 
 
 def _box(x: int, low: float, high: float) -> list[tuple[float, float]]:

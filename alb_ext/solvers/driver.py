@@ -10,11 +10,12 @@ from fractions import Fraction
 from functools import partial
 
 from alb_ext.model.balance import Balance, checked, plan_in
-from alb_ext.model.checking import breaches
+from alb_ext.model.checking import breaches, shortest_cycle
 from alb_ext.model.places import at_fitting_places
 from alb_ext.model.plan import Plan, operator_count, without_empty, without_starts
 from alb_ext.model.problem import Problem
 from alb_ext.model.settling import settled, settled_today
+from alb_ext.model.view import LineView
 from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow
 from alb_ext.solvers.conflicts.search import conflict_of
 from alb_ext.solvers.conflicts.words import task_that_fits_nowhere
@@ -94,9 +95,17 @@ class _Driver:
         stage.pursue(relaxation.share)
         has_moves = self._request.view.counts_moves
         may_lead = relaxation.bounds_the_line and stage.session.has_met_a_limit
-        if self._take(stage.best_plan()) and may_lead and (relaxation.row.own or not has_moves):
+        plan = stage.best_plan()
+        may_lead = may_lead and bool(relaxation.row.own or not has_moves)
+        if self._take(plan) and plan and may_lead and self._keeps_its_pace(plan, relaxation.line):
             stage.pursue(_SHARE_BEFORE_MOVES if has_moves else _LEADING_SHARE)
             self._take(stage.best_plan())
+
+    def _keeps_its_pace(self, plan: Plan, relaxed: LineView) -> bool:
+        """Where the cycle time is asked for, the other rules cannot be broken, but they may slow a balance down."""
+        if self._request.problem.has_cycle_time:
+            return True
+        return shortest_cycle(self._request.view, self._starts[-1]) <= shortest_cycle(relaxed, settled(relaxed, plan))
 
     def _take(self, plan: Plan | None, *, is_a_hint: bool = True) -> bool:
         """Returns whether it keeps every rule of the line."""

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from alb_ext.model.constraints import (
     AllowedPlaces,
+    CarriedWork,
     Constraint,
     DifferentStations,
     DistinctLimit,
     KindChange,
+    MachineStock,
     ModelLimit,
     PairSetups,
     ParallelOperators,
@@ -18,11 +20,13 @@ from alb_ext.model.constraints import (
     ReturnLeg,
     SameStation,
     SharedTasks,
+    SharerLimit,
     SideBySide,
     StationLimit,
     SumLimit,
     TodaysHands,
     TodaysStations,
+    UnattendedTimes,
     VariationMargin,
     require_known,
 )
@@ -50,14 +54,17 @@ _ON_STATIONS: Types = frozenset({AllowedPlaces, SameStation, DifferentStations, 
 _OF_ONE_OPERATOR: Types = frozenset({ModelLimit, VariationMargin, ParallelOperators, ReturnLeg, TodaysStations})
 _OF_PEOPLE: Types = frozenset({PersonTimes, SharedTasks})
 _OF_SCHEDULES: Types = frozenset({SideBySide, KindChange, PairSetups})
-_ALL: Types = _ON_STATIONS | _OF_ONE_OPERATOR | _OF_PEOPLE | _OF_SCHEDULES | {TodaysHands, StationLimit}
+_OF_THE_LINE: Types = frozenset({TodaysHands, TodaysStations, StationLimit, UnattendedTimes, MachineStock})
+_OF_BUNDLES: Types = frozenset({CarriedWork, SharerLimit})
+_IN_A_ROW: Types = _ON_STATIONS | _OF_ONE_OPERATOR | _OF_PEOPLE | _OF_SCHEDULES | _OF_THE_LINE
 
 SIMPLE = Row("simple", "exact.engine:SimpleEngine", frozenset())
 RULES = Row("rules", "general.engine:RulesEngine", _ON_STATIONS | _OF_ONE_OPERATOR)
 PEOPLE = Row("people", "people.engine:PeopleEngine", _OF_PEOPLE, _ON_STATIONS | {TodaysHands})
 SCHEDULES = Row("schedules", "schedules.engine:ScheduleEngine", _OF_SCHEDULES, _ON_STATIONS | {StationLimit})
-COMBINED = Row("combined", "combined.engine:CombinedEngine", _ALL)
-_QUICKEST_FIRST = (SIMPLE, RULES, PEOPLE, SCHEDULES, COMBINED)
+COMBINED = Row("combined", "combined.engine:CombinedEngine", _IN_A_ROW)
+BUNDLES = Row("bundles", "bundles.engine:BundleEngine", _OF_BUNDLES, _ON_STATIONS | _OF_PEOPLE | _OF_THE_LINE)
+_QUICKEST_FIRST = (SIMPLE, RULES, PEOPLE, SCHEDULES, COMBINED, BUNDLES)
 _TRIAL_SHARE, _GUIDING_SHARE = 0.03, 0.25  # the second is for an engine that knows some of the line's rules
 
 
@@ -72,7 +79,7 @@ class Relaxation(NamedTuple):
 
 def engine_for(line: LineView) -> Row:
     """The quickest that keeps every rule."""
-    require_known(line, _ALL, "alb")
+    require_known(line, _IN_A_ROW | _OF_BUNDLES, "alb")
     return next(row for row in _QUICKEST_FIRST if _keeps_every_rule(row, line))
 
 
@@ -93,7 +100,8 @@ def _knows(row: Row, kind: type[Constraint], line: LineView) -> bool:
 
 def relaxations_of(line: LineView) -> Iterator[Relaxation]:
     """For each quicker engine than the line's own that could give it a balance, a bound or a start."""
-    own = engine_for(line)
+    if (own := engine_for(line)) is BUNDLES:
+        return
     for row in _QUICKEST_FIRST[: _QUICKEST_FIRST.index(own)]:
         if row is not SIMPLE and own is not COMBINED:
             continue

@@ -5,7 +5,7 @@ Each question is a line with a changed team. They are solved in rounds of growin
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -20,8 +20,9 @@ from alb_ext.model.result import balance_of
 from alb_ext.model.review import TeamReview, WhatIf
 from alb_ext.model.rules.base import number
 from alb_ext.model.rules.layout import Rebalance
-from alb_ext.model.rules.people import Person, skills_of
+from alb_ext.model.rules.people import Person
 from alb_ext.solvers.claims import Bracket
+from alb_ext.solvers.lessons import Paces, possible_lessons, taught
 from alb_ext.solvers.solve import solve
 
 _FIRST_WORK = 0.5  # millions of steps for each question; each round has four times as many
@@ -34,6 +35,7 @@ class _Case:
     skill: str = ""
     bound: float = 0
     balance: Balance | None = None
+    efficiency: float | None = None  # at the skill, after the lesson
 
     @property
     def cycle(self) -> float:
@@ -51,6 +53,7 @@ class _Case:
         return WhatIf(
             person=self.person.name if self.person else "",
             skill=self.skill,
+            efficiency=self.efficiency,
             cycle_time=self.cycle if self.balance else None,
             lower_bound=self.bound,
             optimal=self.is_settled,
@@ -58,19 +61,19 @@ class _Case:
         )
 
 
-def review_team(line: Line, *, efficiency: float | str = 1, time_limit: float = 30, threads: int = 1) -> TeamReview:
+def review_team(
+    line: Line, *, efficiency: float | str | None = None, time_limit: float = 30, threads: int = 1
+) -> TeamReview:
     """What each absence would cost a line with people, and which lessons would help, by the shortest cycle time.
 
-    A lesson gives one person one skill that they lack, or one task on a line without `Skills`, at `efficiency`.
+    A lesson brings one person to `efficiency` in one skill, or in one task on a line without `Skills`, that they lack
+    or are slower at. By default, a learner works at the pace of the slowest of the others who have that skill.
     The line's own cycle time, and any limit on moves, are set aside. `time_limit` is in seconds, for all of it.
     """
     require_line(line)
     if not any(person.present for person in line.people):
         raise InputError("the line has no people present; give --staff or --staff-times")
-    seconds, is_percent = real("time_limit", time_limit, 0, 1e9), str(efficiency).endswith("%")
-    pace = number("efficiency", str(efficiency)[:-1]) / 100 if is_percent else number("efficiency", efficiency)
-    if not 0 < pace <= 10:
-        raise InputError("efficiency must be a factor above 0, such as 0.85 for 85%")
+    seconds, pace = real("time_limit", time_limit, 0, 1e9), None if efficiency is None else _pace(efficiency)
     rules = [rule for rule in line.rules if not isinstance(rule, Rebalance)]
     deadlines = [time.monotonic() + seconds * share for share in _SHARES_OF_TIME]
     review = _Review(line.with_cycle_time(None).with_rules(rules), whole("threads", threads, 1, 256))
@@ -84,11 +87,19 @@ def review_team(line: Line, *, efficiency: float | str = 1, time_limit: float = 
         as_it_is=review.base.told(),
         absences=tuple(case.told() for case in absences),
         lessons=tuple(case.told() for case in lessons),
-        efficiency=float(pace),
+        efficiency=None if pace is None else float(pace),
         costliest_is_proven=all(absences[0].bracket.is_no_shorter_than(other.bracket) for other in absences[1:]),
         best_lesson_is_proven=all(each.is_no_shorter_than(best.bracket) for each in rivals),
         time_unit=line.time_unit,
     )
+
+
+def _pace(efficiency: float | str) -> Fraction:
+    is_percent = str(efficiency).endswith("%")
+    pace = number("efficiency", str(efficiency)[:-1]) / 100 if is_percent else number("efficiency", efficiency)
+    if not 0 < pace <= 10:
+        raise InputError("efficiency must be a factor above 0, such as 0.85 for 85%")
+    return pace
 
 
 class _Review:
@@ -139,11 +150,11 @@ class _Review:
         # An absence for which nothing was found is not known to be costly, unless its bound says so.
         return sorted(cases, key=lambda case: (-(case.cycle if case.balance else case.bound), -case.bound))
 
-    def lessons(self, pace: Fraction, deadline: float) -> tuple[list[_Case], float]:
+    def lessons(self, pace: Fraction | None, deadline: float) -> tuple[list[_Case], float]:
         """Those that help, and a bound on the cycle time after any other."""
         # A person who has learnt all that they lack bounds each of their lessons.
-        lacking = {person.name: self._lacking(person) for person in self._present}
-        wholes = [_Case(self._taught(person, lacking[person.name], pace)) for person in self._present]
+        lacking = possible_lessons(view(self._line), pace)
+        wholes = [_Case(taught(view(self._line), person, lacking[person.name])) for person in self._present]
         wholes = [case for case in wholes if case.person and lacking[case.person.name]]
         self.settle(wholes, time.monotonic() + (deadline - time.monotonic()) / 3)
         by_name, cases = {person.name: person for person in self._present}, list[_Case]()
@@ -152,7 +163,8 @@ class _Review:
             if bound >= self.base.cycle or time.monotonic() >= deadline:
                 least_untried = min(least_untried, bound)
                 continue
-            cases.append(_Case(self._taught(by_name[name], [skill], pace), skill, bound))
+            person = taught(view(self._line), by_name[name], {skill: lacking[name][skill]})
+            cases.append(_Case(person, skill, bound, efficiency=float(lacking[name][skill])))
             self._solve(cases[-1], 0, deadline)
         if time.monotonic() < deadline:
             self.settle([case for case in cases if case.bound < self.base.cycle], deadline)
@@ -169,22 +181,8 @@ class _Review:
         helpful = sorted((case for case in cases if case.cycle < self.base.cycle), key=lambda case: case.cycle)
         return helpful, min([least_untried, *(case.bound for case in cases if case.cycle >= self.base.cycle)])
 
-    def _lacking(self, person: Person) -> list[str]:
-        needs = skills_of(view(self._line))
-        if person.efficiencies is None or needs is None:
-            return [task for task in self._line.tasks if task not in (person.times or person.efficiencies or ())]
-        needed = dict.fromkeys(skill for skills in needs.values() for skill in skills)
-        return [skill for skill in needed if skill not in person.efficiencies]
 
-    def _taught(self, person: Person, skills: Iterable[str], pace: Fraction) -> Person:
-        if person.efficiencies is not None:
-            return replace(person, efficiencies={**person.efficiencies, **dict.fromkeys(skills, pace)})
-        fields = view(self._line)
-        learnt = {task: fields.times[fields.index[task]] / pace for task in skills}
-        return replace(person, times={**(person.times or {}), **learnt})
-
-
-def _by_promise(wholes: list[_Case], lacking: dict[str, list[str]]) -> Iterator[tuple[str, str, float]]:
+def _by_promise(wholes: list[_Case], lacking: dict[str, Paces]) -> Iterator[tuple[str, str, float]]:
     """Each lesson, with its bound. First come the people who would gain most from learning everything."""
     for case in sorted(wholes, key=lambda case: case.cycle):
         name = case.person.name if case.person else ""

@@ -12,7 +12,7 @@ import alb_ext as alb
 from tests.audit.floor import Floor
 from tests.audit.station_rules import StationRules, draw_graph, results_of
 
-LAYOUTS = ("one", "one", "two-sided", "multi-manned", "sharing")
+LAYOUTS = ("one", "one", "two-sided", "multi-manned", "sharing", "bundles")
 NINE_DIGITS = Fraction(1, 10**7)
 
 
@@ -32,7 +32,18 @@ def drawn(random, layout=None):
         floor |= {"seats": ("L", "R"), "sides": sides, "crews": {task: 2 for task in tasks if sides[task] == "B"}}
     if layout == "multi-manned":
         floor |= {"seats": ("1", "2", "3")[: 2 + (len(tasks) < 4)], "crews": {task: 2 for task in tasks if has(0.25)}}
-    if layout == "sharing":
+    if layout == "bundles":
+        floor |= {"carries": True, "peak": None, "most_sharers": random.choice([None, 1, 2, 2])}
+    if has(0.6, "bundles") or has(0.1, "one", "sharing"):
+        floor["most_tasks"] = random.randint(1, 3)
+    if has(0.25):
+        floor["machine_times"] = {task: random.randint(1, 9) for task in tasks if has(0.4)}
+    if has(0.3):
+        floor |= {
+            "drilled": tuple(random.sample(list(tasks), random.randint(2, len(tasks)))),
+            "drills": random.randint(1, 3),
+        }
+    if layout in ("sharing", "bundles"):
         floor |= {"bundle": random.randint(2, 3), "whole": tuple(task for task in tasks if has(0.2))}
     floor |= {"most_in_turn": 1 + has(0.3, "one"), "is_u": has(0.3, "one")}
     if has(0.3, "one", "sharing"):
@@ -50,6 +61,8 @@ def drawn(random, layout=None):
         }
         floor["absent"] = tuple(name for name in names[2:] if has(0.2))
     rules = StationRules.drawn(random, tasks)
+    if layout == "bundles":
+        rules.allowed = {}
     if has(0.35):
         floor["today"] = {task: random.choice(list(floor.get("people", (1, 2, 3)))) for task in tasks}
         floor["most_moves"] = random.choice([None, None, 1, 2])
@@ -67,6 +80,11 @@ def line_of(floor, cycle=None):
         (floor.most_in_turn > 1, lambda: alb.MaxOperators(floor.most_in_turn)),
         (floor.bundle > 1, lambda: alb.Share(floor.bundle, floor.whole)),
         (floor.is_u, alb.ULine),
+        (floor.carries, alb.Bundles),
+        (floor.most_tasks, lambda: alb.MaxTasks(floor.most_tasks)),
+        (floor.most_sharers, lambda: alb.MaxSharers(floor.most_sharers)),
+        (floor.machine_times, lambda: alb.MachineTimes(floor.machine_times)),
+        (floor.drilled, lambda: alb.Stock("drill", floor.drills, dict.fromkeys(floor.drilled, "drill"))),
         (floor.peak, lambda: alb.Peak(floor.peak)),
         (floor.deviations, lambda: alb.VaryingTimes("0.95", floor.deviations)),
         (floor.tools, lambda: alb.Setup("Tool", floor.tools, floor.change)),
@@ -154,7 +172,9 @@ def check(floor, outcomes, question, result, is_complete):
 
 def check_conflict(floor, cycle, most, conflict):
     """Posed again by itself it has no balance, and without any one of its items it has."""
-    if len(conflict) == 1 and re.search("nobody present|alone|is over the cycle|longer than", conflict[0]):
+    if len(conflict) == 1 and re.search(
+        "nobody present|alone|is over the cycle|longer than|its machine then", conflict[0]
+    ):
         return  # it speaks of one task, and the whole line is known to have no balance
     items = [each for each in conflict if "not time" not in each]
     assert not has_a_balance(floor, cycle, most, items), f"these do not clash: {items}"
@@ -193,11 +213,16 @@ def has_a_balance(floor, cycle, most, items):
         most_stations=floor.most_stations if says("the line has at most") else None,
         today=floor.today if has_people else {},
         most_moves=floor.most_moves if says("may move") and has_people else None,
+        machine_times=floor.machine_times if says("its machines have run") else {},
+        drilled=floor.drilled if says("of 'drill'") else (),
+        most_tasks=floor.most_tasks if says("an operator has a part in at most") else None,
+        most_sharers=floor.most_sharers if says("a part in a task") else None,
         rules=rules,
     )
     if not has_people:  # anyone is then as quick as the quickest
         present = [own for name, own in floor.people.items() if name not in floor.absent]
         quickest = {task: time / max([1, *(own.get(task, 0) for own in present)]) for task, time in floor.times.items()}
-        part = replace(part, models=[quickest], shares=(1,), peak=None, deviations={})
+        machine_times = {task: floor.machine_time(floor.times, task) for task in part.machine_times}
+        part = replace(part, machine_times=machine_times, models=[quickest], shares=(1,), peak=None, deviations={})
     limit = most if says("may have at most") else math.inf
     return any(each.operators <= limit for each in part.outcomes(cycle if says("the cycle time of") else 10_000))

@@ -20,6 +20,10 @@ class Outcome(NamedTuple):
     stations: int
 
 
+def margin(variance):
+    return NormalDist().inv_cdf(0.95) * math.sqrt(variance) * (1 - FLOAT_ERROR) if variance else 0
+
+
 @dataclass
 class Floor:
     models: list  # each model's times by task
@@ -43,6 +47,12 @@ class Floor:
     most_stations: int | None = None
     today: dict = field(default_factory=dict)  # each task's station or person; empty unless the line is rebalanced
     most_moves: int | None = None
+    machine_times: dict = field(default_factory=dict)
+    drilled: tuple = ()  # the tasks that need a drill
+    drills: int | None = None
+    carries: bool = False  # it is a bundle line
+    most_tasks: int | None = None
+    most_sharers: int | None = None
     rules: StationRules = field(default_factory=StationRules)
 
     @cached_property
@@ -73,6 +83,12 @@ class Floor:
             for times in self.models:
                 yield times, {task for task, time in times.items() if time}, self.peak or 1
 
+    def machine_time(self, times, task):
+        """For the mean, the machine runs for the models that have the task."""
+        having = sum(share for own, share in zip(self.models, self.shares, strict=True) if own[task])
+        share = Fraction(having, sum(self.shares)) if times is self.times and having else 1
+        return self.machine_times.get(task, 0) * share
+
     def slowness(self, person, task):
         if person is None:
             return 1
@@ -88,14 +104,16 @@ class Floor:
                 need = sum(times[task] * self.slowness(person, task) * parts[task] for task in own) + sum(
                     self.setups(own)
                 )
-                variance = sum(
-                    (self.deviations.get(task, 0) * (self.slowness(person, task) if self.times[task] else 1)) ** 2
+                variances = {
+                    task: (self.deviations.get(task, 0) * (self.slowness(person, task) if self.times[task] else 1)) ** 2
                     * parts[task]
                     for task in own
-                )
-                if variance:
-                    need += NormalDist().inv_cdf(0.95) * math.sqrt(variance) * (1 - FLOAT_ERROR)
-                output += 1 / (need if variance else Fraction(need)) if need else math.inf
+                }
+                need += margin(sum(variances.values()))
+                for task in own & self.machine_times.keys():
+                    time = times[task] * self.slowness(person, task) + self.machine_time(times, task)
+                    need = max(need, time * parts[task] + margin(variances[task]))
+                output += Fraction(1) / need if need else math.inf
             if output * factor * cycle < 1:
                 return False
         return True
@@ -106,6 +124,8 @@ class Floor:
             return False
         for times, tasks, factor in self.variants():
             time, limit = {task: times[task] * slowness[task] for task in order}, factor * cycle
+            if any(time[task] + self.machine_time(times, task) > limit for task in order if task in tasks):
+                return False
             gaps = [(one, other, time[one]) for one, other in self.arcs if one in time and other in time]
             for seat in self.seats:
                 own = [task for task in order if seat in crews[task] and task in tasks]
@@ -126,7 +146,7 @@ class Floor:
         return [(side,)] if side in ("L", "R") else list(combinations(self.seats, self.crews.get(task, 1)))
 
     def staffings(self, units, returning, cycle):
-        """Each (operators, people, changes of hands) with which a station can do this work."""
+        """Each (operators, people, changes of hands, drills) with which a station can do this work."""
         units, found = dict(units), set()
         orders = [
             order
@@ -143,20 +163,24 @@ class Floor:
             for count in range(1, self.most_in_turn + 1):
                 for staff in combinations(present, count) if self.people else [(None,) * count]:
                     if any(self.fits_in_turn(order, units, staff, cycle) for order in orders):
-                        found.add(self._staffing(staff, product(units, staff)))
+                        found.add(self._staffing(staff, product(units, staff), count * self._drills(units)))
             return found
         for choice in product(*map(self.possible_crews, units)):
             crews, seats = dict(zip(units, choice, strict=True)), sorted(set().union(*choice))
             for staff in permutations(present, len(seats)) if self.people else [(None,) * len(seats)]:
                 person_of = dict(zip(seats, staff, strict=True))
-                own = self._staffing(staff, ((task, person_of[seat]) for task in units for seat in crews[task]))
+                hands = ((task, person_of[seat]) for task in units for seat in crews[task])
+                own = self._staffing(staff, hands, self._drills(units, crews))
                 if own not in found and any(self.fits_side_by_side(order, crews, person_of, cycle) for order in orders):
                     found.add(own)
         return found
 
-    def _staffing(self, staff, hands):
+    def _drills(self, tasks, crews=None):
+        return len({seat for task in self.drilled if task in tasks for seat in (crews[task] if crews else "1")})
+
+    def _staffing(self, staff, hands, drills):
         moves = sum(self.today[task] != person for task, person in hands) if self.people and self.today else 0
-        return len(staff), frozenset(filter(None, staff)), moves
+        return len(staff), frozenset(filter(None, staff)), moves, drills
 
     # The line
 
@@ -168,6 +192,12 @@ class Floor:
         for counts in product(*choices):
             units = {task: count for task, count in zip(left, counts, strict=True) if count}
             going_on = [task for task in units if units[task] < left[task]]
+            if len(units) > (self.most_tasks or math.inf):
+                continue
+            if self.carries:
+                if units and self.rules.suits(units):
+                    yield units, frozenset()
+                continue
             if (
                 not units
                 or len(going_on) > 1
@@ -204,23 +234,28 @@ class Floor:
         staffings = cache(lambda units, returning: self.staffings(units, returning, cycle))
 
         @cache
-        def rest(left, taken, place):
+        def rest(left, taken, place, drills, sharers):
             found = set() if left else {Outcome(0, 0, 0)}
             for units, returning in self.pieces(dict(left)):
                 after = tuple((task, own - units.get(task, 0)) for task, own in left if own > units.get(task, 0))
-                for count, people, hands in staffings(
-                    tuple(units.items()), returning if self.has_order else frozenset()
-                ):
-                    for own_place, moves in self.places(place, units.keys()) if not people & taken else ():
+                now_sharing = tuple(sorted([*sharers, *units])) if self.most_sharers else ()
+                if any(now_sharing.count(task) > self.most_sharers for task in now_sharing):
+                    continue
+                own_staffings = staffings(tuple(units.items()), returning if self.has_order else frozenset())
+                for count, people, hands, own_drills in own_staffings:
+                    if people & taken or drills + own_drills > (self.drills or 0):
+                        continue
+                    for own_place, moves in self.places(place, units.keys()):
+                        next_place = own_place if self.names_places else 0
                         found |= {
                             Outcome(each.operators + count, each.moves + moves + hands, each.stations + 1)
-                            for each in rest(after, taken | people, own_place if self.names_places else 0)
+                            for each in rest(after, taken | people, next_place, drills + own_drills, now_sharing)
                         }
             return found
 
         return [
             each
-            for each in rest(tuple((task, self.bundle) for task in self.times), frozenset(), 0)
+            for each in rest(tuple((task, self.bundle) for task in self.times), frozenset(), 0, 0, ())
             if each.stations <= (self.most_stations or math.inf)
             and each.moves <= (math.inf if self.most_moves is None else self.most_moves)
         ]
@@ -253,6 +288,12 @@ class Floor:
             place = own_place or place
             if self.today:
                 moves += sum(self.today[task] != (person if self.people else own_place) for task, person in hands)
+        drilling = [row for row in balance.schedule if row["task"] in self.drilled]
+        drills = sum(k * self._drills(tasks) for k, tasks in zip(balance.operators, balance.stations, strict=True))
+        if len(self.seats) > 1:
+            drills = len({(row["station"], row["operator"]) for row in drilling})
+        assert drills <= (self.drills or 0), "more drills than there are"
+        assert max(map(balance.sequence.count, self.times)) <= (self.most_sharers or math.inf), "too many sharers"
         assert not left, "some work is not done"
         assert len(set(taken) - set(self.absent)) == len(taken), "someone is absent, or in two places"
         assert balance.station_count <= (self.most_stations or math.inf)

@@ -78,5 +78,7 @@ def results_of(line, question, random):
     """Each with whether it had the work to finish."""
     yield alb_ext.solve(line, random.choice(["auto", "exact"]), threads=random.choice([1, 2]), **question), True
     yield alb_ext.solve(line, work_limit=random.choice([0.001, 0.02]), **question), False
+    if alb_ext.Bundles() in line.rules:
+        return
     method = random.choice(HEURISTICS)
     yield alb_ext.solve(line, method, **({} if method == "rpw" else {"iterations": 4}), **question), False

@@ -92,7 +92,7 @@ byId("redo").onclick = redo;
 byId("export").onclick = exportLine;
 byId("name").onchange = () => change(() => (state.project.name = byId("name").value.trim() || "line"), true);
 byId("save").onclick = () => {
-  const file = { format: "alb project", format_version: 3, ...state.project };
+  const file = { format: "alb project", format_version: start.formatVersion, ...state.project };
   download(new Blob([JSON.stringify(file)]), ".alb.json");
 };
 for (const setUp of [setUpSheet, setUpTasks, setUpSettings, setUpSolver, setUpLine, setUpChart]) setUp();

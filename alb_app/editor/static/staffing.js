@@ -59,10 +59,47 @@ function share(at, units, bundle) {
 }
 
 /**
+ * On a bundle line: so many of the chosen task's units go from one station to another, which may be a new one.
+ * @param {number} from
+ * @param {number} to
+ * @param {number} units
+ * @param {number} bundle
+ */
+function give(from, to, units, bundle) {
+  const id = state.chosen;
+  const held = (/** @type {number} */ at) =>
+    scenario().stations[at]?.tasks.includes(id) ? (scenario().stations[at].shares?.[id] ?? bundle) : 0;
+  if (!Number.isInteger(units) || units < 1 || units > held(from) || from === to) return state.redraw();
+  const after = [[from, held(from) - units], [to, held(to) + units]];
+  change(({ stations }) => {
+    for (const [at, count] of after) {
+      const station = (stations[at] ??= { label: "", tasks: [], operators: null });
+      station.tasks = count ? [...new Set([...station.tasks, id])] : station.tasks.filter((each) => each !== id);
+      station.shares = { ...station.shares, [id]: count };
+    }
+  });
+}
+
+/**
+ * @param {import("./types.js").Assessment} found
+ */
+function drawGiving({ line, stations }) {
+  const names = stations.map(({ label, people = {} }, at) => [`${at}`, `${label} ${Object.values(people)}`.trim()]);
+  const holders = names.filter((_, at) => stations[at].tasks.includes(state.chosen));
+  const from = menu("Station that gives units", holders, holders[0][0], () => {});
+  const units = make("input", { type: "number", min: 1, max: line.bundle, value: 1, "aria-label": "Units to give" });
+  const takers = [["", "…"], ...names, [`${stations.length}`, "a new station"]];
+  const valueOf = (/** @type {Element} */ field) => Number(/** @type {HTMLInputElement} */ (field).value);
+  const hand = (/** @type {string} */ to) => to && give(valueOf(from), Number(to), valueOf(units), line.bundle);
+  return make("span", {}, "From ", from, " give ", units, " units to ", menu("Station that takes units", takers, "", hand));
+}
+
+/**
  * @param {import("./types.js").Assessment} found
  * @param {number} at the chosen task's station
  */
-export function drawStaffing({ line, stations }, at) {
+export function drawStaffing(found, at) {
+  const { line, stations } = found;
   const standing = new Set(stations.flatMap((station) => Object.values(station.people ?? {})));
   const spare = line.people.filter(({ name, isPresent }) => isPresent && !standing.has(name));
   fill(byId("bench"), [spare.length > 0 && "At no station: ", ...spare.map(({ name }) => drawChip(name))]);
@@ -82,7 +119,7 @@ export function drawStaffing({ line, stations }, at) {
   };
   fill(byId("staffing"), [
     operators.length > 1 && menu("Operator of the chosen task", operators, station.crews?.[id]?.[0] ?? "", handTo),
-    line.bundle > 1 && make("label", {}, "Units here ", make("input", units)),
+    line.bundle > 1 && (line.carriesBundles ? drawGiving(found) : make("label", {}, "Units here ", make("input", units))),
   ]);
 }
 

@@ -19,7 +19,8 @@
  * @typedef {{ids: string[], rows: number[], uses: Record<number, string>, times: number[], unit: string,
  *   models: string[], rules: string[], mostOperators: number, isU: boolean, cautions: Fault[], hasCycleTime: boolean,
  *   reading: string,
- *   people: {name: string, isPresent: boolean}[], bundle: number, laneNames: string[]}} Line
+ *   people: {name: string, isPresent: boolean}[], bundle: number, carriesBundles: boolean,
+ *   laneNames: string[]}} Line
  * @typedef {{name: string, steps: {id: string, start: number, setup: number}[]}} Lane
  * @typedef {{times: Record<string, number>, lanes: Lane[], span: number}} Plan
  * @typedef {{line: Line, stations: Station[], cycle: number, hasPace: boolean, loads: number[], operators: number[],

@@ -16,7 +16,7 @@ from alb_ext.formats.tables.elsewhere import Readings, add_other_arcs, holds_arc
 from alb_ext.formats.tables.facts import stated_cycle_time
 from alb_ext.formats.tables.headers import find_tables, upright
 from alb_ext.formats.tables.layout import Layout, find_layout
-from alb_ext.formats.tables.left_out import OwnSyntax, refuse_lists_of_tasks, refuse_machine_time, refuse_unread_text
+from alb_ext.formats.tables.left_out import OwnSyntax, refuse_lists_of_tasks, refuse_unread_text
 from alb_ext.formats.tables.links import LINK_ROLES, ROW_ORDER, AmbiguousLinks, Ids
 from alb_ext.formats.tables.matrix import own_matrix
 from alb_ext.formats.tables.model_sheets import as_models, joined_models
@@ -73,7 +73,6 @@ def read_tables(readings: Readings, arc_readings: Readings, draft: Draft, option
         _find_cycle_time(layout, sheets, draft)
         add_other_arcs(layout, others, index, draft)
         if not is_settled(table):
-            refuse_machine_time(layout, draft.task_rows)
             refuse_lists_of_tasks(layout, draft.task_rows, index)
         refuse_unread_text(layout, draft.account, len(draft.tasks))
     except OwnSyntax as error:

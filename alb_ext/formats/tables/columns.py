@@ -11,6 +11,7 @@ from alb_ext.base.faults import Place
 from alb_ext.formats import durations
 from alb_ext.formats.cells import Date, Duration, Items, Unreadable
 from alb_ext.formats.tables.references import Index
+from alb_ext.formats.tables.skill_table import parts_of
 from alb_ext.formats.tables.times import BLANKS, TaskRows
 from alb_ext.formats.tables.vocabulary import NONE_WORDS, fold
 
@@ -42,6 +43,9 @@ class TableColumn:
                 plain = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).rstrip(".")
                 found[task] = spellings.setdefault(plain, str(cell))
         return found
+
+    def lists(self) -> dict[str, list[str]]:
+        return {task: parts_of(label) for task, label in self.labels().items()}
 
     def numbers(self, noun: str) -> dict[str, Fraction]:
         values = self._tasks.numbers(self._column, noun, blank_is_zero=True)

@@ -85,13 +85,20 @@ def add_other_arcs(layout: Layout, others: Sequence[Table], index: Index, draft:
             f"the arcs may be in {' or '.join(quote(t.sheet.name) for t in found[:20])}; keep just one of them, or "
             "save it as a file of its own and give that with --arcs"
         )
+    order_binds = options.layout != "bundles"
     if found:
         _add(found[0], index, draft, layout)
     elif not layout.links and options.predecessor_column != "none" and not options.in_order:
         refuse_unread_text(layout, draft.account, len(draft.tasks))
-        if not _add_sequence(layout, draft):
+        if not _add_sequence(layout, draft) and order_binds:
             _refuse_if_unread(layout, others)
-    if not draft.arcs and len(draft.tasks) > 1 and not options.in_order and options.predecessor_column != "none":
+    if (
+        order_binds
+        and not draft.arcs
+        and len(draft.tasks) > 1
+        and not options.in_order
+        and options.predecessor_column != "none"
+    ):
         cause = "The file gives no precedence, so the tasks may go in any order"
         draft.cautions.append(Fault(f"{cause}; {_NO_PRECEDENCE}.", cause=f"{cause}.", remedies=(IN_ORDER, ANY_ORDER)))
 

@@ -11,7 +11,7 @@ from alb_ext.base.faults import Fault, Remedy
 from alb_ext.formats import durations
 from alb_ext.formats.account import Account, name_rows
 from alb_ext.formats.advice import Ambiguous, doubt
-from alb_ext.formats.cells import Sheet, letter
+from alb_ext.formats.cells import Sheet
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.links import ROW_ORDER
 from alb_ext.formats.tables.references import Index
@@ -21,7 +21,6 @@ from alb_ext.formats.tables.vocabulary import fold, is_fact, is_total
 _FEW_ROWS = 3  # of any sort may be left out, such as a takt time, a head count and an efficiency under a table
 _FEW_SHARE = 0.3  # or this share of the tasks, if that is more
 _PRODUCT = r"(style|model|product|variant|article|garment)( no| name| code| id)?"
-_MACHINE_TIME = r"(machine|m c|auto|automatic) (cycle )?time\b"
 _RELATION = r"\b(with|as|from|than|linked|related|paired|excludes?|tasks?|mit)\b"
 _MOST_RUNS = 20  # in a suggestion for --rows
 _LONGEST_LIKELY = 3  # times the longest task. A larger number beside a table is a shift's length, or the like
@@ -110,23 +109,6 @@ def _separate_blocks(layout: Layout, rows: list[int], column: int) -> dict[str, 
         return {}
     first = runs[0][1]
     return {} if _is_linked(layout, first, rows[len(first) :]) else blocks
-
-
-def refuse_machine_time(layout: Layout, rows: list[int]) -> None:
-    """A machine that runs by itself may set the pace. A user who has named the column of times has seen to that."""
-    table, used = layout.table, {column for column, _ in layout.uses} | layout.table.ignored_by(layout.options)
-    if layout.options.time_column is not None or layout.times.kind != "times":
-        return
-    for column in range(table.width):
-        is_headed = column not in used and re.match(_MACHINE_TIME, fold(table.headers[column]))
-        if is_headed and any(map(durations.rough_value, table.cells(column, rows))):
-            readings = {
-                "The operator waits for it": {"time_column": f"{letter(layout.time)}+{letter(column)}"},
-                "It never holds up the line": ignoring(table, layout.options, column),
-            }
-            raise doubt(
-                f"{table.name(column)} may hold up the line, and alb cannot let a machine run unattended", readings
-            )
 
 
 def refuse_lists_of_tasks(layout: Layout, rows: list[int], index: Index) -> None:

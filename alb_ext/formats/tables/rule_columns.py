@@ -31,6 +31,7 @@ BY_WORDS = {
     "crew_column": r"^(crews?( size)?|(operators|workers|people) (needed|required))$",
     "current_side_column": r"^(current|today s|todays|present) side$",
     "shareable_column": r"^(share?able|divisible|can be shared)$",
+    "stock_column": r"^(machines?|m c|equipment)( type| kind| used| needed| required)?$",
     "operator_column": r"^(current|today s|todays|present) (operator|person|worker)$",
 }
 
@@ -66,6 +67,7 @@ def _is_called_for(name: str, options: ReadOptions) -> bool:
         "current_side_column": options.layout == "two-sided",
         "crew_column": options.multi_manned is not None,
         "shareable_column": options.share is not None,
+        "stock_column": options.stock is not None and options.skill_column is None,
         "operator_column": options.staff is not None or options.staff_times is not None,
     }
     return callers[name] and name not in options.given

@@ -9,6 +9,7 @@ from typing import Any
 
 from alb_ext.base.errors import quote
 from alb_ext.formats.advice import as_flags, doubt
+from alb_ext.formats.cells import letter
 from alb_ext.formats.declarations import TIME_OPTIONS, declared_options
 from alb_ext.formats.durations import is_time, rough_value
 from alb_ext.formats.line_table import OPTIONS_HEADER
@@ -38,6 +39,11 @@ _LIKE_FACTORS = {"rating": r"pace|pr|performance", "frequency": r"(qty|quantity|
 _OBSERVED = r"\b(observed|obs|measured|stopwatch|clocked|average|avg|mean)\b"
 _RATED = r"\b(normal|basic|rated|nt)\b"  # has the rating in it
 _STANDARD = r"\b(standard|std|sam|smv|allowed|st)\b"  # has the allowance too
+_MACHINE_TIME = r"(machine|m c|auto|automatic|unattended)( run| running| auto)?( cycle| cycle time| time)( .*)?"
+_LIKE_MACHINE_TIME = (
+    r"(\w+ )?(cur(e|ing)|dwell|dry(ing)?|cool(ing)?|bak(e|ing)|oven|soak(ing)?|burn in|robot|machining)"
+    r"( cycle)?( time)?( in)?( s| sec| secs| seconds| min| mins| minutes| h)?|(machine|m c|auto) (s|sec|min)"
+)
 _PLANNED_EFFICIENCY = r"(target|planned|plan|expected|assumed|operator) (line )?efficiency"
 
 
@@ -47,7 +53,7 @@ def is_settled(table: Table) -> bool:
 
 
 def with_stated_columns(table: Table, options: ReadOptions) -> ReadOptions:
-    """Sides, crews and repeated timings."""
+    """Sides, crews, repeated timings and machine time."""
     stated: dict[str, Any] = {}
     if options.layout is None and options.side_column not in (None, "none"):
         stated["layout"] = "two-sided"
@@ -62,7 +68,7 @@ def with_stated_columns(table: Table, options: ReadOptions) -> ReadOptions:
         if sides and crews:
             readings = {"Use the sides": {"layout": "two-sided"}, "Use the crews": {"side_column": "none"}}
             raise doubt("the table has sides and crews, and a line can have only one of them", readings)
-        stated |= sides | crews | _timings(table, free, options)
+        stated |= sides | crews | _timings(table, free, options) | _machine_time(table, free, options)
     return options.changed(**stated) if stated else options
 
 
@@ -84,6 +90,29 @@ def _headed(table: Table, columns: Collection[int], pattern: str) -> list[int]:
 
 def _cells(table: Table, column: int) -> list[str]:
     return [cell for cell in table.cells(column) if cell not in BLANKS]
+
+
+def _machine_time(table: Table, free: list[int], options: ReadOptions) -> dict[str, Any]:
+    """A column beside the tasks' own times. Where a total stands there too, that may have the machine's time in it."""
+    timed = [column for column in free if any(map(rough_value, table.cells(column)))]
+    sure, possible = (_headed(table, timed, pattern) for pattern in (_MACHINE_TIME, _LIKE_MACHINE_TIME))
+    found = [*sure, *possible]
+    if options.machine_time_column is not None or not found:
+        return {}
+    others = [column for column in timed if column not in found and table.roles[column] in (Role.TIME, Role.CYCLE_TIME)]
+    if not others and options.given.keys().isdisjoint([*TIME_OPTIONS, "staff_times"]):
+        return {}  # it is the tasks' own time
+    has_a_total = any(re.search(r"\b(total|sam|smv)\b", words_of(header)) for header in table.headers)
+    if len(sure) == 1 and not possible and not has_a_total:
+        return {"machine_time_column": table.option_name(sure[0])}
+    readings: dict[str, dict[str, Any]] = {
+        f"A machine runs by itself for {table.name(column)}": {"machine_time_column": table.option_name(column)}
+        for column in found
+    }
+    if len(others) == 1 and not has_a_total:
+        readings["The operator waits for it"] = {"time_column": "+".join(map(letter, [*others, *found]))}
+    readings["It is in the time already, or never holds up a station"] = {"machine_time_column": "none"}
+    raise doubt(f"{table.name(found[-1])} may be time for which a unit holds up its station", readings)
 
 
 def _sides(table: Table, free: list[int], options: ReadOptions) -> dict[str, Any]:
@@ -173,7 +202,7 @@ def with_stated_factors(table: Table, options: ReadOptions, times: Times, free: 
     has_others = any(
         table.roles[column] is Role.TIME and any(map(is_time, table.cells(column, table.sample)))
         for column in range(table.width)
-        if column not in times.columns
+        if column not in times.columns and table.option_name(column) != options.machine_time_column
     )
     for name, pattern in _FACTORS.items():
         option = f"{name}_column"

@@ -15,6 +15,7 @@ from alb_ext.formats.line_rules import rules_from, with_absences
 from alb_ext.formats.line_table import is_a_plan
 from alb_ext.formats.tables.columns import TableColumn
 from alb_ext.formats.tables.facts import share_above
+from alb_ext.formats.tables.frequencies import with_frequencies
 from alb_ext.formats.tables.hints import hints
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.left_out import refuse_odd_tasks, rows_option
@@ -83,7 +84,7 @@ def add_tasks(layout: Layout, draft: Draft) -> tuple[Layout, Index]:
         option: [TableColumn(tasks, index, column, number) for column, number in own.items()]
         for option, own in layout.rules.by_option.items()
     }
-    draft.rules += [*rules_from(layout.options, columns), *setups_of(tasks, index)]
+    draft.rules += [*with_frequencies(rules_from(layout.options, columns), layout, tasks), *setups_of(tasks, index)]
     draft.rules += with_absences(people_of(layout, tasks, index), layout.options)
     draft.problems[:] = dict.fromkeys(draft.problems)  # people's times are read for the task's own too
     left_out = table.ignored_by(layout.options)

@@ -154,6 +154,10 @@ def _factor(tasks: TaskRows, name: str, column: int) -> _Factor:
     return _Factor(f"(1 + {words})" if name == "allowance" and not is_factor else words, factors)
 
 
+def frequencies_in(tasks: TaskRows, column: int) -> dict[str, Fraction]:
+    return dict(zip(tasks.ids, _factor(tasks, "frequency", column).values, strict=True))
+
+
 def _common_allowance(tasks: TaskRows) -> list[_Factor]:
     given = tasks.options.allowance
     if given in (None, "none"):

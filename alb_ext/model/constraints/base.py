@@ -10,6 +10,7 @@ from alb_ext.base.errors import InputError
 from alb_ext.base.times import show
 
 if TYPE_CHECKING:
+    from alb_ext.model.plan import Plan
     from alb_ext.model.view import LineView
 
 
@@ -21,6 +22,7 @@ class Placement(NamedTuple):
     station_of: list[int]
     places: Sequence[int]  # of each station, counted from 0; -1 for a new one among today's
     last_station_of: list[int]  # it differs from `station_of`, which is the first, only for a shared task
+    plan: Plan
 
     def stations_with(self, task: int) -> list[int]:
         first, last = self.station_of[task], self.last_station_of[task]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from alb_ext.base.errors import quote
 from alb_ext.model.constraints.base import Breach, Constraint, Placement
 
 if TYPE_CHECKING:
@@ -43,3 +44,26 @@ class TodaysStations(Constraint):
         for one, other in pairwise(kept):
             if line.today[labels[one]] > line.today[labels[other]]:
                 yield Breach(f"station {labels[other]} must stay before station {labels[one]}", (one, other))
+
+
+@dataclass(frozen=True)
+class CarriedWork(Constraint):
+    """Work is carried to whoever does it next, so the order of the stations does not bind."""
+
+    restricts = False
+
+
+@dataclass(frozen=True)
+class SharerLimit(Constraint):
+    """At most so many stations have a part of one task."""
+
+    most: int
+
+    def breaches(self, line: LineView, placement: Placement, rule: object) -> Iterator[Breach]:
+        sharers: dict[str, list[int]] = {}
+        for at, station in enumerate(placement.plan):
+            for task in station.tasks:
+                sharers.setdefault(task, []).append(at)
+        for task, stations in sharers.items():
+            if len(stations) > self.most:
+                yield Breach(f"{rule}, but {len(stations)} have a part in task {quote(task)}", tuple(stations), (task,))

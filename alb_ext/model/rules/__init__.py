@@ -3,7 +3,7 @@
 Importing a module here registers its rules.
 """
 
-from alb_ext.model.rules import capacity, contents, layout, people, schedule, tasks
+from alb_ext.model.rules import bundles, capacity, contents, layout, machines, people, schedule, tasks
 from alb_ext.model.rules.base import RULES, Rule
 
-__all__ = ["RULES", "Rule", "capacity", "contents", "layout", "people", "schedule", "tasks"]
+__all__ = ["RULES", "Rule", "bundles", "capacity", "contents", "layout", "machines", "people", "schedule", "tasks"]

@@ -26,6 +26,9 @@ class TaskColumn(Protocol):
 
     def labels(self) -> dict[str, str]: ...
 
+    def lists(self) -> dict[str, list[str]]:
+        """Of the cells that are not blank, each of which may list several things."""
+
     def numbers(self, noun: str) -> dict[str, Fraction]: ...
 
     def times(self, noun: str) -> dict[str, Fraction]: ...

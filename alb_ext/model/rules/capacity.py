@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from alb_ext.base.arguments import whole
 from alb_ext.base.errors import InputError, quote
 from alb_ext.base.options import Option, Takes
-from alb_ext.base.times import Ticks, exact_text, plain, show
+from alb_ext.base.times import Ticks, cell_value, exact_text, plain, show
 from alb_ext.model.constraints import Constraint, ModelLimit, ParallelOperators, VariationMargin
 from alb_ext.model.rules.base import Columns, Options, Rule, number, numbers_by_task, registered
 from alb_ext.model.validation import MOST_OPERATORS
@@ -69,7 +69,6 @@ class Peak(Rule):
             help="Each model's own load is at most this times the capacity.",
             metavar="FACTOR",
             example="1.1",
-            needs="model",
             is_saved=True,
         ),
     )
@@ -83,11 +82,61 @@ class Peak(Rule):
         return f"each model's load is at most {show(self.factor)} x a station's capacity"
 
     def _problems(self, line: LineView) -> Iterator[str]:
-        if not line.models:
-            yield "--peak limits the load of each model, so it needs --model"
+        if not line.model_names:
+            yield "--peak limits the load of each model, so it needs --model, or tasks with a frequency below 1"
 
     def _constraints(self, line: LineView) -> Sequence[Constraint]:
         return [ModelLimit(self.factor)]
+
+
+@registered
+@dataclass(frozen=True)
+class TakeRates(Rule):
+    """Some tasks are done on only a share of the units, and their times are the mean over all units.
+
+    `rates` gives those shares by task. `Peak` and `VaryingTimes` then count such a task's whole time, which is its
+    time divided by its rate.
+    """
+
+    rates: Mapping[Any, Any] = field(hash=False, repr=False)
+    name: str = field(default="Take rate", compare=False, kw_only=True)  # of its column
+
+    _noun = "take rates"
+    _most = 1
+    _options = (
+        Option(
+            "take_rate_column",
+            Takes.COLUMN,
+            label="Take rate, already in the time",
+            help="Of frequencies that the times have in them already, so that --peak can count the whole time.",
+            use="take rates",
+            is_saved=True,
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        self._set(rates={task: rate for task, rate in numbers_by_task("the rate", self.rates).items() if 0 < rate < 1})
+
+    def __str__(self) -> str:
+        return "a task with a take rate takes its whole time on some units"
+
+    def _problems(self, line: LineView) -> Iterator[str]:
+        yield from (f"unknown task {quote(task)} in the take rates" for task in self.rates if task not in line.index)
+
+    def _constraints(self, line: LineView) -> Sequence[Constraint]:
+        """They are in each model's times."""
+        return []
+
+    @classmethod
+    def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        """They are read as frequencies are, by `formats/tables/frequencies.py`."""
+        return []
+
+    def _option(self) -> list[str]:
+        return ["--take-rate-column", self.name]
+
+    def _cells(self) -> Iterator[tuple[str, str, object]]:
+        return ((self.name, task, cell_value(rate)) for task, rate in self.rates.items())
 
 
 @registered

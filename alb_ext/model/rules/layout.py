@@ -21,9 +21,10 @@ LAYOUT = Option(
     "layout",
     Takes.CHOICE,
     label="Layout",
-    help="On a U-line, a station may serve both legs. A two-sided station has a left and a right operator.",
-    metavar="straight|u|two-sided",
-    choices=("straight", "u", "two-sided"),
+    help="On a U-line, a station may serve both legs. A two-sided station has a left and a right operator. "
+    "Bundles are carried to anyone.",
+    metavar="straight|u|two-sided|bundles",
+    choices=("straight", "u", "two-sided", "bundles"),
     is_saved=True,
 )
 

@@ -231,7 +231,7 @@ class Share(Rule):
             "share",
             Takes.WHOLE_NUMBER,
             label="Share tasks, in bundles of",
-            help="Let neighbours divide a task's units, with work in bundles of B.",
+            help="Let neighbours divide a task's units, with work in bundles of B. With --layout bundles, anyone may.",
             metavar="B",
             example="20",
             is_saved=True,
@@ -252,7 +252,7 @@ class Share(Rule):
         self._set(bundle=bundle, whole=tuple(sorted(_names("whole", self.whole))))
 
     def __str__(self) -> str:
-        return f"neighbours may share a task, in bundles of {self.bundle}"
+        return f"operators may share a task, in bundles of {self.bundle}"
 
     def _problems(self, line: LineView) -> Iterator[str]:
         yield from (f"unknown task {quote(task)} among the whole ones" for task in self.whole if task not in line.index)

@@ -13,7 +13,7 @@ from libc.string cimport memcpy
 from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._graph cimport Graph
 from alb_ext.kernel._random cimport random_below
-from alb_ext.solvers.combined._evaluator cimport NO_TASK, NOBODY, Evaluator, Job, Station, count_bits
+from alb_ext.solvers.combined._evaluator cimport MOST_STOCKS, NO_TASK, NOBODY, Evaluator, Job, Station, count_bits
 
 import numpy as np
 
@@ -86,10 +86,11 @@ cdef class PlanAnnealer(Changes):
             self.roll_back()
 
     cdef inline double excess(self) noexcept nogil:
+        cdef int lacking = self.evaluator.lacking_machines(self.in_use)
         cdef int operators = max(self.totals.operators - self.most.operators, 0)
         cdef int stations = max(self.totals.stations - self.most.stations, 0)
         cdef int moves = max(self.totals.moves - self.most.moves, 0)
-        return self.excess_price * (operators + stations) + self.excess_move_price * moves
+        return self.excess_price * (operators + stations) + self.excess_move_price * moves + self.clash_price * lacking
 
     cdef void keep_if_valid(self) noexcept nogil:
         cdef int slot, count

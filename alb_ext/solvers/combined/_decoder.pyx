@@ -5,10 +5,19 @@ A station is filled for each set of seats that it may use, and the fill with the
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from alb_ext.kernel._graph cimport Graph
-from alb_ext.solvers.combined._evaluator cimport NO_PLACE, NO_TASK, NOBODY, Evaluator, Job, Station, count_bits
+from alb_ext.solvers.combined._evaluator cimport (
+    MOST_STOCKS,
+    NO_PLACE,
+    NO_TASK,
+    NOBODY,
+    Evaluator,
+    Job,
+    Station,
+    count_bits,
+)
 from alb_ext.solvers.stationwise._cutting cimport Cutting
 
 import numpy as np
@@ -66,6 +75,8 @@ cdef class CombinedDecoder(Cutting):
     cdef void cut(self, const int* sequence) noexcept nogil:
         cdef int stations = 0, moves = 0
         cdef int64_t work_before = self.evaluator.work
+        cdef int in_use[MOST_STOCKS]
+        memset(in_use, 0, self.evaluator.stocks.shape[0] * sizeof(int))
         self.begin(sequence)
         while self.front <= self.back:
             self.best_yield, self.best.length = -1, 0
@@ -76,7 +87,8 @@ cdef class CombinedDecoder(Cutting):
                 continue
             moves += self.close_best()
             stations += 1
-        self.breaches += max(stations - self.most_stations, 0)
+            self.evaluator.count_machines(&self.best, in_use, 1)
+        self.breaches += max(stations - self.most_stations, 0) + self.evaluator.lacking_machines(in_use)
         if self.most_moves >= 0:
             self.breaches += max(moves - self.most_moves, 0)
         self.work += self.evaluator.work - work_before

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from alb_ext.kernel._graph cimport Graph
 from alb_ext.solvers.stationwise._contents cimport Contents
@@ -12,6 +12,7 @@ cdef extern from *:
 cdef enum:
     MOST_SEATS = 20
     MOST_COLUMNS = 20  # of set-ups by kind
+    MOST_STOCKS = 60
     NOBODY = -1
     NO_TASK = -1
     NEW = -1  # the place of a station that is not one of today's
@@ -55,6 +56,10 @@ cdef class Evaluator:
     cdef const double[:, ::1] times  # [model, task]
     cdef const double[:, ::1] own_times, slowness  # [person, task]; a time below 0 for one who cannot do it
     cdef const double[::1] variances, changes
+    cdef bint has_machine_times
+    cdef const double[:, ::1] machine_times  # [0, task] is the mean, and [1, task] the whole of it
+    cdef const uint64_t[::1] machines  # for each task, as bits: the kinds with a stock that it needs
+    cdef const int[::1] stocks
     cdef const double[::1] least_work  # of a task's whole crew, in the quickest hands
     cdef const int[:, ::1] kinds  # [task, column]
     cdef const double[:, ::1] forward, back  # [class, class]
@@ -68,7 +73,7 @@ cdef class Evaluator:
     # Of the station whose pace was asked for last:
     cdef int unable  # pairs of a task and a person who cannot do it
     cdef double busy[MOST_SEATS]  # each operator's time for a unit of the mean mix
-    cdef double waiting
+    cdef double waiting, machine_cycle
 
     cdef void set_cycle(self, int64_t cycle) noexcept nogil
     cdef double pace(self, const Station* station, bint is_complete) noexcept nogil
@@ -81,6 +86,7 @@ cdef class Evaluator:
     cdef int clashes(self, const Station* station) noexcept nogil
     cdef int earliest_place(self, const Station* station, int first) noexcept nogil
     cdef int moves(self, const Station* station) noexcept nogil
+    cdef void count_machines(self, const Station* station, int* in_use, int change) noexcept nogil
     cdef int write(self, const Station* station, int* numbers) noexcept nogil
 
     cdef inline bint fits(self, const Station* station, bint is_complete) noexcept nogil:
@@ -94,6 +100,15 @@ cdef class Evaluator:
             self.unable += model == MEAN
             return self.times[model, task]
         return self.own_times[person, task] if model == MEAN else self.times[model, task] * self.slowness[person, task]
+
+    cdef inline int lacking_machines(self, const int* in_use) noexcept nogil:
+        cdef int kind, lacking = 0
+        for kind in range(self.stocks.shape[0]):
+            lacking += max(in_use[kind] - self.stocks[kind], 0)
+        return lacking
+
+    cdef inline double machine_time(self, int model, int task) noexcept nogil:
+        return self.machine_times[<int>(model != MEAN), task] if self.has_machine_times else 0
 
     cdef inline bint is_skipped(self, int model, int task) noexcept nogil:
         return model != MEAN and self.times[model, task] == 0

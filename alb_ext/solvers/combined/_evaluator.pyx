@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from alb_ext.solvers.stationwise._contents cimport Contents
 
@@ -27,6 +27,8 @@ cdef class Evaluator:
         self.counts_hands = line.counts_moves and not line.is_rebalancing
         self.counts_places = line.is_rebalancing
         self.does_today, (self.first_home, self.homes) = data.does_today, data.homes
+        self.has_machine_times, self.machine_times = line.machine_times is not None, data.machine_times
+        self.machines, self.stocks = data.machines, data.stocks
         self.end_of = np.zeros(self.size)
         self.leeway, self.slack = data.leeway, data.slack
         self.set_cycle(cycle)
@@ -45,6 +47,7 @@ cdef class Evaluator:
         for model in range(self.model_count - 1, -1, -1):  # the mean comes last, and leaves its figures
             if self.is_side_by_side:
                 own = self.side_by_side(station, model, is_complete)
+                own = max(own, self.machine_cycle)
             else:
                 own = self.in_turn(station, model, is_complete)
             pace = max(pace, own if model == MEAN else own / self.peak)
@@ -67,7 +70,7 @@ cdef class Evaluator:
         return 0 if is_instant else 1 / output
 
     cdef double round_of(self, const Station* station, int model, int person, bint is_complete) noexcept nogil:
-        cdef double part, slowness, load = 0, variance = 0
+        cdef double part, time, slowness, own_variance = 0, load = 0, variance = 0, machine = 0
         cdef int at, task
         if self.has_setups:
             self.take_seats(station, model, is_complete)
@@ -76,13 +79,17 @@ cdef class Evaluator:
             if self.is_skipped(model, task):
                 continue
             part = 1 if self.bundle == 1 else <double>station.jobs[at].units / self.bundle
-            load += part * self.time_of(model, person, task)
+            time = part * self.time_of(model, person, task)
+            load += time
             if self.has_setups:
                 load += self.setup_before(&self.seats[0], task)
             if self.z:
                 slowness = 1 if person == NOBODY else self.slowness[person, task]
-                variance += part * slowness * slowness * self.variances[task]
-        return load + self.z * sqrt(variance) if variance else load
+                own_variance = part * slowness * slowness * self.variances[task]
+                variance += own_variance
+            if self.machine_time(model, task):
+                machine = max(machine, time + part * self.machine_time(model, task) + self.z * sqrt(own_variance))
+        return max(load + self.z * sqrt(variance) if variance else load, machine)
 
     # Operators who work side by side
 
@@ -115,6 +122,7 @@ cdef class Evaluator:
         cdef int at, arc, seat, task, crew
         cdef Seat* own
         self.take_seats(station, model, is_complete)
+        self.machine_cycle = 0
         for at in range(station.length):
             task, start, time = station.jobs[at].task, 0, 0
             crew = 0 if self.is_skipped(model, task) else station.jobs[at].crew
@@ -131,6 +139,8 @@ cdef class Evaluator:
                         start, own.began = max(start, begin[seat]), -1
                     own.busy += setup
                     time = max(time, self.time_of(model, station.people[seat], task))  # the slowest sets the pace
+            if crew and self.machine_time(model, task):
+                self.machine_cycle = max(self.machine_cycle, time + self.machine_time(model, task))
             self.end_of[task] = start + time
             last_end = max(last_end, start + time)
             for seat in range(self.seat_count):
@@ -230,6 +240,20 @@ cdef class Evaluator:
                 if seats >> seat & 1:
                     found += station.people[seat] == NOBODY or not self.does_today[station.people[seat], task]
         return found
+
+    cdef void count_machines(self, const Station* station, int* in_use, int change) noexcept nogil:
+        """Adds those of each kind that its operators need, for a change of 1; or takes them away, for -1."""
+        cdef int at, kind, users, all_seats = max(station.seats, 1)
+        cdef uint64_t kinds = 0
+        for at in range(station.length if self.stocks.shape[0] else 0):
+            kinds |= self.machines[station.jobs[at].task]
+        for kind in range(self.stocks.shape[0]):
+            if kinds >> kind & 1:
+                users = 0 if self.is_side_by_side else all_seats
+                for at in range(station.length if self.is_side_by_side else 0):
+                    if self.machines[station.jobs[at].task] >> kind & 1:
+                        users |= station.jobs[at].crew
+                in_use[kind] += change * count_bits(users)
 
     cdef int write(self, const Station* station, int* numbers) noexcept nogil:
         """As data.py describes. Returns how many numbers that took."""

@@ -2,10 +2,11 @@
 
 For each station it tries every set of tasks, then every staffing, and then looks for an order of work that fits. It
 assumes nothing of the rules, so a load need not be maximal. Only these choices are left out, and none loses a balance:
-- Operators without names are as few as will do. People who are alike are called in by their numbers.
+- Operators without names are as few as will do, unless more of them on one unit could save a machine.
+  People who are alike are called in by their numbers.
 - A shared task gets as many units here as fit, since fewer would only burden the next station.
-- Of the orders that fit, only one with the fewest moves goes on. Two jobs in a row that share no operator and no arc
-  are handed out in one order only.
+- Of the orders that fit, only one with the fewest moves goes on, for each number of machines. Two jobs in a row that
+  share no operator and no arc are handed out in one order only.
 - A station takes the earliest place that it may, or else one of today's at which some of its tasks stay.
 """
 
@@ -16,7 +17,16 @@ from libc.string cimport memcpy
 from alb_ext.kernel._bits cimport add, has, remove
 from alb_ext.kernel._budget cimport Budget
 from alb_ext.kernel._graph cimport Graph
-from alb_ext.solvers.combined._evaluator cimport NO_PLACE, NO_TASK, NOBODY, Evaluator, Job, Station, count_bits
+from alb_ext.solvers.combined._evaluator cimport (
+    MOST_STOCKS,
+    NO_PLACE,
+    NO_TASK,
+    NOBODY,
+    Evaluator,
+    Job,
+    Station,
+    count_bits,
+)
 from alb_ext.solvers.stationwise._contents cimport Contents
 from alb_ext.solvers.stationwise._frontier cimport Frontier
 
@@ -24,7 +34,7 @@ import numpy as np
 
 
 cdef struct Progress:
-    # The end of a state's key, after the tasks that are left and the people who are taken.
+    # The end of a state's key, after the tasks that are left, the people who are taken and the machines in use.
     int first_place  # that the next station may have
     int shared, units_left  # the task that goes on at the next station
     int moves, stations  # so far; 0 where they have no limit
@@ -35,6 +45,7 @@ cdef struct Level:
     Station chosen  # its tasks, in the order of the graph
     Station station  # the same, in their order of work
     double work
+    int most_machines[MOST_STOCKS]  # of each kind, that the order which is looked for may need
 
 
 @cython.final
@@ -50,6 +61,8 @@ cdef class ExactSearch:
     cdef const int[::1] twins
     cdef uint64_t[::1] key
     cdef uint64_t* taken_people
+    cdef int* in_use
+    cdef bint crews_bear_on_stock
     cdef Progress* progress
     cdef int[::1] waits_for, awaited_by
     cdef int operators, tasks_left, depth
@@ -68,8 +81,11 @@ cdef class ExactSearch:
         self.contents = self.evaluator.contents
         self.most_operators, self.limits_moves, self.limits_stations = operators, moves is not None, bool(stations)
         self.most_moves, self.most_stations = INT32_MAX - 1 if moves is None else moves, stations or operators
-        self.key = np.zeros(task_words + people_words + sizeof(Progress) // 8, np.uint64)
-        self.taken_people, self.progress = &self.key[task_words], <Progress*>&self.key[task_words + people_words]
+        cdef int before_progress = task_words + people_words + (len(data.stocks) + 1) // 2
+        self.key = np.zeros(before_progress + sizeof(Progress) // 8, np.uint64)
+        self.taken_people, self.in_use = &self.key[task_words], <int*>&self.key[task_words + people_words]
+        self.progress = <Progress*>&self.key[before_progress]
+        self.crews_bear_on_stock = self.evaluator.is_side_by_side and len(data.stocks) > 0
         self.failed = Frontier(self.key.shape[0], INT32_MAX // 4, memory)
         self.level_memory = np.zeros((operators + 1) * sizeof(Level), np.uint8)
         self.job_memory = np.zeros((3, (size + 2 * operators + 2) * sizeof(Job)), np.uint8)
@@ -100,7 +116,7 @@ cdef class ExactSearch:
     def order_for(self, int[::1] station not None, const int[::1] able not None, int64_t work_limit, Budget budget):
         """The station with its jobs in an order, and with crews of those `able`, that fit; or None."""
         cdef int at, seat_count = self.evaluator.seat_count
-        self.budget, self.work_limit, self.evaluator.able = budget, work_limit, able
+        self.budget, self.work_limit, self.evaluator.able, self.crews_bear_on_stock = budget, work_limit, able, False
         self.levels.station.place, self.levels.station.seats = station[0], station[1]
         for at in range(seat_count):
             self.levels.station.people[at] = station[2 + at]
@@ -193,7 +209,7 @@ cdef class ExactSearch:
         cdef Level* level = &self.levels[self.depth]
         cdef int seat, operators_left, seats = self.evaluator.next_seats(0)
         cdef bint fitted = False
-        while seats and not (fitted and self.evaluator.person_count == 0):
+        while seats and not (fitted and self.evaluator.person_count == 0 and not self.crews_bear_on_stock):
             operators_left = self.most_operators - self.operators - count_bits(seats)
             if operators_left < 0 or (self.evaluator.bundle == 1 and not self.has_room(self.work_left, operators_left)):
                 return False
@@ -210,7 +226,7 @@ cdef class ExactSearch:
         cdef Station* station = &self.levels[self.depth].station
         cdef int person
         if seat == self.evaluator.seat_count or self.evaluator.person_count == 0:
-            return self.choose_order(fitted)
+            return self.choose_machines(0, fitted)
         if not station.seats >> seat & 1:
             return self.choose_people(seat + 1, first_person, fitted)
         for person in range(first_person, self.evaluator.person_count):
@@ -226,6 +242,32 @@ cdef class ExactSearch:
             if self.must_stop(2):
                 break
         station.people[seat] = NOBODY
+        return False
+
+    cdef bint choose_machines(self, int kind, bint* fitted) noexcept nogil:
+        """Where operators work side by side, how many of them may use each kind."""
+        cdef Level* level = &self.levels[self.depth]
+        cdef int at, count, is_needed = False
+        if not self.crews_bear_on_stock or kind == self.evaluator.stocks.shape[0]:
+            return self.choose_order(fitted)
+        for at in range(level.chosen.length):
+            is_needed |= self.evaluator.machines[level.chosen.jobs[at].task] >> kind & 1
+        cdef int most = min(count_bits(level.station.seats), self.evaluator.stocks[kind] - self.in_use[kind])
+        for count in range(is_needed, is_needed * most + 1):
+            level.most_machines[kind] = count
+            if self.choose_machines(kind + 1, fitted):
+                return True
+        return False
+
+    cdef bint needs_too_many_machines(self, const Station* station) noexcept nogil:
+        cdef int kind
+        cdef int needed[MOST_STOCKS]
+        for kind in range(self.evaluator.stocks.shape[0]):
+            needed[kind] = 0
+        self.evaluator.count_machines(station, needed, 1)
+        for kind in range(self.evaluator.stocks.shape[0]):
+            if needed[kind] > self.levels[self.depth].most_machines[kind]:
+                return True
         return False
 
     cdef bint choose_order(self, bint* fitted) noexcept nogil:
@@ -307,8 +349,10 @@ cdef class ExactSearch:
         (level + 1).chosen.jobs = level.chosen.jobs + level.chosen.length
         (level + 1).station.jobs = level.station.jobs + level.station.length
         self.operators, self.depth = self.operators + operators, self.depth + 1
-        if self.open_station():
+        self.evaluator.count_machines(&level.station, self.in_use, 1)
+        if self.evaluator.lacking_machines(self.in_use) == 0 and self.open_station():
             return True
+        self.evaluator.count_machines(&level.station, self.in_use, -1)
         self.operators, self.depth, self.progress[0] = self.operators - operators, self.depth - 1, before
         for at in range(level.chosen.length):
             self.contents.add(level.chosen.jobs[at].task)
@@ -372,6 +416,8 @@ cdef class ExactSearch:
         if self.must_stop(level.chosen.length):
             return True
         if moves >= self.fewest_moves or not self.evaluator.fits(&self.trial, is_complete):
+            return False
+        if self.crews_bear_on_stock and self.needs_too_many_machines(&self.trial):
             return False
         if is_complete:
             memcpy(level.station.jobs, self.trial.jobs, self.trial.length * sizeof(Job))

@@ -30,11 +30,13 @@ cdef class Slots:
     cdef Span* spans
     cdef int[::1] people, rank_of  # the free ones come first
     cdef int free_count
+    cdef int in_use[MOST_STOCKS]  # machines of each kind
     # What the change in hand has touched, as it was before:
     cdef int touched[MOST_TOUCHED]
     cdef Slot saved[MOST_TOUCHED]
     cdef int touched_count, moved_count
     cdef Totals saved_totals
+    cdef int saved_in_use[MOST_STOCKS]
     cdef int[:, ::1] moved  # a task, and its span
     cdef list memory
 
@@ -71,7 +73,7 @@ cdef class Slots:
         for slot in range(self.slot_count):
             if not self.rate(slot):
                 raise ValueError("there are more operators than people")
-        self.saved_totals = self.totals
+        self.commit()
 
     cdef void* allocate(self, int64_t size):
         cdef uint8_t[::1] block = np.zeros(size + 1, np.uint8)
@@ -143,6 +145,7 @@ cdef class Slots:
             return False
         if station.length:
             new = self.totals_at(station)
+            self.evaluator.count_machines(station, self.in_use, 1)
         self.slots[slot].totals = new
         self.totals.cost += new.cost - old.cost
         self.totals.operators += new.operators - old.operators
@@ -193,6 +196,7 @@ cdef class Slots:
         if self.touched_count == MOST_TOUCHED:
             return NULL
         copy_slot(&self.saved[self.touched_count], &self.slots[slot])
+        self.evaluator.count_machines(station, self.in_use, -1)
         self.touched[self.touched_count], self.touched_count = slot, self.touched_count + 1
         return station
 
@@ -213,6 +217,7 @@ cdef class Slots:
     @cython.final
     cdef inline void commit(self) noexcept nogil:
         self.touched_count, self.moved_count, self.saved_totals = 0, 0, self.totals
+        memcpy(self.saved_in_use, self.in_use, self.evaluator.stocks.shape[0] * sizeof(int))
 
     @cython.final
     cdef void roll_back(self) noexcept nogil:
@@ -225,6 +230,7 @@ cdef class Slots:
         for at in range(self.moved_count - 1, -1, -1):
             self.spans[self.moved[at, 0]] = Span(self.moved[at, 1], self.moved[at, 2])
         self.touched_count, self.moved_count, self.totals = 0, 0, self.saved_totals
+        memcpy(self.in_use, self.saved_in_use, self.evaluator.stocks.shape[0] * sizeof(int))
 
 
 cdef inline void copy_slot(Slot* target, const Slot* source) noexcept nogil:

@@ -9,11 +9,13 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.times import Ticks
 from alb_ext.kernel._graph import Graph
 from alb_ext.model.checking import placement_of, shortest_cycle
+from alb_ext.model.constraints import MachineStock
 from alb_ext.model.moves import moves_from_today
 from alb_ext.model.places import at_fitting_places, labels_of
 from alb_ext.model.plan import OUTWARD, RETURN, Operator, Plan, Station, Work, operator_count
@@ -42,6 +44,7 @@ class CombinedData(Data):
         self.unit, self.leeway, self.slack, self.is_rounded = ticks_for(line, table)
         self._add_times(table)
         self._add_schedules()
+        self._add_machines()
         self._add_today()
         self.graph = Graph(np.minimum(self.work, 10**17 // len(line.tasks)).astype(np.int64), line.arcs)
         self.rules = StationRules(line, range(len(line.tasks)), self.graph)
@@ -87,6 +90,18 @@ class CombinedData(Data):
             for first, row in pairs.items():
                 matrix[self.class_of[first], self.class_of[list(row)]] = np.array(list(row.values()), float) * scale
 
+    def _add_machines(self) -> None:
+        line, stocks = self.line, self.line.constraints_of(MachineStock)
+        self.machine_times = np.zeros((2, len(line.tasks)))
+        if line.machine_times:
+            self.machine_times[:] = [_in_floats(ticks, self.unit) for ticks in line.machine_times]
+        self.stocks = np.array([stock.count for stock in stocks], np.intc)
+        self.needs_kind = np.array([[task in stock.tasks for task in line.tasks] for stock in stocks], bool)
+        self.machines = np.zeros(len(line.tasks), np.uint64)
+        for kind, needs in enumerate(self.needs_kind):
+            self.machines[needs] |= np.uint64(1 << kind)
+            self.is_possible &= bool(self.crews[needs].max(initial=0) <= self.stocks[kind])
+
     def _add_today(self) -> None:
         """A task's homes are its places of today or, with people, its people. A twin is an earlier person's equal."""
         line, number_of = self.line, {name: number for number, name in enumerate(self.names)}
@@ -110,7 +125,7 @@ class CombinedData(Data):
         work = max(float(self.own_times.max(axis=0, initial=0).sum()), float((self.times * slowness).sum(axis=1).max()))
         setups = len(self.line.tasks) * (self.changes.sum() + max(self.forward.max(), self.back.max()))
         margin = self.z * math.sqrt(float((self.variances * slowness**2).sum()))
-        return min(math.ceil(1.01 * (work + setups + margin) / min(self.peak, 1)) + 2, 2**62)
+        return min(math.ceil(1.01 * (work + setups + margin + self.machine_times.max()) / min(self.peak, 1)) + 2, 2**62)
 
     # Bounds
 
@@ -121,9 +136,18 @@ class CombinedData(Data):
         return max(math.ceil(self._least_work / room) if room else 1, int(self.crews.max()))
 
     def least_cycle(self, operators: int) -> int:
-        pieces = np.where(self.is_divisible, self.line.bundle, min(self.line.most_operators, operators))
-        least = max(self._least_work / operators, float((self.quickest / pieces).max()))
-        return max(math.ceil(least * (1 - 1e-11) - self.leeway), 0)
+        longest = (self.quickest + self.machine_times[0]) * self.least_parts(operators)
+        stocks = zip(self.needs_kind, self.stocks, strict=True)
+        by_stock = [self.work[needs].sum() / max(count, 1) for needs, count in stocks]
+        return self.ticks_below(max(self._least_work / operators, longest.max(), *by_stock))
+
+    def least_parts(self, operators: int) -> NDArray[np.float64]:
+        """Of each task: the share of its units that some operator must take."""
+        return 1 / np.where(self.is_divisible, self.line.bundle, min(self.line.most_operators, operators))
+
+    def ticks_below(self, bound: float) -> int:
+        """The shortest cycle that a bound on the pace leaves open, with room for what floats lose."""
+        return max(math.ceil(bound * (1 - 1e-11) - self.leeway), 0)
 
     @cached_property
     def _least_work(self) -> float:

@@ -35,6 +35,8 @@ def ticks_for(line: LineView, table: PersonTimeTable) -> CombinedTicks:
     # With a leeway above 1, refuting one cycle shows that every pace lies above the next. It is no round number.
     quickest = np.where(table.as_floats < 0, math.inf, table.as_floats).min(axis=0, initial=math.inf)
     longest = float(np.nan_to_num(quickest, posinf=0).max()) or float(line.total_time) or 1
+    if line.machine_times:
+        longest = max(longest, float(max(line.machine_times.mean.times) * line.machine_times.mean.unit))
     shortest_cycle = Fraction(longest) / (line.bundle * line.most_operators)
     return CombinedTicks(shortest_cycle / _TICKS_OF_A_SHORT_CYCLE, leeway=1.37, slack=0, is_rounded=True)
 
@@ -49,6 +51,8 @@ def _exact_scale(line: LineView, table: PersonTimeTable) -> int | None:
         line.cycle_time or 0,
         *(model.total(range(len(line.tasks))) for model in line.limited_models),
     )
+    if line.machine_times:
+        longest += max(line.machine_times.whole.times) * line.machine_times.whole.unit
     if line.timing:
         longest += len(line.tasks) * line.timing.longest_setup * line.timing.unit
     # Operators in turn divide a load, and a chain of waits through several operators spans as many cycles.
@@ -66,6 +70,7 @@ def _denominators(line: LineView, table: PersonTimeTable) -> Iterator[int]:
     yield from table.denominators()
     if line.timing:
         yield line.timing.unit.denominator
+    yield from (ticks.unit.denominator for ticks in line.machine_times or ())
     for model in line.limited_models:
         yield model.unit.denominator
         for task, standard in enumerate(line.times):

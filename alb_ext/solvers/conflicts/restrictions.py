@@ -7,7 +7,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from alb_ext.model.constraints import ModelLimit, StationLimit, TodaysHands, TodaysStations, VariationMargin
+from alb_ext.model.constraints import (
+    MachineStock,
+    ModelLimit,
+    StationLimit,
+    TodaysHands,
+    TodaysStations,
+    VariationMargin,
+)
 from alb_ext.model.rules import Rule
 from alb_ext.model.view import LineView
 
@@ -52,7 +59,7 @@ class Restrictions:
         constraints = self.constraints[number]
         if rule._is_of_people:
             self._of_people.append(number)
-        elif any(isinstance(each, StationLimit) for each in constraints):
+        elif any(isinstance(each, StationLimit | MachineStock) for each in constraints):
             self.limits.append(Restriction(Sort.RULE, number))
         elif constraints and all(each.restricts for each in constraints):
             self.others.append(Restriction(Sort.RULE, number))
@@ -77,7 +84,7 @@ class Restrictions:
 
     def tasks_under(self, chosen: Sequence[Restriction]) -> Sequence[int]:
         line = self.line
-        has_whole_columns = line.people or line.operator_names or line.bundle > 1
+        has_whole_columns = line.people or line.operator_names or line.bundle > 1 or line.machine_times
         if has_whole_columns or any(each in self.limits or each.sort is Sort.ALL_ARCS for each in chosen):
             return range(len(line.tasks))
         return sorted({task for each in chosen for task in self.tasks_named_by(each)})

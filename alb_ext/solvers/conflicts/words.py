@@ -8,6 +8,7 @@ from alb_ext.base.faults import Code, Fault
 from alb_ext.base.times import show
 from alb_ext.model.constraints import (
     DistinctLimit,
+    MachineStock,
     ModelLimit,
     SideBySide,
     SumLimit,
@@ -16,6 +17,7 @@ from alb_ext.model.constraints import (
 )
 from alb_ext.model.evaluation import Evaluation
 from alb_ext.model.plan import Station, Work, numbered_operators
+from alb_ext.model.rules.bundles import TASK_COUNT
 from alb_ext.model.station_checks import overloads
 from alb_ext.model.validation import too_long
 from alb_ext.model.view import LineView
@@ -29,7 +31,7 @@ _MOST_TOGETHER = 200  # tasks of which it is worth saying that they must share o
 
 def task_that_fits_nowhere(line: LineView) -> tuple[Fault, ...]:
     """The conflict of a line on which one task by itself breaks a rule; or none."""
-    for find in (_too_large, _without_a_crew, _for_nobody_present, _too_slow):
+    for find in (_too_large, _without_a_crew, _for_nobody_present, _too_slow, _machine_too_slow):
         if fault := find(line):
             return (fault,)
     return ()
@@ -98,6 +100,22 @@ def _too_slow_for_anyone(line: LineView, cycle_time: Fraction) -> Fault | None:
     return None
 
 
+def _machine_too_slow(line: LineView) -> Fault | None:
+    if line.machine_times is None or line.cycle_time is None:
+        return None
+    rows, machine = [person.times for person in line.present] or [line.times], line.machine_times.mean
+    for task, name in enumerate(line.tasks):
+        pieces = line.most_operators if name in line.whole_tasks else line.bundle * line.most_operators
+        own = min(time for row in rows if (time := row[task]) is not None) if machine.times[task] else Fraction(0)
+        if (total := own + machine.total([task])) > pieces * line.cycle_time:
+            text = f"{_task_words(line, name)} takes {show(own)}, and its machine then runs for "
+            text += f"{show(total - own)}: together that is over {capacity_words(line, pieces)}"
+            if line.bundle == 1 and not (line.works_side_by_side or line.carries_bundles):
+                text += f"; it needs {-(-total // line.cycle_time)} copies of its station, which --max-operators allows"
+            return Fault(text, Code.TASK_TOO_LONG, tasks=(name,))
+    return None
+
+
 def _task_words(line: LineView, task: str) -> str:
     return f"task {quote(task)}" + (f" ({line.descriptions[task]})" if task in line.descriptions else "")
 
@@ -160,7 +178,7 @@ def _rule(restrictions: Restrictions, number: int, tasks: Sequence[int]) -> Faul
             name = line.tasks[task]
             if isinstance(constraint, DistinctLimit) and name in constraint.values:
                 values.append(f"task {quote(name)} has {quote(constraint.values[name])}")
-            elif isinstance(constraint, SumLimit):
+            elif isinstance(constraint, SumLimit) and constraint.name != TASK_COUNT:
                 values.append(f"task {quote(name)} has {show(constraint.amounts.total([task]))}")
     named = tuple(line.tasks[task] for task in restrictions.tasks_named_by(Restriction(Sort.RULE, number)))
     return Fault(f"{text}: {', '.join(values)}" if values else text, Code.RULE, tasks=named, rule=rule)
@@ -181,7 +199,8 @@ def _cycle_time(restrictions: Restrictions, clash: Sequence[Restriction], tasks:
     if part is not None and part.cycle_time is not None and total > line.most_operators * part.cycle_time:
         from alb_ext.solvers.general.subproblem import is_one_unit
 
-        if part.bundle == 1 and is_one_unit(part):
+        is_plain = not (part.carries_bundles or part.machine_times or part.constraints_of(MachineStock))
+        if part.bundle == 1 and is_plain and is_one_unit(part):
             return Fault(f"together they take {show(total)}, over {capacity}", Code.CYCLE_TIME)
     in_all = "in all, for the mean of the models" if line.models else "in all"
     text = f"the {len(tasks)} tasks take {show(total)} {in_all}, and a station has only {capacity}"

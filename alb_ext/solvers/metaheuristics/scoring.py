@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from alb_ext.base.errors import InputError
 from alb_ext.kernel import assignments
 from alb_ext.kernel._objective import Objective
 from alb_ext.model.balance import Balance, exact_cycle_time, from_sequence, working_order
 from alb_ext.model.line import Line, view
 from alb_ext.model.problem import Problem
-from alb_ext.solvers.engines import RULES, SIMPLE, engine_for
+from alb_ext.solvers.engines import BUNDLES, RULES, SIMPLE, Row, engine_for
 from alb_ext.solvers.simple_bounds import cycle_bounds, station_bound
 
 Sequence = NDArray[np.intc]
@@ -54,7 +55,7 @@ class Scoring:
 
 def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) -> Scoring:
     """Where a station has one operator, a limit on stations is one on operators, which the caller keeps."""
-    row = engine_for(view(line))
+    row = _engine_of(line)
     stations = stations and min(stations, view(line).operator_ceiling)
     if row is SIMPLE:
         return Scoring(line, goal, is_strict, stations)
@@ -65,8 +66,14 @@ def scoring_for(line: Line, goal: str, is_strict: bool, stations: int | None) ->
     return RuledScoring(line, goal, stations)
 
 
+def _engine_of(line: Line) -> Row:
+    if (row := engine_for(view(line))) is BUNDLES:
+        raise InputError("a bundle line has no order of stations, so no sequence decodes to it; use auto or exact")
+    return row
+
+
 def _is_stationwise(line: Line) -> bool:
-    return engine_for(view(line)) not in (SIMPLE, RULES)
+    return _engine_of(line) not in (SIMPLE, RULES)
 
 
 def _stationwise() -> Any:

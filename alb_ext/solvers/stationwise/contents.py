@@ -18,7 +18,7 @@ Ints = NDArray[np.intc]
 def groups_of(line: LineView) -> list[int]:
     """For each task, the number of the group that must share its station."""
     pairs = [(line.index[each.first], line.index[each.second]) for each in line.constraints_of(SameStation)]
-    return groups(len(line.tasks), pairs, () if line.is_u else line.arcs)
+    return groups(len(line.tasks), pairs, () if line.is_u or line.carries_bundles else line.arcs)
 
 
 def as_lists(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:

@@ -146,7 +146,7 @@ def test_each_person_has_a_sheet(tmp_path):
     sheets = [page.extract_text() for page in PdfReader(path).pages[-8:]]
     for number, (name, sheet) in enumerate(zip(result.balance.staff, sheets, strict=True), 1):
         assert f"Station {number}: {name}" in sheet
-        assert "Units of each 20" in sheet
+        assert "Pieces of each 20" in sheet
 
 
 def test_the_gantt_chart_tells_work_set_ups_and_waiting_apart(tmp_path):

@@ -89,7 +89,7 @@ def test_a_column_of_tasks_under_an_unknown_header_stops(tmp_path):
     ("text", "cause", "totals"),
     [
         (with_column("Not at station", 1, ""), "forbids stations", [50]),
-        (with_column("Machine time", 90, "") + "wax,5,nail,\n", "may hold up the line", [145, 55]),
+        (with_column("Curing", 90, "") + "wax,5,nail,\n", "holds up its station", [55, 145, 55]),
         (with_column("Qty", 2, 1), "may have the frequency in it", [80, 50]),
         (with_column("Workers", 1, 2), "may be the crew", [50, 50]),
         ("Efficiency,50%\n\n" + with_column("Station", 1, 2), "the result of today's balance", [100, 50]),
