@@ -53,6 +53,7 @@ DIRECTIVES = {
 
 # Cython writes its memoryview support here once. In every module, it would more than double the time of a build.
 RUNTIME = Path("alb_ext/kernel/_runtime.c")
+VECTORS = Path("alb_ext/swarms/kernels")  # the home of vector.h
 STAMP = Path("alb_ext/kernel/_build.pyx")
 
 
@@ -71,11 +72,12 @@ def compiled_sources() -> list[Path]:
 
 
 def extension(source: Path) -> Extension:
+    folders = list(dict.fromkeys([source.parent, *[VECTORS] * (source.parent.name == "kernels")]))
     module = Extension(
         module_name(source),
         [str(source)],
-        include_dirs=[str(source.parent)],
-        depends=[str(header) for header in source.parent.glob("*.h")],
+        include_dirs=list(map(str, folders)),
+        depends=[str(header) for folder in folders for header in folder.glob("*.h")],
         extra_compile_args=flags_of(source.stem) + (PEOPLE_FLAGS if source.parent.name == "people" else []),
         extra_link_args=SANITIZERS,
     )

@@ -30,6 +30,10 @@ from alb_ext.solvers.solve import solve
 from alb_ext.swarms.kernels import vector_paths
 
 if TYPE_CHECKING:
+    from alb_ext.flow.in_a_study import launch_order
+    from alb_ext.flow.results import BufferStep, Launch, Simulation, StationShares
+    from alb_ext.flow.sequencing import sequence
+    from alb_ext.flow.simulation import simulate
     from alb_ext.formats import example, read
     from alb_ext.formats.balances import read_balance
     from alb_ext.swarms.fish_school import FishSchool
@@ -40,11 +44,13 @@ __all__ = [
     "AllowedStations",
     "Apart",
     "Balance",
+    "BufferStep",
     "Bundles",
     "Decoder",
     "FishSchool",
     "InfeasibleError",
     "InputError",
+    "Launch",
     "Line",
     "MachineTimes",
     "MaxKinds",
@@ -66,7 +72,9 @@ __all__ = [
     "Setup",
     "Setups",
     "Share",
+    "Simulation",
     "Skills",
+    "StationShares",
     "Stock",
     "TakeRates",
     "TeamReview",
@@ -79,14 +87,21 @@ __all__ = [
     "decode",
     "example",
     "generate",
+    "launch_order",
     "read",
     "read_balance",
     "review_team",
+    "sequence",
+    "simulate",
     "solve",
     "vector_paths",
 ]
 # These are imported on first use, which spares a program that needs none of them.
 _HOMES = {
+    "flow.in_a_study": ["launch_order"],
+    "flow.results": ["BufferStep", "Launch", "Simulation", "StationShares"],
+    "flow.sequencing": ["sequence"],
+    "flow.simulation": ["simulate"],
     "formats": ["example", "read"],
     "formats.balances": ["read_balance"],
     "swarms.fish_school": ["FishSchool"],

@@ -4,6 +4,7 @@ from alb_ext.formats.scenarios.parsing import parse_project
 from alb_ext.formats.scenarios.reading import fill_from, switch_of
 from alb_ext.formats.scenarios.schema import (
     ARC,
+    FORMAT_VERSION,
     OptionValue,
     Project,
     Scenario,

@@ -45,7 +45,7 @@ from alb_ext.model.plan import Plan, operator_count, without_empty
 from alb_ext.model.problem import Problem, classify, question, station_range, useful_counts
 from alb_ext.model.record import from_record, to_record
 from alb_ext.model.result import Step, balance_of
-from alb_ext.model.running import as_it_runs
+from alb_ext.model.running import as_it_runs, at_any_cycle_time
 from alb_ext.model.settling import settled, settled_today
 from alb_ext.model.stations import summaries_of
 from alb_ext.output.diagram_layout import arrange as diagram_layout

@@ -233,6 +233,7 @@ class Design(_Checked):
     files: Annotated[list[PathText], BeforeValidator(_as_list)] = []
     pip: list[Name] = []
     control: Name | None = None  # an algorithm to test against each of the others, in place of every pair
+    measure: Name | None = None  # of the functions' own, to compare in place of their balances; lower is better
     best_known: PathText | None = None
     validation_work: float = Field(200, ge=0, le=1e12)  # the work_limit for each instance's optimum; 0 for none
     run_timeout: float | None = Field(None, gt=0, le=1e9)
@@ -268,6 +269,7 @@ class Design(_Checked):
             validation_work: float = ...,
             run_timeout: float | None = None,
             control: str | None = None,
+            measure: str | None = None,
             tuning: Tuning | Mapping[str, Any] | None = None,
         ) -> None: ...
 

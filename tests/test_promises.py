@@ -121,7 +121,9 @@ def test_an_older_study_is_read_unchanged_and_migrated_when_it_resumes(tmp_path,
 
 
 def test_an_older_balance_goes_through_each_migration(kettle, monkeypatch):
-    monkeypatch.setitem(balances.MIGRATIONS, balances.FORMAT_VERSION, lambda record: record | {"given_cycle_time": "95"})
+    monkeypatch.setitem(
+        balances.MIGRATIONS, balances.FORMAT_VERSION, lambda record: record | {"given_cycle_time": "95"}
+    )
     monkeypatch.setattr(balances, "FORMAT_VERSION", balances.FORMAT_VERSION + 1)
     assert alb_ext.read_balance(STORED / "balance-v1.json", kettle).cycle_time == 95
 

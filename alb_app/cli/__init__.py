@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from alb_app.cli import check, data, edit, generate, launch, people, report, solve, status, study, template, tune
+from alb_app.cli import check, data, edit, flow, generate, launch, people, report, solve, status, study, template, tune
 from alb_ext import InfeasibleError, InputError, __version__
 from alb_ext.toolkit import InternalError, printable
 from alb_ray.errors import StudyError
@@ -19,6 +19,8 @@ from alb_ray.errors import StudyError
         edit.edit,
         check.check,
         people.people,
+        flow.simulate,
+        flow.sequence,
         template.template,
         study.study,
         tune.tune,

@@ -14,6 +14,7 @@ from alb_ext.toolkit import (
     ReadOptions,
     Takes,
     Time,
+    at_any_cycle_time,
     declared_options,
     flag,
     load_file,
@@ -67,7 +68,11 @@ def project_in(file: Path) -> Any:
 
 
 def read_line(
-    file: Path, given: dict[str, Any], keep_cycle_time: bool, saved: ReadOptions | None = None
+    file: Path,
+    given: dict[str, Any],
+    keep_cycle_time: bool,
+    saved: ReadOptions | None = None,
+    may_be_overloaded: bool = False,
 ) -> tuple[Line, Time | None]:
     """The line, and the cycle time if the options set one. `given` holds a command's arguments, by name."""
     options = read_options(given)
@@ -77,6 +82,9 @@ def read_line(
     cycle_time = draft.cycle_time if is_set else None
     if not keep_cycle_time:
         draft.cycle_time = None
+    if may_be_overloaded and (own := draft.cycle_time) is not None:  # even by one task alone
+        draft.cycle_time = None
+        return at_any_cycle_time(draft.build(), own), cycle_time
     return draft.build(), cycle_time
 
 

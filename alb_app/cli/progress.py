@@ -14,6 +14,10 @@ class ProgressLine(ExitStack):
 
     _last, _next_look = "", 0.5
 
+    def __init__(self, words: str = "best {}, bound {}") -> None:
+        super().__init__()
+        self._words = words
+
     @cached_property
     def _status(self) -> Any:
         from rich.console import Console  # a small solve ends before this is needed
@@ -23,7 +27,7 @@ class ProgressLine(ExitStack):
     def __call__(self, progress: Progress) -> None:
         if progress.seconds < self._next_look:
             return
-        state = f"best {show(progress.best)}, bound {show(progress.lower_bound)}"
+        state = self._words.format(show(progress.best), show(progress.lower_bound))
         if sys.stderr.isatty():
             self._status.update(f"{progress.seconds:5.1f} s: {state} (Ctrl-C stops)")
         elif state != self._last:

@@ -21,7 +21,7 @@ def standing_line(file: Path, balance: Path | None, given: dict[str, Any]) -> St
     if scenario:
         balance = balance or file
     if balance is None:
-        line, given_cycle = options.read_line(file, given, keep_cycle_time=True)
+        line, given_cycle = options.read_line(file, given, keep_cycle_time=True, may_be_overloaded=True)
         plan, notes = settled_today(view(line)), list[str]()
         if not plan:
             raise InputError(f"{file}: it has no station column, so name a saved balance after it")
@@ -38,14 +38,18 @@ def _line_for(file: Path, balance: Path, given: dict[str, Any]) -> tuple[Line, A
         names_times = any(given[name] for name in TIME_OPTIONS if name != "model")
         own = {name: value for name, value in saved.time_options.items() if not (names_times and name in TIME_OPTIONS)}
         given = given | {name: value for name, value in own.items() if not given.get(name)}
-    line, given_cycle = options.read_line(file, given, keep_cycle_time=True, saved=saved.options)
+    line, given_cycle = options.read_line(
+        file, given, keep_cycle_time=True, may_be_overloaded=True, saved=saved.options
+    )
     found = read_saved(balance, line)
     if found.implied_efficiency and not given["efficiency"] and view(line).origin.efficiency == 1:
         notes.append(
             f"The balance was saved with times that are the line's at {show(100 * found.implied_efficiency)}%."
         )
         given = given | {"efficiency": str(float(found.implied_efficiency))}
-        line, given_cycle = options.read_line(file, given, keep_cycle_time=True, saved=saved.options)
+        line, given_cycle = options.read_line(
+            file, given, keep_cycle_time=True, may_be_overloaded=True, saved=saved.options
+        )
     if given_cycle is None and found.has_a_pace:
         line = _at_its_pace(line, found, saved.own_cycle_time, notes)
     return line, given_cycle, notes

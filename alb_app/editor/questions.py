@@ -22,6 +22,7 @@ from alb_ext.toolkit import as_it_runs, balance_of, breaches, file_content, proo
 
 LONGEST_SOLVE = 600  # seconds
 _RESULTS_KEPT = 50
+_SECONDS_TO_SIMULATE = 5
 
 
 class Question(BaseModel):
@@ -32,6 +33,7 @@ class Question(BaseModel):
     solve: str = ""  # names a solve, so that it can be stopped
     seconds: float = Field(10, gt=0, le=LONGEST_SOLVE)
     repair: bool = False
+    buffer: int = Field(0, ge=0, le=1000)  # places after every station, in a simulation
     suffix: Literal["html", "xlsx", "csv", "json", "svg", "png", "pdf"] = "html"
 
     def posed(self) -> tuple[Posed, list[ScreenStation]]:
@@ -80,6 +82,24 @@ class Answers:
         if balance_of(result):
             return {"message": "No better line was found."}
         return {"message": proof(result), "clash": faults.clash(result, scenario)}
+
+    def simulate(self, question: Question) -> dict[str, Any]:
+        from alb_ext import simulate
+        from alb_ext.flow_toolkit import STATES, account_of
+
+        try:
+            posed, stations = question.posed()
+            balance = as_it_runs(posed.line, planned(posed.line, stations))
+            found = simulate(balance, buffer=question.buffer, time_limit=_SECONDS_TO_SIMULATE)
+        except InputError as error:
+            return {"message": " ".join(each["text"] for each in faults.shown(error.problems))}
+        account = account_of(found)
+        return {
+            "measures": account.measures,
+            "sentences": account.sentences,
+            "states": STATES,
+            "stations": [[each.label, [getattr(each, state) for state in STATES]] for each in found.stations],
+        }
 
     def export(self, question: Question) -> bytes:
         (posed, stations), scenario = question.posed(), question.scenario

@@ -21,7 +21,7 @@ from alb_app.editor.sheets import Example, Upload, read_upload
 from alb_app.editor.work import ID_PATTERN, Work
 from alb_app.scenarios.posing import pose
 from alb_ext import InputError
-from alb_ext.scenario_toolkit import Project, Scenario, empty_scenario
+from alb_ext.scenario_toolkit import FORMAT_VERSION, Project, Scenario, empty_scenario
 from alb_ext.toolkit import (
     FINDING_OPTIONS,
     PACE_OPTIONS,
@@ -88,6 +88,7 @@ class Routes:
         given = {
             "id": name if upload else "",
             "seconds": seconds,
+            "formatVersion": FORMAT_VERSION,
             "limits": {"bytes": PROJECT_BYTES, "scenarios": SCENARIOS},
         }
         return _json({"form": form(), "empty": empty_scenario(), "kept": kept, "reading": reading, **given})
@@ -173,6 +174,9 @@ class Routes:
     async def stop(self, solve: str) -> None:
         if cancel := self._cancels.get(solve):
             cancel.set()
+
+    def simulate(self, question: Question) -> Response:
+        return _json(self._answers.simulate(question))
 
     def export(self, question: Question) -> Response:
         return Response(self._answers.export(question), media_type="application/octet-stream")

@@ -14,7 +14,7 @@ from typing import Literal
 from alb_ext.base.errors import InputError
 from alb_ext.base.files import check_writable
 
-Kind = Literal["balance", "line"]
+Kind = Literal["balance", "line", "study of flow"]
 BLANK_SEAL = "alb checksum " + "0" * 16
 SEAL_PATTERN = "alb checksum [0-9a-f]{16}"
 _LARGEST_OUTPUT = 10**9  # bytes

@@ -16,6 +16,7 @@ from alb_ext.model.rules.people import TODAY_HEADER
 OPTIONS_HEADER = "alb options"
 NOTES_HEADER = "alb notes"
 SOURCE_HEADER = "alb source"
+TAKE_RATE = "Take rate, in the time already"
 COPIES = "station operators"
 # Of a saved balance: who has the station, its units of a shared task, and a task's operators, start and leg.
 PERSON, UNITS, CREW, START, LEG = "person", "units", "by operators", "start at", "leg"

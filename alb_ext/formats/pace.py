@@ -104,3 +104,11 @@ def in_line_unit(draft: Draft, value: Fraction, unit: str) -> Fraction:
         cause = f"the file does not say what unit its times are in, to compare them with a cycle of {show(seconds)} s"
         raise InputError([*draft.problems, fault_at(draft.at(""), doubt(cause, TIME_UNITS).problems[0])])
     return seconds / durations.SECONDS[draft.time_unit]
+
+
+def duration_in(time_unit: str, option: str, given: str) -> Fraction:
+    """An option's time, such as 90 or 1.5min, for a line that has been read."""
+    value, unit = _amount(option, given)
+    if unit and not time_unit:
+        raise _refusal(option, f"{flag(option)} has a unit, and the tasks' times have none; give --time-unit")
+    return value * durations.SECONDS[unit] / durations.SECONDS[time_unit] if unit else value

@@ -217,6 +217,9 @@ class Evaluation:
         """Of the mean times, and of the first of those who take turns. Only a line with schedules has one."""
         return self._timetable(MEAN, self._times(MEAN, 0))
 
+    def timetable_of(self, model: int) -> Timetable:
+        return self._timetable(model, self._times(model, 0))
+
     def _timetable(self, model: int, times: list[Ticks]) -> Timetable:
         """On a U-line, an arc orders two tasks only if they are on the same leg."""
         assert self.line.timing is not None

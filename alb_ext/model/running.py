@@ -4,14 +4,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 from alb_ext.base.errors import InputError
-from alb_ext.base.times import show
+from alb_ext.base.times import Time, show
 from alb_ext.model.balance import Balance, checked, unchecked
 from alb_ext.model.checking import broken_rules, misplaced_work, shortest_cycle
 from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.plan import Plan, without_empty
 from alb_ext.model.settling import settled
+from alb_ext.model.validation import check_cycle_time
 
 _MOST_LISTED = 10
+
+
+def at_any_cycle_time(line: Line, cycle_time: Time) -> Line:
+    """Also at one that a task does not fit. Such a line can be checked and run, but not solved."""
+    return from_view(replace(view(line), cycle_time=check_cycle_time(cycle_time)))
 
 
 def as_it_runs(line: Line, plan: Plan) -> Balance:

@@ -20,6 +20,10 @@ _HOMES = {
     "review_text": "output.review",
     "save": "output.save",
     "in_fitting_order": "solvers.combined.fitting",
+    "flow_text": "flow.words",
+    "flow_record": "flow.words",
+    "plot_flow": "flow.files",
+    "save_flow": "flow.files",
     "describe": "output.terminal",
 }
 

@@ -58,6 +58,9 @@ class Origin(NamedTuple):
     own_cycle_time: str = ""  # as it states it
     time_options: Mapping[str, Any] = {}  # those that shaped its times; never changed
     columns: Mapping[str, Mapping[str, str]] = {}  # its other columns, by header and by task; never changed
+    # What only a simulation needs, by name and by task, as the file has it; and why any of that could not be read.
+    running: Mapping[str, Mapping[str, Fraction]] = {}
+    running_faults: Mapping[str, str] = {}
 
 
 class MachineTimesByTask(NamedTuple):

@@ -32,14 +32,14 @@ _LEAST_FOR_TASKS = 30  # characters; with less, the tasks go under their station
 _MOST_CLASHES = 40
 
 
-def table_lines(columns: Sequence[Column]) -> list[str]:
-    aligned = [_aligned(column, is_right=column.is_number or at == 0) for at, column in enumerate(columns)]
+def table_lines(columns: Sequence[Column], longest: int = 40) -> list[str]:
+    aligned = [_aligned(column, longest, is_right=column.is_number or at == 0) for at, column in enumerate(columns)]
     return ["  ".join(row) for row in zip(*aligned, strict=True)]
 
 
-def _aligned(column: Column, is_right: bool) -> list[str]:
+def _aligned(column: Column, longest: int, is_right: bool) -> list[str]:
     """By the cells that a terminal gives each text: two for a Korean or Chinese letter, none for an accent."""
-    texts = [printable(text, 40) for text in (column.header, *column.texts)]
+    texts = [printable(text, longest) for text in (column.header, *column.texts)]
     width = max(map(cell_len, texts))
     paddings = [" " * (width - cell_len(text)) for text in texts]
     return [padding + text if is_right else text + padding for text, padding in zip(texts, paddings, strict=True)]

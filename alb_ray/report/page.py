@@ -56,7 +56,8 @@ def page(study: Contents, frames: Frames, keep: KeepFigure) -> str:
         values["verdicts"] = for_people(tables["verdicts"].iloc[len(analysis.across_verdicts) :])
     if analysis.across_verdicts:
         values["across"] = across.sections(tables, looks, show, study.design.get("control"), runs.seconds_words())
-    if is_narrow and len(study.instances) <= _MOST_MATRIX_ROWS:
+    measure = study.design.get("measure")
+    if is_narrow and not measure and len(study.instances) <= _MOST_MATRIX_ROWS:
         values["matrices"] = list(matrices(study))
     if is_narrow and len(tables["journal"]):
         values |= {"panels": list(journal.panels(study)), "journal_caption": journal.caption(study)}
@@ -69,7 +70,8 @@ def page(study: Contents, frames: Frames, keep: KeepFigure) -> str:
         software=study.software[-1] if study.software else None,
         notices=summary.notices(study),
         findings=summary.findings(study),
-        first_figures=list(_mean_gaps(study, looks, show)),
+        first_figures=[] if measure else list(_mean_gaps(study, looks, show)),
+        by_measure=[for_people(tables[name]) for name in ("measure_ranks", "measure_pairs") if name in tables],
         budget=budget_sentence(study),
         level=analysis.level.words,
         basis=study.basis.words,

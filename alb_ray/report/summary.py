@@ -65,7 +65,7 @@ def notices(study: Contents) -> list[str]:
 
 def optimum_sentence(study: Contents, instance: str) -> str:
     rows = study.tables["optima"]
-    if (rows := rows[rows["instance"] == instance]).empty:
+    if (rows := rows[rows["instance"] == instance]).empty or study.design.get("measure"):
         return ""
     row = rows.iloc[0]
     goal = GOALS[row["problem"]]
@@ -149,6 +149,8 @@ def terminal_summary(study: Contents) -> str:
             lines += ["", f"{test['problem']}. {test['verdict']}"]
             for name, *numbers in [table.headings, *table.rows] if table.rows else []:
                 lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
+        if "measure_ranks" in study.tables:
+            lines += ["", f"{analysis.across_verdicts[-1].scope}. {analysis.across_verdicts[-1].text}"]
         if "front_test" in study.tables:
             lines += ["", f"Fronts, by hypervolume. {study.tables['front_test']['verdict'][0]}"]
     if rest := [*tally(study), *control_sentences(study)]:

@@ -14,10 +14,12 @@ from alb_ray.stats.fronts import Fronts
 from alb_ray.stats.gaps import gaps, optima
 from alb_ray.stats.journal import journal
 from alb_ray.stats.level import Level
+from alb_ray.stats.own_measure import OwnMeasure
 from alb_ray.stats.per_instance import OnInstance, Protocol
 from alb_ray.stats.ranking import FEWEST_INSTANCES
 from alb_ray.stats.runs import Runs
 from alb_ray.stats.verdict import Verdict
+from alb_ray.store.frames import OWN_MEASURE
 
 _COLUMNS = {
     "summary": "algorithm runs mean sd best worst left_out",
@@ -35,21 +37,24 @@ class Analysis:
         self.fairness = fairness = Fairness(runs)
         control = design.get("control")
         protocol = Protocol(design["group_size"], design["sets_group_size"], control)
+        measure = design.get("measure") and f"{OWN_MEASURE}{design['measure']}"
         self.compared = [
             OnInstance(fairness, instance, criterion, protocol)
             for instance in runs.instances
             if runs.on(instance)
-            for criterion in runs.criteria(instance)
+            for criterion in ([measure] if measure else runs.criteria(instance))
         ]
         known = optima(runs, bounds)
         distances = gaps(fairness, known)
-        spanning = list(across.comparisons(fairness, distances, control)) if len(runs.instances) > 1 else []
+        is_spanning = len(runs.instances) > 1
+        spanning = list(across.comparisons(fairness, distances, control)) if is_spanning and not measure else []
+        by_measure = OwnMeasure(fairness, measure, control) if is_spanning and measure else None
         fronts = Fronts(fairness, control) if "front" in runs.frame and runs.frame["front"].notna().any() else None
         effects = factorial.effects(self.compared, algorithms)
 
         normality = iter(oneway.shapiro([sample for each in self.compared for sample in each.present.values()]))
         p_values = [each.test(list(islice(normality, len(each.present)))) for each in self.compared]
-        p_values += [each.ranking.p for each in (*spanning, fronts) if each]
+        p_values += [each.ranking.p for each in (*spanning, fronts, by_measure) if each]
         p_values += [min((term["p_holm"] for term in terms if "p_holm" in term), default=None) for terms in effects]
         self.level = Level.over([p for p in p_values if p is not None])
         if design["tests"] == "paper":
@@ -61,6 +66,8 @@ class Analysis:
         ]
         if fronts and fronts.spans_instances:
             wide.append(fronts.ranking.judge(self.level, "Fronts", "hypervolume"))
+        if by_measure:
+            wide.append(by_measure.ranking.judge(self.level, f"By the {design['measure']}", str(measure)))
         # That every run has the same number of stations is told in one sentence, and is no verdict.
         shown = [
             each for each in self.compared if not (each.is_constant and each.criterion in ("stations", "operators"))
@@ -70,9 +77,9 @@ class Analysis:
 
         self.tables = {"verdicts": _verdicts([*self.across_verdicts, *self.verdicts])}
         self.tables |= self._per_instance(shown) | {"optima": known, "gaps": distances}
-        self.tables["journal"] = journal(fairness, distances, design["group_by"])
-        if len(runs.instances) > 1:
-            self.tables |= across.tables(spanning)
+        self.tables["journal"] = journal(fairness, distances.iloc[: 0 if measure else None], design["group_by"])
+        if is_spanning:
+            self.tables |= across.tables(spanning) | (by_measure.tables() if by_measure else {})
         bases = [each.key | fairness.row(each.basis) for each in spanning]
         bases += [
             self._key(each) | {"problem": runs.instances[each.instance].problem} | fairness.row(each.basis)

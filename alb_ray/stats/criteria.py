@@ -40,7 +40,7 @@ WORDS = {
 
 
 def words(criterion: str) -> str:
-    return WORDS.get(criterion, criterion)
+    return WORDS.get(criterion, criterion.removeprefix("own_"))
 
 
 def is_constant(values: Sample) -> bool:

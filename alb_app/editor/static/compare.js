@@ -1,6 +1,7 @@
 // The scenarios, side by side.
 
 import { byId, fill, keepingFocus, make, table, target } from "./dom.js";
+import { drawPlaces, simulate } from "./flow.js";
 import { ask } from "./server.js";
 import { freeName } from "./settings.js";
 import { change, question, state } from "./store.js";
@@ -67,6 +68,31 @@ async function assess(more) {
   return answer.line ? answer : null;
 }
 
+let showsSimulation = false;
+
+/**
+ * Every scenario is simulated with the same seed.
+ * @param {object[]} asked
+ */
+async function simulatedRows(asked) {
+  const found = await Promise.all(asked.map(simulate));
+  const names = new Set(found.flatMap((each) => each.measures?.map(([name]) => name) ?? []));
+  const valueIn = (/** @type {import("./flow.js").Simulated} */ each, /** @type {string} */ name) =>
+    each.measures?.find(([own]) => own === name)?.[1] ?? "–";
+  const rowOf = (/** @type {string} */ name) =>
+    row(`Simulated: ${name.toLowerCase()}`, found.map((each) => valueIn(each, name)));
+  const rows = [...names].map(rowOf);
+  return found.some((each) => each.message) ? [...rows, row("Not simulated", found.map((each) => each.message))] : rows;
+}
+
+function drawSimulating() {
+  const click = () => {
+    showsSimulation = true;
+    drawComparison();
+  };
+  return showsSimulation ? drawPlaces(drawComparison) : make("button", { click }, "Compare by simulation");
+}
+
 export async function drawComparison() {
   if (state.isDown) return fill(byId("compare"), []);
   const scenarios = [...state.project.scenarios];
@@ -74,6 +100,7 @@ export async function drawComparison() {
   const asked = [...(hasToday ? [{ is_today: true }] : []), ...scenarios.map((scenario) => ({ scenario }))];
   /** @type {Found[]} */
   const answers = await Promise.all(asked.map(assess));
+  const simulated = showsSimulation ? await simulatedRows(asked) : [];
   if (scenarios.length !== state.project.scenarios.length) return;
   const facts = answers.map((found) => new Map(found?.measures.map(([name, value]) => [name.split(" (")[0], value])));
   const names = [...new Set(facts.flatMap((each) => [...each.keys()]))].filter((name) => name !== "Moves");
@@ -85,6 +112,7 @@ export async function drawComparison() {
     row("Loads", answers.map((found) => found && drawBars(found, Math.max(...loads)))),
     row("Status", answers.map(status)),
     ...names.map((name) => row(name, facts.map((each) => each.get(name) ?? "–"))),
+    ...simulated,
     row("Moves from today", answers.map((found) => String(found?.moves?.length ?? "–"))),
     row("Rules that differ", rules.map((own) => list(own.filter(differs)))),
     row("Switched off", off.map(list)),
@@ -93,5 +121,5 @@ export async function drawComparison() {
   const head = ["", ...(hasToday ? ["Today's line"] : []), ...scenarios.map((_, at) => drawName(at))];
   const hint = scenarios.length < 2 &&
     make("p", { class: "quiet" }, "Press Copy on the left to try another scenario beside this one.");
-  keepingFocus(() => fill(byId("compare"), [hint, table("Scenarios", head, rows)]));
+  keepingFocus(() => fill(byId("compare"), [hint, table("Scenarios", head, rows), drawSimulating()]));
 }

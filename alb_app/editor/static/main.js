@@ -6,6 +6,7 @@ import { drawDiagrams } from "./diagrams.js";
 import { all, byId, keepingFocus, make, say, target } from "./dom.js";
 import { setUpDragging } from "./drag.js";
 import { drawFaults } from "./faults.js";
+import { drawFlow } from "./flow.js";
 import { drawLine, setUpLine } from "./line.js";
 import { drawPeople } from "./people.js";
 import { drawProjects } from "./projects.js";
@@ -25,6 +26,7 @@ const VIEWS = {
   people: drawPeople,
   line: drawLine,
   diagrams: drawDiagrams,
+  flow: drawFlow,
   compare: drawComparison,
 };
 const DOWN = "alb has stopped, so nothing here is checked or kept. Press Save project, and run alb edit again.";

@@ -164,6 +164,8 @@ def _find_cycle_time(layout: Layout, sheets: list[Sheet], draft: Draft) -> None:
     own = layout.table.sheet
     near = [sheet for sheet in sheets if sheet is own or sheet.kind in ("json", "facts")]
     small = [sheet for sheet in sheets if sheet not in near and not sheet.hidden and len(sheet.rows) <= 3 * _FACT_ROWS]
+    if "format version" in layout.table.headers:  # alb's other sheets tell of the cycle time that was reached
+        small = []
     if stated := stated_cycle_time(near, (own, layout.time)) or stated_cycle_time(small):
         draft.stated_cycle_time = stated[:3]
         if stated.sheet is own and stated.row == layout.table.header_row:

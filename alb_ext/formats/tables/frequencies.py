@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from alb_ext.base.times import exact_text
+from alb_ext.formats.line_table import TAKE_RATE
 from alb_ext.formats.tables.layout import Layout
 from alb_ext.formats.tables.time_study import frequencies_in
 from alb_ext.formats.tables.times import TaskRows
@@ -22,7 +24,12 @@ def with_frequencies(rules: list[Rule], layout: Layout, tasks: TaskRows) -> list
             for rule in rules
         ]
     column = next(iter(layout.rules.by_option.get("take_rate_column", ())), column)
-    if column is None or not (options.peak or options.confidence or options.take_rate_column):
+    if column is None:
         return rules
     rates = TakeRates(frequencies_in(tasks, column), name=layout.table.option_name(column))
-    return [*rules, rates] if rates.rates else rules
+    if rates.rates and (options.peak or options.confidence or options.take_rate_column):
+        return [*rules, rates]
+    if rates.rates:  # they do not bear on a balance, but on what it gives when it runs
+        tasks.draft.kept["running"] = {"take rate": rates.rates}
+        tasks.draft.kept["columns"] = {TAKE_RATE: {task: exact_text(rate) for task, rate in rates.rates.items()}}
+    return rules

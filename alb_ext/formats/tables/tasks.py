@@ -26,6 +26,7 @@ from alb_ext.formats.tables.plans import Entry, plan_in_table, without_what_the_
 from alb_ext.formats.tables.references import Index
 from alb_ext.formats.tables.rows import task_rows
 from alb_ext.formats.tables.rule_columns import BY_WORDS, with_saved_options
+from alb_ext.formats.tables.running import keep_for_running
 from alb_ext.formats.tables.setups import setups_of
 from alb_ext.formats.tables.stated import is_settled, unasked
 from alb_ext.formats.tables.table import Table
@@ -94,6 +95,7 @@ def add_tasks(layout: Layout, draft: Draft) -> tuple[Layout, Index]:
     _use_stated(layout, draft)
     _add_todays_line(layout, tasks)
     _keep_for_saving(layout, tasks, unused)
+    keep_for_running(layout, tasks, unused)
     return layout, index
 
 
@@ -119,7 +121,7 @@ def _keep_for_saving(layout: Layout, tasks: TaskRows, unused: list[int]) -> None
     """The columns that only describe the tasks, and the options that shaped the times."""
     table, given = layout.table, layout.given.given
     columns = [column for column in [*unused, layout.colour] if column is not None and table.headers[column]]
-    tasks.draft.kept["columns"] = {
+    tasks.draft.kept["columns"] = tasks.draft.kept.get("columns", {}) | {
         table.headers[column]: dict(zip(tasks.ids, map(str, tasks.cells(column)), strict=True))
         for column in columns
         if table.roles[column] in (None, Role.OTHER, Role.DEVIATION, Role.VARIANCE)

@@ -94,6 +94,7 @@ _PHRASES = {
     ),
     Role.VARIANCE: r"\bvarian(ce|ces|z|za)\b",
 }
+MTBF, MTTR = r"\bmt[bt]f\b|\btime between failures\b", r"\bmttr\b|\btime to repair\b"
 _NOT = r"\b(not|never|cannot|can t|don t|mustn t|no|nicht|nie|avoid)\b(?!$)"
 _FORBIDDEN = (
     r"\b(forbidden|excluded|prohibited|banned|disallowed|not (allowed|permitted)( at| in| on)?) (work ?)?stations?\b"
@@ -158,6 +159,8 @@ def role_of(header: str) -> Role | None:
     if phrases := [role for role, pattern in _PHRASES.items() if re.search(pattern, words)]:
         is_negated = Role.TOGETHER in phrases and re.search(_NOT, words)
         return Role.APART if Role.APART in phrases or is_negated else phrases[0]
+    if re.search(f"{MTBF}|{MTTR}|^take rate in the time", words):
+        return Role.OTHER
     if re.search(RATE, words) or re.fullmatch(ALLOWANCE, words) or words.startswith("frequency"):
         return Role.OTHER
     if header == "station operators" or re.search(

@@ -169,16 +169,14 @@ class VaryingTimes(Rule):
             "deviation_column",
             Takes.COLUMN,
             label="Standard deviation",
-            help="Of standard deviations, for --confidence.",
-            needs="confidence",
+            help="Of standard deviations, for --confidence or a simulation.",
             use="standard deviations",
         ),
         Option(
             "variance_column",
             Takes.COLUMN,
             label="Variance",
-            help="Of variances, for --confidence.",
-            needs="confidence",
+            help="Of variances, for --confidence or a simulation.",
             use="variances",
         ),
     )
@@ -219,6 +217,8 @@ class VaryingTimes(Rule):
 
     @classmethod
     def _read(cls, options: Options, columns: Columns) -> Iterable[Rule]:
+        if "confidence" not in options:
+            return
         for column in columns["deviation_column"]:
             yield cls(options["confidence"], column.times("the standard deviation"))
         for column in columns["variance_column"]:

@@ -25,6 +25,7 @@ cdef extern from "vector.h" nogil:
     Floats at_least(Floats a, Floats low)
     Floats root(Floats a)
     Words small_square(Words a)  # for 0 <= a < 2^15
+    Words lower(Words a, Words b)
     Words higher(Words a, Words b)
     Words unless_negative(Words a, Words b)  # b where a < 0, else a; for a <= b and 0 <= b
     bint any_above(Words a, Words b)  # whether a > b in some lane

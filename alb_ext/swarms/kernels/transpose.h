@@ -18,7 +18,7 @@ PRIMITIVE void transpose_tile(FourFloats* tile) {
 #endif
 }
 
-static void rows_to_lanes(const double* rows, ptrdiff_t row_count, ptrdiff_t length, float* block) {
+static inline void rows_to_lanes(const double* rows, ptrdiff_t row_count, ptrdiff_t length, float* block) {
     ptrdiff_t whole_rows = row_count & ~3, whole_length = length & ~3;
     FourFloats tile[4];
     for (ptrdiff_t row = 0; row < whole_rows; row += 4)
@@ -33,7 +33,7 @@ static void rows_to_lanes(const double* rows, ptrdiff_t row_count, ptrdiff_t len
             block[column * LANES + row] = (float)rows[row * length + column];
 }
 
-static void lanes_to_rows(const float* block, ptrdiff_t row_count, ptrdiff_t length, double* rows) {
+static inline void lanes_to_rows(const float* block, ptrdiff_t row_count, ptrdiff_t length, double* rows) {
     ptrdiff_t whole_rows = row_count & ~3, whole_length = length & ~3;
     FourFloats tile[4];
     for (ptrdiff_t row = 0; row < whole_rows; row += 4)

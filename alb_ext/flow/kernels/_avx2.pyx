@@ -1,0 +1,3 @@
+"""The kernels of flow, compiled for AVX2."""
+
+include "_kernels.pxi"

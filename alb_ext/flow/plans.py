@@ -1,0 +1,43 @@
+"""What both kinds of flow need of a plan: that units pass its stations in a row, and each model's times."""
+
+from collections.abc import Iterator
+
+from alb_ext.base.errors import InputError, quote
+from alb_ext.model.balance import Balance, plan_in
+from alb_ext.model.checking import placement_of
+from alb_ext.model.line import view
+from alb_ext.model.result import Result
+
+
+def balance_in_a_row(given: Balance | Result, noun: str) -> Balance:
+    """`noun` is what is to be made of it, such as "a simulation"."""
+    if not isinstance(given, Balance | Result):
+        raise InputError(f"{noun} needs a Balance or a Result, not {quote(given)}")
+    balance = given.balance if isinstance(given, Result) else given
+    for obstacle in _obstacles(balance):
+        raise InputError(f"alb cannot make {noun} of {obstacle}")
+    return balance
+
+
+def _obstacles(balance: Balance) -> Iterator[str]:
+    line, plan = view(balance.line), plan_in(balance)
+    if line.carries_bundles:
+        yield "a bundle line, on which work takes no one way past the stations"
+    if any(work.units for station in plan for work in station.work):
+        yield "a line with shared tasks, on which work goes in bundles"
+    if balance.return_leg:
+        yield "a U-line, on which a unit comes to a station twice"
+    station_of = placement_of(line, plan).station_of
+    for before, after in line.arcs:
+        if station_of[before] > station_of[after]:
+            yield (
+                f"a line on which task {quote(line.tasks[before])} is at a later station than "
+                f"{quote(line.tasks[after])}"
+            )
+    for station in plan if line.people else ():
+        for work in station.work:
+            for name in station.people_on(work) or [""]:
+                if name not in line.people or not line.people[name].is_present:
+                    yield f"a line on which nobody present does task {quote(work.task)}"
+                elif line.people[name].times[line.index[work.task]] is None:
+                    yield f"a line on which {quote(name)} has task {quote(work.task)}, and cannot do it"
