@@ -21,7 +21,9 @@ from setuptools.command.build_ext import build_ext
 
 SANITIZE = os.environ.get("ALB_SANITIZE") == "1"
 WINDOWS_PYTHON = os.environ.get("ALB_WINDOWS_PYTHON") or (sys.base_prefix if sys.platform == "win32" else "")
-TARGET = "x86_64" if WINDOWS_PYTHON else os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+if WINDOWS_PYTHON:
+    TARGET = "aarch64-windows-gnu" if TARGET == "win-arm64" else "x86_64-windows-gnu"
 
 # A fused multiply-add rounds once instead of twice, so allowing it would make results depend on the processor.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-wrapv"]
@@ -101,6 +103,13 @@ def sources() -> list[Path]:
     return [RUNTIME, *(path for path in found if "x86_64" in TARGET or path.stem not in X86_FLAGS)]
 
 
+def python_library() -> Path:
+    """A Python for Windows may also have those of its debug and free-threaded builds, and of the stable ABI."""
+    suffix = "t" if sys.platform == "win32" and sysconfig.get_config_var("Py_GIL_DISABLED") else ""
+    (library,) = Path(WINDOWS_PYTHON, "libs").glob(f"python3[0-9][0-9]{suffix}.lib")
+    return library
+
+
 class BuildWithZig(build_ext):
     """Each module is one C file, so one command compiles and links it."""
 
@@ -110,25 +119,14 @@ class BuildWithZig(build_ext):
     def build_extension(self, ext: Extension) -> None:
         target = Path(self.get_ext_fullpath(ext.name))
         target.parent.mkdir(parents=True, exist_ok=True)
-        library = max(Path(WINDOWS_PYTHON, "libs").glob("python3*.lib"), key=lambda path: len(path.name))
         includes = [f"-I{folder}" for folder in (*ext.include_dirs, Path(WINDOWS_PYTHON, "include"))]
-        compiler = [
-            sys.executable,
-            "-m",
-            "ziglang",
-            "cc",
-            "-target",
-            "x86_64-windows-gnu",
-            "-DMS_WIN64",
-            "-DNDEBUG",
-            "-w",
-        ]
+        compiler = [sys.executable, "-m", "ziglang", "cc", "-target", TARGET, "-DMS_WIN64", "-DNDEBUG"]
         built = Path(self.build_temp, f"{ext.name}.obj")
         built.parent.mkdir(parents=True, exist_ok=True)
         # Linking is a step apart, or zig would build its own runtime anew for each set of processor flags.
         subprocess.run([*compiler, *ext.extra_compile_args, *includes, "-c", *ext.sources, "-o", built], check=True)
         linked = built.with_suffix(".dll")  # here, since zig leaves other files beside it
-        subprocess.run([*compiler, "-O2", "-s", "-shared", built, library, "-o", linked], check=True)
+        subprocess.run([*compiler, "-O2", "-s", "-shared", built, python_library(), "-o", linked], check=True)
         linked.replace(target)
 
 

@@ -1,14 +1,20 @@
 """What the benchmark scripts share."""
 
 import argparse
+import ctypes
 import multiprocessing
+import os
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import alb_ext
+
+sys.path.insert(0, str(Path(__file__).parents[1]))  # some peers and checkers are those of the tests
 
 PAPER = {20: "instance_n=20_26", 50: "instance_n=50_25", 100: "instance_n=100_34", 1000: "instance_n=1000_1"}
 
@@ -23,6 +29,15 @@ def parser(description, with_tables=False):
 
 def paper_line(data, tasks):
     return alb_ext.read(next(data.rglob(f"{PAPER[tasks]}.alb")))
+
+
+def compiled(source):
+    """A peer in C, built with full optimisation."""
+    flags = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd", "-shared", "-fPIC"]
+    with tempfile.TemporaryDirectory() as folder:
+        library, compiler = Path(folder, "peer.so"), os.environ.get("CC", "cc")
+        subprocess.run([compiler, *flags, Path(__file__).with_name(source), "-o", library, "-lm"], check=True)
+        return ctypes.CDLL(library)
 
 
 def race(runners, repeats):

@@ -1,4 +1,5 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,8 @@ def otto(shared):
 @pytest.fixture
 def kettle():
     return alb_ext.Line(TIMES, ARCS, 90, name="kettle")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("ray") and find_spec("ray") is None:
+        pytest.skip("Ray is not installed")

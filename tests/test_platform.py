@@ -5,14 +5,17 @@ import os
 import platform
 import subprocess
 import sys
+import tomllib
 import types
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
+from packaging.requirements import Requirement
 
 import alb_ext
 from alb_ext.formats import workbook
+from alb_ext.formats.advice import as_flags
 from alb_ext.model.staffed_families import FAMILIES
 from alb_ext.swarms import kernels as swarm
 from alb_ray.report.names import file_stems
@@ -119,7 +122,6 @@ def test_a_running_study_is_seen_by_its_lock(tmp_path):
 def test_a_study_runs_on_threads(tmp_path):
     alb("study", "demo", "--runs", 2, "--executor", "threads", "--out", tmp_path, errors="replace")
     assert "finished" in alb("status", tmp_path).stdout
-    assert (tmp_path / "report.html").stat().st_size
 
 
 @on_windows
@@ -146,3 +148,56 @@ def test_the_editor_solves_and_keeps_its_work(tmp_path):
 def test_the_template_is_written_and_solved(tmp_path):
     alb("template", path := tmp_path / "line.xlsx")
     assert "Proven optimal" in alb("solve", path, "--cycle-time", 70, errors="replace").stdout
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "has_ray", "has_typst"),
+    [
+        ("linux", "x86_64", "3.11", True, True),
+        ("linux", "aarch64", "3.14", True, True),
+        ("darwin", "arm64", "3.13", True, True),
+        ("win32", "AMD64", "3.12", True, True),
+        ("linux", "x86_64", "3.15", False, True),
+        ("linux", "ppc64le", "3.12", False, True),
+        ("darwin", "x86_64", "3.12", False, True),
+        ("win32", "ARM64", "3.12", False, False),
+    ],
+)
+def test_a_package_is_required_only_where_it_has_a_wheel(system, machine, python, has_ray, has_typst):
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    there = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    needs = map(Requirement, project["dependencies"] + project["optional-dependencies"]["test"])
+    names = {each.name for each in needs if each.marker is None or each.marker.evaluate(there)}
+    assert ("ray" in names, "typst" in names) == (has_ray, has_typst)
+
+
+def without(package, *arguments):
+    code = f"import sys; sys.modules[{package!r}] = None; from alb_app.__main__ import main; main()"
+    return subprocess.run([sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True)
+
+
+def test_without_ray_a_study_names_the_option_that_works(tmp_path):
+    refused = without("ray", "study", "demo", "--runs", 2, "--out", tmp_path / "out")
+    assert (refused.returncode, "--executor threads" in refused.stderr) == (2, True), refused.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_study_on_threads_needs_neither_ray_nor_a_window_toolkit(tmp_path):
+    code = (
+        "import sys; sys.modules['ray'] = None; import alb_ray;"
+        "alb_ray.run_study('demo', sys.argv[1], runs=2, executor='threads', progress=False);"
+        "print(sorted({'matplotlib.pyplot', 'tkinter'} & set(sys.modules)))"
+    )
+    variables = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    assert subprocess.check_output([sys.executable, "-c", code, tmp_path], env=variables, text=True).strip() == "[]"
+    assert (tmp_path / "report.html").stat().st_size
+
+
+def test_without_typst_a_pdf_names_the_page(tmp_path):
+    refused = without("typst", "solve", "example-team", "--out", tmp_path / "line.pdf")
+    assert (refused.returncode, ".html" in refused.stderr) == (2, True), refused.stderr
+
+
+@pytest.mark.parametrize(("text", "word"), [("B", "B"), ("Time A=5", '"Time A=5"'), ("$(cost)", "'$(cost)'")])
+def test_advice_is_quoted_so_that_cmd_takes_it_and_no_shell_runs_it(text, word):
+    assert as_flags({"model": text}) == f"--model {word}"

@@ -17,6 +17,7 @@ def fetch(name: str, mirror: str | None) -> None:
     """Download a set into the cache, and verify its checksums.
 
     SET is paper, otto or scholl, for simple lines; alwabp or garment, for people; or setups or two-sided.
+    The 14 MB of setups come in an archive of 232 MB, which is not kept.
     """
     from alb_ray.data import fetch as downloads
     from alb_ray.data.find import cache_folder
@@ -26,5 +27,5 @@ def fetch(name: str, mirror: str | None) -> None:
     parts = SETS[choice("the set", name, SETS)]
     total = sum(len(part.files) for part in parts)
     with progress_bar(total, 0, shown=True) as update:
-        fetched = downloads.fetch(parts, mirror or source_of(name), cache_folder(), lambda done: update(done, "files"))
+        fetched = downloads.fetch(parts, mirror or source_of(name), cache_folder(), update)
     print(f"{total:,} verified files are in {cache_folder()}; {fetched:,} of them were downloaded.")

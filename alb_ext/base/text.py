@@ -1,6 +1,7 @@
 """Keeping users' text as text."""
 
 import re
+import shlex
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -10,6 +11,12 @@ def printable(text: str, most: int | None = None) -> str:
     """One line without control characters, which terminals obey and XML forbids; cut to `most` characters."""
     text = _CONTROL.sub(" ", text)
     return text if most is None or len(text) <= most else text[: max(most - 1, 0)] + "…"
+
+
+def shell_word(text: str) -> str:
+    """Quoted for a command that the user may paste. cmd.exe knows only double quotes, so they serve where they can."""
+    quoted = shlex.quote(text)
+    return quoted if quoted == text or re.search(r'["$`!\\]', text) else f'"{text}"'
 
 
 def task_id(value: object) -> str:

@@ -13,7 +13,9 @@ cdef enum:
     WAYS = 4  # that are remembered, of launching the same units first
 
 
-cdef inline int64_t launch(const int* loads, const int* lengths, int cycle, int count, const int* starts, int* after) noexcept nogil:
+cdef inline int64_t launch(
+    const int* loads, const int* lengths, int cycle, int count, const int* starts, int* after
+) noexcept nogil:
     """One unit passes every station. Returns its overload, and writes where the operators start the next."""
     cdef int station, end
     cdef int64_t overload = 0
@@ -47,7 +49,9 @@ cdef class OrderScore(Rules):
             starts[at] = 0
         self.size = 0
         for at in range(self.model_of.shape[0]):
-            self.size += launch(&self.loads[self.model_of[sequence[at]], 0], &self.lengths[0], self.cycle, count, starts, starts)
+            self.size += launch(
+                &self.loads[self.model_of[sequence[at]], 0], &self.lengths[0], self.cycle, count, starts, starts
+            )
         return self.size * self.unit
 
     cdef double worst(self, Goal goal) noexcept nogil:

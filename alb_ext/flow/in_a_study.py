@@ -1,20 +1,21 @@
 """An order of launch as one run of a study. The built-in design `launch` names this function."""
 
-import math
 from collections.abc import Mapping
+from contextvars import Context
 from fractions import Fraction
 from typing import Any
 
 from alb_ext.base.errors import InputError
 from alb_ext.flow.sequencing import sequence
-from alb_ext.model.balance import Balance, from_plan, from_sequence
-from alb_ext.model.line import Line, view
+from alb_ext.model.balance import Balance, from_plan, plan_in
+from alb_ext.model.line import Line, from_view, view
 from alb_ext.model.settling import settled_today
 from alb_ext.solvers.meter import meter_for
+from alb_ext.solvers.solve import solve
 
 
 def launch_order(line: Line, seed: int, parameters: Mapping[str, Any]) -> tuple[Balance, dict[str, float]]:
-    """Every run has the same stations: the warm start's, or today's, or else the tasks cut off in their order.
+    """Every run has the same stations: the warm start's, or today's, or else those of the rule `rpw`.
 
     `parameters` holds the keywords of `sequence`. Its `method` is one of the metaheuristics. In place of a
     `station_length`, `cycles` may give that as a factor on the cycle time.
@@ -36,9 +37,5 @@ def _standing_balance(line: Line) -> Balance:
     fields = view(line)
     if fields.todays_plan:
         return from_plan(line, settled_today(fields))
-    station_of, station, load = [0] * len(line), 0, Fraction(0)
-    for task in fields.working_order:
-        if load and load + fields.times[task] > (fields.cycle_time or math.inf):
-            station, load = station + 1, Fraction(0)
-        station_of[task], load = station, load + fields.times[task]
-    return from_sequence(line, fields.working_order, station_of)
+    # Outside the run, whose budget is for the orders.
+    return from_plan(line, plan_in(Context().run(solve, from_view(fields, run=""), "rpw").balance))

@@ -5,14 +5,18 @@ from collections.abc import Iterator
 from alb_ext.base.errors import InputError, quote
 from alb_ext.model.balance import Balance, plan_in
 from alb_ext.model.checking import placement_of
-from alb_ext.model.line import view
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
+from alb_ext.model.running import as_it_runs
+from alb_ext.model.settling import settled_today
 
 
-def balance_in_a_row(given: Balance | Result, noun: str) -> Balance:
+def balance_in_a_row(given: Balance | Result | Line, noun: str) -> Balance:
     """`noun` is what is to be made of it, such as "a simulation"."""
+    if isinstance(given, Line) and view(given).todays_plan:
+        given = as_it_runs(given, settled_today(view(given)))
     if not isinstance(given, Balance | Result):
-        raise InputError(f"{noun} needs a Balance or a Result, not {quote(given)}")
+        raise InputError(f"{noun} needs a Balance, a Result or a Line with current stations, not {quote(given)}")
     balance = given.balance if isinstance(given, Result) else given
     for obstacle in _obstacles(balance):
         raise InputError(f"alb cannot make {noun} of {obstacle}")

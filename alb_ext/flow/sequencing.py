@@ -19,7 +19,7 @@ from alb_ext.flow.plans import balance_in_a_row
 from alb_ext.flow.results import Launch
 from alb_ext.model.balance import Balance, exact_cycle_time, plan_in
 from alb_ext.model.evaluation import Evaluation
-from alb_ext.model.line import view
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
 from alb_ext.model.rules.base import number
 from alb_ext.solvers.global_random import seeded_globally
@@ -30,10 +30,11 @@ MOST_VISITS = 2_000_000  # units x stations
 
 
 def sequence(
-    balance: Balance | Result,
+    balance: Balance | Result | Line,
     method: MethodLike = "auto",
     *,
     station_length: Time | Sequence[Time],
+    cycle_time: Time | None = None,
     units: int | None = None,
     orders: Iterable[str] | None = None,
     seed: int = 0,
@@ -44,8 +45,11 @@ def sequence(
 ) -> Launch:
     """The order of launch with the least overload, on a line that moves at its cycle time.
 
+    A `Line` in place of the balance stands for its current stations.
+
     `station_length` is the time for which a unit is within a station, or a list with one for each station. The units
-    are so many `units`, divided by the models' shares; or `orders`, a model's name for each.
+    are so many `units`, divided by the models' shares; or `orders`, a model's name for each. `cycle_time` takes the
+    place of the line's own, and may be below a station's mean load.
 
     `method` is "auto", which stops at a proof or after 10 s, "exact", a metaheuristic or a swarm's class. `parameters`
     are the method's, as for `solve`. With `work_limit` in place of a time limit, "auto" repeats on any machine.
@@ -54,8 +58,8 @@ def sequence(
     if configured.function is not None:
         raise InputError("sequence takes a method's name or a swarm's class, and no function")
     lengths = _lengths(station_length, balance.station_count)
-    cycle_time = view(balance.line).cycle_time or exact_cycle_time(balance)
-    paced = Paced(_loads(balance), lengths, cycle_time, _counts(balance, units, orders))
+    cycle = _cycle(balance, cycle_time)
+    paced = Paced(_loads(balance), lengths, cycle, _counts(balance, units, orders))
     seed, work = whole("seed", seed, 0, 2**64 - 1), parameters.get("work_limit")
     if configured.is_exact and (others := parameters.keys() - {"work_limit"}):
         raise InputError(f"for an order of launch, {configured.name} takes work_limit, and not {min(others)}")
@@ -77,7 +81,7 @@ def sequence(
         lower_bound=_whole_if_so(bound),
         optimal=bound >= overload,
         level_overload=_whole_if_so(paced.ends(paced.level_order())[2]),
-        cycle_time=plain(cycle_time),
+        cycle_time=plain(cycle),
         station_lengths=tuple(map(plain, lengths)),
         ends=tuple(map(tuple, ends.tolist())),
         overloads=tuple(map(tuple, overloads.tolist())),
@@ -92,6 +96,14 @@ def sequence(
 
 def _whole_if_so(value: float) -> float:
     return int(value) if value == int(value) else value
+
+
+def _cycle(balance: Balance, given: Time | None) -> Fraction:
+    if given is None:
+        return view(balance.line).cycle_time or exact_cycle_time(balance)
+    if not (cycle := number("the cycle time", given)):
+        raise InputError("the cycle time must be greater than 0")
+    return cycle
 
 
 def _loads(balance: Balance) -> list[list[Fraction]]:

@@ -16,7 +16,7 @@ from alb_ext.flow.replications import COUNT, Measured, Replications, half_width
 from alb_ext.flow.results import BufferStep, Simulation, StationShares
 from alb_ext.flow.unpaced_data import DISTRIBUTIONS, UnpacedData
 from alb_ext.model.balance import Balance, plan_in
-from alb_ext.model.line import view
+from alb_ext.model.line import Line, view
 from alb_ext.model.result import Result
 from alb_ext.model.stations import summaries_of
 
@@ -27,7 +27,7 @@ _SHARE_FOR_LAYOUTS = 0.6  # of the time
 
 
 def simulate(
-    balance: Balance | Result,
+    balance: Balance | Result | Line,
     *,
     buffer: int | Mapping[int, int] | Sequence[int] = 0,
     distribution: str = "gamma",
@@ -43,6 +43,8 @@ def simulate(
     cancel: Event | None = None,
 ) -> Simulation:
     """What a balance gives on a line that is not paced, where times vary and machines fail.
+
+    A `Line` in place of the balance stands for its current stations.
 
     `buffer` is the number of places after every station; or a mapping from a station's number, counted from 1, to the
     places after it; or a list with a number for each gap. `place_buffers` lays out so many further places.

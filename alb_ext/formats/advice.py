@@ -1,12 +1,12 @@
 """Advice that several readers give, and the stop where a file can be read in two ways."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.faults import Fault, Remedy
 from alb_ext.base.options import flag
+from alb_ext.base.text import shell_word
 
 SIMPLEST = (
     "alb reads tables. `alb template line.xlsx` writes one to fill in. The simplest that works is:",
@@ -37,4 +37,4 @@ def as_flags(options: Mapping[str, Any]) -> str:
     for name, value in options.items():
         for each in value if isinstance(value, list) else [value]:
             words += [flag(name)] if each is True else [flag(name), each]
-    return shlex.join(words)
+    return " ".join(map(shell_word, words))

@@ -6,13 +6,14 @@ Users' text goes to Typst as data, and is never read as markup.
 import json
 import unicodedata
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import typst
 from matplotlib.figure import Figure
 
+from alb_ext.base.errors import InputError
 from alb_ext.base.seals import BLANK_SEAL
 from alb_ext.base.text import printable
 from alb_ext.output.facts import Column
@@ -26,6 +27,8 @@ _TEMPLATE = Path(__file__).with_name("paper.typ")
 
 class Paper:
     def __init__(self, footer: str) -> None:
+        if find_spec("typst") is None:
+            raise InputError("a PDF needs the package typst, which has no wheel for Windows on ARM; print the .html")
         self._letters: set[str] = set()
         self._footer = self._text(footer, 150)
         self._pages: list[list[dict[str, Any]]] = []  # each list starts on a new page, and may run on
@@ -71,6 +74,8 @@ class Paper:
         return text, first != "L"
 
     def to_pdf(self, title: str) -> bytes:
+        import typst
+
         require_fonts(letters := "".join(self._letters))
         document = {"title": printable(title, 200), "footer": self._footer, "pages": self._pages}
         self._files["paper.json"] = json.dumps(document | {"fonts": families_for(letters)}).encode()

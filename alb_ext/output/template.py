@@ -5,6 +5,7 @@ from pathlib import Path
 
 from alb_ext.base.errors import InputError
 from alb_ext.base.files import write_file
+from alb_ext.base.text import shell_word
 
 # Each column's header, whether it is needed, what it holds, and the option that uses it.
 _COLUMNS = (
@@ -49,7 +50,7 @@ _NUMBERS = ("Time (s)", "Space", "Standard deviation")
 _ADVICE = (
     "Replace the four example rows on the sheet Tasks with your own, and leave empty the columns that you do not need.",
     "Then run: alb solve {name} --cycle-time 70 --out line.pdf",
-    "For product variants, add a column of times for each, and give --model 'Time A=5' --model 'Time B=3'.",
+    'For product variants, add a column of times for each, and give --model "Time A=5" --model "Time B=3".',
     "For tasks longer than the cycle, give --max-operators 2. For a U-shaped line, give --layout u.",
     "For named people, fill in the sheet People: a row for each person, and a column for each machine. A cell holds "
     "that person's efficiency, such as 85%, and stays empty if they cannot work it.",
@@ -89,5 +90,5 @@ def write_template(path: Path) -> None:
         for at, width in enumerate((20, 110, 28)):
             guide.set_column(at, at, width)
         for row, advice in enumerate(_ADVICE, len(_COLUMNS) + 2):
-            guide.write_string(row, 1, advice.format(name=path.name), wrapped)
+            guide.write_string(row, 1, advice.format(name=shell_word(path.name)), wrapped)
     write_file(path, file.getvalue())

@@ -6,6 +6,7 @@ import tarfile
 import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pooch
@@ -15,16 +16,34 @@ from alb_ray.errors import StudyError
 
 _LARGEST_FILE = 10_000_000
 RETRIES = 5
+Report = Callable[[int, str], None]  # takes the number of files that are done, and a note
 
 
-def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[int], None]) -> int:
+class _Received:
+    """What pooch takes for a progress bar. An archive's size is not known until it has come."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say, self._bytes = say, 0
+
+    def update(self, count: int) -> None:
+        self._bytes += count
+        self._say(f"files; {self._bytes / 1e6:.0f} MB of their archive has come")
+
+    def reset(self) -> None:
+        self._bytes = 0
+
+    def close(self) -> None:
+        self._say("files")
+
+
+def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Report) -> int:
     """Returns how many files had to be fetched. `base_url` is a folder, or an archive that ends in .tar.gz."""
     fetched = done = 0
 
     def advance(files: int) -> None:
         nonlocal done
         done += files
-        report(done)
+        report(done, "files")
 
     for part in parts:
         if _verifies(part, cache):
@@ -36,7 +55,9 @@ def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[i
         targets = [staging / name for name in staged.files]
         staging.mkdir(parents=True, exist_ok=True)
         if base_url.endswith(".tar.gz"):
-            _unpack(base_url, list(map(part.ending, part.files)), targets, advance)
+            archive = staging / "archive"
+            download(base_url, archive, _Received(partial(report, done)))
+            _unpack(base_url, archive, list(map(part.ending, part.files)), targets, advance)
         else:
             _download([f"{base_url.rstrip('/')}/{file}" for file in part.files], targets, advance)
         if not _verifies(staged, staging):
@@ -50,12 +71,12 @@ def fetch(parts: Sequence[Part], base_url: str, cache: Path, report: Callable[[i
     return fetched
 
 
-def download(url: str, target: Path) -> None:
+def download(url: str, target: Path, received: _Received | None = None) -> None:
     """A target that is there already is kept. It appears only when it is whole."""
     pooch.get_logger().setLevel("WARNING")
     source = pooch.Pooch(target.parent, "", {target.name: None}, {target.name: url}, retry_if_failed=RETRIES)
     try:
-        source.fetch(target.name)
+        source.fetch(target.name, progressbar=received or False)
     except (OSError, ValueError) as error:
         raise StudyError(f"could not download {url}: {error}") from None
 
@@ -66,13 +87,14 @@ def _download(urls: list[str], targets: list[Path], advance: Callable[[int], Non
             advance(1)
 
 
-def _unpack(url: str, endings: Sequence[str], targets: list[Path], advance: Callable[[int], None]) -> None:
+def _unpack(
+    url: str, archive: Path, endings: Sequence[str], targets: list[Path], advance: Callable[[int], None]
+) -> None:
     """Only the wanted files are taken, under names of our own. The archive may have folders around them.
 
     pooch's Untar would unpack all of it before any checksum is known, and on Python 3.11 wherever its paths lead.
     """
-    archive, wanted = targets[0].with_name("archive"), dict(zip(endings, targets, strict=True))
-    download(url, archive)
+    wanted = dict(zip(endings, targets, strict=True))
     try:
         with tarfile.open(archive, "r|gz") as members:
             for member in members:

@@ -48,18 +48,16 @@ def intervals(rows: pd.DataFrame, label: str, looks: Looks) -> Figure:
 @styled()
 def boxes(samples: Mapping[str, np.ndarray], label: str, looks: Looks) -> Figure:
     figure, axes = _by_algorithm(list(samples), looks, label)
-    summaries = boxplot_stats(list(samples.values()))
-    for summary in summaries:  # more marks than these would lie on each other
-        outliers = np.unique(summary["fliers"])
-        summary["fliers"] = outliers[np.linspace(0, len(outliers) - 1, min(len(outliers), _MOST_OUTLIERS), dtype=int)]
-    axes.bxp(
-        summaries,
-        positions=range(len(samples)),
-        widths=0.55,
-        manage_ticks=False,
-        medianprops={"color": "black", "linewidth": 1.6},
-        flierprops={"marker": ".", "markersize": 2},
-    )
+    # Matplotlib's own box plot reads all of its settings, and that loads pyplot and a window toolkit.
+    for place, box in enumerate(boxplot_stats(list(samples.values()))):
+        left, right = place - 0.275, place + 0.275
+        axes.plot([left, right, right, left, left], [box[side] for side in ("q1", "q1", "q3", "q3", "q1")], "k", lw=1)
+        axes.plot([left, right], [box["med"]] * 2, "k", linewidth=1.6, solid_capstyle="butt")
+        for edge, end in (("q1", "whislo"), ("q3", "whishi")):
+            axes.plot([place, place], [box[edge], box[end]], "k", linewidth=1, marker="_", markevery=[1])
+        outliers = np.unique(box["fliers"])  # more marks than the most would lie on each other
+        outliers = outliers[np.linspace(0, len(outliers) - 1, min(len(outliers), _MOST_OUTLIERS), dtype=int)]
+        axes.plot([place] * len(outliers), outliers, "k.", markersize=2)
     return figure
 
 

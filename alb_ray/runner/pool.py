@@ -4,6 +4,7 @@ import math
 import os
 from contextlib import ExitStack
 from importlib import metadata
+from importlib.util import find_spec
 from typing import Self
 
 from joblib import cpu_count
@@ -24,6 +25,10 @@ from alb_ray.store.writer import writing
 MAX_WORKERS = 10_000
 MAX_LOCAL_WORKERS = 1024
 DEFAULT_WAIT = 90.0
+_NO_RAY = (
+    "Ray is not installed. alb goes without it where Ray has no wheel, as on Intel Macs, Windows on ARM and Python "
+    "3.15. --executor threads gives the same results on this machine"
+)
 
 
 class Pool:
@@ -42,6 +47,8 @@ class Pool:
             whole("workers", workers, 1, MAX_WORKERS if executor == "ray" else MAX_LOCAL_WORKERS)
         if address is not None and executor == "threads":
             raise InputError("an address belongs to the ray executor, not to threads")
+        if executor == "ray" and find_spec("ray") is None:
+            raise InputError(_NO_RAY)
         self._workers, self._keeps_workers = workers, keeps_workers
         self._wait = _limit("wait", wait, "ALB_WAIT", DEFAULT_WAIT)
         self._cpu_hours = _limit("max_cpu_hours", max_cpu_hours, "ALB_MAX_CPU_HOURS", math.inf)

@@ -4,6 +4,7 @@ import tarfile
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from random import Random
 from types import SimpleNamespace
 
 import pytest
@@ -29,7 +30,7 @@ def server(tmp_path):
 
 
 def test_files_are_fetched_once_and_mended(server, tmp_path):
-    get = partial(fetch, [PART], server[1], tmp_path / "cache", lambda _: None)
+    get = partial(fetch, [PART], server[1], tmp_path / "cache", lambda *_: None)
     assert (get(), get()) == (2, 0)
     (tmp_path / "cache/set/b.alb").write_text("damaged")
     assert get() == 2
@@ -43,7 +44,7 @@ def test_nothing_unverified_reaches_the_cache(server, tmp_path, spoil, message, 
     monkeypatch.setattr("alb_ray.data.fetch.RETRIES", 0)
     spoil(server[0] / "set/b.alb")
     with pytest.raises(StudyError, match=message):
-        fetch([PART], server[1], tmp_path / "cache", lambda _: None)
+        fetch([PART], server[1], tmp_path / "cache", lambda *_: None)
     assert not list(tmp_path.glob("cache/**/*.alb"))
 
 
@@ -73,10 +74,10 @@ def test_one_archive_from_a_server_that_refuses_twice(tmp_path, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Busy, directory=tmp_path)) as http:
         threading.Thread(target=http.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{http.server_port}/all.tar.gz"
-        assert fetch([PART], url, tmp_path / "cache", lambda _: None) == 2
+        assert fetch([PART], url, tmp_path / "cache", lambda *_: None) == 2
         assert (len(asked), pauses) == (3, [1, 2])
         with pytest.raises(StudyError, match="checksum"):
-            fetch([Part(PART.files, "0" * 64)], url, tmp_path / "other", lambda _: None)
+            fetch([Part(PART.files, "0" * 64)], url, tmp_path / "other", lambda *_: None)
         http.shutdown()
     assert sorted(path.name for path in tmp_path.rglob("*.alb")) == ["a.alb", "b.alb"]
 
@@ -92,3 +93,14 @@ def test_the_sets_for_people_and_schedules(server, shared, tmp_path, name, folde
     (root / "set.tar.gz").write_bytes(gzip.compress((root / "set.tar.gz").read_bytes(), 1))
     alb("data", "fetch", name, "--mirror", f"{url}/set.tar.gz")
     assert all((tmp_path / "cache" / file).is_file() for file in SETS[name][0].files)
+
+
+def test_an_archive_shows_how_much_of_it_has_come(server, tmp_path):
+    (root, url), notes = server, []
+    (root / "padding").write_bytes(Random(0).randbytes(3_000_000))
+    with tarfile.open(root / "all.tar.gz", "w:gz", compresslevel=1) as archive:
+        archive.add(root / "padding", "top/padding")
+        archive.add(root / "set", "top/set")
+    fetch([PART], f"{url}/all.tar.gz", tmp_path / "cache", lambda *progress: notes.append(progress))
+    assert (0, "files; 2 MB of their archive has come") in notes
+    assert notes[-1] == (2, "files")

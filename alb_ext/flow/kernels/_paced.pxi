@@ -51,7 +51,8 @@ cdef class OrderAnnealer:
         self.vector_count, self.unit_count = (self.station_count + LANES - 1) // LANES, len(order)
         padded = np.zeros((self.model_count + 1, self.vector_count * LANES), np.int32)
         padded[:, :self.station_count] = [*paced.loads, paced.lengths]
-        loads, lengths = aligned((self.vector_count, self.model_count, LANES), np.int32), aligned(padded[0].shape, np.int32)
+        loads = aligned((self.vector_count, self.model_count, LANES), np.int32)
+        lengths = aligned(padded[0].shape, np.int32)
         loads[:] = padded[:self.model_count].reshape(self.model_count, self.vector_count, LANES).transpose(1, 0, 2)
         lengths[:] = padded[self.model_count]
         visits = aligned((self.vector_count, self.unit_count + 1, 2, LANES), np.int32)
@@ -76,7 +77,9 @@ cdef class OrderAnnealer:
                 self.undo(span)
         return total / <double>max(count, 1)
 
-    def run(self, int64_t work, double heat, double last_heat, double passing_share, int64_t least, Budget budget not None):
+    def run(
+        self, int64_t work, double heat, double last_heat, double passing_share, int64_t least, Budget budget not None
+    ):
         """Cool once, from where the last run ended. It stops if the overload falls to `least`."""
         cdef int64_t started = budget.work
         cdef int stage, _change, stages = STAGES
@@ -189,7 +192,10 @@ cdef class OrderAnnealer:
                 if writes:
                     visits[at].start, visits[at].overload = start, overload
                 start, at = higher(lower(end, length) - cycle, nothing), at + 1
-                if at > last and not (next_first <= at <= next_last) and not any_above(start ^ visits[at].start, nothing):
+                if (
+                    at > last and not (next_first <= at <= next_last)
+                    and not any_above(start ^ visits[at].start, nothing)
+                ):
                     if at > next_last:
                         break
                     at, start = next_first, visits[next_first].start

@@ -1,5 +1,5 @@
 # Random times, one to a lane. Only exactly rounded operations are used, so every processor gives the same bits.
-# Where only some lanes draw again, the others' streams stand still. So a lane's numbers do not depend on its neighbours.
+# Where only some lanes draw again, the others' streams stand still. So no lane's numbers depend on another's.
 
 cdef struct Dice:
     Streams streams

@@ -111,7 +111,8 @@ cdef class Simulator:
         self.order_length, self.past_at = len(data.order), np.zeros(self.stage_count, np.intc)
         self.copy_count, self.seat_count = stages["copies"].sum(), stages["seat_count"].sum()
         self.past_count = stages["past_count"].sum()
-        self.all_dice, self.all_clocks = <Dice*>self.zeros(sizeof(Dice)), <Clocks*>self.zeros(len(stages) * sizeof(Clocks))
+        self.all_dice = <Dice*>self.zeros(sizeof(Dice))
+        self.all_clocks = <Clocks*>self.zeros(len(stages) * sizeof(Clocks))
         self.all_copies = <Copy*>self.zeros(self.copy_count * sizeof(Copy))
         self.all_times = <Floats*>self.zeros(self.times_a_part() * sizeof(Floats))
         for part in range(PARTS):
@@ -282,7 +283,9 @@ cdef class Simulator:
         clocks.tallies[<int>DOWN] += clip(down, floats(0), finish - start)
         return finish if stage.copies == 1 else self.first_to_finish(stage, clocks, finish, model)
 
-    cdef inline Floats first_to_finish(self, const Stage* stage, Clocks* clocks, Floats finish, Words* model) noexcept nogil:
+    cdef inline Floats first_to_finish(
+        self, const Stage* stage, Clocks* clocks, Floats finish, Words* model
+    ) noexcept nogil:
         cdef Copy* copies = self.copies + stage.first_copy
         cdef Floats first = floats(1e30)
         cdef Words is_free, is_first, first_copy = words(0), first_model = words(0)
@@ -292,7 +295,8 @@ cdef class Simulator:
             copies[copy].finish = pick(is_free, finish, copies[copy].finish)
             copies[copy].model = pick_words(is_free, model[0], copies[copy].model)
             is_first = where_below(copies[copy].finish, first)
-            first, first_copy = pick(is_first, copies[copy].finish, first), pick_words(is_first, words(copy), first_copy)
+            first = pick(is_first, copies[copy].finish, first)
+            first_copy = pick_words(is_first, words(copy), first_copy)
             first_model = pick_words(is_first, copies[copy].model, first_model)
         clocks.free_copy, model[0] = first_copy, first_model
         return first

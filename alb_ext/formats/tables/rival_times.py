@@ -1,11 +1,11 @@
 """What to offer where several columns may hold the times. Each offer must be right for the columns at hand."""
 
 import re
-import shlex
 from fractions import Fraction
 from itertools import groupby
 
 from alb_ext.base.faults import Fault, Remedy
+from alb_ext.base.text import shell_word
 from alb_ext.formats.cells import letter
 from alb_ext.formats.durations import is_time, rough_value
 from alb_ext.formats.tables.table import Table
@@ -31,16 +31,16 @@ def choice_of_times(table: Table, columns: list[int]) -> Fault:
         remedies.insert(0, Remedy("Add them up", {"time_column": total}))
     elif sum(bool(re.search(PEOPLE, text)) for text in words.values()) > 1:
         people = [table.option_name(column) for column in columns if re.search(PEOPLE, words[column])]
-        offers.append(f"if each is one person's, give --staff-times {shlex.quote(', '.join(people))}")
+        offers.append(f"if each is one person's, give --staff-times {shell_word(', '.join(people))}")
         remedies.insert(0, Remedy("Each is a person's", {"staff_times": people}))
     elif len(variants) > 1:
         shares = [f"{name}=1" for name in variants[:_MOST_NAMED]]
-        flags = " ".join(f"--model {shlex.quote(share)}" for share in shares)
+        flags = " ".join(f"--model {shell_word(share)}" for share in shares)
         offers.append(f"if they are variants, give each its share, as in {flags}")
         remedies.append(Remedy("They are variants", {"model": shares}))
     elif timings := _repeated_timings(table, columns):
         span = f"{table.option_name(timings[0])}..{table.option_name(timings[-1])}"
-        offers.append(f"if they are repeated timings, take their mean with --observations {shlex.quote(span)}")
+        offers.append(f"if they are repeated timings, take their mean with --observations {shell_word(span)}")
         remedies.append(Remedy("They are repeated timings", {"observations": span}))
     return Fault(f"{cause}; {'; or, '.join(offers)}", cause=cause, remedies=tuple(remedies))
 

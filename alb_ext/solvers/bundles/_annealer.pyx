@@ -130,7 +130,9 @@ cdef class BundleAnnealer(Room):
         cdef double before = self.totals.cost + self.price_of_faults()
         cdef bint has_tried_an_idle_one = False, is_spare
         for slot in range(self.slot_count):
-            is_spare = not self.has_names and self.slots[slot].station.length == 0 and self.slots[slot].station.place < 0
+            is_spare = (
+                not self.has_names and self.slots[slot].station.length == 0 and self.slots[slot].station.place < 0
+            )
             if self.unit_time(slot, task) < 0 or (is_spare and has_tried_an_idle_one):
                 continue
             has_tried_an_idle_one |= is_spare
@@ -157,7 +159,8 @@ cdef class BundleAnnealer(Room):
         return price + self.move_price * (self.totals.moves + max(self.totals.moves - self.most_moves, 0))
 
     cdef inline void try_change(self) noexcept nogil:
-        cdef double most = self.totals.cost + self.price_of_faults() + self.heat * THRESHOLDS[self.draw(THRESHOLD_COUNT)]
+        cdef double threshold = self.heat * THRESHOLDS[self.draw(THRESHOLD_COUNT)]
+        cdef double most = self.totals.cost + self.price_of_faults() + threshold
         if self.exchange_all() if self.draw(64) == 0 else self.pass_on():
             self.rate_touched_loads()
             if self.totals.cost + self.fault_price * self.extra_sharers <= most:  # the rest is slower to work out
@@ -198,7 +201,9 @@ cdef class BundleAnnealer(Room):
     cdef inline int taker_for(self, int task, int giver, int first) noexcept nogil:
         """The one who began the chain, another who has the task, or anyone who can do it; most often a cheap one."""
         cdef int taker, choice = self.draw(8), count = self.taker_counts[task]
-        if giver != first and self.unit_time(first, task) >= 0 and (choice < 2 or (choice < 6 and self.units_at(first, task))):
+        if giver != first and self.unit_time(first, task) >= 0 and (
+            choice < 2 or (choice < 6 and self.units_at(first, task))
+        ):
             return first
         if self.sharer_counts[task] > 1 and choice < 6 and self.draw(8):
             taker = self.sharers[task, self.draw(self.sharer_counts[task] - 1)]
@@ -237,7 +242,9 @@ cdef class BundleAnnealer(Room):
         for at in range(both):
             jobs[at] = self.slots[one].station.jobs[at] if at < ones else self.slots[other].station.jobs[at - ones]
         for at in range(both):
-            if not self.transfer(jobs[at].task, jobs[at].units, one if at < ones else other, other if at < ones else one):
+            if not self.transfer(
+                jobs[at].task, jobs[at].units, one if at < ones else other, other if at < ones else one
+            ):
                 return False
         return True
 

@@ -122,14 +122,17 @@ cdef class BundleSearch:
         return False
 
     cdef inline bint fits(self, int row, int task, int units, double load) noexcept nogil:
-        cdef double with_machine = self.unit_times[row, task] + self.evaluator.machine_time(MEAN, task) / self.evaluator.bundle
+        cdef double machine = self.evaluator.machine_time(MEAN, task) / self.evaluator.bundle
+        cdef double with_machine = self.unit_times[row, task] + machine
         return max(load, units * with_machine) <= self.evaluator.limit
 
     cdef bint could_take_more(self, const Station* station, double load) noexcept nogil:
         cdef int at, task, row = max(station.people[0], 0)
         for at in range(station.length):
             task = station.jobs[at].task
-            if self.units_left[task] and self.fits(row, task, station.jobs[at].units + 1, load + self.unit_times[row, task]):
+            if self.units_left[task] and self.fits(
+                row, task, station.jobs[at].units + 1, load + self.unit_times[row, task]
+            ):
                 return True
         return False
 

@@ -334,7 +334,8 @@ cdef class Annealer:
             task = station.tasks[position]
             self.slot_of[task], self.crew_of[task], self.following[task] = slot, station.crews[position], first
             first = task
-        self.slots[slot] = Slot(station.rating, first, station.length)
+        self.slots[slot].rating = station.rating
+        self.slots[slot].first, self.slots[slot].length = first, station.length
         for position in range(self.operator_count):
             self.loads[slot, position] = station.loads[position]
 
