@@ -11,7 +11,7 @@ import alb_ext
 from alb_app.cli import options
 from alb_app.cli.progress import ProgressLine
 from alb_app.cli.standing import standing_line
-from alb_ext import Balance, InputError
+from alb_ext import Balance, InputError, Progress
 from alb_ext.toolkit import METHODS, as_it_runs, printable, quote, view
 
 _OUT = click.option("--out", type=Path, multiple=True, help="Write .html, .json, .csv, .svg, .png or .pdf; repeatable.")
@@ -43,7 +43,7 @@ def simulate(file: Path, balance: Path | None, out: tuple[Path, ...], as_json: b
     own = _balance(file, balance, given, out, as_json)
     chosen = {name: given[name] for name in ("place_buffers", "distribution", "precision", "time_limit", "seed")}
     order = given["order"] and read_orders(given["order"], view(own.line))
-    with ProgressLine("output so far {}, at least {}") as progress:
+    with ProgressLine(_how_far) as progress:
         buffer = _buffers(given["buffer"], own.station_count)
         _finish(alb_ext.simulate(own, buffer=buffer, order=order, progress=progress, **chosen), progress, out, as_json)
 
@@ -89,6 +89,12 @@ def sequence(file: Path, balance: Path | None, out: tuple[Path, ...], as_json: b
     with ProgressLine() as progress:
         chosen |= {"station_length": [times[text] for text in lengths], "orders": orders, "progress": progress}
         _finish(alb_ext.sequence(own, given["method"], **chosen), progress, out, as_json)
+
+
+def _how_far(progress: Progress) -> str:
+    if not progress.lower_bound:
+        return "trying layouts of the buffers"
+    return f"the output is known to within {1 - progress.lower_bound / progress.best:.3%}"
 
 
 def _balance(file: Path, balance: Path | None, given: dict[str, Any], out: tuple[Path, ...], as_json: bool) -> Balance:

@@ -1,6 +1,7 @@
 """The incumbent and the bound on stderr, while `alb solve` searches."""
 
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property
 from typing import Any
@@ -9,12 +10,16 @@ from alb_ext import Progress
 from alb_ext.toolkit import show
 
 
+def _best_and_bound(progress: Progress) -> str:
+    return f"best {show(progress.best)}, bound {show(progress.lower_bound)}"
+
+
 class ProgressLine(ExitStack):
     """Quiet for the first half second. In a terminal one line is rewritten; a log gets a line for each change."""
 
     _last, _next_look = "", 0.5
 
-    def __init__(self, words: str = "best {}, bound {}") -> None:
+    def __init__(self, words: Callable[[Progress], str] = _best_and_bound) -> None:
         super().__init__()
         self._words = words
 
@@ -27,7 +32,7 @@ class ProgressLine(ExitStack):
     def __call__(self, progress: Progress) -> None:
         if progress.seconds < self._next_look:
             return
-        state = self._words.format(show(progress.best), show(progress.lower_bound))
+        state = self._words(progress)
         if sys.stderr.isatty():
             self._status.update(f"{progress.seconds:5.1f} s: {state} (Ctrl-C stops)")
         elif state != self._last:

@@ -24,7 +24,9 @@ def standing_line(file: Path, balance: Path | None, given: dict[str, Any]) -> St
         line, given_cycle = options.read_line(file, given, keep_cycle_time=True, may_be_overloaded=True)
         plan, notes = settled_today(view(line)), list[str]()
         if not plan:
-            raise InputError(f"{file}: it has no station column, so name a saved balance after it")
+            raise InputError(
+                f"{file}: it has no station column, so name a saved balance after it; alb solve --out saves one"
+            )
     else:
         line, given_cycle, notes = _line_for(file, balance, given)
         plan = read_saved(balance, line).plan

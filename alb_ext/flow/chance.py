@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from alb_ext.base.errors import InputError, quote
+from alb_ext.formats.tables.running import UNMODELLED
 from alb_ext.model.rules.base import numbers_by_task
 from alb_ext.model.rules.capacity import TakeRates
 from alb_ext.model.view import LineView
@@ -23,6 +24,8 @@ class Chance(NamedTuple):
 
 def chance_of(line: LineView, deviations: Any, mtbf: Any, mttr: Any) -> Chance:
     """What is given takes the place of what the line has."""
+    if fault := line.origin.running_faults.get(UNMODELLED):
+        raise InputError(fault.split("\n"))
     chance = Chance(
         _own_deviations(line) if deviations is None else _given(line, "deviations", deviations),
         _from_the_file(line, "MTBF") if mtbf is None else _given(line, "mtbf", mtbf),

@@ -86,7 +86,7 @@ def _placements(flow: Simulation, name: str, scale: float) -> list[Column]:
         Column(
             "Gain in all",
             gains,
-            ["", *(f"{each.gain:+.1%} ± {each.gain_interval[1] - each.gain:.1%}" for each in steps[1:])],
+            ["", *(f"{each.gain:+.2%} ± {each.gain_interval[1] - each.gain:.2%}" for each in steps[1:])],
         ),
         Column("Buffers", layouts),
     ]

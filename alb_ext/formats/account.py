@@ -17,6 +17,7 @@ class TableAccount:
     table: Table
     rows: dict[int, str]  # what each used row is
     columns: dict[int, str]  # and each used column
+    simulated: set[int] = field(default_factory=set)  # the unused columns that a simulation uses
 
     @property
     def unused_columns(self) -> list[int]:
@@ -47,10 +48,12 @@ class Account:
 
     def notes(self) -> Iterator[str]:
         for each in self.tables:
-            if columns := each.unused_columns:
-                where = f" of {quote(each.table.sheet.name)}" if len(self.sheets) > 1 and each.table.sheet.name else ""
-                noun = "Rows" if each.table.sheet.is_turned else "Columns"
-                yield f"{noun}{where} not used: {_listed([each.table.name(column) for column in columns])}."
+            where = f" of {quote(each.table.sheet.name)}" if len(self.sheets) > 1 and each.table.sheet.name else ""
+            noun, unused = "Rows" if each.table.sheet.is_turned else "Columns", each.unused_columns
+            if names := [each.table.name(column) for column in unused if column not in each.simulated]:
+                yield f"{noun}{where} not used: {_listed(names)}."
+            if names := [each.table.name(column) for column in unused if column in each.simulated]:
+                yield f"{noun}{where} not used in balancing, but in a simulation: {_listed(names)}."
         for sheet in self.sheets:
             rows, is_read = self.unused_rows(sheet), any(each.table.sheet is sheet for each in self.tables)
             if rows and sheet.kind == "facts":

@@ -136,7 +136,7 @@ def _section(study: Contents, frames: Frames, instance: Any, looks: Looks, show:
         "stations": summary.constant_stations(study, instance.instance),
         "figures": list(_figures(study, frames, instance, looks, show)) if figures.can_draw(looks) else [],
         **{name: for_people(own(name)) for name in ("summary", "pairwise", "normality", "intervals", "leaders")},
-        "gaps": for_people(gaps.dropna(subset="hit_rate")),
+        "gaps": for_people(gaps.iloc[:0] if study.design.get("measure") else gaps.dropna(subset="hit_rate")),
         "bases": for_people(own("bases").drop(columns=["problem", "instances"]).replace("", None)),
         "at_budgets": for_people(own("at_budgets")),
         "optimum": summary.optimum_sentence(study, instance.instance),

@@ -4,15 +4,28 @@ import re
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 from alb_ext.base.errors import InputError
+from alb_ext.formats.advice import as_flags
+from alb_ext.formats.durations import rough_value
 from alb_ext.formats.line_table import TAKE_RATE
 from alb_ext.formats.tables.layout import Layout
+from alb_ext.formats.tables.table import ignoring
 from alb_ext.formats.tables.times import TaskRows
 from alb_ext.formats.tables.vocabulary import MTBF, MTTR, Role, words_of
 
 _BY_ROLE = {Role.DEVIATION: "standard deviation", Role.VARIANCE: "variance"}
 _BY_OPTION = {"deviation_column": "standard deviation", "variance_column": "variance"}
+
+UNMODELLED = "unmodelled"  # among the faults
+# Headers that say something of how the line runs. Each has the columns that make it needless, and what to do.
+_OTHER_WORDS: tuple[tuple[str, list[str], str], ...] = (
+    (r"(machine )?(availability|up ?time|down ?time|failure rate|breakdowns?)", ["MTBF"], "give MTBF and MTTR instead"),
+    (r"c ?o?v|coefficient of variation", list(_BY_ROLE.values()), "give a standard deviation instead"),
+    (r"(scrap|rework|reject|defect)s?( rate)?|(first pass )?yield", [], "alb cannot simulate lost or reworked units"),
+    (r"buffers?( size| places| capacity| after)?", [], "give the places with --buffer instead"),
+)
 
 
 def keep_for_running(layout: Layout, tasks: TaskRows, unused: list[int]) -> None:
@@ -26,6 +39,9 @@ def keep_for_running(layout: Layout, tasks: TaskRows, unused: list[int]) -> None
             values[name] = _read(tasks, columns[0], name)
         except InputError as error:
             faults[name] = str(error)
+    tasks.draft.account.tables[0].simulated.update(column for columns in found.values() for column in columns)
+    if unmodelled := _unmodelled(layout, unused, found):
+        faults[UNMODELLED] = "\n".join(f"{tasks.draft.at('')}{each}" for each in unmodelled)
     kept |= {"running": values, "running_faults": faults}
     if layout.options.confidence is None and layout.rules.by_option.keys() & _BY_OPTION.keys():
         tasks.draft.reading.append(
@@ -46,6 +62,20 @@ def _columns(layout: Layout, unused: list[int]) -> dict[str, list[int]]:
         for name in names[:1]:
             found.setdefault(name, []).append(column)
     return found | named
+
+
+def _unmodelled(layout: Layout, unused: list[int], found: dict[str, list[int]]) -> list[str]:
+    table, faults = layout.table, []
+    for column, (pattern, needless_with, advice) in product(unused, _OTHER_WORDS):
+        is_headed = re.fullmatch(f"({pattern})( pct| percent| s| min| h)?", words_of(table.headers[column]))
+        if is_headed and found.keys().isdisjoint(needless_with) and any(map(_is_above_zero, table.cells(column))):
+            leave_out = as_flags(ignoring(table, layout.options, column))
+            faults.append(f"{table.name(column)} would change the output; {advice}, and leave it out with {leave_out}")
+    return faults
+
+
+def _is_above_zero(cell: str) -> bool:
+    return bool(rough_value(cell.removesuffix("%")))
 
 
 def _read(tasks: TaskRows, column: int, name: str) -> dict[str, Fraction]:

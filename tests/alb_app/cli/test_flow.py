@@ -51,6 +51,17 @@ def test_a_bad_cell_of_failures_stops_the_simulation_and_not_the_solve(folder):
     alb("solve", "unpaced.csv", "--cycle-time", 120)
 
 
+@pytest.mark.parametrize("header", ["Availability (%)", "CV", "Scrap rate", "Buffer"])
+def test_a_column_that_would_change_the_output_is_never_passed_over(folder, header):
+    (folder / "line.csv").write_text(f"Task,Time (s),Predecessors,Station,{header}\n1,30,,1,0.9\n2,40,1,2,0.8\n")
+    assert "--ignore-column E" in alb("simulate", "line.csv", code=2).stderr
+    assert answer("simulate", "line.csv", "--ignore-column", "E")["throughput"] == pytest.approx(1 / 40)
+
+
+def test_the_notes_say_which_columns_a_simulation_uses(folder):
+    assert "but in a simulation: 'Standard deviation' (D), 'MTBF (min)' (F)" in alb("simulate", "unpaced.csv").stdout
+
+
 def test_an_order_is_found_saved_and_simulated(folder):
     (folder / "orders.csv").write_text("Order;Model;Qty\n71;van;3\n72;CAR;4\n")
     found = answer(
@@ -80,7 +91,7 @@ def test_bad_input_is_named(folder, words, message):
 @pytest.mark.skipif(sys.platform == "win32", reason="a signal cannot be sent so there")
 def test_ctrl_c_gives_the_figures_so_far(folder):
     process = start_alb("simulate", "unpaced.csv", "--precision", 0.00001)
-    assert "output so far" in process.stderr.readline()
+    assert "known to within" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     assert "it was interrupted" in process.communicate(timeout=30)[0]
     assert process.returncode == 130
