@@ -7,7 +7,7 @@ COMPILED := $(shell find alb_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'
 CORE_TESTS := tests/alb_ext/model tests/alb_ext/solvers
 PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 
-.PHONY: demo build test audit reading lint sanitize fuzz installs wheels windows docs slurm rays old-sqlite aws hosts lock clean
+.PHONY: demo build test figures audit reading lint sanitize fuzz installs wheels windows docs slurm rays old-sqlite aws hosts lock clean
 
 demo: build
 	$(BIN)/alb study demo --out results/demo
@@ -65,6 +65,10 @@ docs: build .venv/.docs-tools
 	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_combinations.py
 	$(BIN)/mkdocs build --strict
+
+# Measures the manual's figures again, and writes its tables. ONLY=flow.py keeps to one script.
+figures: build .venv/.benchmark-tools
+	$(BIN)/python benchmarks/pages.py $(ONLY)
 
 # The first four need root, for a network namespace with no route out, and strace or iproute2. Slurm needs slurm-wlm.
 slurm: build .venv/.test-tools

@@ -114,14 +114,23 @@ def main():
     parser.add_argument("--seconds", type=float, default=10)
     given = parser.parse_args()
     cases = from_folder(given.cases) if given.cases else [(generated(*size, at), None) for at, size in enumerate(SIZES)]
-    header("Line", "alb", "Above its bound", "First balance", "Memory", "Against HiGHS", "Against a stated annealer")
+    header(
+        "Line",
+        "Cycle time",
+        "Above its bound",
+        "First balance",
+        "Memory",
+        "Against HiGHS",
+        *(["Against a stated annealer"] if given.cases else []),
+    )
     for line, annealed in cases:
         result, first = by_alb(line, given.seconds)
         cycle, memory = checked_cycle(line, result.balance), psutil.Process().memory_info().rss / 2**20
-        peers = [f"{cycle / peer - 1:+.2%}" if peer else "" for peer in (by_highs(line, given.seconds), annealed)]
+        peers = [f"{round(cycle / peer - 1, 4) + 0:+.2%}" for peer in (by_highs(line, given.seconds), annealed) if peer]
+        peers = [text.replace("-100.00%", "it has no balance") for text in peers]
         row(
             line.name,
-            f"{cycle:.4f}",
+            f"{cycle:.2f}",
             f"{cycle / result.lower_bound - 1:.2%}",
             f"{first:.2f} s",
             f"{memory:.0f} MB",

@@ -1,6 +1,7 @@
 """What the benchmark scripts share."""
 
 import argparse
+import csv
 import ctypes
 import multiprocessing
 import os
@@ -10,25 +11,41 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from importlib.resources import files
 from pathlib import Path
 
-import alb_ext
+from alb_ray.data.find import find_files
 
 sys.path.insert(0, str(Path(__file__).parents[1]))  # some peers and checkers are those of the tests
 
-PAPER = {20: "instance_n=20_26", 50: "instance_n=50_25", 100: "instance_n=100_34", 1000: "instance_n=1000_1"}
+JOBS = 2  # cases that are solved side by side, each on one thread
 
 
-def parser(description, with_tables=False):
-    arguments = argparse.ArgumentParser(description=description)
-    arguments.add_argument("--data", type=Path, required=True, help="a folder that holds the instances, at any depth")
-    if with_tables:
-        arguments.add_argument("--best-known", type=Path, required=True, help="the folder of otto.csv and scholl-*.csv")
-    return arguments
+def published(pattern):
+    """The one file of a published set that matches, in the cache of `alb data fetch` or under ALB_DATA."""
+    return find_files(pattern, None, None, 1)[0]
 
 
-def paper_line(data, tasks):
-    return alb_ext.read(next(data.rglob(f"{PAPER[tasks]}.alb")))
+def best_known(source):
+    """The rows of the table of bounds that alb ships."""
+    with (files("alb_ray.data") / "bounds.csv").open(encoding="utf-8") as file:
+        return [entry for entry in csv.DictReader(file) if entry["source"].startswith(source)]
+
+
+def side_by_side(function, cases):
+    with ProcessPoolExecutor(JOBS, multiprocessing.get_context("forkserver")) as pool:
+        return list(pool.map(function, cases))
+
+
+def run_parts(description, parts, **options):
+    """A script's command line: the names of its parts, and its options with their defaults."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    for name, default in options.items():
+        parser.add_argument(f"--{name}", type=Path if default is None else type(default), default=default)
+    arguments = parser.parse_args()
+    for name in arguments.parts:
+        parts[name](arguments)
 
 
 def compiled(source):

@@ -30,7 +30,7 @@ def main():
     for family in (None, "u", "varying", "sides"):
         times = [seconds(size, family) for size in SIZES]
         ratio = max(longer / shorter for shorter, longer in pairwise(times))
-        row(family or "simple", *(f"{time:.3f} s" for time in times), f"{ratio:.1f}")
+        row(f"`{family}`" if family else "Simple", *(f"{time:.3f} s" for time in times), f"{ratio:.1f}")
 
 
 if __name__ == "__main__":

@@ -2,16 +2,14 @@
 
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from common import header, row
 from playwright.sync_api import Page, sync_playwright
 
 import alb_ext
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.editors import editor
 
 WATCH = """() => { window.answered = new Promise((resolve) => addEventListener("pointerup", () => {
@@ -37,6 +35,7 @@ def drop(page: Page, source: int) -> float:
 if __name__ == "__main__":
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--no-sandbox"])
+        header("Tasks", "Seconds to the first chart", "Milliseconds for a drop, median", "At worst")
         for tasks in (200, 1000):
             path, page = Path(folder, f"{tasks}.csv"), browser.new_page(viewport={"width": 1366, "height": 768})
             alb_ext.solve(alb_ext.generate(tasks, seed=1), "rpw").save(path)
@@ -46,5 +45,4 @@ if __name__ == "__main__":
                 page.locator(".station").first.wait_for()
                 first = time.perf_counter() - started
                 drops = [drop(page, source) for source in range(15)]
-            middle = statistics.median(drops)
-            print(f"{tasks} tasks: first chart {first:.2f} s; a drop {middle:.0f} ms, at worst {max(drops):.0f} ms")
+            row(f"{tasks:,}", f"{first:.1f}", f"{statistics.median(drops):.0f}", f"{max(drops):.0f}")

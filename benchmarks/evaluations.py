@@ -1,8 +1,9 @@
-"""The time of an evaluation on Otto's lines, on one thread.
+"""The time of an evaluation on generated lines, on one thread.
 
 With --against, another installation of alb takes turns with this one, and every seeded result must be the same in both.
 """
 
+import argparse
 import json
 import statistics
 import subprocess
@@ -10,13 +11,13 @@ import sys
 import tempfile
 from contextlib import ExitStack
 
-from common import header, parser, row
+from common import header, row
 
 SERVE = """
 import json, sys, time, alb_ext
 for request in sys.stdin:
-    file, question, arguments = json.loads(request)
-    line = alb_ext.read(file)
+    generated, question, arguments = json.loads(request)
+    line = alb_ext.generate(**generated)
     if question == "fine":  # six minutes, in hundredths of a second
         times = {task: 36 * time - at % 36 for at, (task, time) in enumerate(line.times.items())}
         line = alb_ext.Line(times, line.precedence, 36 * line.cycle_time)
@@ -28,16 +29,15 @@ for request in sys.stdin:
     seconds = time.perf_counter() - started
     print(json.dumps([seconds / result.evaluations, [result.fitness, result.found_at, result.stations]]), flush=True)
 """
-SWARMS = ("fss", "fss-sar", "pso")
 CASES = {
-    **{f"{method}, priority decoder": ("", {"method": method, "decoder": "priority"}) for method in SWARMS},
-    **{method: ("", {"method": method}) for method in ("ga", "aco")},
-    **{f"{method}, SALBP-2": ("SALBP-2", {"method": method}) for method in SWARMS},
-    **{f"{method}, fine times": ("fine", {"method": method}) for method in SWARMS},
-    **{method: ("", {"method": method}) for method in SWARMS},
+    **{f"`{method}`": ("", {"method": method}) for method in ("fss", "fss-sar", "pso")},
+    "`fss`, with a cycle of over 32,768 ticks": ("fine", {"method": "fss"}),
+    "`fss`, for the shortest cycle": ("SALBP-2", {"method": "fss"}),
+    "`fss`, with the priority decoder": ("", {"method": "fss", "decoder": "priority"}),
+    **{f"`{method}`": ("", {"method": method}) for method in ("ga", "aco", "fss-guided")},
 }
-NUMBERS = (34, 61, 141, 401, 451, 501)  # two of each order strength, with short tasks and with long
-ITERATIONS = {100: 500, 1000: 50}
+LINES = [{"order_strength": strength, "times": times} for strength in (0.2, 0.8) for times in ("short", "bimodal")]
+ITERATIONS = {100: 300, 1000: 40}
 
 
 def ask(server, request):
@@ -45,19 +45,18 @@ def ask(server, request):
     return json.loads(server.stdout.readline())
 
 
-def microseconds(servers, file, case, iterations, turns):
+def microseconds(servers, generated, case, iterations, turns):
     """Each installation's least."""
     question, arguments = case
-    request = [str(file.resolve()), question, arguments | {"iterations": iterations, "seed": 1}]
+    request = [generated, question, arguments | {"iterations": iterations, "seed": 1}]
     answers = [[ask(server, request) for server in servers] for _ in range(turns)]
     assert answers[0][0][1] == answers[0][-1][1], f"the results differ: {request}"
     return [1e6 * min(turn[side][0] for turn in answers) for side in (0, -1)]
 
 
 def main():
-    options = parser(__doc__)
+    options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--against", help="the Python of another installation")
-    options.add_argument("cases", nargs="*", default=CASES, help="by default, all")
     options.add_argument("--turns", type=int, default=3)
     arguments = options.parse_intermixed_args()
     with ExitStack() as stack:
@@ -65,13 +64,18 @@ def main():
         pipes = {"cwd": outside, "stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         pythons = filter(None, (arguments.against, sys.executable))
         servers = [stack.enter_context(subprocess.Popen([python, "-c", SERVE], **pipes)) for python in pythons]
-        header("Case", "Tasks", "µs", *(["Times as fast as the other"] if arguments.against else []))
-        for name in arguments.cases:
+        unit = "Times as fast as the other" if arguments.against else "µs"
+        header("Method", *(f"{unit}, at {tasks:,} tasks" for tasks in ITERATIONS), "Times as long as `fss`")
+        first = None
+        for name, case in CASES.items():
+            cells = []
             for tasks, iterations in ITERATIONS.items():
-                files = [next(arguments.data.rglob(f"instance_n={tasks}_{number}.alb")) for number in NUMBERS]
-                pairs = [microseconds(servers, file, CASES[name], iterations, arguments.turns) for file in files]
+                lines = [{"tasks": tasks, "seed": 1, **each} for each in LINES]
+                pairs = [microseconds(servers, line, case, iterations, arguments.turns) for line in lines]
                 theirs, ours = map(statistics.geometric_mean, zip(*pairs, strict=True))
-                row(name, tasks, f"{ours:.3g}", *([f"{theirs / ours:.2f}"] if arguments.against else []))
+                cells.append(f"{theirs / ours if arguments.against else ours:.3g}")
+            first = first or ours
+            row(name, *cells, f"{ours / first:.1f}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 The lines are generated. `--cases` names a folder of others, with `unpaced.json` and `paced.json`.
 """
 
-import argparse
 import csv
 import ctypes
 import json
@@ -11,12 +10,11 @@ import os
 import time
 from collections import Counter
 from itertools import product
-from pathlib import Path
 from random import Random
 from unittest import mock
 
 import numpy as np
-from common import alone, compiled, header, peak_megabytes, row
+from common import alone, compiled, header, peak_megabytes, row, run_parts
 
 import alb_ext
 from tests.flow_lines import exponential_line, paced_line
@@ -34,9 +32,9 @@ def table_of(folder, case):
 def unpaced_cases(folder):
     """The means, the buffers and the failures of each."""
     if folder is None:
-        for number, random in enumerate(map(Random, range(6))):
-            means = [random.randint(40, 75) for _ in range(2 + number % 3)]
-            yield means, [random.randint(0, 3) for _ in means[1:]], {1: (900, 200)} if number >= 3 else {}
+        for number, random in enumerate(map(Random, range(4))):
+            means = [random.randint(40, 75) for _ in range((2, 4, 3, 4)[number])]
+            yield means, [random.randint(0, 3) for _ in means[1:]], {1: (900, 200)} if number >= 2 else {}
         return
     for case in json.loads((folder / "unpaced.json").read_text()):
         rows = table_of(folder, case)
@@ -151,13 +149,5 @@ def launch(arguments):
     row("From 50 units up, as a mean share of the level order", "", "", *means)
 
 
-PARTS = {"accuracy": accuracy, "speed": speed, "size": size, "launch": launch}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=PARTS)
-    parser.add_argument("--cases", type=Path)
-    parser.add_argument("--seconds", type=float, default=10)
-    given = parser.parse_args()
-    for part in given.parts:
-        PARTS[part](given)
+    run_parts(__doc__, {"accuracy": accuracy, "speed": speed, "size": size, "launch": launch}, cases=None, seconds=10.0)

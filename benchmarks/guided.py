@@ -3,9 +3,10 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from common import header, parser, row
+from common import header, row, run_parts
 
 import alb_ext
+from alb_ray.data.find import find_files
 
 EVALUATIONS = 12_000
 POPULATION = 60  # the GA's
@@ -61,21 +62,23 @@ def race(lines):
     return totals
 
 
+def sample(tasks):
+    return [alb_ext.read(path) for path in find_files(f"instance_n={tasks}_*1.alb", None, None, 53)]
+
+
+def ablation(_):
+    short, long = sample(100), sample(1000)
+    header("Stations in all", "53 lines of 100 tasks", "53 lines of 1,000 tasks")
+    for name, search in ROWS.items():
+        row(name, f"{total(search, short, 1):,}", f"{total(search, long, 1):,}")
+
+
+def against_the_ga(_):
+    header("Tasks", "The GA's stations", "Its seconds", "The stations of `fss-guided`", "Its share of that time")
+    for tasks in (100, 1000):
+        (stations, seconds), (own, own_seconds) = race(sample(tasks)).values()
+        row(f"{tasks:,}", f"{stations:,}", f"{seconds:.1f}", f"{own:,}", f"{own_seconds / seconds:.2f}")
+
+
 if __name__ == "__main__":
-    options = parser(__doc__)
-    options.add_argument("part", choices=["ablation", "race"])
-    arguments = options.parse_args()
-    sets = {
-        tasks: [alb_ext.read(path) for path in sorted(arguments.data.rglob(f"instance_n={tasks}_*1.alb"))]
-        for tasks in (100, 1000)
-    }
-    if arguments.part == "ablation":
-        header("Stations in all", *(f"{len(lines)} lines of {tasks:,} tasks" for tasks, lines in sets.items()))
-        for name, search in ROWS.items():
-            short = "; ".join(f"{total(search, sets[100], seed):,}" for seed in (1, 2, 3))
-            row(name, short, f"{total(search, sets[1000], 1):,}")
-    else:
-        header("Tasks", "GA: stations", "seconds", "fss-guided: stations", "seconds", "Ratio of the times")
-        for tasks, lines in sets.items():
-            (stations, seconds), (own, own_seconds) = race(lines).values()
-            row(tasks, stations, f"{seconds:.1f}", own, f"{own_seconds:.1f}", f"{own_seconds / seconds:.2f}")
+    run_parts(__doc__, {"ablation": ablation, "race": against_the_ga})

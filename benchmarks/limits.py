@@ -5,7 +5,7 @@ import re
 import signal
 import threading
 import time
-from itertools import pairwise
+from itertools import pairwise, product
 
 from common import header, row
 
@@ -32,12 +32,12 @@ def large_team(rules):
 def lines():
     """Each is made only when it is asked for."""
     yield "simple", lambda: alb_ext.generate(TASKS)
-    for family in ("rules", "sewing", "mixed", "varying", "u", "rebalance", "all"):
-        yield family, lambda family=family: alb_ext.generate(TASKS, rules=family)
-    for family in ("sides-tools", "crews-tools", "tools"):
-        yield family, lambda family=family: alb_ext.generate(TASKS, rules=family)
-    for family in ("team", "team-sharing"):
-        yield family, lambda family=family: alb_ext.generate(TASKS_WITH_PEOPLE, rules=family)
+    for family in ("rebalance", "all"):
+        yield f"the family `{family}`", lambda family=family: alb_ext.generate(TASKS, rules=family)
+    for family in ("sides-tools", "tools"):
+        yield f"the family `{family}`", lambda family=family: alb_ext.generate(TASKS, rules=family)
+    for family in ("team-sharing",):
+        yield f"the family `{family}`", lambda family=family: alb_ext.generate(TASKS_WITH_PEOPLE, rules=family)
     yield "1,000 people", lambda: large_team([])
     yield "1,000 people, on a U", lambda: large_team([alb_ext.ULine()])
     yield "a chain with one pair apart", lambda: chain([5] * TASKS, 25, [Apart(1, 2)])
@@ -88,20 +88,18 @@ def seconds_after_ctrl_c(line, question, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a pattern for the lines' names")
-    parser.add_argument("--limits", type=float, nargs="+", default=[0.05, 2])
+    parser.add_argument("--limits", type=float, nargs="+", default=[0.5])
     parser.add_argument("--method", default="auto")
     arguments = parser.parse_args()
-    header("The most seconds over", "Fewest", "Feasible?", "Shortest cycle", "A range of 500", "Ctrl-C, in any")
+    header("Line", "The most seconds past a time limit", "The most seconds after Ctrl-C")
     for name, make in lines():
         if not re.search(arguments.only, name):
             continue
         line = make()
-        over = [
-            max(seconds_over(line, question, arguments.method, seconds) for seconds in arguments.limits)
-            for question in questions(line)
-        ]
-        over.append(max(seconds_after_ctrl_c(line, question, 0.7) for question in questions(line)))
-        row(name, *(f"{max(seconds, 0):.2f}" for seconds in over))
+        cases = product(questions(line), arguments.limits)
+        over = max(seconds_over(line, question, arguments.method, seconds) for question, seconds in cases)
+        after = max(seconds_after_ctrl_c(line, question, 0.7) for question in questions(line))
+        row(name, f"{max(over, 0):.1f}", f"{max(after, 0):.1f}")
 
 
 if __name__ == "__main__":

@@ -18,8 +18,9 @@ class Case:
         parser.add_argument("--layout")
         parser.add_argument("--rebalance", action="store_true")
         self.options = parser.parse_args(words)
-        with open(path, newline="") as file:
-            self.rows = {row["Task"]: row for row in csv.DictReader(file)}
+        with open(path, newline="", encoding="utf-8-sig") as file:
+            rows = [{name[0].upper() + name[1:]: cell for name, cell in row.items()} for row in csv.DictReader(file)]
+        self.rows = {row["Task"]: row for row in rows}
         shares = {name: Fraction(share) for name, share in self.options.model} or {"Time": 1}
         self.times = {
             task: sum(share * self.number(task, name) for name, share in shares.items()) / sum(shares.values())

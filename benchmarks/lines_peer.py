@@ -25,22 +25,21 @@ def _station(model, case, holds, operators):
     def total(value):
         return cp_model.LinearExpr.weighted_sum(list(holds.values()), [int(value(task)) for task in holds])
 
-    idle = operators * cycle - total(lambda task: case.times[task] * SCALE)
-    model.add(idle >= 0)
-    if options.confidence:
-        most = options.max_operators * cycle
-        margin, square = model.new_int_var(0, most, ""), model.new_int_var(0, most**2, "")
-        model.add_multiplication_equality(square, [margin, margin])
-        model.add(margin <= idle)
-        factor = (case.z * SCALE) ** 2 * MARGIN_SCALE
-        model.add(
-            total(lambda task: math.ceil(case.number(task, "Standard deviation") ** 2 * factor))
-            <= square * MARGIN_SCALE
-        )
-    for name, _ in options.model if options.peak else ():
-        model.add(
-            total(lambda task, name=name: case.number(task, name) * SCALE) <= operators * int(options.peak * cycle)
-        )
+    def keep_within(times, capacity):
+        """With the margin for the variation of the tasks that take any time."""
+        idle = capacity - total(lambda task: times[task] * SCALE)
+        model.add(idle >= 0)
+        if options.confidence:
+            most, factor = 2 * options.max_operators * cycle, (case.z * SCALE) ** 2 * MARGIN_SCALE
+            margin, square = model.new_int_var(0, most, ""), model.new_int_var(0, most**2, "")
+            model.add_multiplication_equality(square, [margin, margin])
+            model.add(margin <= idle)
+            variances = {task: case.number(task, "Standard deviation") ** 2 if times[task] else 0 for task in holds}
+            model.add(total(lambda task: math.ceil(variances[task] * factor)) <= square * MARGIN_SCALE)
+
+    keep_within(case.times, operators * cycle)
+    for name, _ in options.model if options.peak or options.confidence else ():
+        keep_within({task: case.number(task, name) for task in holds}, operators * int((options.peak or 1) * cycle))
     for name, limit in options.max_total:
         model.add(total(lambda task, name=name: case.number(task, name)) <= int(limit))
     for name, limit in options.max_kinds:

@@ -1,15 +1,16 @@
-"""Lines with people: the published worker-assignment cases, the garment chains, and a long generated line.
+"""Lines with people: the published worker-assignment cases, and the garment chains.
 
-Each balance is checked here, from the file's own numbers. The engine was tuned on every second case of each set.
+Each balance is checked here, from the file's own numbers. garment-bundles.csv has the size of each chain's bundle, from
+Pereira and Ritt's results (jordipereiragude/workload_allocation_chains on GitHub).
 """
 
 import csv
-import time
-from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
+from pathlib import Path
 
-from common import alone, header, parser, peak_megabytes, row
+from common import best_known, header, published, row, run_parts, side_by_side
 
 import alb_ext
 
@@ -28,7 +29,8 @@ def check(result, times, arcs, bundle=1):
     return max(sum(times[name][task] * count for task, count in units.items()) for name, units in pairs) / bundle
 
 
-def assignment_case(path, _, seconds):
+def assignment_case(seconds, known):
+    path = published(f"alwabp/{known['name']}")
     rows = [text.split() for text in path.read_text().splitlines() if text.strip()]
     count = int(rows[0][0])
     times = {
@@ -41,84 +43,38 @@ def assignment_case(path, _, seconds):
     return check(result, times, [arc for arc in rows[count + 1 :] if arc[0] != "-1"]), result.optimal, result.seconds
 
 
-def garment_case(path, known, seconds):
+def garment_case(seconds, known):
+    path = published(f"garment/{known['name']}.txt")
+    with Path(__file__).with_name("garment-bundles.csv").open() as file:
+        bundle = int(dict(csv.reader(file))[known["name"]])
     words = [word for word in path.read_text().split() if word[0].isdigit()]
-    count, bundle = int(words[0]), int(known["share"])
+    count = int(words[0])
     tasks = [str(task + 1) for task in range(count)]
     standard, *rows = (dict(zip(tasks, map(Fraction, words[at:]), strict=False)) for at in range(2, len(words), count))
     times = {f"P{number}": own for number, own in enumerate(rows)}
     people = [alb_ext.Person(name, own) for name, own in times.items()]
     line = alb_ext.Line(standard, list(pairwise(tasks)), people=people, rules=[alb_ext.Share(bundle)])
     result = alb_ext.solve(line, time_limit=seconds)
-    return bundle * check(result, times, line.precedence, bundle), result.optimal, result.seconds
+    return check(result, times, line.precedence, bundle), result.optimal, result.seconds
 
 
-def report(name, solve_case, cases, arguments):
-    for half in arguments.half or ("tuning", "other"):
-        own = cases[half == "other" :: 2]
-        with ProcessPoolExecutor(arguments.processes) as pool:
-            found = list(pool.map(solve_case, *zip(*own, strict=True), [arguments.seconds] * len(own)))
-        gaps = [
-            100 * (float(value) / float(known["upper"]) - 1)
-            for (value, _, _), (_, known) in zip(found, own, strict=True)
-        ]
-        assert all(value >= float(known["lower"]) - 1e-4 for (value, _, _), (_, known) in zip(found, own, strict=True))
-        assert not any(is_proven and gap > 1e-3 for (_, is_proven, _), gap in zip(found, gaps, strict=True))
-        reached, proven = sum(gap < 1e-3 for gap in gaps), sum(each[1] for each in found)
-        row(
-            name,
-            half,
-            len(own),
-            reached,
-            proven,
-            f"{sum(gaps) / len(gaps):.3f}",
-            f"{sum(each[2] for each in found):.0f}",
-        )
-        if arguments.list:
-            print(
-                *(
-                    f"{known['instance']}:{gap:.2f}"
-                    for (_, known), gap in zip(own, gaps, strict=True)
-                    if abs(gap) > 1e-3
-                )
-            )
-
-
-def long_line():
-    line = alb_ext.generate(500, 0.6, "short", rules="team-sharing", seed=1).with_cycle_time(None)
-    first = []
-    started = time.perf_counter()
-    result = alb_ext.solve(line, time_limit=10, progress=lambda _: first.append(time.perf_counter() - started))
-    gap = 100 * (result.cycle_time / result.lower_bound - 1)
-    text = f"{len(line.people)} people: a first balance in {first[0]:.2f} s; {gap:.1f}% above its bound after 10 s"
-    return f"{text}; {peak_megabytes():.0f} MB"
-
-
-def main():
-    options = parser(__doc__, with_tables=True)
-    options.add_argument("sets", nargs="*", default=["small", "large", "garment", "long"])
-    options.add_argument("--seconds", type=float, default=10)
-    options.add_argument("--processes", type=int, default=1, help="cases at once, each on one thread")
-    options.add_argument("--half", action="append", choices=["tuning", "other"])
-    options.add_argument("--list", action="store_true", help="the cases that differ from the best known")
-    arguments = options.parse_args()
-
-    def cases(name, suffix=""):
-        rows = csv.DictReader((arguments.best_known / f"{name}.csv").open())
-        paths = ((arguments.data / name / (known["instance"] + suffix), known) for known in rows)
-        return [(path, known) for path, known in paths if path.exists()]
-
-    header("Set", "Half", "Cases", "Reach the best known", "Proven", "Mean gap (%)", "Seconds")
-    for name in {"small", "large"}.intersection(arguments.sets):
-        own = [case for case in cases("alwabp") if (int(case[1]["tasks"]) > 30) == (name == "large")]
-        report(name, assignment_case, own, arguments)
-    for name in ("Battarra,etal/", "setII/", "setIII/") if "garment" in arguments.sets else ():
-        report(
-            name, garment_case, [case for case in cases("garment", ".txt") if name in case[1]["instance"]], arguments
-        )
-    if "long" in arguments.sets:
-        print(alone(long_line))
+def sets(arguments):
+    assignments = best_known("alwabp")
+    small = [case for case in assignments if case["name"].startswith(("heskia", "roszieg"))]
+    large = [case for case in assignments if case not in small][1 :: arguments.every]
+    header("Set", "Cases", "Reach the best known", "Proven", "Mean gap to it", "Seconds in all")
+    for name, solve_case, cases in (
+        ("Worker assignment, 25 and 28 tasks", assignment_case, small),
+        ("Worker assignment, 70 and 75 tasks", assignment_case, large),
+        ("Garment chains", garment_case, best_known("garment")),
+    ):
+        values, proofs, seconds = zip(*side_by_side(partial(solve_case, arguments.seconds), cases), strict=True)
+        assert all(value >= float(known["lower"]) for value, known in zip(values, cases, strict=True))
+        gaps = [float(value) / float(known["upper"]) - 1 for value, known in zip(values, cases, strict=True)]
+        assert not any(is_proven and gap > 1e-9 for is_proven, gap in zip(proofs, gaps, strict=True))
+        reached, mean = sum(gap < 1e-9 for gap in gaps), round(sum(gaps) / len(gaps), 4) + 0
+        row(name, len(cases), reached, sum(proofs), f"{mean:.2%}", f"{sum(seconds):.0f}")
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, {"sets": sets}, seconds=10.0, every=4)

@@ -46,7 +46,7 @@ def store(make, argument, folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder with Otto's lines, for the study of 2.8 million runs")
+    parser.add_argument("--data", type=Path, help="a folder with Otto's lines, for a study of 2.8 million runs")
     parser.add_argument("--keep", type=Path, help="a folder in which the runs stay for the next time")
     arguments = parser.parse_args()
     studies = {"40 algorithms": (grid_of, 40), "400 algorithms": (grid_of, 400)}

@@ -1,31 +1,29 @@
-"""Stations with a schedule: the published two-sided and set-up cases, and lines with sides, crews and tools.
+"""Stations with a schedule: the published two-sided and set-up cases, and generated lines beside CP-SAT.
 
-Each schedule is checked here, apart from alb's own checker. The engine was tuned on every second case of each set.
+Each schedule is checked here, apart from alb's own checker.
 """
 
-import csv
-import json
-import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
-from pathlib import Path
+from functools import partial
+from itertools import pairwise, product
 
-from common import header, parser, row
+from common import best_known, header, published, row, run_parts, side_by_side
+from lines import report
 from schedules_peer import cp_sat
 
 import alb_ext
 
 
-def setup_time(line, before, after, is_return=False):
+def setup_time(line, done, after, is_return=False):
+    """`done` lists the operator's last whole cycle of tasks. A tool stays in hand until another is needed."""
     time = 0
     for rule in line.rules:
         if isinstance(rule, alb_ext.Setups):
-            time += (
-                (rule.returns if is_return and rule.returns is not None else rule.times).get(before, {}).get(after, 0)
-            )
-        if isinstance(rule, alb_ext.Setup) and len({rule.values.get(before), rule.values.get(after)} - {None}) == 2:
-            time += rule.time
+            table = rule.returns if is_return and rule.returns is not None else rule.times
+            time += table.get(done[-1], {}).get(after, 0)
+        if isinstance(rule, alb_ext.Setup) and after in rule.values:
+            in_hand = next(rule.values[task] for task in reversed(done) if task in rule.values)
+            time += rule.time if in_hand != rule.values[after] else 0
     return time
 
 
@@ -57,96 +55,58 @@ def check(line, schedule):
         assert (one["station"], one["start"] + times[before]) <= (other["station"], other["start"])
     for lane in lanes.values():
         lane.sort(key=lambda each: each["start"])
-        for one, other in pairwise(lane):
-            assert one["start"] + times[one["task"]] + setup_time(line, one["task"], other["task"]) <= other["start"]
-        first, last = lane[0], lane[-1]
-        back = setup_time(line, last["task"], first["task"], is_return=True)
-        assert last["start"] + times[last["task"]] + back <= cycle + first["start"]
+        tasks = [each["task"] for each in lane]
+        for at, (one, other) in enumerate(pairwise(lane), 1):
+            setup = setup_time(line, tasks[at:] + tasks[:at], other["task"])
+            assert one["start"] + times[one["task"]] + setup <= other["start"]
+        back = setup_time(line, tasks, tasks[0], is_return=True)
+        assert lane[-1]["start"] + times[tasks[-1]] + back <= cycle + lane[0]["start"]
     return len(lanes), len({station for station, _ in lanes})
 
 
-def read_case(path, words):
-    options = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    return alb_ext.read(path, **options)
-
-
-def solve_case(case, seconds):
-    line, first = read_case(case["path"], case.get("options", [])), []
-    started = time.perf_counter()
-    result = alb_ext.solve(line, time_limit=seconds, progress=lambda _: first.append(time.perf_counter() - started))
-    operators, stations = check(line, result.balance.schedule)
-    assert result.lower_bound <= int(case["upper"])
-    return operators, stations, result.optimal, first[0], result.lower_bound
-
-
-def report(name, cases, arguments):
-    for half in arguments.half or ("tuning", "other"):
-        own = cases[half == "other" :: 2]
-        with ProcessPoolExecutor(arguments.processes) as pool:
-            found = list(pool.map(solve_case, own, [arguments.seconds] * len(own)))
-        operators, stations, proven, first, _ = zip(*found, strict=True)
-        known = [int(case.get("pereira_ritt") or case["upper"]) for case in own]
-        above = sum(ours > theirs for ours, theirs in zip(operators, known, strict=True))
-        row(name, half, len(own), sum(operators), sum(known), above, sum(proven), sum(stations), f"{max(first):.2f}")
-        if arguments.list:
-            pairs = zip(own, found, known, strict=True)
-            print(*(f"{case['path'].stem}:{ours[0]}/{theirs}/{ours[4]}" for case, ours, theirs in pairs if not ours[2]))
-
-
-def against_peer(case, seconds):
-    """Our operators, and those of CP-SAT or None. It starts from a quick balance of ours."""
-    line = read_case(case["path"], case["options"])
-    if len(line) > 100:
-        return None
-    start = alb_ext.solve(line, "rpw").balance
-    theirs = cp_sat(line, manning(line), start, seconds)
-    return solve_case(case, seconds)[0], theirs and check(line, theirs)[0]
-
-
-def report_peer(arguments):
-    cases = cases_of("generated", arguments)
-    with ProcessPoolExecutor(arguments.processes) as pool:
-        pairs = list(filter(None, pool.map(against_peer, cases, [arguments.seconds] * len(cases))))
-    signs = Counter(
-        "no balance" if not peer else "worse" if peer > own else "better" if peer < own else "equal"
-        for own, peer in pairs
+def solve_published(seconds, known):
+    line = alb_ext.read(
+        published(f"{known['source']}/{known['name']}.{'alb' if known['source'] == 'setups' else 'txt'}")
     )
-    print(f"\nCP-SAT on {len(pairs)} lines: {dict(signs)}")
+    result = alb_ext.solve(line, time_limit=seconds)
+    assert result.lower_bound <= int(known["upper"])
+    return check(line, result.balance.schedule)[0], result.optimal
 
 
-def cases_of(name, arguments):
-    if name == "generated":
-        cases = json.loads((arguments.cases / "cases.json").read_text())
-        return [case | {"path": arguments.cases / case["file"]} for case in cases]
-    table, suffix = ("two-sided", ".txt") if name == "two-sided" else ("setups", ".alb")
-    cases = [
-        {"path": arguments.data / table / (known["instance"] + suffix), "upper": known.get("operators")} | known
-        for known in csv.DictReader((arguments.best_known / f"{table}.csv").open())
-        if name == "two-sided" or known["instance"].startswith(name)
-    ]
-    return [case for case in cases if case["path"].exists()]
+def sets(arguments):
+    header("Set", "Cases", "Proven", "Operators", "The table's", "Better", "Worse")
+    setups = best_known("setups")
+    for name, cases in (
+        ("Two-sided", best_known("two-sided")),
+        *(
+            (f"Set-ups, {part}", [case for case in setups if case["name"].startswith(part)])
+            for part in ("SBF1", "SBF2")
+        ),
+    ):
+        counts, proofs = zip(*side_by_side(partial(solve_published, arguments.seconds), cases), strict=True)
+        known = [int(case["upper"]) for case in cases]
+        better, worse = (sum(sign * (a - b) > 0 for a, b in zip(counts, known, strict=True)) for sign in (-1, 1))
+        row(name, len(cases), sum(proofs), f"{sum(counts):,}", f"{sum(known):,}", better, worse)
 
 
-def main():
-    options = parser(__doc__, with_tables=True)
-    options.add_argument(
-        "sets", nargs="*", default=["two-sided", "SBF1", "SBF2", "generated"], help="or peer, for CP-SAT"
-    )
-    options.add_argument("--cases", type=Path, help="the folder with cases.json, for the generated lines")
-    options.add_argument("--seconds", type=float, default=10)
-    options.add_argument("--processes", type=int, default=1, help="cases at once, each on one thread")
-    options.add_argument("--half", action="append", choices=["tuning", "other"])
-    options.add_argument("--list", action="store_true", help="each case that is not proven: ours, theirs, our bound")
-    arguments = options.parse_args()
-    header(
-        "Set", "Half", "Cases", "Operators", "The table's", "Above it", "Proven", "Stations", "Latest first balance (s)"
-    )
-    for name in arguments.sets:
-        if name == "peer":
-            report_peer(arguments)
-        else:
-            report(name, cases_of(name, arguments), arguments)
+def against_peer(seconds, case):
+    """CP-SAT starts from a quick balance of alb's."""
+    family, tasks = case
+    line = alb_ext.generate(tasks, rules=family, seed=tasks)
+    result = alb_ext.solve(line, time_limit=seconds)
+    ours = check(line, result.balance.schedule)[0]
+    counts = Counter(lines=1, operators=ours, bound=result.lower_bound, proven=result.optimal)
+    if tasks <= 100:
+        schedule = cp_sat(line, manning(line), alb_ext.solve(line, "rpw").balance, seconds)
+        theirs = check(line, schedule)[0] if schedule else ours + 1
+        counts["level" if theirs == ours else "ahead" if theirs > ours else "behind"] += 1
+    return counts
+
+
+def families(arguments):
+    cases = list(product(("sides", "crews", "tools", "sides-tools", "crews-tools"), (50, 100, 1000)))
+    report([f"`{family}`" for family, _ in cases], side_by_side(partial(against_peer, arguments.seconds), cases))
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, {"sets": sets, "families": families}, seconds=10.0)

@@ -1,8 +1,8 @@
 """CP-SAT on a line with sides, crews and tools.
 
 Time runs along the whole line, so precedence is one inequality, and the k-th operators of all stations are one machine.
-A change of tool is kept between any two tasks of an operator. That asks a little too much only where a task without a
-tool is shorter than a change.
+An operator who uses several tools is given a change before each task that needs one. That asks too much where two such
+tasks in a row have the same tool, so a better model may exist.
 """
 
 from itertools import combinations
@@ -87,14 +87,19 @@ def _complete_the_hint(model):
 
 
 def _add_tools(model, line, station, offset, by):
+    """A task that `changes` its operator's tool keeps them free for that long before it, whatever they did last."""
     times, cycle = line.times, line.cycle_time
     for rule in (rule for rule in line.rules if isinstance(rule, alb_ext.Setup)):
-        for one, other in combinations(rule.values, 2):
-            if rule.values[one] == rule.values[other] or by[one].keys().isdisjoint(by[other]):
-                continue
-            meet, is_first, change = model.new_bool_var(""), model.new_bool_var(""), int(rule.time)
+        changes = {task: model.new_bool_var("") for task in rule.values}
+        setups = {task: int(rule.time) * changes.get(task, 0) for task in times}
+        pairs = [pair for pair in combinations(times, 2) if not changes.keys().isdisjoint(pair)]
+        for one, other in (pair for pair in pairs if by[pair[0]].keys() & by[pair[1]].keys()):
+            meet, is_first = model.new_bool_var(""), model.new_bool_var("")
             for name in by[one].keys() & by[other].keys():
                 model.add(station[one] != station[other]).only_enforce_if(~meet, by[one][name], by[other][name])
+            if one in changes and other in changes and rule.values[one] != rule.values[other]:
+                model.add_bool_and(changes[one], changes[other]).only_enforce_if(meet)
             for first, second, order in ((one, other, is_first), (other, one, ~is_first)):
-                model.add(offset[first] + times[first] + change <= offset[second]).only_enforce_if(meet, order)
-                model.add(offset[second] + times[second] + change <= cycle + offset[first]).only_enforce_if(meet, order)
+                model.add(offset[first] + times[first] + setups[second] <= offset[second]).only_enforce_if(meet, order)
+                end = offset[second] + times[second]
+                model.add(end + setups[first] <= cycle + offset[first]).only_enforce_if(meet, order)

@@ -2,14 +2,11 @@
 
 import contextlib
 import ctypes
-import os
-import subprocess
 import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from common import header, paper_line, parser, race, row
+from common import compiled, header, race, row, run_parts
 
 import alb_ext
 from alb_ext.model.line import view
@@ -17,12 +14,8 @@ from alb_ext.model.line import view
 METHODS = ("fss", "fss-sar", "pso")
 
 
-def scalar_baseline(folder):
-    library = Path(folder) / "scalar.so"
-    flags = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd", "-shared", "-fPIC"]
-    source = Path(__file__).with_name("scalar.c")
-    subprocess.run([os.environ.get("CC", "cc"), *flags, source, "-o", library, "-lm"], check=True)
-    run = ctypes.CDLL(library).run
+def scalar_baseline():
+    run = compiled("scalar.c").run
     run.restype = ctypes.c_double
     run.argtypes = [*[ctypes.c_int] * 2, ctypes.c_uint64, *[ctypes.c_int] * 2, *[np.ctypeslib.ndpointer(np.intc)] * 4]
     return run
@@ -68,22 +61,27 @@ def pyswarms_pso(line, seed):
     return swarm.optimize(alb_ext.Decoder(line).evaluate, 501, verbose=False)[0]
 
 
-def against_scalar(data, folder):
-    run, paths = scalar_baseline(folder), alb_ext.vector_paths()
-    header("Tasks", "Method", "Scalar (ms)", *(f"{path} (ms, ratio)" for path in paths), "Mean fitness, scalar / ours")
-    for tasks in (20, 50, 100, 1000):
-        line = paper_line(data, tasks)
+def against_scalar(_):
+    run, paths = scalar_baseline(), alb_ext.vector_paths()
+    header("Tasks", "Method", "Scalar C (ms)", *(f"Times as fast, on {path}" for path in paths))
+    for tasks in (20, 100, 1000):
+        line = alb_ext.generate(tasks, seed=1)
         for method in METHODS:
             runners = {path: partial(ours, line, method, path) for path in paths}
             found = race({"scalar": scalar_runner(run, line, method), **runners}, 3 if tasks == 1000 else 21)
             scalar = found["scalar"][0]
-            cells = [f"{found[path][0] * 1e3:.1f}, {scalar / found[path][0]:.1f}x" for path in paths]
-            row(tasks, method, f"{scalar * 1e3:.1f}", *cells, f"{found['scalar'][1]:.0f} / {found[paths[0]][1]:.0f}")
+            assert abs(found[paths[0]][1] / found["scalar"][1] - 1) < 0.1, "the two searches should do equally well"
+            row(
+                f"{tasks:,}",
+                f"`{method}`",
+                f"{scalar * 1e3:.1f}",
+                *(f"{scalar / found[path][0]:.1f}" for path in paths),
+            )
 
 
-def against_peers(data):
-    line = paper_line(data, 100)
-    header("Peer, given our objective", "Peer (s)", "Of which the objective (s)", "Ours (ms)", "Ratio", "Without it")
+def against_peers(_):
+    line = alb_ext.generate(100, seed=1)
+    header("Library", "Its seconds", "alb is so many times as fast", "The same, without the objective's time")
     for name, peer, method, shape, calls in (
         ("NiaPy FSS", niapy_fss, "fss", (len(line),), 60_060),
         ("pyswarms PSO", pyswarms_pso, "pso", (60, len(line)), 501),
@@ -97,17 +95,9 @@ def against_peers(data):
             "ours": partial(ours, line, method, None),
         }
         theirs, objective, own = (seconds for seconds, _ in race(runners, 5 if method == "fss" else 41).values())
-        ratios = f"{theirs / own:.0f}x", f"{(theirs - objective) / own:.0f}x"
-        row(name, f"{theirs:.2f}", f"{objective:.2f}", f"{own * 1e3:.1f}", *ratios)
+        row(name, f"{theirs:.2f}", f"{theirs / own:.0f}", f"{(theirs - objective) / own:.0f}")
 
 
 if __name__ == "__main__":
-    options = parser(__doc__)
-    options.add_argument("--no-peers", action="store_true")
-    arguments = options.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        against_scalar(arguments.data, scratch)
-        if not arguments.no_peers:
-            data = arguments.data.resolve()
-            with contextlib.chdir(scratch):  # pyswarms writes a log file where it runs
-                against_peers(data)
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):  # pyswarms writes a log where it runs
+        run_parts(__doc__, {"scalar": against_scalar, "peers": against_peers})

@@ -1,5 +1,6 @@
 """The time of each stage of an iteration, against the limit set by its vector operations."""
 
+import argparse
 import math
 import runpy
 import sys
@@ -9,7 +10,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from common import PAPER, header, paper_line, parser, row
+from common import header, row
 from Cython.Build import cythonize
 from setuptools import Distribution, Extension
 
@@ -21,7 +22,7 @@ from alb_ext.swarms import parameters
 
 # Vector operations for one task of one block, counted from the source; loads and stores are not counted.
 RANDOM, KEY, CORRECT, PACK = 10, 5, 6, 9
-MOVES = {"fss": 22, "fss-sar": 22, "pso": 15}  # for an iteration, without its two random numbers
+MOVES = {"fss": 22, "pso": 15}  # for an iteration, without its two random numbers
 
 
 def build(path, folder):
@@ -69,18 +70,17 @@ def nanoseconds(runners):
 
 
 if __name__ == "__main__":
-    options = parser(__doc__)
+    options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--path", default=vector_paths()[0])
     options.add_argument("--tasks", type=int, default=100)
     arguments = options.parse_args()
-    line = paper_line(arguments.data, arguments.tasks) if arguments.tasks in PAPER else generate(arguments.tasks)
+    line = generate(arguments.tasks, seed=1)
     with tempfile.TemporaryDirectory() as scratch:
         loops = build(arguments.path, scratch)
     operation, tasks = nanoseconds({"peak": partial(loops.peak, 10**6)})["peak"], len(line)
-    print(f"{arguments.path}, {tasks} tasks: a vector operation takes {operation:.3f} ns at the peak.")
+    columns = []
     for method, kind, settings, evaluations in (
         ("fss", loops.FishSchool, parameters.Fss(), 2),
-        ("fss-sar", loops.FishSchool, parameters.FssSar(), 2),
         ("pso", loops.ParticleSwarm, parameters.Pso(), 1),
     ):
         swarm = kind(Objective(view(line).graph, "equation7", line.cycle_time, 1, False), settings, 1)
@@ -97,7 +97,9 @@ if __name__ == "__main__":
             "Packing and equation 7": (evaluations * spent["pack"], evaluations * PACK * tasks),
         }
         stages["Whole iteration"] = spent["iterate"], sum(operations for _, operations in stages.values())
-        header(method, "µs an iteration", "Limit (µs)", "Times the limit")
-        for name, (measured, operations) in stages.items():
-            limit = operations * loops.repeat(swarm, "sort", 0)[1] * operation
-            row(name, f"{measured / 1e3:.1f}", f"{limit / 1e3:.1f}", f"{measured / limit:.1f}")
+        vectors = loops.repeat(swarm, "sort", 0)[1]
+        columns.append([f"{measured / 1e3:.1f}" for measured, _ in stages.values()])
+        columns.append([f"{measured / (count * vectors * operation):.1f}" for measured, count in stages.values()])
+    header("Stage", "FSS (µs)", "Times its limit", "PSO (µs)", "Times its limit")
+    for cells in zip(stages, *columns, strict=True):
+        row(*cells)
