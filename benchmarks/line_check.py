@@ -33,7 +33,7 @@ class Case:
         return Fraction(self.rows[task].get(column) or 0)
 
     def listed(self, task, column):
-        return [part.strip() for part in self.rows[task].get(column, "").split(",") if part.strip()]
+        return [part.strip() for part in self.rows[task].get(column, "").replace(";", ",").split(",") if part.strip()]
 
     def pairs(self, column):
         return [(other, task) for task in self.rows for other in self.listed(task, column)]

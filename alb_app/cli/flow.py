@@ -115,8 +115,9 @@ def _balance(file: Path, balance: Path | None, given: dict[str, Any], out: tuple
 
 def _buffers(given: tuple[str, ...], station_count: int) -> list[int]:
     places = _by_station("--buffer", given, station_count - 1, "0")
-    for text in (text for text in places if not text.isdecimal() or len(text) > 9):
-        raise InputError(f"--buffer takes a whole number of places, such as 2 or 3=5, not {quote(text)}")
+    for text in places:
+        if not text.isdecimal() or len(text) > 9:
+            raise InputError(f"--buffer takes a whole number of places, such as 2 or 3=5, not {quote(text)}")
     return list(map(int, places))
 
 

@@ -101,7 +101,9 @@ def solve(file: Path, stations: str | None, out: tuple[Path, ...], as_json: bool
             print(describe(result, shutil.get_terminal_size((100, 24)).columns, options.bar_blocks()))
     finally:  # also when the reader of our output, such as `head`, has gone
         options.save_all(result, out if balance_of(result) else ())
-    raise SystemExit(130 if result.stopped_by == "interrupt" else 0 if balance_of(result) else 1)
+    if result.stopped_by == "interrupt":
+        raise SystemExit(130)
+    raise SystemExit(0 if balance_of(result) else 1)
 
 
 def _repair(

@@ -133,8 +133,9 @@ cdef class OrderSearch:
     cdef inline int64_t excess(self, int depth) noexcept nogil:
         cdef int station
         cdef int64_t excess = 0, time = <int64_t>(self.unit_count - depth - 1) * self.cycle
-        for station in range(self.station_count if depth < self.unit_count else 0):
-            excess += max(self.starts[depth, station] + self.stays_left[station] - time - self.spare[station], 0)
+        if depth < self.unit_count:
+            for station in range(self.station_count):
+                excess += max(self.starts[depth, station] + self.stays_left[station] - time - self.spare[station], 0)
         return excess
 
     cdef inline bint is_beaten(self, int64_t state, int depth, int64_t overload) noexcept nogil:

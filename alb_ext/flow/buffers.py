@@ -40,16 +40,17 @@ class BufferSearch:
 
     def _improved(self, layout: Layout, is_the_answer: bool) -> Layout:
         """By moving one place at a time, for as long as that helps."""
-        for _ in range(len(layout) if is_the_answer else 0):
-            holders = [gap for gap, places in enumerate(layout) if places > self._base[gap]]
-            fewer = self._winner([_with(layout, [gap], -1) for gap in holders])
-            rivals = [_with(fewer, [gap]) for gap in self._likely_gaps(fewer)]
-            for gap in holders[: 2 * _MOST_GAPS]:
-                beside = (other for other in (gap - 1, gap + 1) if 0 <= other < len(layout))
-                rivals += [_with(_with(layout, [gap], -1), [other]) for other in beside]
-            if (winner := self._winner([layout, *rivals])) == layout or self._budget.exhausted:
-                break
-            layout = winner
+        if is_the_answer:
+            for _ in range(len(layout)):
+                holders = [gap for gap, places in enumerate(layout) if places > self._base[gap]]
+                fewer = self._winner([_with(layout, [gap], -1) for gap in holders])
+                rivals = [_with(fewer, [gap]) for gap in self._likely_gaps(fewer)]
+                for gap in holders[: 2 * _MOST_GAPS]:
+                    beside = (other for other in (gap - 1, gap + 1) if 0 <= other < len(layout))
+                    rivals += [_with(_with(layout, [gap], -1), [other]) for other in beside]
+                if (winner := self._winner([layout, *rivals])) == layout or self._budget.exhausted:
+                    break
+                layout = winner
         return layout
 
     def _likely_gaps(self, layout: Layout) -> list[int]:

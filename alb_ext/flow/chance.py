@@ -31,9 +31,10 @@ def chance_of(line: LineView, deviations: Any, mtbf: Any, mttr: Any) -> Chance:
         _from_the_file(line, "MTBF") if mtbf is None else _given(line, "mtbf", mtbf),
         _from_the_file(line, "MTTR") if mttr is None else _given(line, "mttr", mttr),
     )
-    for task in (task for task in line.tasks if (task in chance.mtbf) != (task in chance.mttr)):
-        has, lacks = ("MTBF", "MTTR") if task in chance.mtbf else ("MTTR", "MTBF")
-        raise InputError(f"task {quote(task)} has an {has} and no {lacks}; a failure needs both")
+    for task in line.tasks:
+        if (task in chance.mtbf) != (task in chance.mttr):
+            has, lacks = ("MTBF", "MTTR") if task in chance.mtbf else ("MTTR", "MTBF")
+            raise InputError(f"task {quote(task)} has an {has} and no {lacks}; a failure needs both")
     for task, time in chance.mtbf.items():
         if time * _MOST_FAILURES < line.times[line.index[task]]:
             raise InputError(
@@ -65,6 +66,7 @@ def _from_the_file(line: LineView, name: str) -> dict[str, float]:
 
 def _given(line: LineView, name: str, values: Any) -> dict[str, float]:
     numbers = numbers_by_task(name, values)
-    for task in (task for task in numbers if task not in line.index):
-        raise InputError(f"unknown task {quote(task)} in {name}")
+    for task in numbers:
+        if task not in line.index:
+            raise InputError(f"unknown task {quote(task)} in {name}")
     return {task: float(value) for task, value in numbers.items() if value}

@@ -38,10 +38,11 @@ def _obstacles(balance: Balance) -> Iterator[str]:
                 f"a line on which task {quote(line.tasks[before])} is at a later station than "
                 f"{quote(line.tasks[after])}"
             )
-    for station in plan if line.people else ():
-        for work in station.work:
-            for name in station.people_on(work) or [""]:
-                if name not in line.people or not line.people[name].is_present:
-                    yield f"a line on which nobody present does task {quote(work.task)}"
-                elif line.people[name].times[line.index[work.task]] is None:
-                    yield f"a line on which {quote(name)} has task {quote(work.task)}, and cannot do it"
+    if line.people:
+        for station in plan:
+            for work in station.work:
+                for name in station.people_on(work) or [""]:
+                    if name not in line.people or not line.people[name].is_present:
+                        yield f"a line on which nobody present does task {quote(work.task)}"
+                    elif line.people[name].times[line.index[work.task]] is None:
+                        yield f"a line on which {quote(name)} has task {quote(work.task)}, and cannot do it"

@@ -166,13 +166,14 @@ def _steps(
             break
         measured[places] = own
     steps = []
-    for places, own in sorted(measured.items()) if 0 in measured else ():
-        gain = measured[0].cycle / own.cycle - 1
-        error = half_width(measured[0].cycles - (1 + gain) * own.cycles) / own.cycle
-        interval = gain - error, gain + error
-        steps.append(
-            BufferStep(
-                places=places, buffers=layouts[places], throughput=1 / own.cycle, gain=gain, gain_interval=interval
+    if 0 in measured:
+        for places, own in sorted(measured.items()):
+            gain = measured[0].cycle / own.cycle - 1
+            error = half_width(measured[0].cycles - (1 + gain) * own.cycles) / own.cycle
+            interval = gain - error, gain + error
+            steps.append(
+                BufferStep(
+                    places=places, buffers=layouts[places], throughput=1 / own.cycle, gain=gain, gain_interval=interval
+                )
             )
-        )
     return tuple(steps)

@@ -92,9 +92,12 @@ class UnpacedData:
                 [first_job + whole.tasks.index(each) for each in timetables[0].jobs[at].after] if seats else []
             )
             crew = sum(1 << seat for seat, name in enumerate(seats) if name in whole.work[at].crew)
-            for name in [*seats, *[""] * (_MOST_SEATS - len(seats))] if seats else ():
-                ticks = [timetable.setups.get(name, {}).get(task) for timetable in timetables]
-                self._tables["setups"] += [-1 if each is None else whole.in_time(each) / self.unit for each in ticks]
+            if seats:
+                for name in [*seats, *[""] * (_MOST_SEATS - len(seats))]:
+                    ticks = [timetable.setups.get(name, {}).get(task) for timetable in timetables]
+                    self._tables["setups"] += [
+                        -1 if each is None else whole.in_time(each) / self.unit for each in ticks
+                    ]
             self._add_job(task, means[:, at], slowness[:, at], crew, first_wait)
         own = np.array(self._jobs[first_job:], _JOB)
         has_extras = seats or any(setups) or own["mtbf"].any() or (own["take_rate"] < 1).any() or line.machine_times

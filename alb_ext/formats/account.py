@@ -59,7 +59,9 @@ class Account:
             if rows and sheet.kind == "facts":
                 yield f"Keys not used: {_listed([quote(sheet.rows[row][0]) for row in rows])}."
             elif rows and not is_read and all(own is not sheet for own, _ in self.facts):
-                kind = "The hidden sheet" if sheet.hidden else "Sheet" if sheet.kind == "workbook" else "The table"
+                kind = "Sheet" if sheet.kind == "workbook" else "The table"
+                if sheet.hidden:
+                    kind = "The hidden sheet"
                 yield f"{kind} {quote(sheet.name)} is not used ({len(rows):,} rows)."
             elif rows:
                 where = f" of {quote(sheet.name)}" if len(self.sheets) > 1 and sheet.name else ""
@@ -80,6 +82,6 @@ def name_rows(sheet: Sheet, rows: Sequence[int]) -> str:
 
     def name(run: list[int]) -> str:
         span = sheet.row_name(run[0]) + (f" to {sheet.row_name(run[-1])}" if len(run) > 1 else "")
-        return f"{span} ({quote(next(filter(None, sheet.rows[run[0]])))}{' ...' * (len(run) > 1)})"
+        return f"{span} ({quote(next(filter(None, sheet.rows[run[0]])))}{' ...' if len(run) > 1 else ''})"
 
     return _listed(list(map(name, runs(rows))))

@@ -121,9 +121,10 @@ def read_saved(path: Path, line: Line) -> SavedBalance:
             raise InputError(fault_at(f"{file.name}: ", fault) for fault in error.problems) from None
     index = Index(line.tasks)
     for _, sheets in source.readings(file):
-        for table in [] if isinstance(sheets, InputError) else visible_tables(sheets):
-            if entries := _entries_in(table, index):
-                return _from_table(table, line, entries, file.name)
+        if not (isinstance(sheets, InputError)):
+            for table in visible_tables(sheets):
+                if entries := _entries_in(table, index):
+                    return _from_table(table, line, entries, file.name)
     raise InputError(f"{path}: no table with a 'station' column and this line's tasks was found")
 
 
@@ -217,8 +218,9 @@ def _from_table(table: Table, line: Line, entries: list[Entry], name: str) -> Sa
 def _implied_efficiency(table: Table, line: Line, entries: list[Entry]) -> Fraction | None:
     """Up to version 3, a table held the times after the line's efficiency, and did not name that."""
     header, fields, shares = f"time{unit_suffix(line)}", view(line), set()
-    for task, _, row in entries if header in table.headers else []:
-        with suppress(ValueError, KeyError, ZeroDivisionError):
-            saved = exact(table.cell(row, table.headers.index(header)))
-            shares.add((fields.times[fields.index[task]] / saved).limit_denominator(10_000))
+    if header in table.headers:
+        for task, _, row in entries:
+            with suppress(ValueError, KeyError, ZeroDivisionError):
+                saved = exact(table.cell(row, table.headers.index(header)))
+                shares.add((fields.times[fields.index[task]] / saved).limit_denominator(10_000))
     return shares.pop() if len(shares) == 1 and Fraction(1, 20) <= min(shares) < 1 else None

@@ -72,9 +72,10 @@ class Sheet:
         for first, last, column in self.merged:
             if header_row < first < len(self.rows) and column < len(self.rows[first]):
                 text = self.rows[first][column]
-                for cells in self.rows[first + 1 : last + 1] if may_span(column, text) else ():
-                    if any(cells) and column < len(cells):
-                        cells[column] = text
+                if may_span(column, text):
+                    for cells in self.rows[first + 1 : last + 1]:
+                        if any(cells) and column < len(cells):
+                            cells[column] = text
         if _DITTO.isdisjoint(chain.from_iterable(self.rows)):
             return
         for above, cells in pairwise(filter(any, self.rows[header_row + 1 :])):

@@ -49,13 +49,14 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The mark that a column's own numbers show to be decimal, or None if 1,234 could be either."""
     marks, has_plain_hundreds = set(), False
     for cell in set(cells):
-        for text in [] if isinstance(cell, Number) else re.findall(r"[\d.,]*\d", _tidy(cell[:60])):
-            found = re.findall("[.,]", text)
-            has_plain_hundreds |= not found and len(text) == 3
-            if len(set(found)) == 1 and len(found) > 1:
-                marks.add("," if found[0] == "." else ".")
-            elif found and not _EITHER.fullmatch(text):
-                marks.add(found[-1])
+        if not (isinstance(cell, Number)):
+            for text in re.findall(r"[\d.,]*\d", _tidy(cell[:60])):
+                found = re.findall("[.,]", text)
+                has_plain_hundreds |= not found and len(text) == 3
+                if len(set(found)) == 1 and len(found) > 1:
+                    marks.add("," if found[0] == "." else ".")
+                elif found and not _EITHER.fullmatch(text):
+                    marks.add(found[-1])
     if not marks and separator != ";" and not (has_plain_hundreds and separator != ","):
         return "point only"  # 1.234 is a decimal where commas part the cells, but "1,234" is still open
     return marks.pop() if len(marks) == 1 else None

@@ -69,7 +69,9 @@ def _tables(name: str, value: Any, source: str) -> Iterator[Sheet]:
     def table(header: list[str], rows: Any) -> Sheet:
         return Sheet(name, [header, *([to_cell(cell) for cell in row] for row in rows)], "json", has_header=True)
 
-    items = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    items = value if isinstance(value, list) else []
+    if isinstance(value, dict):
+        items = list(value.values())
     kinds = {type(item) if isinstance(item, list | dict) else str for item in items}
     is_wrapper = isinstance(value, dict) and any(
         role_of(key) in (Role.TIME, Role.ID) for key in list(value)[:50] if len(key) > 2

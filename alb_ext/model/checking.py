@@ -124,12 +124,13 @@ def _out_of_order(line: LineView, plan: Plan, placement: Placement) -> Iterator[
 def _people_in_two_places(plan: Plan) -> Iterator[Breach]:
     station_of: dict[str, int] = {}
     for at, station in enumerate(plan):
-        for name in station.people if station.work else []:
-            if (other := station_of.get(name)) == at:
-                yield Breach(f"{quote(name)} is two of the operators at station {station.label}", (at,))
-            elif other is not None:
-                yield Breach(f"{quote(name)} is at station {plan[other].label} and at {station.label}", (other, at))
-            station_of.setdefault(name, at)
+        if station.work:
+            for name in station.people:
+                if (other := station_of.get(name)) == at:
+                    yield Breach(f"{quote(name)} is two of the operators at station {station.label}", (at,))
+                elif other is not None:
+                    yield Breach(f"{quote(name)} is at station {plan[other].label} and at {station.label}", (other, at))
+                station_of.setdefault(name, at)
 
 
 def _miscounted(line: LineView, plan: Plan) -> Iterator[Breach]:

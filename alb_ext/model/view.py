@@ -284,8 +284,11 @@ class LineView:
     def machine_times(self) -> MachineTimesByTask | None:
         for given in self.constraints_of(UnattendedTimes):
             mean, shares = dict(given.times), sum(model.share for model in self.models)
-            for task in mean if self.models else ():
-                mean[task] *= Fraction(sum(model.share for model in self.models if model.times.get(task)), shares) or 1
+            if self.models:
+                for task in mean:
+                    mean[task] *= (
+                        Fraction(sum(model.share for model in self.models if model.times.get(task)), shares) or 1
+                    )
             return MachineTimesByTask(self.in_ticks(mean), self.in_ticks(self._whole(given.times)))
         return None
 

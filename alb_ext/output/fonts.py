@@ -51,12 +51,13 @@ def _found_for(text: str) -> tuple[list[str], set[str]]:
         letter for letter in set(text) if unicodedata.category(letter)[0] not in "CZ" and letter not in "\ufe0e\ufe0f"
     )
     families, lacking = [MAIN_FAMILY], _lacking(drawn, str(MAIN_FOLDER / "DejaVuSans.ttf"))
-    for path in _installed() if lacking else ():
-        if len(rest := _lacking(lacking, path)) < len(lacking):
-            with suppress(NotImplementedError):  # Matplotlib cannot scale a font of bitmaps
-                families, lacking = [*families, _family_in(path)], rest
-        if not lacking:
-            break
+    if lacking:
+        for path in _installed():
+            if len(rest := _lacking(lacking, path)) < len(lacking):
+                with suppress(NotImplementedError):  # Matplotlib cannot scale a font of bitmaps
+                    families, lacking = [*families, _family_in(path)], rest
+            if not lacking:
+                break
     return families, lacking
 
 

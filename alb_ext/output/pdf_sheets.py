@@ -85,7 +85,9 @@ class Sheets:
         if station.turns > 1:
             facts.insert(0, ("Operators, who take units in turn", str(station.turns)))
         if self._hourly:
-            facts.insert(0, ("Target: units an hour" + ", all together" * (station.turns > 1), _rate(self._hourly)))
+            facts.insert(
+                0, ("Target: units an hour" + (", all together" if station.turns > 1 else ""), _rate(self._hourly))
+            )
         if self._line.variation:
             facts.append(("Least chance of finishing", chance_text(station.least_chance)))
         paper.start(f"Station {station.label}{name}", 30)
@@ -166,4 +168,6 @@ class Sheets:
 
 
 def _rate(pieces: float) -> str:
-    return f"{pieces:,.0f}" if pieces >= 100 else f"{pieces:.3g}" if pieces < 1 else f"{pieces:.1f}".removesuffix(".0")
+    if pieces >= 100:
+        return f"{pieces:,.0f}"
+    return f"{pieces:.3g}" if pieces < 1 else f"{pieces:.1f}".removesuffix(".0")

@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from alb_ext.base.times import plain
 from alb_ext.model.balance import Balance, checked, plan_in
 from alb_ext.model.checking import breaches, shortest_cycle
 from alb_ext.model.places import at_fitting_places
@@ -16,7 +17,7 @@ from alb_ext.model.plan import Plan, operator_count, without_empty, without_star
 from alb_ext.model.problem import Problem
 from alb_ext.model.settling import settled, settled_today
 from alb_ext.model.view import LineView
-from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow
+from alb_ext.solvers.claims import CycleRow, Evidence, MoveRow, best_score
 from alb_ext.solvers.conflicts.search import conflict_of
 from alb_ext.solvers.conflicts.words import task_that_fits_nowhere
 from alb_ext.solvers.engines import Relaxation, engine_for, relaxations_of
@@ -50,9 +51,10 @@ class _Driver:
         self._bounds = Bounds(1, {})
 
     def run(self) -> Evidence:
-        for relaxation in relaxations_of(self._request.view) if self._has_time_to_relax() else ():
-            if (reason := self._relax(relaxation)) in ("cancelled", "interrupt"):
-                return self._cut_short(reason)
+        if self._has_time_to_relax():
+            for relaxation in relaxations_of(self._request.view):
+                if (reason := self._relax(relaxation)) in ("cancelled", "interrupt"):
+                    return self._cut_short(reason)
         stage = Stage(self._request, self._parameters, self._request.view, self._row, self._bounds)
         stage.start_from([*self._starts, *stage.balances_among(self._today)], self._hint)
         stage.report_progress()
@@ -75,6 +77,9 @@ class _Driver:
         request, parameters = self._request, self._parameters
         stage = Stage(request, parameters, relaxation.line, relaxation.row, None)
         stage.start_from(stage.balances_among([*self._starts, *self._today]), None)
+        self._report(stage)
+        if not self._starts:
+            stage.questions.ledger.on_change = partial(self._take_the_first, stage)
         if stage.session.has_work_of_its_own:  # just as without the other rules, so those cost nothing unless they bind
             stage.session.keep_half_of_the_time()
             stage.answer()
@@ -90,6 +95,29 @@ class _Driver:
         if relaxation.bounds_the_line:
             self._bounds = _stronger(self._bounds, stage.questions.bounds)
         return stage.session.clock.reason or stage.session.stopped_by
+
+    def _take_the_first(self, stage: Stage) -> None:
+        """So that the user hears of a balance while a relaxation is at work, and has one if they stop it."""
+        if (plan := stage.best_plan()) is not None:
+            stage.questions.ledger.on_change = lambda: None
+            self._take(plan, is_a_hint=False)
+            self._report(stage)
+
+    def _report(self, stage: Stage) -> None:
+        """The best of the balances that keep every rule, and the bound of the earlier relaxations."""
+        request = self._request
+        plans = [plan for plan in self._starts if operator_count(plan) <= request.most_operators]
+        if request.progress is None or not plans:
+            return
+        if request.problem.has_cycle_time:
+            stage.session.report(min(map(operator_count, plans)), self._bounds.operators)
+            return
+        cycles = [
+            (max(operator_count(plan), request.stations[0]), shortest_cycle(request.view, plan)) for plan in plans
+        ]
+        best = min(best_score(request, {count: cycle}) for count, cycle in cycles)
+        bounds = {count: Fraction(min(self._bounds.cycles.get(count, 0), best)) for count in request.stations}
+        stage.session.report(plain(best), plain(best_score(request, bounds)))
 
     def _share_the_limit(self, stage: Stage, relaxation: Relaxation) -> None:
         stage.pursue(relaxation.share)

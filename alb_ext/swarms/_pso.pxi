@@ -83,16 +83,18 @@ cdef class ParticleSwarm(OpenSwarm):
         cdef const Floats* x = rows_of(self.positions, block)
         cdef Floats* own_best = rows_of(self.own_best, block)
         cdef Words mask = (<Words*>improved)[0]
-        for task in range(count if any_improved else 0):
-            own_best[task] = pick(mask, x[task], own_best[task])
+        if any_improved:
+            for task in range(count):
+                own_best[task] = pick(mask, x[task], own_best[task])
 
     cdef void update_global_best(self) noexcept nogil:
         cdef int particle, task, leader = -1
         for particle in range(self.population):
             if self.own_best_fitness[particle] < self.global_best_fitness:
                 leader, self.global_best_fitness = particle, self.own_best_fitness[particle]
-        for task in range(self.task_count if leader >= 0 else 0):
-            self.global_best[task] = self.own_best[leader // LANES, task, leader % LANES]
+        if leader >= 0:
+            for task in range(self.task_count):
+                self.global_best[task] = self.own_best[leader // LANES, task, leader % LANES]
 
     cdef Mirror new_mirror(self, str name):
         if name == "velocities":

@@ -104,11 +104,12 @@ class Copy:
     def take_module(self, name: str) -> dict[str, str]:
         """With its packages, but not with what it imports. Returns their names, by their files in the copy."""
         taken = {}
-        for module, file in self._finder.files(name) if self._roots else ():
-            root = root_of(module, file)
-            if root not in self._roots:
-                self._roots.append(root)
-            taken[self._take(file.relative_to(root).as_posix(), file)] = module
+        if self._roots:
+            for module, file in self._finder.files(name):
+                root = root_of(module, file)
+                if root not in self._roots:
+                    self._roots.append(root)
+                taken[self._take(file.relative_to(root).as_posix(), file)] = module
         if not taken:
             self.libraries.add(name.partition(".")[0])
         return taken
@@ -221,11 +222,12 @@ class Copy:
 
     def written(self) -> Iterator[tuple[str, Path]]:
         """The files that runs on this machine have made or changed in the copy."""
-        for file in sorted(self._unpacked.folder.rglob("*")) if "_unpacked" in vars(self) else ():
-            name = file.relative_to(self._unpacked.folder).as_posix()
-            if (
-                file.is_file()
-                and "__pycache__" not in name
-                and (name not in self.files or file.read_bytes() != self.files[name])
-            ):
-                yield name, file
+        if "_unpacked" in vars(self):
+            for file in sorted(self._unpacked.folder.rglob("*")):
+                name = file.relative_to(self._unpacked.folder).as_posix()
+                if (
+                    file.is_file()
+                    and "__pycache__" not in name
+                    and (name not in self.files or file.read_bytes() != self.files[name])
+                ):
+                    yield name, file

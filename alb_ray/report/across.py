@@ -29,40 +29,41 @@ def sections(
     tables: dict[str, pd.DataFrame], looks: Looks, show: Show, control: str | None, seconds_words: str
 ) -> list[dict[str, Any]]:
     found = []
-    for test in tables["friedman"].to_dict("records") if "friedman" in tables else []:
-        problem, number = test["problem"], test["comparison"]
-        ranks, pairs, sizes, times, basis = (
-            of_comparison(tables[name], problem, number)
-            for name in ("ranks", "rank_pairs", "by_size", "run_times", "bases")
-        )
-        known = tables["optima"][tables["optima"]["problem"] == problem]
-        stem = problem if number == 1 else f"{problem}-comparison-{number}"
-        drawn = []
-        if can_draw(looks) and len(pairs):
-            tested = f" Only the pairs with {control} were tested." if control in set(ranks["algorithm"]) else ""
-            if untestable := int((~pairs["testable"]).sum()):
-                tested += f" For {untestable} of the {len(pairs)} pairs, the instances are too few for a test."
-            drawn.append(
-                show(f"{stem}-critical-difference", rank_diagram(ranks, pairs, looks, control), _RANKS + tested)
+    if "friedman" in tables:
+        for test in tables["friedman"].to_dict("records"):
+            problem, number = test["problem"], test["comparison"]
+            ranks, pairs, sizes, times, basis = (
+                of_comparison(tables[name], problem, number)
+                for name in ("ranks", "rank_pairs", "by_size", "run_times", "bases")
             )
-        if can_draw(looks) and len(times):
-            caption = f"The share of runs that had reached the best known value. {seconds_words}".strip()
-            drawn.append(show(f"{stem}-run-times", run_times(times, looks), caption))
-        found.append(
-            {
-                "problem": problem,
-                "basis": basis.iloc[0].to_dict(),
-                "measure": GOALS[problem],
-                "verdict": test["verdict"],
-                "figures": drawn,
-                "known": len(known),
-                "proven": int(known["proven"].sum()),
-                "ranks": for_people(ranks),
-                "pairs": for_people(pairs),
-                "gap": for_people(_wide(sizes, "gap")),
-                "hit_rate": for_people(_wide(sizes, "hit_rate")),
-            }
-        )
+            known = tables["optima"][tables["optima"]["problem"] == problem]
+            stem = problem if number == 1 else f"{problem}-comparison-{number}"
+            drawn = []
+            if can_draw(looks) and len(pairs):
+                tested = f" Only the pairs with {control} were tested." if control in set(ranks["algorithm"]) else ""
+                if untestable := int((~pairs["testable"]).sum()):
+                    tested += f" For {untestable} of the {len(pairs)} pairs, the instances are too few for a test."
+                drawn.append(
+                    show(f"{stem}-critical-difference", rank_diagram(ranks, pairs, looks, control), _RANKS + tested)
+                )
+            if can_draw(looks) and len(times):
+                caption = f"The share of runs that had reached the best known value. {seconds_words}".strip()
+                drawn.append(show(f"{stem}-run-times", run_times(times, looks), caption))
+            found.append(
+                {
+                    "problem": problem,
+                    "basis": basis.iloc[0].to_dict(),
+                    "measure": GOALS[problem],
+                    "verdict": test["verdict"],
+                    "figures": drawn,
+                    "known": len(known),
+                    "proven": int(known["proven"].sum()),
+                    "ranks": for_people(ranks),
+                    "pairs": for_people(pairs),
+                    "gap": for_people(_wide(sizes, "gap")),
+                    "hit_rate": for_people(_wide(sizes, "hit_rate")),
+                }
+            )
     return found
 
 

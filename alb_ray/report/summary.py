@@ -120,15 +120,15 @@ def tally(study: Contents) -> list[str]:
 
 def control_sentences(study: Contents) -> list[str]:
     said = []
-    for row in study.tables["control"].to_dict("records") if "control" in study.tables else []:
-        score = f"wins {row['wins']}, ties {row['ties']}, losses {row['losses']}"
-        if row["untested"] == row["instances"]:
-            score = f"cannot be tested, on any of the {row['instances']} instances"
-        elif row["untested"]:
-            score += f"; cannot be tested on {row['untested']}"
-        said.append(
-            f"{study.design['control']} against {row['baseline']}, on {row['problem']}: {score}. {row['basis']}".strip()
-        )
+    if "control" in study.tables:
+        for row in study.tables["control"].to_dict("records"):
+            score = f"wins {row['wins']}, ties {row['ties']}, losses {row['losses']}"
+            if row["untested"] == row["instances"]:
+                score = f"cannot be tested, on any of the {row['instances']} instances"
+            elif row["untested"]:
+                score += f"; cannot be tested on {row['untested']}"
+            pair = f"{study.design['control']} against {row['baseline']}"
+            said.append(f"{pair}, on {row['problem']}: {score}. {row['basis']}".strip())
     return said
 
 
@@ -147,8 +147,9 @@ def terminal_summary(study: Contents) -> str:
             table = for_people(own.drop(columns=["problem", "comparison"]), 20)
             width = max((len(row[0]) for row in table.rows), default=0)
             lines += ["", f"{test['problem']}. {test['verdict']}"]
-            for name, *numbers in [table.headings, *table.rows] if table.rows else []:
-                lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
+            if table.rows:
+                for name, *numbers in [table.headings, *table.rows]:
+                    lines.append(f"  {name:<{max(width, 9)}}" + "".join(f"{number:>13}" for number in numbers))
         if "measure_ranks" in study.tables:
             lines += ["", f"{analysis.across_verdicts[-1].scope}. {analysis.across_verdicts[-1].text}"]
         if "front_test" in study.tables:

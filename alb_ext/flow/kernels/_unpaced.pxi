@@ -337,10 +337,11 @@ cdef class Simulator:
             clocks = &self.clocks[at]
             for lane in range(LANES):
                 self.elapsed[part * LANES + lane, at] += sign * (<float*>&clocks.left)[lane]
-            for tally in range(TALLY_COUNT if sign > 0 else 0):
-                for lane in range(LANES):
-                    self.totals[part * LANES + lane, at, tally] += (<float*>&clocks.tallies[tally])[lane]
-                clocks.tallies[tally] = floats(0)
+            if sign > 0:
+                for tally in range(TALLY_COUNT):
+                    for lane in range(LANES):
+                        self.totals[part * LANES + lane, at, tally] += (<float*>&clocks.tallies[tally])[lane]
+                    clocks.tallies[tally] = floats(0)
 
     cdef void set_the_clocks_back(self) noexcept nogil:
         cdef Floats now = self.clocks[self.stage_count - 1].left

@@ -226,7 +226,9 @@ def _judge(table: Table, options: ReadOptions) -> _Candidate:
     has_links = any(role in LINK_ROLES for role in table.roles)
 
     def rank(linked: bool) -> _Rank:
-        return _Rank.SURE if linked else _Rank.TIMES if has_time else _Rank.NUMBERS
+        if linked:
+            return _Rank.SURE
+        return _Rank.TIMES if has_time else _Rank.NUMBERS
 
     if len(table.rows) > _TOO_MANY_ROWS:
         error = InputError(f"the table has more than {MAX_TASKS:,} tasks, which is the limit")

@@ -125,10 +125,11 @@ def find_links(table: Table, options: ReadOptions, not_these: set[int]) -> tuple
         return candidates[0], {}
     else:
         ids, links = _by_content(table, candidates, not_these)
-    for column, role in [] if given else list(links.items()):  # a column that the user names is used alone
-        while _continues(table, ids, column, column + 1) and column + 1 not in not_these:
-            column += 1
-            links.setdefault(column, role)
+    if not (given):  # a column that the user names is used alone
+        for column, role in list(links.items()):
+            while _continues(table, ids, column, column + 1) and column + 1 not in not_these:
+                column += 1
+                links.setdefault(column, role)
     return ids, links
 
 

@@ -111,7 +111,7 @@ class _Sorter:
         shapes = Counter(_shape(ids.of_row.get(row, "")[:100]) for row in timed[:1000])
         self._usual_shape = max(shapes, key=shapes.__getitem__, default=None)
         connected = [row for row in timed if row in self._linking or row in self._named]
-        self._last_sure = connected[-1] if connected else timed[0] if timed else -1
+        self._last_sure = connected[-1] if connected else next(iter(timed), -1)
 
         counts = Counter(column for row in timed[:1000] for column, cell in enumerate(table.sheet.rows[row]) if cell)
         self._usual_columns = [

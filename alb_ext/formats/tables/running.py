@@ -56,7 +56,8 @@ def _columns(layout: Layout, unused: list[int]) -> dict[str, list[int]]:
     for column in unused:
         words, role = words_of(table.headers[column]), table.roles[column]
         names = [name for name, pattern in (("MTBF", MTBF), ("MTTR", MTTR)) if re.search(pattern, words)]
-        names += ["take rate"] * (table.headers[column] == TAKE_RATE)
+        if table.headers[column] == TAKE_RATE:
+            names.append("take rate")
         if role in _BY_ROLE and not (named or is_turned_off):
             names.append(_BY_ROLE[role])
         for name in names[:1]:

@@ -308,17 +308,22 @@ class _Shape:
         found = [at for at in columns if self._parts[at] is Part.PACE] or [
             at for at in columns if self._parts[at] is Part.TIME
         ]
-        for at in [] if found else [at for at in columns if self._parts[at] is None]:
-            cells = list(filter(None, self._table.cells(at)))
-            numbers = [durations.rough_value(cell) for cell in cells]
-            if cells and all(number is not None and number > 2 for number in numbers) and self._headers[at]:
-                problem = f"{quote(self._headers[at])} may hold efficiencies or not; head it Efficiency, or delete it"
-                raise InputError(self._side.fault(problem, self._header, at))
-            if cells and all(map(is_yes_or_no, cells)):
-                problem = f"{quote(self._headers[at])} may say who is there; head it Present or Qualified, or delete it"
-                raise InputError(self._side.fault(problem, self._header, at))
-            if any(len(cell) < 3 or re.fullmatch(r"[\d., ]+%?", cell) for cell in cells):
-                found.append(at)
+        if not (found):
+            for at in [at for at in columns if self._parts[at] is None]:
+                cells = list(filter(None, self._table.cells(at)))
+                numbers = [durations.rough_value(cell) for cell in cells]
+                if cells and all(number is not None and number > 2 for number in numbers) and self._headers[at]:
+                    problem = (
+                        f"{quote(self._headers[at])} may hold efficiencies or not; head it Efficiency, or delete it"
+                    )
+                    raise InputError(self._side.fault(problem, self._header, at))
+                if cells and all(map(is_yes_or_no, cells)):
+                    problem = (
+                        f"{quote(self._headers[at])} may say who is there; head it Present or Qualified, or delete it"
+                    )
+                    raise InputError(self._side.fault(problem, self._header, at))
+                if any(len(cell) < 3 or re.fullmatch(r"[\d., ]+%?", cell) for cell in cells):
+                    found.append(at)
         if len(found) > 1:
             rivals = " or ".join(quote(self._headers[at]) for at in found[:10])
             raise InputError(self._side.fault(f"the efficiency may be in {rivals}; keep one of them", self._header))

@@ -149,8 +149,10 @@ def _factor(tasks: TaskRows, name: str, column: int) -> _Factor:
     factors = []
     for value, cell in zip(values, cells, strict=True):
         value /= 100 if cell.endswith("%") or in_per_cent else 1
-        factors.append(Fraction(1) if cell in BLANKS else 1 + value if name == "allowance" and not is_factor else value)
-    words = header + " / 100" * in_per_cent
+        if name == "allowance" and not is_factor:
+            value += 1
+        factors.append(Fraction(1) if cell in BLANKS else value)
+    words = f"{header} / 100" if in_per_cent else header
     return _Factor(f"(1 + {words})" if name == "allowance" and not is_factor else words, factors)
 
 

@@ -184,7 +184,9 @@ def role_of(header: str) -> Role | None:
         and re.search("machine|allowance|operator|worker|person|type", words)
     ):
         return Role.TIME
-    return roles[0] if roles else Role.TIME if unit_of(header) else None
+    if roles:
+        return roles[0]
+    return Role.TIME if unit_of(header) else None
 
 
 def is_remark(header: str) -> bool:

@@ -331,9 +331,10 @@ class Setups(Rule):
 
     def _cells_on(self, line: LineView) -> Iterator[tuple[str, str, object]]:
         for header, matrix in zip(SETUP_HEADERS, (self.times, self.returns), strict=True):
-            for task in line.tasks if matrix is not None else ():
-                row = {other: cell_value(time) for other, time in (matrix or {}).get(task, {}).items()}
-                yield header, task, json.dumps(row, ensure_ascii=False)
+            if matrix is not None:
+                for task in line.tasks:
+                    row = {other: cell_value(time) for other, time in (matrix or {}).get(task, {}).items()}
+                    yield header, task, json.dumps(row, ensure_ascii=False)
 
     def _with_times_multiplied(self, factor: Fraction) -> Rule:
         def scaled(matrix: Matrix) -> Matrix:

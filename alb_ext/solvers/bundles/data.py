@@ -40,7 +40,12 @@ class BundleData(CombinedData):
             if self.names and station[PERSON] == NOBODY:  # someone who is absent today
                 continue
             is_todays = self.line.is_rebalancing and station[PLACE] != NEW
-            at = station[PERSON] if self.names else station[PLACE] if is_todays else next(new_slots)
+            if self.names:
+                at = station[PERSON]
+            elif is_todays:
+                at = station[PLACE]
+            else:
+                at = next(new_slots)
             slots[at] = slots[at] if len(slots[at]) > PERSON + 1 else [*slots[at], *station[PERSON + 1 :]]
         return slots
 

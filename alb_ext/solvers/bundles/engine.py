@@ -195,10 +195,13 @@ class BundleEngine(StationwiseEngine):
         """Here that means fewer pairs of an operator and a task, each of which is a change of machine or of bundle."""
         most_moves, size = best.tie if self.line.counts_moves else _ENDLESS, len(self.line.tasks)
         work = min(moves * _WORK_A_MOVE, 20_000 * size**2)
-        for heat in (0.012, 0.003) if moves and self.line.bundle > 1 else ():
-            prices = Prices(best.cycle, heat, 0.001, pair=heat, move=0.01 if self.line.counts_moves else 0)
-            probe = Probe(best.cycle, best.operators, 0)
-            found = self.clock.one(self._annealing(probe, best.held, prices, work // 2, Goal.FEWER_PAIRS, most_moves))
-            fewer = self._checked(found) if found else None
-            if fewer and fewer.cycle <= best.cycle and fewer.operators == best.operators and fewer.tie <= best.tie:
-                yield (best := fewer)
+        if moves and self.line.bundle > 1:
+            for heat in (0.012, 0.003):
+                prices = Prices(best.cycle, heat, 0.001, pair=heat, move=0.01 if self.line.counts_moves else 0)
+                probe = Probe(best.cycle, best.operators, 0)
+                found = self.clock.one(
+                    self._annealing(probe, best.held, prices, work // 2, Goal.FEWER_PAIRS, most_moves)
+                )
+                fewer = self._checked(found) if found else None
+                if fewer and fewer.cycle <= best.cycle and fewer.operators == best.operators and fewer.tie <= best.tie:
+                    yield (best := fewer)

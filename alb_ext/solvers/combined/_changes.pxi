@@ -249,9 +249,10 @@ cdef class Changes(Slots):
             task = self.moved[at, 0]
             if self.earliest(task) > self.spans[task].first or self.latest(task) < self.spans[task].last:
                 return False
-        for at in range(self.touched_count if self.evaluator.bundle > 1 else 0):
-            if not self.is_a_piece_of_one_order(self.touched[at]):
-                return False
+        if self.evaluator.bundle > 1:
+            for at in range(self.touched_count):
+                if not self.is_a_piece_of_one_order(self.touched[at]):
+                    return False
         return True
 
     @cython.final
@@ -270,10 +271,11 @@ cdef class Changes(Slots):
     cdef int task_going_on(self, int slot, int step) noexcept nogil:
         """That which the slot shares in this direction; NO_TASK for none, and less than that for several."""
         cdef int at, task, found = NO_TASK
-        for at in range(self.slots[slot].station.length if 0 <= slot < self.slot_count else 0):
-            task = self.slots[slot].station.jobs[at].task
-            if self.spans[task].last > slot if step > 0 else self.spans[task].first < slot:
-                found = task if found == NO_TASK else NO_TASK - 1
+        if 0 <= slot < self.slot_count:
+            for at in range(self.slots[slot].station.length):
+                task = self.slots[slot].station.jobs[at].task
+                if self.spans[task].last > slot if step > 0 else self.spans[task].first < slot:
+                    found = task if found == NO_TASK else NO_TASK - 1
         return found
 
     @cython.final

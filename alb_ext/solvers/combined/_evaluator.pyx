@@ -230,29 +230,32 @@ cdef class Evaluator:
     cdef int moves(self, const Station* station) noexcept nogil:
         """The pairs of a task and its station, or its person, that are new."""
         cdef int at, seat, seats, task, found = 0
-        for at in range(station.length if self.counts_hands or self.counts_places else 0):
-            task = station.jobs[at].task
-            if self.counts_places:
-                found += not self.is_at_home(task, station.place)
-                continue
-            seats = station.jobs[at].crew if self.is_side_by_side else station.seats
-            for seat in range(self.seat_count):
-                if seats >> seat & 1:
-                    found += station.people[seat] == NOBODY or not self.does_today[station.people[seat], task]
+        if self.counts_hands or self.counts_places:
+            for at in range(station.length):
+                task = station.jobs[at].task
+                if self.counts_places:
+                    found += not self.is_at_home(task, station.place)
+                    continue
+                seats = station.jobs[at].crew if self.is_side_by_side else station.seats
+                for seat in range(self.seat_count):
+                    if seats >> seat & 1:
+                        found += station.people[seat] == NOBODY or not self.does_today[station.people[seat], task]
         return found
 
     cdef void count_machines(self, const Station* station, int* in_use, int change) noexcept nogil:
         """Adds those of each kind that its operators need, for a change of 1; or takes them away, for -1."""
         cdef int at, kind, users, all_seats = max(station.seats, 1)
         cdef uint64_t kinds = 0
-        for at in range(station.length if self.stocks.shape[0] else 0):
-            kinds |= self.machines[station.jobs[at].task]
+        if self.stocks.shape[0]:
+            for at in range(station.length):
+                kinds |= self.machines[station.jobs[at].task]
         for kind in range(self.stocks.shape[0]):
             if kinds >> kind & 1:
                 users = 0 if self.is_side_by_side else all_seats
-                for at in range(station.length if self.is_side_by_side else 0):
-                    if self.machines[station.jobs[at].task] >> kind & 1:
-                        users |= station.jobs[at].crew
+                if self.is_side_by_side:
+                    for at in range(station.length):
+                        if self.machines[station.jobs[at].task] >> kind & 1:
+                            users |= station.jobs[at].crew
                 in_use[kind] += change * count_bits(users)
 
     cdef int write(self, const Station* station, int* numbers) noexcept nogil:

@@ -276,9 +276,10 @@ cdef class ExactSearch:
         if not self.find_order():
             return False
         fitted[0] = True
-        for task in range(self.graph.size if self.evaluator.bundle > 1 else 0):
-            if self.may_share(task) and self.share(task):
-                return True
+        if self.evaluator.bundle > 1:
+            for task in range(self.graph.size):
+                if self.may_share(task) and self.share(task):
+                    return True
         return level.chosen.length > 0 and self.choose_place(NO_TASK, 0)
 
     cdef inline bint may_share(self, int task) noexcept nogil:

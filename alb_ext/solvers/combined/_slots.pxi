@@ -109,9 +109,10 @@ cdef class Slots:
     @cython.final
     cdef inline void count_people(self, const Station* station, bint is_seated) noexcept nogil:
         cdef int seat
-        for seat in range(self.evaluator.seat_count if self.evaluator.person_count else 0):
-            if station.people[seat] != NOBODY:
-                self.count_person(station.people[seat], is_seated)
+        if self.evaluator.person_count:
+            for seat in range(self.evaluator.seat_count):
+                if station.people[seat] != NOBODY:
+                    self.count_person(station.people[seat], is_seated)
 
     @cython.final
     cdef bint fill_seats(self, Station* station) noexcept nogil:
@@ -123,16 +124,18 @@ cdef class Slots:
                 station.seats |= station.jobs[at].crew
         elif station.seats == 0 or self.evaluator.person_count == 0:
             station.seats = 1
-        for seat in range(self.evaluator.seat_count if self.evaluator.person_count else 0):
-            if not station.seats >> seat & 1 and station.people[seat] != NOBODY:
-                self.count_person(station.people[seat], False)
-                station.people[seat] = NOBODY
-        for seat in range(self.evaluator.seat_count if self.evaluator.person_count else 0):
-            if station.seats >> seat & 1 and station.people[seat] == NOBODY:
-                if self.free_count == 0:
-                    return False
-                station.people[seat] = self.people[self.draw(self.free_count)]
-                self.count_person(station.people[seat], True)
+        if self.evaluator.person_count:
+            for seat in range(self.evaluator.seat_count):
+                if not station.seats >> seat & 1 and station.people[seat] != NOBODY:
+                    self.count_person(station.people[seat], False)
+                    station.people[seat] = NOBODY
+        if self.evaluator.person_count:
+            for seat in range(self.evaluator.seat_count):
+                if station.seats >> seat & 1 and station.people[seat] == NOBODY:
+                    if self.free_count == 0:
+                        return False
+                    station.people[seat] = self.people[self.draw(self.free_count)]
+                    self.count_person(station.people[seat], True)
         return True
 
     # Costs

@@ -198,7 +198,9 @@ class CombinedData(Data):
         work = []
         for task, units, crew, is_returning in jobs:
             names = tuple(name for seat, name in name_of.items() if crew >> seat & 1) if line.works_side_by_side else ()
-            leg = (RETURN if is_returning else OUTWARD) if line.is_u else ""
+            leg = ""
+            if line.is_u:
+                leg = RETURN if is_returning else OUTWARD
             work.append(Work(line.tasks[task], units % line.bundle, names, leg=leg))
         if line.is_u and line.timing is None:
             work.sort(key=lambda each: each.leg == RETURN)

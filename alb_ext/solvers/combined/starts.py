@@ -80,8 +80,9 @@ def in_slots(
         return _at_numbered_places(data, stations, spare_share)
     slots = _among_todays(data, stations) if line.is_rebalancing else list(stations)
     spare = int(spare_share * len(stations)) + 1 + (len(stations) < most_stations)
-    for _ in range(spare if spare_share else 0):
-        slots.insert(int(random.random() * (len(slots) + 1)), _empty(data, NEW))
+    if spare_share:
+        for _ in range(spare):
+            slots.insert(int(random.random() * (len(slots) + 1)), _empty(data, NEW))
     return slots
 
 

@@ -174,12 +174,13 @@ def _rule(restrictions: Restrictions, number: int, tasks: Sequence[int]) -> Faul
     line, rule = restrictions.line, restrictions.line.rules[number]
     text, values = f"{rule._restriction()}{rule._citation()}", []
     for constraint in restrictions.constraints[number]:
-        for task in tasks if len(tasks) <= _MOST_VALUES else ():
-            name = line.tasks[task]
-            if isinstance(constraint, DistinctLimit) and name in constraint.values:
-                values.append(f"task {quote(name)} has {quote(constraint.values[name])}")
-            elif isinstance(constraint, SumLimit) and constraint.name != TASK_COUNT:
-                values.append(f"task {quote(name)} has {show(constraint.amounts.total([task]))}")
+        if len(tasks) <= _MOST_VALUES:
+            for task in tasks:
+                name = line.tasks[task]
+                if isinstance(constraint, DistinctLimit) and name in constraint.values:
+                    values.append(f"task {quote(name)} has {quote(constraint.values[name])}")
+                elif isinstance(constraint, SumLimit) and constraint.name != TASK_COUNT:
+                    values.append(f"task {quote(name)} has {show(constraint.amounts.total([task]))}")
     named = tuple(line.tasks[task] for task in restrictions.tasks_named_by(Restriction(Sort.RULE, number)))
     return Fault(f"{text}: {', '.join(values)}" if values else text, Code.RULE, tasks=named, rule=rule)
 

@@ -100,9 +100,10 @@ def _among_todays(places: Ints, count: int, spare: int, random: Random) -> tuple
 def _positions(problem: Subproblem, slots: Ints, slot_count: int) -> Ints | None:
     """On a U-line, with the fewest nodes on the return leg. None if no legs keep precedence, or a unit is split."""
     positions, last = slots.tolist(), 2 * slot_count - 1
-    for before, after in arcs_in_order(problem.nodes.graph) if problem.nodes.is_u else ():
-        if positions[before] > positions[after] and positions[after] < slot_count:
-            positions[after] = last - positions[after]
+    if problem.nodes.is_u:
+        for before, after in arcs_in_order(problem.nodes.graph):
+            if positions[before] > positions[after] and positions[after] < slot_count:
+                positions[after] = last - positions[after]
     found, arcs = np.array(positions, np.intc), problem.nodes.graph.arc_array()
     holds = (found[arcs[:, 0]] <= found[arcs[:, 1]]).all() and (slots == slots[problem.nodes.lead]).all()
     return found if holds else None

@@ -98,8 +98,9 @@ cdef class Comsoal(Search):
     @cython.final
     cdef inline const float* renew(self, Roulette* wheel, const float* before, const float* desire) noexcept nogil:
         cdef Py_ssize_t at
-        for at in range(wheel.count if desire != before else 0):
-            wheel.desires[at] = desire[wheel.tasks[at]]
+        if desire != before:
+            for at in range(wheel.count):
+                wheel.desires[at] = desire[wheel.tasks[at]]
         return desire
 
     @cython.final

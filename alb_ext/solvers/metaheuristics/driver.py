@@ -115,7 +115,9 @@ def _search(
         if request.progress is None:
             return False
         score = request.problem.score(Fraction(stations or search.best_size), search.best_size * scoring.unit)
-        scores = [*[score] * (search.best_size < NO_SIZE), *([] if earlier is None else [earlier])]
+        scores = [score] if search.best_size < NO_SIZE else []
+        if earlier is not None:
+            scores.append(earlier)
         progress = Progress(
             seconds=request.seconds(),
             best=plain(min(scores)) if scores else math.inf,
@@ -143,7 +145,9 @@ def _search(
         balance: Balance | None = starts[0]
     else:
         balance = scoring.balance_of(sequence)
-    reason = "cancelled" if stopped or request.cancelled() else "time limit" if budget.exhausted else "budget"
+    reason = "time limit" if budget.exhausted else "budget"
+    if stopped or request.cancelled():
+        reason = "cancelled"
     return _Found(balance, search, steps, reason, trace)
 
 

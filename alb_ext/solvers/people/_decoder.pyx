@@ -112,8 +112,9 @@ cdef class TeamDecoder(Cutting):
         self.work = <int64_t>self.node_count * (self.node_count // 2 + 20)
         for at in range(self.node_count):
             self.waiting[at] = self.graph.predecessor_counts[at]
-        for at in range(self.free_count if self.person_count else 0):
-            self.sequence[self.node_count + at] = self.node_count + self.people[at]
+        if self.person_count:
+            for at in range(self.free_count):
+                self.sequence[self.node_count + at] = self.node_count + self.people[at]
         while placed < self.node_count:
             if self.units_left == self.bundle:
                 node = self.first_node()

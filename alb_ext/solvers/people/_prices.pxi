@@ -77,8 +77,9 @@ cdef class Prices:
             for at in range(self.node_count):
                 time = self.all_times[self.people[row], self.nodes[at]]
                 self.time[row, at], self.barrier[row, at] = max(time, 0), BARRED if time < 0 else 0
-            for at in range(self.node_count if self.counts_moves else 0):
-                self.moves[row, at] = self.all_moves[self.people[row], self.nodes[at]]
+            if self.counts_moves:
+                for at in range(self.node_count):
+                    self.moves[row, at] = self.all_moves[self.people[row], self.nodes[at]]
 
     cdef inline float move_price(self) noexcept nogil:
         return self.price[self.move_slot] if self.counts_moves else 0

@@ -193,8 +193,9 @@ cdef class Sweep:
                 memcpy(&self.prices.price[0], self.parents_prices.data + state.number * size, size)
             self.look_at(state, stations)
             state.score = self.prices.settle(steps, self.spread(self.prices.person_count))
-            for at in range(self.prices.node_count if self.contents.has_places else 0):
-                state.score -= self.urgency[self.prices.nodes[at]]
+            if self.contents.has_places:
+                for at in range(self.prices.node_count):
+                    state.score -= self.urgency[self.prices.nodes[at]]
             state.number = number
             memcpy(self.stored_prices.data + number * size, &self.prices.price[0], size)
             if self.budget.spend((steps + 1) * (self.prices.node_count * self.prices.person_count + 30)):

@@ -132,12 +132,13 @@ cdef class Beam(Layers):
         """For the step's own crew, if nobody puts off their first task."""
         cdef int64_t end = step.start + self.workplace.times[step.task], first_start
         cdef int at, first
-        for at in range(self.workplace.operator_count if self.workplace.has_setups else 0):
-            if step.crew >> at & 1 and self.workplace.operators[at].last != NO_TASK:
-                first = self.workplace.operators[at].first
-                first_start = self.workplace.end_of[first] - self.workplace.times[first]
-                if end + self.workplace.return_setup(step.task, first) > self.cycle + first_start:
-                    return False
+        if self.workplace.has_setups:
+            for at in range(self.workplace.operator_count):
+                if step.crew >> at & 1 and self.workplace.operators[at].last != NO_TASK:
+                    first = self.workplace.operators[at].first
+                    first_start = self.workplace.end_of[first] - self.workplace.times[first]
+                    if end + self.workplace.return_setup(step.task, first) > self.cycle + first_start:
+                        return False
         return True
 
     cdef inline void offer_schedule(self, const Closing* closing, int operators) noexcept nogil:

@@ -111,30 +111,31 @@ cdef class Workplace:
         for at in range(self.operator_count):
             begin[at] = 0
         # No chain of delays passes through one operator's return twice.
-        for _round in range(count_bits(self.working) + 1 if count_bits(self.working) > 1 else 0):
-            for at in range(self.operator_count):
-                previous[at] = NO_TASK
-            for position in range(self.length):
-                task, crew, start = self.record[2 * position], self.record[2 * position + 1], 0
-                for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
-                    start = max(start, self.trial_end[self.graph.predecessors[arc]])
+        if count_bits(self.working) > 1:
+            for _round in range(count_bits(self.working) + 1):
                 for at in range(self.operator_count):
-                    if crew >> at & 1 and previous[at] == NO_TASK:
-                        start, previous[at] = max(start, begin[at]), task
-                    elif crew >> at & 1:
-                        start = max(start, self.trial_end[previous[at]] + self.setup(previous[at], task))
-                        previous[at] = task
-                self.trial_end[task] = start + self.times[task]
-            is_late = False
-            for at in range(self.operator_count):
-                if previous[at] != NO_TASK:
-                    task = self.operators[at].first
-                    late = self.trial_end[previous[at]] + self.return_setup(previous[at], task) - self.cycle
-                    is_late |= late > self.trial_end[task] - self.times[task]
-                    is_late |= self.trial_end[previous[at]] > self.cycle
-                    begin[at] = max(begin[at], late)
-            for position in range(self.length):
-                self.trial_end[self.record[2 * position]] = 0
-            if not is_late:
-                break
+                    previous[at] = NO_TASK
+                for position in range(self.length):
+                    task, crew, start = self.record[2 * position], self.record[2 * position + 1], 0
+                    for arc in range(self.graph.first_predecessor[task], self.graph.first_predecessor[task + 1]):
+                        start = max(start, self.trial_end[self.graph.predecessors[arc]])
+                    for at in range(self.operator_count):
+                        if crew >> at & 1 and previous[at] == NO_TASK:
+                            start, previous[at] = max(start, begin[at]), task
+                        elif crew >> at & 1:
+                            start = max(start, self.trial_end[previous[at]] + self.setup(previous[at], task))
+                            previous[at] = task
+                    self.trial_end[task] = start + self.times[task]
+                is_late = False
+                for at in range(self.operator_count):
+                    if previous[at] != NO_TASK:
+                        task = self.operators[at].first
+                        late = self.trial_end[previous[at]] + self.return_setup(previous[at], task) - self.cycle
+                        is_late |= late > self.trial_end[task] - self.times[task]
+                        is_late |= self.trial_end[previous[at]] > self.cycle
+                        begin[at] = max(begin[at], late)
+                for position in range(self.length):
+                    self.trial_end[self.record[2 * position]] = 0
+                if not is_late:
+                    break
         return not is_late

@@ -118,8 +118,9 @@ def least_stations(data: ScheduleData, cycle: int, least_operators: int) -> int:
 
 
 def _by_sides(data: ScheduleData, cycle: int) -> Iterator[int]:
-    for side in (0b01, 0b10) if data.is_two_sided else ():
-        yield -(-int(data.times[(data.able == side) | (data.crews == 2)].sum()) // max(cycle, 1))
+    if data.is_two_sided:
+        for side in (0b01, 0b10):
+            yield -(-int(data.times[(data.able == side) | (data.crews == 2)].sum()) // max(cycle, 1))
 
 
 def _by_chains(data: ScheduleData, cycle: int) -> int:

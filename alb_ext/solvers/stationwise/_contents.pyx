@@ -57,7 +57,8 @@ cdef class Contents:
 
     cdef int earliest_due(self, const uint64_t* nodes) noexcept nogil:
         cdef int node, due = NEVER
-        for node in range(self.due.shape[0] if self.has_places else 0):
-            if has(nodes, node):
-                due = min(due, self.due[node])
+        if self.has_places:
+            for node in range(self.due.shape[0]):
+                if has(nodes, node):
+                    due = min(due, self.due[node])
         return due

@@ -89,9 +89,10 @@ cdef class Packer:
             for lane in range(LANES):
                 packing.squares[lane] += (<int*>&kept)[lane]
         memcpy(packing.stations, &stations, sizeof(Words))
-        for lane in range(LANES if margin else 0):
-            rooms = <double>packing.stations[lane] * capacity - total
-            packing.squares[lane] += 2 * rooms + packing.stations[lane]  # idle time is room + 1
+        if margin:
+            for lane in range(LANES):
+                rooms = <double>packing.stations[lane] * capacity - total
+                packing.squares[lane] += 2 * rooms + packing.stations[lane]  # idle time is room + 1
 
     cdef inline void pack_wide(self, const Words* rows, Words mask, Words cycles, Packing* packing) noexcept nogil:
         """The same in doubles, which round as those of Objective.score do."""

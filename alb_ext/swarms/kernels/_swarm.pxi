@@ -106,9 +106,10 @@ cdef class Swarm(Search):
         cdef int lane
         self.decoder.rank(keys, self.key_scale)
         self.decoder.score(lanes, fitness)
-        for lane in range(lanes if counts else 0):
-            if fitness[lane] < self.best_fitness:
-                self.keep(self.decoder.sequence_of(lane), fitness[lane], sizes[lane], self.evaluations + lane + 1)
+        if counts:
+            for lane in range(lanes):
+                if fitness[lane] < self.best_fitness:
+                    self.keep(self.decoder.sequence_of(lane), fitness[lane], sizes[lane], self.evaluations + lane + 1)
         self.evaluations += lanes
 
     @cython.final
