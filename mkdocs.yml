@@ -33,8 +33,8 @@ nav:
   - index.md
   - concepts.md
   - paper.md
-  - Tutorials: [tutorial-spreadsheet.md, tutorial-team.md, tutorial-study.md]
-  - Lines: [solving.md, editor.md, rules.md, people.md, bundles.md, schedules.md, formats.md]
+  - Tutorials: [tutorial-spreadsheet.md, tutorial-team.md, tutorial-flow.md, tutorial-study.md]
+  - Lines: [solving.md, editor.md, rules.md, people.md, bundles.md, schedules.md, flow.md, formats.md]
   - Research: [swarms.md, studies.md, tuning.md, statistics.md, clusters.md, algorithms.md, results.md]
-  - Reference: [options.md, api.md, reference.md, performance.md, status.md]
+  - Reference: [options.md, api.md, reference.md, limits.md, performance.md, status.md]
   - Contributors: [architecture.md, contributing.md]

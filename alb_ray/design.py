@@ -168,7 +168,7 @@ class Algorithm(_Checked):
 
 
 class Budget(_Checked):
-    """For each run of every algorithm that takes it and sets no limit of its own."""
+    """The limit on each run of every algorithm that takes it and sets none of its own."""
 
     iterations: int | None = Field(None, ge=1, le=10**12)
     evaluations: int | None = Field(None, ge=1, le=10**12)

@@ -22,6 +22,6 @@ def without_private_paths(value: Any) -> Any:
 
 
 def record_without_private_paths(record: dict[str, Any]) -> dict[str, Any]:
-    """Of a line. Only its notes and the sources of its rules name files."""
+    """A line's record, with no private path in it. Only its notes and the sources of its rules name files."""
     rules = [rule | {"source": without_private_paths(rule["source"])} for rule in record["rules"]]
     return record | {"origin": without_private_paths(record["origin"]), "rules": rules}

@@ -19,7 +19,10 @@ _DETAILS = 0xFFFE  # on a line with rules, JSON follows
 
 
 def is_validation(algorithm: int) -> bool:
-    """By its id. Such a run finds an instance's optimum, and is no part of the comparison."""
+    """Whether the algorithm with this id is the validation.
+
+    Such a run finds an instance's optimum, and is no part of the comparison.
+    """
     return algorithm <= 0
 
 

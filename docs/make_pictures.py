@@ -10,6 +10,8 @@ DOCS = Path(__file__).parent
 PICTURES = [
     ("tutorial-spreadsheet.md", "lamp.png", "lamp"),
     ("tutorial-team.md", "absence.png", "absence"),
+    ("tutorial-flow.md", "flow.png", "flow"),
+    ("flow.md", "launch.png", "launch"),
     ("schedules.md", "van.png", "van"),
     ("tutorial-study.md", "trace.png", "trace"),
     ("tutorial-study.md", "results/figures/SALBP-1-mean-gap.pdf", "mean-gap"),

@@ -7,6 +7,7 @@ import runpy
 import subprocess
 import sys
 from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,8 @@ def follow(page, folder):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    if page.name in ("README.md", "studies.md") and find_spec("ray") is None:
+        pytest.skip("its examples run on Ray, which is not installed")
     for shown, printed in follow(page, tmp_path):
         assert set(shown.splitlines()) <= {"", *map(str.rstrip, printed.splitlines())}, printed
 

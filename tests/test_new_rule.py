@@ -16,9 +16,9 @@ from alb_ext.model.rules.base import Rule, registered
 
 @registered
 @dataclass(frozen=True)
-class MaxTasks(Rule):
+class TaskLimit(Rule):
     limit: int
-    _options = (Option("max_tasks", Takes.WHOLE_NUMBER, label="Tasks per station", help="At most.", is_saved=True),)
+    _options = (Option("task_limit", Takes.WHOLE_NUMBER, label="Tasks per station", help="At most.", is_saved=True),)
 
     def __str__(self):
         return f"a station has at most {self.limit} tasks"
@@ -39,19 +39,19 @@ def run(folder, code, *arguments):
 
 
 def test_the_command_solves_with_it_and_saves_it(tmp_path):
-    solved = run(tmp_path, COMMAND, "solve", "line.csv", "--cycle-time", "9", "--max-tasks", "2", "--out", "a.json")
+    solved = run(tmp_path, COMMAND, "solve", "line.csv", "--cycle-time", "9", "--task-limit", "2", "--out", "a.json")
     assert "fewer than 2 stations" in solved
     assert "at most 2 tasks" in run(tmp_path, COMMAND, "check", "line.csv", "a.json")
 
 
 def test_the_command_checks_it(tmp_path):
-    assert "Infeasible" in run(tmp_path, COMMAND, "check", "line.csv", "--cycle-time", "9", "--max-tasks", "2")
+    assert "Infeasible" in run(tmp_path, COMMAND, "check", "line.csv", "--cycle-time", "9", "--task-limit", "2")
 
 
 def test_a_study_takes_it_and_stores_it(tmp_path):
     code = """
 import alb_ray
-design = {"instances": [{"path": "line.csv", "cycle_time": 9, "max_tasks": 1}], "algorithms": ["ga"], "runs": 1}
+design = {"instances": [{"path": "line.csv", "cycle_time": 9, "task_limit": 1}], "algorithms": ["ga"], "runs": 1}
 study = alb_ray.run_study(design, "out", executor="threads")
 print(study.runs["stations"][0], *study.line("line").rules)
 """
@@ -65,7 +65,7 @@ from alb_app.editor.routes import form
 from alb_app.editor.sheets import Upload, read_upload
 from alb_app.scenarios.posing import pose
 scenario = read_upload(Upload.at(Path("line.csv")))["project"].scenarios[0]
-scenario.options["max_tasks"] = "2"
+scenario.options["task_limit"] = "2"
 print([each["label"] for each in form() if each["group"] == "rules"][-1], *pose(scenario).line.rules, sep=": ")
 """
     assert run(tmp_path, code) == "Tasks per station: a station has at most 2 tasks\n"

@@ -27,7 +27,10 @@ from alb_ext.toolkit import (
 
 
 def settings(pairs: Iterable[str]) -> dict[str, Any]:
-    """From NAME=VALUE. A value is a number, true or false where it reads as one, and text otherwise."""
+    """The parameters that were given as NAME=VALUE.
+
+    A value is a number, true or false where it reads as one, and text otherwise.
+    """
     found = {}
     for pair in pairs:
         name, equals, text = pair.partition("=")

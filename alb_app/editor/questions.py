@@ -121,7 +121,7 @@ class Answers:
 
 
 def _identity(posed: Posed, stations: list[ScreenStation], pins: list[str]) -> Hashable:
-    """Of what a proof is about."""
+    """A key for all that a proof depends on."""
     plan = list(planned(posed.line, stations))
     while plan and not plan[-1].work:
         plan.pop()

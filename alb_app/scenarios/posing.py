@@ -46,6 +46,6 @@ def _pose(text: str) -> Posed:
 
 
 def labelled(line: Line, name: str, stamp: str) -> Line:
-    """With the name and the stamp that its exports carry."""
+    """The line, with the name and the stamp that its exports carry."""
     fields = view(line)
     return from_view(replace(fields, name=name, origin=fields.origin._replace(stamp=stamp)))

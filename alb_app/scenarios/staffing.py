@@ -30,7 +30,10 @@ def crews_of(line: Line, tasks: list[str], given: dict[str, list[str]]) -> dict[
 
 
 def people_of(line: Line, given: dict[str, str]) -> dict[str, str]:
-    """By the names that the line's operators have. Those of another layout take the places that are left."""
+    """A station's people, keyed by the names of the line's operators.
+
+    Those of another layout take the places that are left.
+    """
     fields = view(line)
     names = fields.operator_names if fields.works_side_by_side else [str(k + 1) for k in range(fields.most_operators)]
     known = {name: person for name, person in given.items() if person in fields.people}

@@ -41,7 +41,7 @@ class Limits:
         return self._progress is not None
 
     def budget(self, share: float = 1, work: int | None = None) -> Budget:
-        """For so much of the time that is left."""
+        """A budget with this share of the time that is left."""
         left = None if self.time_limit is None else max(self.time_limit - self.seconds, 0) * share
         return Budget(left, work, lambda: bool(self.reason))
 

@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 
 def half_width(values: Floats) -> float:
-    """Of the 95% interval for the mean of one value from each replication."""
+    """Half the width of the 95% interval for a mean, given one value from each replication."""
     return _T_QUANTILE * float(values.std(ddof=1)) / COUNT**0.5
 
 

@@ -129,7 +129,7 @@ def _interval(measured: Measured) -> tuple[float, float]:
 def _to_precision(
     data: UnpacedData, layout: Layout, seed: int, precision: float, limits: Limits
 ) -> tuple[Measured, int]:
-    """Also returns the rounds before those that were measured.
+    """Runs until the interval is narrow enough. Returns what was measured, and the rounds before that.
 
     A pilot run, which is then thrown away, says how long to run. Stopping as soon as the interval is narrow would
     favour the runs that happen to agree, whose intervals are too narrow.

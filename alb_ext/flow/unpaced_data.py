@@ -67,7 +67,7 @@ class UnpacedData:
 
     @property
     def cycles_between_failures(self) -> float:
-        """Of the rarest failure that costs enough to matter; 0 if there is none."""
+        """The mean cycles between two of the rarest failures that cost enough to matter; 0 if there are none."""
         work = np.add.reduceat(self.means + self.machine_times, self.jobs["first_value"])
         work *= self.jobs["take_rate"] / np.diff([*self.jobs["first_value"], len(self.means)])
         cycles = self.jobs["mtbf"] / np.maximum(work, 1e-20)

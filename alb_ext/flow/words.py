@@ -130,6 +130,8 @@ def _of_a_launch(flow: Launch) -> Account:
         if flow.optimal
         else f"Not proven optimal: {_stop(flow)}, and all that is certain is that {claim}."
     )
+    if not flow.overload:
+        verdict = "Proven optimal: this order has no overload."
     return Account("Order of launch", measures, [stations], [f"Order: {order}", verdict])
 
 

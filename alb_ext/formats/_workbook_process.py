@@ -177,7 +177,7 @@ def _spans(
 
 
 def _attribute(element: ElementTree.Element, name: str) -> str:
-    """In whichever namespace."""
+    """The value of an attribute, in whichever namespace it is."""
     return next((value for key, value in element.items() if key.endswith("}" + name)), "")
 
 

@@ -53,6 +53,6 @@ def source_record(line: Line) -> dict[str, object]:
 
 
 def source_text(line: Line) -> str:
-    """For a cell; empty if there is nothing to say."""
+    """Where the line came from, as the text of a cell. It is empty if there is nothing to say."""
     record = source_record(line)
     return json.dumps(record, ensure_ascii=False) if any(record.values()) else ""

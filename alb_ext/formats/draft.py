@@ -81,12 +81,12 @@ class Draft:
         self.arcs, self._arc_places = [self.arcs[at] for at in kept], [self._arc_places[at] for at in kept]
 
     def cite(self, place: LazyPlace) -> Place:
-        """With the file's name."""
+        """The place, with the file's name before it."""
         words = place if isinstance(place, str) else place()
         return reworded(words, f"{self.source}, {words}" if words else self.source)
 
     def at(self, place: LazyPlace) -> Place:
-        """As the start of a message."""
+        """The place, worded as the start of a message."""
         cited = self.cite(place)
         return reworded(cited, f"{cited}: ")
 
@@ -129,7 +129,7 @@ class Draft:
         )
 
     def _explained(self, faults: Sequence[Fault]) -> list[Fault]:
-        """With what the reader knows of their likely causes."""
+        """The faults, with what the reader knows of their likely causes."""
         codes = {fault.code for fault in faults}
         found = [fault if fault.place is not None else fault_at(self.at(""), fault) for fault in faults]
         if self.guess and Code.LOOP in codes:

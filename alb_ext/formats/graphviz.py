@@ -30,7 +30,7 @@ def sheet(text: str, source: str) -> Sheet:
 
 
 def _edges(text: str) -> Iterator[tuple[int, str, str]]:
-    """With the number of each one's line. `a -> b -> c` is two edges, and so is `a -> {b c}`."""
+    """The edges, each with its line number. `a -> b -> c` is two edges, and so is `a -> {b c}`."""
     number = 1
     last: list[str] = []  # the node, or the group of nodes, that was read last
     tails: list[str] = []  # those before an arrow whose other end has not come yet

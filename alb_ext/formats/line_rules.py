@@ -34,7 +34,10 @@ def _rank(rule_class: type[Rule]) -> tuple[bool, bool]:
 
 
 def with_line_rules(line: Line, options: ReadOptions) -> Line:
-    """For a line that did not come from a file. The options take the place of its own rules of their classes."""
+    """Applies options to a line that did not come from a file.
+
+    The options take the place of its own rules of their classes.
+    """
     options.refuse_table_options("the line")
     by_options = {name: each for name, each in RULES.items() if not each._is_from_a_table}
     replaced = {name for name, each in by_options.items() if any(own.name in options.given for own in each._options)}

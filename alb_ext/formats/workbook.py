@@ -57,7 +57,7 @@ def _sheet(name: str, hidden: bool, values: list[list[object]], looks: dict[str,
 
 
 def _as_shown(cell: str, number_format: str) -> str:
-    """With the per cent sign or the unit that its format shows. Its digits are never rounded."""
+    """The cell, with the per cent sign or the unit that its format shows. Its digits are never rounded."""
     code, words = _parts_of(number_format)
     if isinstance(cell, Duration) and cell.endswith(":00") and "h" in code and "s" not in code:
         return HoursAndMinutes(cell.removesuffix(":00"))

@@ -312,7 +312,7 @@ def checked(line: Line, plan: Plan) -> Balance:
 
 
 def unchecked(line: Line, plan: Plan, cycle_time: Fraction) -> Balance:
-    """Of a settled plan that breaks rules. `running.py` is the one place that may make such."""
+    """A `Balance` for a settled plan that breaks rules. `running.py` is the one place that may make such."""
     balance = Balance.__new__(Balance)
     balance._line, balance._order, balance._operators = line, plan, [len(station.operators) for station in plan]
     balance._cycle_ticks = _whole_if_so(cycle_time / view(line).exact_ticks.unit)

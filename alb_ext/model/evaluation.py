@@ -35,7 +35,7 @@ class Round(NamedTuple):
 
 
 class Evaluation:
-    """Of a settled station. Tasks that the line does not have are passed over."""
+    """What one settled station needs. Tasks that the line does not have are passed over."""
 
     def __init__(self, line: LineView, station: Station) -> None:
         self.line, self.station = line, station
@@ -67,7 +67,7 @@ class Evaluation:
         return range(MEAN, len(self.line.limited_models))
 
     def _factor(self, model: int) -> Fraction | int:
-        """On the cycle time: what the station has for a round of this model."""
+        """How many cycle times the station has for a round of this model."""
         return self.turns if model == MEAN else self.turns * (self.line.peak or 1)
 
     def _pace_of(self, model: int) -> Fraction:

@@ -110,7 +110,7 @@ class Line:
 
     @property
     def name(self) -> str:
-        """For titles. A line that was read has its file's."""
+        """The name that titles show. A line that was read has its file's."""
         return self._view.name
 
     @property
@@ -259,7 +259,7 @@ def view(line: Line) -> LineView:
 
 
 def from_view(fields: LineView, run: str = "") -> Line:
-    """For fields that have been checked before."""
+    """Makes a `Line` from fields that have been checked before."""
     line = Line.__new__(Line)
     line._view, line._run = fields, run
     return line

@@ -38,7 +38,7 @@ def _shares_its_labels(line: LineView, plan: Plan) -> bool:
 
 
 def moves_between(before: Plan, after: Plan) -> list[Move]:
-    """By the stations' labels."""
+    """The moves from one plan to another. Stations are matched by their labels."""
     return _new_pairs(grouped(_stations_in(before)), _stations_in(after))
 
 

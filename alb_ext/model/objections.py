@@ -14,7 +14,10 @@ from alb_ext.model.view import LineView
 
 
 class Objections:
-    """To a task of a settled plan. The stations in `restaffed`, by position, get the fewest operators that will do."""
+    """Why each station cannot take a task of a settled plan.
+
+    The stations in `restaffed`, by position, get the fewest operators that will do.
+    """
 
     def __init__(self, line: LineView, plan: Plan, task: str, restaffed: Container[int]) -> None:
         self._line, self._task, self._restaffed = line, line.index[task], restaffed

@@ -50,7 +50,7 @@ class _Matches:
         self._changes: list[tuple[slice, list[_Match]]] = []
 
     def most_stays(self, end: int) -> float:
-        """With only the places below `end`."""
+        """The most tasks that can stay, if only the places below `end` are used."""
         count = bisect_left(self.ways, (end + 1,))
         return self.ways[count - 1].stays if count else -math.inf
 

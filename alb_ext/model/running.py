@@ -16,7 +16,10 @@ _MOST_LISTED = 10
 
 
 def at_any_cycle_time(line: Line, cycle_time: Time) -> Line:
-    """Also at one that a task does not fit. Such a line can be checked and run, but not solved."""
+    """The line at this cycle time, even if a task does not fit it.
+
+    Such a line can be checked and run, but not solved.
+    """
     return from_view(replace(view(line), cycle_time=check_cycle_time(cycle_time)))
 
 

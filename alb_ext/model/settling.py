@@ -113,7 +113,10 @@ def with_starts(line: LineView, plan: Plan) -> Plan:
 
 
 def settled_to_fit(line: LineView, plan: Plan) -> Plan:
-    """For a plan whose order of work is only that of a table's rows: a station is too slow only if no order fits."""
+    """Settles a plan whose order of work is only that of a table's rows.
+
+    A station is too slow only if no order fits.
+    """
     if line.timing is None or line.cycle_time is None:
         return settled(line, plan)
     found: Plan = upward.in_fitting_order(line, plan)

@@ -76,7 +76,7 @@ class StationSummary:
 
 
 def summaries_of(line: Line, plan: Plan) -> list[StationSummary]:
-    """Of a settled plan."""
+    """A summary of each station of a settled plan."""
     evaluations = [Evaluation(view(line), station) for station in plan]
     cycle_time = view(line).cycle_time or max((each.pace for each in evaluations), default=0)
     return [_summary(each, float(cycle_time)) for each in evaluations]

@@ -50,7 +50,10 @@ class Timetable:
 
     @cached_property
     def shortest_cycle(self) -> Ticks:
-        """With the best starts. An operator whose return runs into the next cycle may begin that much later."""
+        """The shortest cycle that any choice of starts allows.
+
+        An operator whose return runs into the next cycle may begin that much later.
+        """
         if len(self.lanes) <= 1:
             return self.load
         starts = self._starts(dict.fromkeys(self.lanes, 0))
@@ -61,7 +64,7 @@ class Timetable:
         return _greatest_cycle_mean(chains)
 
     def earliest_starts(self, cycle: Ticks) -> dict[int, Ticks]:
-        """For a cycle that is no shorter than `shortest_cycle`."""
+        """Each task's earliest start, at a cycle that is no shorter than `shortest_cycle`."""
         starts = self._starts(dict.fromkeys(self.lanes, 0))
         for _ in self.lanes:  # no chain of delays passes through one operator's return twice
             if self.cycle_for(starts) <= cycle:

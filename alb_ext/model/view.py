@@ -97,12 +97,12 @@ class LineView:
 
     @cached_property
     def exact_ticks(self) -> Ticks:
-        """For checks and measures. These integers may be of any size."""
+        """The times as whole numbers, for checks and measures. These integers may be of any size."""
         return exact_ticks(self.times, self.cycle_time)
 
     @cached_property
     def ticks(self) -> Ticks:
-        """For compiled code. They are the exact ticks, unless those would overflow."""
+        """The times as whole numbers, for compiled code. They are the exact ticks, unless those would overflow."""
         return fit_ticks(self.exact_ticks)
 
     @cached_property
@@ -210,12 +210,12 @@ class LineView:
 
     @cached_property
     def timing(self) -> Timing | None:
-        """On a line whose stations are schedules."""
+        """The sides, crews and set-ups of a line whose stations are schedules; otherwise None."""
         return Timing.of(self)
 
     @cached_property
     def operator_names(self) -> tuple[str, ...]:
-        """Of the lanes that a station's schedule may have; none on a line without schedules."""
+        """The names of the lanes that a station's schedule may have. A line without schedules has none."""
         return self.timing.operators if self.timing else ()
 
     @cached_property
@@ -273,7 +273,7 @@ class LineView:
 
     @cached_property
     def model_times(self) -> list[Ticks]:
-        """For each of `model_names`. A task with a take rate has its whole time."""
+        """The task times of each of `model_names`. A task with a take rate has its whole time."""
         rows = [model.times for model in self.models] or [dict(zip(self.tasks, self.times, strict=True))]
         return [self.in_ticks(self._whole(times)) for times, _ in zip(rows, self.model_names, strict=False)]
 
@@ -338,7 +338,7 @@ class LineView:
 
     @cached_property
     def todays_places(self) -> list[list[int]]:
-        """Of each task. A shared task has several."""
+        """The places at which each task is done today. A shared task has several."""
         places: dict[str, list[int]] = {}
         for place, station in enumerate(self.todays_plan):
             for work in station.work:
@@ -421,7 +421,10 @@ class LineView:
         return math.ceil(pace / self.cycle_step) * self.cycle_step if self.variation else pace
 
     def with_only(self, numbers: Sequence[int]) -> "LineView":
-        """With these of its rules. What they compile to is kept, since a large team's takes seconds."""
+        """The same line with only these of its rules.
+
+        What they compile to is kept, since a large team's takes seconds.
+        """
         line = replace(self, rules=tuple(self.rules[number] for number in numbers))
         vars(line)["constraints_by_rule"] = [self.constraints_by_rule[number] for number in numbers]
         return line

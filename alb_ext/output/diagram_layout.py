@@ -14,7 +14,7 @@ def can_draw(line: Line) -> bool:
 
 
 def _layers(line: Line) -> list[int]:
-    """As early as possible; but a task with no predecessor waits beside its first successor."""
+    """Each task's layer is as early as possible, but a task with no predecessor waits beside its first successor."""
     rank = {task: at for at, task in enumerate(view(line).graph.order_array().tolist())}
     layer, needed = [0] * len(line), dict.fromkeys(range(len(line)), len(line))
     for before, after in sorted(view(line).arcs, key=lambda arc: rank[arc[0]]):

@@ -214,7 +214,7 @@ def cautions(line: Line) -> tuple[str, ...]:
 
 
 def provisos(line: Line) -> str:
-    """To stand before a verdict."""
+    """The conditions that stand before a verdict."""
     listed = view(line).origin.provisos
     return f"With {' and '.join(listed)}. " if listed else ""
 
@@ -334,7 +334,8 @@ def proof(result: Result) -> str:
     if not view(balance.line).counts_moves:
         return verdict
     moves = "No such balance has fewer moves" if result.moves_optimal else "It is not proven that none has fewer moves"
-    return f"{verdict} {moves} than these {result.moves}." if result.moves else f"{verdict} No task has to move."
+    these = "this one" if result.moves == 1 else f"these {result.moves}"
+    return f"{verdict} {moves} than {these}." if result.moves else f"{verdict} No task has to move."
 
 
 def _scope(line: Line) -> str:

@@ -53,7 +53,10 @@ class Labels(Artist):
         self._font.set_family(families)
 
     def _width(self, line: str) -> float:
-        """As a share of the font's size. In some scripts, a letter's shape depends on its neighbours."""
+        """The width of a line of text, as a share of the font's size.
+
+        In some scripts, a letter's shape depends on its neighbours.
+        """
         if line.isascii():
             return sum(_advance(letter, self._weight) for letter in line)
         return text_to_path.get_text_width_height_descent(line, self._font, ismath=False)[0] / self._size

@@ -59,7 +59,7 @@ def save_line(path: str | os.PathLike[str], line: Line) -> None:
 
 
 def line_file(line: Line, suffix: str) -> bytes:
-    """With a blank seal."""
+    """The content of a line's file, with a blank seal."""
     if suffix == ".csv":
         return to_csv(line, note=BLANK_SEAL).encode("utf-8-sig", "replace")
     if suffix == ".alb":

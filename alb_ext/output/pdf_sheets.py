@@ -20,7 +20,10 @@ _MOST_BREACHES = 4  # on one sheet
 
 
 def floor_decimals(line: LineView) -> int:
-    """As many as the user's own times have. Times that alb has worked out get a tenth of a second, or the like."""
+    """The decimals that a sheet shows: as many as the user's own times have.
+
+    Times that alb has worked out get a tenth of a second, or the like.
+    """
     given = [time * line.origin.efficiency for model in line.models for time in model.times.values()]
     given = given or [time * line.origin.efficiency for time in line.times]
     usual = 1 if line.time_unit in ("s", "cmin", "tmu", "ms") or min(filter(None, given), default=1) >= 5 else 2

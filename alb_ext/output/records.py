@@ -152,7 +152,7 @@ def task_table(balance: Balance, *more_notes: str) -> tuple[list[str], list[list
 
 
 def ids_as_given(line: Line, tasks: Iterable[str]) -> list[Any]:
-    """So that a frame merges with the one that the line came from."""
+    """The ids in their first type, so that a frame merges with the one that the line came from."""
     return [view(line).origin.ids.get(task, task) for task in tasks]
 
 

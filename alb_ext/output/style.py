@@ -116,7 +116,10 @@ def to_pdf(figure: "Figure") -> bytes:
 
 
 def make_ready_to_print(figure: "Figure") -> None:
-    """For a format that holds the shapes of its letters. Raises InputError if no installed font has one."""
+    """Prepares a figure for a format that holds the shapes of its letters.
+
+    Raises InputError if no installed font has one.
+    """
     from alb_ext.output.fonts import require_fonts
 
     require_fonts(text_in(figure))

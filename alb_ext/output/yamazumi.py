@@ -222,7 +222,7 @@ class Yamazumi:
 
 
 def _height(station: StationSummary) -> float:
-    """Of all that is drawn for it."""
+    """The height of all that is drawn for a station."""
     work = max([station.load + station.margin, *station.model_loads.values()]) / station.turns
     return max(work, station.machine_cycle)
 

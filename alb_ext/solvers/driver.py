@@ -30,6 +30,7 @@ from alb_ext.solvers.stage import Stage
 # Of what is left of a limit that the engines share: for a relaxation whose bound holds, and whose balance so far keeps
 # every rule. Where moves count, they need most of the time.
 _LEADING_SHARE, _SHARE_BEFORE_MOVES = 0.9, 0.25
+_MOST_TASKS_TO_CHECK = 10_000  # in all the balances of a relaxation that are tried as a first one
 _SECONDS_A_TASK, _SECONDS_A_TIME = 1e-3, 3e-6  # the least limit that has room for relaxations; a time is a person's
 
 
@@ -79,7 +80,7 @@ class _Driver:
         stage.start_from(stage.balances_among([*self._starts, *self._today]), None)
         self._report(stage)
         if not self._starts:
-            stage.questions.ledger.on_change = partial(self._take_the_first, stage)
+            self._watch_for_a_first_balance(stage)
         if stage.session.has_work_of_its_own:  # just as without the other rules, so those cost nothing unless they bind
             stage.session.keep_half_of_the_time()
             stage.answer()
@@ -96,12 +97,21 @@ class _Driver:
             self._bounds = _stronger(self._bounds, stage.questions.bounds)
         return stage.session.clock.reason or stage.session.stopped_by
 
-    def _take_the_first(self, stage: Stage) -> None:
+    def _watch_for_a_first_balance(self, stage: Stage) -> None:
         """So that the user hears of a balance while a relaxation is at work, and has one if they stop it."""
-        if (plan := stage.best_plan()) is not None:
-            stage.questions.ledger.on_change = lambda: None
-            self._take(plan, is_a_hint=False)
+        tried: list[Solution] = []
+
+        def try_the_best() -> None:
+            best = stage.questions.best
+            has_tried_enough = len(tried) * len(self._request.line) >= _MOST_TASKS_TO_CHECK
+            if self._starts or best is None or has_tried_enough or (tried and best is tried[-1]):
+                return
+            tried.append(best)
+            self._take(stage.best_plan(), is_a_hint=False)
             self._report(stage)
+
+        stage.questions.ledger.on_change = try_the_best
+        try_the_best()  # an engine may have one from its start
 
     def _report(self, stage: Stage) -> None:
         """The best of the balances that keep every rule, and the bound of the earlier relaxations."""

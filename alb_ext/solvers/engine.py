@@ -86,7 +86,7 @@ class Engine(ABC):
 
     @abstractmethod
     def solutions_of(self, plan: Plan) -> list[Solution]:
-        """Of a balance of the line: one for each count of operators at which it has another cycle."""
+        """The solutions that a balance gives: one for each count of operators at which it has another cycle."""
 
     @abstractmethod
     def plan_of(self, solution: Solution) -> Plan:

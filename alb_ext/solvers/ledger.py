@@ -41,7 +41,7 @@ class Ledger:
         self._by_operators: dict[int, Solution] = {}
 
     def keep(self, solution: Solution) -> None:
-        """If it is better than what is known."""
+        """Keeps the solution if it is better than what is known."""
         if self.cycle is not None:
             solution = solution._replace(cycle=self.cycle)
         known = self._by_operators.get(solution.operators)
@@ -66,7 +66,7 @@ class Ledger:
         self.on_change()
 
     def best_for(self, count: int) -> Solution | None:
-        """With at most so many operators."""
+        """The best solution with at most so many operators."""
         if count in self.cycles:
             return self.rows.get(count)
         return min((each for each in self._by_operators.values() if each.operators <= count), key=_rank, default=None)

@@ -92,7 +92,10 @@ class Meter:
         return rows, before
 
     def parameters_for(self, method: MethodLike, given: Mapping[str, Any]) -> dict[str, Any]:
-        """For a `solve` within the run. A function may pass its own parameters on, also to a method that lacks some."""
+        """The parameters of a `solve` within the run.
+
+        A function may pass its own parameters on, also to a method that lacks some.
+        """
         if not isinstance(method, str) and not is_swarm_class(method):
             return self.shared | dict(given)
         takes = parameter_names(method)
@@ -129,7 +132,7 @@ class Meter:
             raise BudgetSpent
 
     def next_seed(self) -> int:
-        """For a `solve` that has none. The first gets the run's own."""
+        """The seed for a `solve` that has none. The first gets the run's own."""
         if number := next(self._unseeded):
             return int.from_bytes(hashlib.blake2b(f"{self.request.seed} {number}".encode(), digest_size=8).digest())
         return self.request.seed

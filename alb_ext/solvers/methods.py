@@ -90,7 +90,7 @@ def is_swarm_class(method: object) -> bool:
 
 
 def parameter_names(method: MethodLike) -> list[str]:
-    """Of a built-in method or a class. A function takes any."""
+    """The names of the parameters of a built-in method or a class. A function takes any."""
     if isinstance(method, str):
         return [field.name for field in dataclasses.fields(METHODS[choice("method", method, METHODS)].parameters)]
     swarm: Any = method

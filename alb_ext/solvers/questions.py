@@ -89,7 +89,7 @@ class Questions:
                 return
 
     def tie_bound(self, count: int) -> Bound:
-        """For a count that has a balance."""
+        """The bound on the moves or stations, for a count of operators that has a balance."""
         best = self.ledger.best_for(count)
         assert best is not None
         operators = min(count, self.ledger.most_operators)

@@ -69,7 +69,7 @@ class Session:
         return not self.clock.reason and (self._seconds is None or self.request.seconds() < self._seconds)
 
     def keep_half_of_the_time(self) -> None:
-        """For the engines that follow."""
+        """Leaves half of the remaining time to the engines that follow."""
         if self._seconds is not None:
             self._seconds = self.clock.seconds = (self.request.seconds() + self._seconds) / 2
 

@@ -73,7 +73,7 @@ class Stage:
     # The question
 
     def pursue(self, share: float) -> None:
-        """For so much of what is left of the limits."""
+        """Works on the question, for this share of what is left of the limits."""
         self.session.stopped_by = "proof"
         with self.session.clock.share(share):
             self.session.until_stopped(self.questions.pursue)
@@ -144,7 +144,10 @@ class Stage:
         return self._best_with(count).tie
 
     def _evened_out(self, best: Solution, operators: int) -> Plan:
-        """In the time that was kept for it. An engine that cannot do that hands its balance to the combined one."""
+        """Evens out the loads, in the time that was kept for that.
+
+        An engine that cannot do that hands its balance to the combined one.
+        """
         engine, found, moves = self.engine, [best], self.session.smoothing_moves
         if self._request.problem is Problem.FEASIBILITY:
             operators = best.operators

@@ -38,7 +38,7 @@ class SearchParameters:
         """Refuse what cannot be done for this many tasks, with the budget shared by this many searches."""
 
     def iteration_limit(self, has_time_limit: bool, searches: int) -> int:
-        """For each of the searches that share the budget; 0 leaves it to the clock."""
+        """The iterations for each of the searches that share the budget; 0 leaves it to the clock."""
         return 1
 
 

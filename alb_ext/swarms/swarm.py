@@ -68,7 +68,7 @@ class Swarm:
 
     @property
     def best_fitness(self) -> float:
-        """Of the run so far."""
+        """The best fitness of the run so far."""
         return float(self._kernel.best_fitness)
 
     @cached_property

@@ -115,7 +115,10 @@ class Copy:
         return taken
 
     def take_modules(self, names: Iterable[str]) -> tuple[dict[str, str], set[str]]:
-        """With all that they import and name. Returns a checksum for each, in which no comment counts; and the data."""
+        """Takes modules, and all they import and name.
+
+        Returns a checksum for each, in which no comment counts; and the data.
+        """
         checksums: dict[str, str] = {}
         data: set[str] = set()
         waiting = sorted(names)
@@ -199,7 +202,7 @@ class Copy:
         return name if is_held or name.endswith(".py") else None
 
     def checksum_now(self, name: str) -> str | None:
-        """Of a file that stored runs have read. It is taken again."""
+        """The checksum of a file that stored runs have read. It is taken again."""
         if name not in self.files and (found := self._find(name, os.path.isfile)):
             self.found_late.append(self._take(*found))
         return checksum(self.files[name]) if name in self.files else None

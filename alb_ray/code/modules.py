@@ -41,7 +41,10 @@ def is_users(name: str | None, file: str | Path | None) -> bool:
 
 
 def is_users_namespace(names: Mapping[str, Any]) -> bool:
-    """By the globals of a module. A package without an __init__.py goes by its folder."""
+    """Whether these are the globals of one of the user's modules.
+
+    A package without an __init__.py goes by its folder.
+    """
     file, folders = names.get("__file__"), names.get("__path__")
     if file is None and type(folders).__name__ == "_NamespacePath":
         file = os.path.join(vars(folders)["_path"][0], "__init__.py")

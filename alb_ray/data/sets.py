@@ -16,7 +16,7 @@ class Part:
     folder: str | None = None  # where an archive has them, in place of their first folder; "" for any folder
 
     def ending(self, file: str) -> str:
-        """Of the file's path in an archive."""
+        """How the file's path ends in an archive."""
         return f"/{file}" if self.folder is None else f"/{self.folder}/{file.partition('/')[2]}".replace("//", "/")
 
 

@@ -31,7 +31,7 @@ def shipped_bounds(instances: list[InstanceSpec]) -> dict[str, Known]:
 
 
 def best_known(path: Path, instances: list[InstanceSpec]) -> dict[str, Known]:
-    """By instance name. docs/studies.md lists the layouts."""
+    """The bounds in a user's table, by the name of the instance. docs/studies.md lists the layouts."""
     file = load_file(path)
     if file.workbook:
         raise InputError(f"{path}: best-known values must be in a CSV file, not a workbook")

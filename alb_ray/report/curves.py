@@ -80,7 +80,7 @@ def at_budgets(frames: Frames, runs: Runs) -> pd.DataFrame:
 
 
 def mean_at(points: np.ndarray, curves: Iterable[np.ndarray]) -> np.ndarray:
-    """Of curves that are steps. It is NaN until every one has begun."""
+    """The mean of step curves at these points. It is NaN until every one has begun."""
     values = [np.append(np.nan, steps[:, 1])[np.searchsorted(steps[:, 0], points, "right")] for steps in curves]
     return np.mean(values, axis=0) if values else np.full(len(points), np.nan)
 

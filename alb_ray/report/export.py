@@ -76,7 +76,7 @@ def _write_tables(study: Contents, files: OwnFiles) -> None:
 
 
 def _write_what_ran(study: Contents, frames: Frames, code: dict[str, bytes], files: OwnFiles) -> None:
-    """For a reader. A repetition takes all this from study.db."""
+    """Writes the design, the code and the lines for a person to read. A repetition takes all this from study.db."""
     for name in study.instances["instance"][study.instances["file"].isna()]:  # so that `alb solve` can replay them
         if record := frames.record(name):
             line = from_record(record)

@@ -250,7 +250,7 @@ class Driver:
         self._release(worker)
 
     def _tell(self, slot: _Slot, news: str) -> None:
-        """Once for all the workers of a node."""
+        """Tells the news once for all the workers of a node."""
         key = slot.hello.node_id + news[:12]
         if time.monotonic() > self._told.get(key, -math.inf) + 10:
             self._told[key] = time.monotonic()

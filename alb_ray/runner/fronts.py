@@ -22,7 +22,10 @@ def with_front(run: Run, line: Line, stations: str, cycles: Mapping[int, float])
 
 
 def hypervolume(line: Line, counts: range, front: Mapping[int, float]) -> float:
-    """In per cent of that of a front with no idle time. The line alone sets the scale, so no other run bears on it."""
+    """The front's hypervolume, in per cent of that of a front with no idle time.
+
+    The line alone sets the scale, so no other run bears on it.
+    """
     import moocore
 
     fields = view(line)

@@ -70,7 +70,7 @@ class Basis:
         return f"{self.left_out_words} {self.difference_words}".strip()
 
     def differ_in(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """For each pair of places among its algorithms."""
+        """What the design lets each pair of its algorithms differ in. The pairs are given by their places."""
         kinds = np.zeros(len(first), int)
         for bit, values in enumerate(self.differences.values()):
             number = {value: at for at, value in enumerate(dict.fromkeys(values.values()), 1)}
@@ -259,7 +259,7 @@ class Fairness:
         return listed([self.short[name] for name in names])
 
     def row(self, basis: Basis) -> dict[str, Any]:
-        """For the table of bases."""
+        """The basis as a row of the table `bases`."""
         found = [self.runs.values(each, name, "feasible") for each in basis.instances for name in basis.algorithms]
         crashed = basis.left_out.get(CRASHED, ())
         return {

@@ -40,7 +40,7 @@ def against_baselines(control: str, compared: list[OnInstance], fairness: Fairne
 
 
 def _outcomes(control: str, each: OnInstance, level: Level) -> dict[str, str]:
-    """For each baseline that may be compared with it. Too few runs to tell are no tie."""
+    """The control's outcome against each baseline that may be compared with it. Too few runs to tell are no tie."""
     if control not in each.samples:
         return {}
     outcomes = dict.fromkeys(each.samples, "untested")

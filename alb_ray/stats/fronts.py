@@ -13,7 +13,10 @@ REFERENCE = "auto (validation)"
 
 
 class Fronts:
-    """Of a study in which some run has a front. An algorithm whose balances come without one is left out."""
+    """The comparison of fronts, in a study in which some run has one.
+
+    An algorithm whose balances come without one is left out.
+    """
 
     def __init__(self, fairness: Fairness, control: str | None) -> None:
         runs, frame = fairness.runs, fairness.runs.frame

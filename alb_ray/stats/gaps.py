@@ -47,7 +47,7 @@ def optima(runs: Runs, bounds: pd.DataFrame) -> pd.DataFrame:
 
 
 def gap_to(reference: float, values: Any) -> Any:
-    """In per cent."""
+    """The gap of the values to the reference, in per cent."""
     return np.round(100 * (values / reference - 1), 10)
 
 
@@ -59,7 +59,10 @@ def hits(runs: Runs, instance: str, algorithm: str, best_known: float) -> Sample
 
 
 def share_to_best(runs: Runs, instance: str, algorithm: str) -> Sample:
-    """Of each run's time. Its seconds are split evenly over its evaluations; one that counts none takes them all."""
+    """The share of each run's time that it took to reach its best.
+
+    Its seconds are split evenly over its evaluations; one that counts none takes them all.
+    """
     found_at, evaluations = (runs.values(instance, algorithm, name) for name in ("found_at", "evaluations"))
     return np.where((evaluations > 0) & (found_at > 0), found_at / np.fmax(evaluations, 1), 1)
 
@@ -75,7 +78,7 @@ def gaps(fairness: Fairness, known: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_of(values: Sample) -> float:
-    """Of those that are there."""
+    """The mean of those values that are not missing."""
     present = values[~np.isnan(values)]
     return float(present.sum() / len(present)) if len(present) else np.nan
 

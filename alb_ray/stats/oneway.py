@@ -16,7 +16,7 @@ from alb_ray.stats.criteria import LEVEL, Sample, is_constant
 
 
 class Moments(NamedTuple):
-    """Of each of several samples."""
+    """The moments of each of several samples."""
 
     sizes: np.ndarray
     means: Sample

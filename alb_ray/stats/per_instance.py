@@ -125,7 +125,7 @@ class OnInstance:
         )
 
     def judge(self, level: Level) -> Verdict:
-        """Also tests the pairs."""
+        """Gives the verdict, and tests the pairs."""
         notes, short = [self.basis.words], self._fairness.short
         if no_test := self._why_no_test():
             outcome, finding = no_test

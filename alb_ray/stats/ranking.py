@@ -75,7 +75,7 @@ class Ranking:
         return self._test.p if self._test and self._test.least_p <= LEVEL else None
 
     def judge(self, level: Level, scope: str, criterion: str) -> Verdict:
-        """Also tests the pairs."""
+        """Gives the verdict, and tests the pairs."""
         count = len(self.basis.instances)
         if len(self.basis.algorithms) < 2:
             outcome, finding = Outcome.NOT_COMPARED, "No two algorithms can be compared across these instances."

@@ -95,7 +95,7 @@ class _Tail(NamedTuple):
 
 @lru_cache(1 << 15)
 def _tail_of_u(counts: tuple[int, ...], size: int) -> _Tail:
-    """Of how far twice U is from its mean. `counts` says how often each value comes."""
+    """The tail of the distance of twice U from its mean. `counts` says how often each value comes."""
     total, commonest = sum(counts), int(np.argmax(counts))
     ranks = (2 * np.cumsum(counts) - counts + 1).tolist()
     others = [rank for at, rank in enumerate(ranks) if at != commonest for _ in range(counts[at])]

@@ -51,7 +51,7 @@ class Folder:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """For a driver. The system frees the lock when the process ends, however it ends."""
+        """Holds the folder for one driver. The system frees the lock when the process ends, however it ends."""
         self._check_own()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -88,4 +88,4 @@ class Folder:
         """After a change to anything but the runs."""
 
     def send_runs(self, blocks: Sequence[Block], failures: Sequence[Failure]) -> None:
-        """As they come from the workers."""
+        """Takes runs as they come from the workers."""

@@ -175,7 +175,7 @@ class Frames:
         return np.array(values, float)
 
     def curves(self, instance: str, algorithm: str, last: int = records.CURVES_KEPT) -> Iterator[StoredCurve]:
-        """Of the replications up to `last`."""
+        """The curves of the replications up to `last`."""
         for piece in self._of_cell(instance, algorithm, last):
             text, numbers, curves = piece.read(self._connection, "facts, numbers, curves")
             if curves is None:
@@ -227,6 +227,6 @@ def _as_whole(row: np.ndarray) -> Any:
 
 
 def _sorted_categories(values: Any) -> Any:
-    """So that two frames with the same rows are equal."""
+    """The values with their categories sorted, so that two frames with the same rows are equal."""
     used = values.categories[np.bincount(values.codes + 1, minlength=len(values.categories) + 1)[1:] > 0]
     return values.set_categories(sorted(used))

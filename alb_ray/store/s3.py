@@ -15,11 +15,11 @@ _SECONDS_BETWEEN_NOTICES = 60
 
 
 class Unreachable(StudyError):
-    """For now."""
+    """The store does not answer for now."""
 
 
 class Objects:
-    """Of one bucket. A store that has answered once is waited for, however long it is away."""
+    """The objects of one bucket. A store that has answered once is waited for, however long it is away."""
 
     def __init__(self, bucket: str) -> None:
         try:

@@ -46,7 +46,7 @@ def with_setting(algorithm: Algorithm, setting: Setting, name: str) -> Algorithm
 
 
 def name_of(setting: Setting) -> str:
-    """In the training study. A setting that is tried twice has its runs made once."""
+    """A setting's name in the training study. A setting that is tried twice has its runs made once."""
     text = json.dumps(setting, sort_keys=True)
     return f"setting-{hashlib.sha256(text.encode()).hexdigest()[:10]}" if setting else DEFAULTS
 

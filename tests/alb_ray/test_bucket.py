@@ -77,7 +77,7 @@ def test_it_is_read_while_it_runs_and_outlives_its_driver(store, stages, tmp_pat
     assert not any(SECRET.encode() in (gzip.decompress(each) if each[:2] == b"\x1f\x8b" else each) for each in written)
 
 
-@pytest.mark.parametrize("is_stopped", [False, True])
+@pytest.mark.parametrize("is_stopped", [False, pytest.param(True, marks=pytest.mark.ray)])
 def test_an_outage_loses_nothing(store, stages, tmp_path, is_stopped):
     staged = stages(count=1, runs=10)
     driver = start_alb("study", staged.design, "--out", store.url, "--executor", "threads")

@@ -10,8 +10,11 @@ import jsonschema
 import pytest
 import yaml
 
+if (RAY := find_spec("ray")) is None:
+    pytest.skip("Ray is not installed", allow_module_level=True)
+
 ROOT = Path(__file__).parents[2]
-AUTOSCALER = Path(find_spec("ray").origin).with_name("autoscaler")
+AUTOSCALER = Path(RAY.origin).with_name("autoscaler")
 CONFIG = yaml.safe_load((ROOT / "cluster.yaml").read_text())
 
 

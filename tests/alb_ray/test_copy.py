@@ -152,6 +152,7 @@ def test_the_code_that_is_stored_is_the_code_that_ran(tmp_path, monkeypatch):
     assert sys.modules.pop("edition") is loaded
 
 
+@pytest.mark.ray
 def test_a_script_is_repeated_without_itself(tmp_path):
     script = f"""
 import sys, alb_ext, alb_ray, helper

@@ -1,6 +1,7 @@
 """In a real notebook kernel."""
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 CELLS = [
@@ -11,6 +12,7 @@ CELLS = [
 ]
 
 
+@pytest.mark.ray
 def test_a_notebook_shows_notes_each_figure_once_progress_and_verdicts(tmp_path):
     (tmp_path / "line.csv").write_text("Task,Time,Predecessors,Colour\na,4,,red\nb,5,a,blue\nc,3,a,red\nd,2,b,red\n")
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))

@@ -15,7 +15,7 @@ from tests import clusters
 from tests.clusters import SMALL_NODE, wait_until
 from tests.commands import alb, start_alb, stored_runs, without_seconds, write_design
 
-pytestmark = [pytest.mark.xdist_group("ray"), pytest.mark.usefixtures("no_figures")]
+pytestmark = [pytest.mark.ray, pytest.mark.xdist_group("ray"), pytest.mark.usefixtures("no_figures")]
 
 
 def test_a_local_start_stays_on_loopback_and_survives_kill_9(stages):

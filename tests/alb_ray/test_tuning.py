@@ -85,6 +85,7 @@ def test_a_bad_range_is_named_before_any_run(tmp_path, ranges, words):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.ray
 def test_the_command_on_ray_gives_what_threads_give_and_a_design_that_runs(tmp_path):
     (tmp_path / "design.toml").write_text(DESIGN)
     (tmp_path / "lines").mkdir()

@@ -85,14 +85,14 @@ class Scenario(Part):
         return self.headers.index(header) if isinstance(header, str) and header in self.headers else None
 
     def plan(self, line: LineView) -> Plan:
-        """Of the stations that have tasks."""
+        """The plan of those stations that have tasks."""
         if not (used := [station for station in self.stations if station.tasks]):
             raise InputError(f"{self.name} has no task at a station yet")
         return settled(line, tuple(station.station(line) for station in used))
 
 
 def screen_stations(line: LineView, plan: Plan) -> list[ScreenStation]:
-    """Of a settled plan. Legs are kept only where they bear on the order of work."""
+    """The screen's stations for a settled plan. Legs are kept only where they bear on the order of work."""
     keeps_legs = line.is_u and bool(line.operator_names)
     return [
         ScreenStation(

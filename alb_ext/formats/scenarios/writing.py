@@ -95,7 +95,7 @@ class _Table:
 
 
 class _FromLine(_Table):
-    """For the formats that are no tables."""
+    """A table that is made from the line, for the formats that are no tables."""
 
     def __init__(self, line: Line) -> None:
         super().__init__()

@@ -60,7 +60,7 @@ class _UnusedColumn:
         return numbers if len(numbers) == len(values) else []
 
     def what_it_would_need(self) -> str:
-        """Where no option can use the column by itself."""
+        """What the user would have to add, where no option can use the column by itself."""
         if self.is_headed(_SETUP):
             return "set-up times are given between tasks, with --setup COLUMN=TIME or --setups FILE"
         if self._as_sides() or self._as_crews():

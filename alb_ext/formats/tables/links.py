@@ -33,7 +33,10 @@ class Evidence:
 
     @property
     def share(self) -> float:
-        """Of the references that are sound. One unknown word, where nothing else says "none", may be that word."""
+        """The share of the references that are sound.
+
+        One unknown word, where nothing else says "none", may be that word.
+        """
         unknown = 0 if self.none_word else len(self.unknown)
         return sum(own != named for own, named in self.pairs) / max(len(self.pairs) + unknown, 1)
 

@@ -143,7 +143,7 @@ def _person(name: str, found: SkillTable, tasks: TaskRows) -> Person:
 
 
 def _squeezed(skill: str) -> str:
-    """So that "Over lock" is "Overlock"."""
+    """A skill's name without spaces or hyphens, so that "Over lock" is "Overlock"."""
     return re.sub(r"[ _-]", "", loose(skill))
 
 

@@ -29,7 +29,7 @@ _OTHER_WORDS: tuple[tuple[str, list[str], str], ...] = (
 
 
 def keep_for_running(layout: Layout, tasks: TaskRows, unused: list[int]) -> None:
-    """As `Origin.running` and `Origin.running_faults`."""
+    """Reads them into `Origin.running`, and their faults into `Origin.running_faults`."""
     kept, table = tasks.draft.kept, layout.table
     values, faults, found = dict(kept.get("running", {})), dict[str, str](), _columns(layout, unused)
     for name, columns in found.items():

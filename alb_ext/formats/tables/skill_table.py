@@ -166,7 +166,7 @@ class _Shape:
         return min(columns, key=lambda at: (rank.get(self._parts[at], 3), at))
 
     def _is_passed_over(self, row: int, column: int, is_last: bool) -> bool:
-        """Of a cell that stands where a name does. A total comes last."""
+        """Whether a cell that stands where a name does is something else. A total comes last."""
         name = self._side.cell(row, column)
         if is_last and may_be_a_name(name) and name not in self.names.values():
             problem = f"{quote(name)} may be a person or a total; delete a total, or put the person before another"

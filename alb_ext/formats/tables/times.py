@@ -71,7 +71,7 @@ class TaskRows:
         return "s"
 
     def times(self, column: int, noun: str = "the time", blank_is_zero: bool = False) -> list[Fraction]:
-        """In the line's unit. The first column that has a unit sets that."""
+        """The column's times, in the line's unit. The first column that has a unit sets that."""
         values, unit = self._in_one_unit(column, noun, blank_is_zero)
         self.draft.time_unit = self.draft.time_unit or unit
         if unit in ("", self.draft.time_unit):
@@ -79,7 +79,7 @@ class TaskRows:
         return [value * durations.SECONDS[unit] / durations.SECONDS[self.draft.time_unit] for value in values]
 
     def in_line_unit(self, value: Fraction, unit: str, subject: str) -> Fraction:
-        """For a time from outside the table."""
+        """Converts a time from outside the table to the line's unit."""
         if not unit:
             return value
         draft = self.draft

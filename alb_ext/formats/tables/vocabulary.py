@@ -35,7 +35,7 @@ def fold(text: str) -> str:
 _WORDS = {
     Role.PREDECESSORS: (
         "pred preds predec* predes* preced* préced* prereq* depend* deps requires required prior previous prev "
-        "after follows parent parents vorgäng* vorgaeng* vorrang* voorgang* öncül* öncel* önceki anteced* "
+        "after follows parent parents vorgänger* vorgaenger* vorrang* voorgang* öncül* öncel* önceki anteced* "
         "antecess* antérior* anterior* poprzed* předch* föregå* pendahulu* предшеств* попередн* *선행* *先行* "
         "*紧前* *緊前* *前置* *前工程* *前序* *前提*"
     ),
@@ -70,7 +70,7 @@ _WORDS = {
     ),
     Role.ID: (
         "id ids no nr num number code key task* op ops operation* element* activity activities job* step* node* "
-        "process item nummer aufgabe* vorgang arbeitsgang iş işlem* görev* eleman* operasyon* tarea* tarefa* "
+        "process item nummer aufgabe* vorgang* arbeitsgang iş işlem* görev* eleman* operasyon* tarea* tarefa* "
         "tâche* opération* operación operação attività actividad zadanie taak номер операц* задач* *작업* "
         "*번호* *공정* *作業* *番号* *工程* *任务* *工序* *编号* *序号*"
     ),
@@ -228,6 +228,6 @@ def is_total(cell: str) -> bool:
 
 
 def is_only_a_total(cell: str) -> bool:
-    """For a cell that stands where a person's name does: "Sum Yee" is a person."""
+    """Whether a cell in a person's place is a total. "Sum Yee" is a person."""
     words = set(fold(cell[:100]).split()) - _TOTAL_WORDS
     return is_total(cell) and all(role_of(word) or re.fullmatch(_BESIDE_A_TOTAL, word) for word in words)

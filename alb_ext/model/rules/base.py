@@ -34,7 +34,7 @@ class TaskColumn(Protocol):
     def times(self, noun: str) -> dict[str, Fraction]: ...
 
     def parsed(self, parse: Callable[[str], Any]) -> dict[str, Any]:
-        """Of the cells that are not blank. `parse` raises ValueError for a bad one."""
+        """The parsed value of each cell that is not blank. `parse` raises ValueError for a bad one."""
 
     def yes_or_no(self) -> dict[str, bool]: ...
 
@@ -108,7 +108,7 @@ class Rule:
         return None
 
     def _restriction(self) -> str:
-        """In a conflict: the words for what switching it off would lift."""
+        """How a conflict names this rule: the words for what switching it off would lift."""
         return str(self)
 
     def _without_blanks(self, line: LineView) -> Rule:

@@ -165,7 +165,7 @@ class Stock(Rule):
 
 
 def _plain(kind: str) -> str:
-    """So that "Over-lock" is "overlock"."""
+    """A kind's name in one spelling, so that "Over-lock" is "overlock"."""
     return re.sub(r"[\s_.,;/+&-]", "", kind.casefold())
 
 

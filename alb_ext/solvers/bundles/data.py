@@ -33,7 +33,10 @@ class BundleData(CombinedData):
         return [[place, 1, NOBODY] for place in [*todays, *[NEW] * operators]]
 
     def in_slots(self, stations: Stations, operators: int) -> Stations:
-        """With so many at work at most. The work of the least busy is left out, for the search to hand out again."""
+        """Puts the stations into slots, with at most so many operators at work.
+
+        The work of the least busy is left out, for the search to hand out again.
+        """
         slots = self.empty_slots(operators)
         new_slots = (at for at, slot in enumerate(slots) if slot[PLACE] == NEW)
         for station in sorted(stations, key=self._work_at, reverse=True)[:operators]:

@@ -142,7 +142,7 @@ class CombinedData(Data):
         return self.ticks_below(max(self._least_work / operators, longest.max(), *by_stock))
 
     def least_parts(self, operators: int) -> NDArray[np.float64]:
-        """Of each task: the share of its units that some operator must take."""
+        """For each task, the share of its units that some one operator must take."""
         return 1 / np.where(self.is_divisible, self.line.bundle, min(self.line.most_operators, operators))
 
     def ticks_below(self, bound: float) -> int:
@@ -211,7 +211,7 @@ class CombinedData(Data):
         return self.solution_of_plan(settled(self.line, self.plan_of(stations)))
 
     def solution_of_plan(self, plan: Plan) -> Solution:
-        """Of a settled one. The model says which cycle it can keep."""
+        """The engine's form of a settled plan. The model says which cycle it can keep."""
         line = self.line
         cycle = self.longest_cycle if line.cycle_time else self._ticks_that_admit(shortest_cycle(line, plan))
         tie = len(plan) if line.timing and line.most_operators == 1 else 0

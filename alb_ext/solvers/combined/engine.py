@@ -76,7 +76,7 @@ class CombinedEngine(StationwiseEngine):
 
     @cached_property
     def _today(self) -> Stations | None:
-        """If the annealer can start from it: it may break any rule but those that always hold there."""
+        """Today's line, if the annealer can start from it. It may break any rule but those that always hold there."""
         line, today = self.line, without_empty(self.line.todays_plan)
         if not (line.counts_moves and today):
             return None
@@ -175,7 +175,7 @@ class CombinedEngine(StationwiseEngine):
             yield partial(build, [*np.argsort(-noisy, kind="stable").tolist(), *people()], True)
 
     def _mends(self, probe: Probe, limits: Limits, work: int) -> Iterator[Job[Stations | None]]:
-        """For a first balance."""
+        """Jobs that mend a broken line, to get a first balance."""
         mend = replace(prices.MEND, move=0.03) if limits.moves < _ENDLESS else prices.MEND
         loosely = min(limits.operators, 2 * self.data.least_operators(probe.cycle))
         cut = starts.evenly_cut(self.data, loosely if self.line.cycle_time else limits.operators, limits.stations)

@@ -74,7 +74,7 @@ def _merged(data: CombinedData, one: list[int], other: list[int]) -> list[int]:
 def in_slots(
     data: CombinedData, stations: Stations, spare_share: float, most_stations: int, random: Random
 ) -> Stations:
-    """With empty slots between them. Where the rules name places, each of those has a slot."""
+    """The stations, with empty slots between them. Where the rules name places, each of those has a slot."""
     line = data.line
     if line.has_numbered_places:
         return _at_numbered_places(data, stations, spare_share)

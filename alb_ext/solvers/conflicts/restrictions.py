@@ -22,7 +22,7 @@ _MOST_SINGLE_ARCS = 40  # where every task counts in a conflict, more arcs than 
 
 
 class Sort(IntEnum):
-    """In the order in which a conflict lists them."""
+    """The sorts of restriction, in the order in which a conflict lists them."""
 
     OPERATORS = 0  # the question's limit
     PEOPLE = 1  # those who are there, and what they can do
@@ -70,7 +70,7 @@ class Restrictions:
                 self.limits.append(Restriction(Sort.MOVES if is_of_moves else Sort.RULE, number))
 
     def with_arcs_as_one(self, chosen: list[Restriction]) -> list[Restriction]:
-        """Where they are many."""
+        """The restrictions, with the arcs joined into one where they are many."""
         if len(self.line.arcs) <= _MOST_SINGLE_ARCS:
             return chosen
         return sorted([*(each for each in chosen if each.sort is not Sort.ARC), Restriction(Sort.ALL_ARCS)])

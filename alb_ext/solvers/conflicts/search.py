@@ -18,7 +18,7 @@ _FEW_RESTRICTIONS, _FIRST_NEIGHBOURHOOD = 60, 8
 
 
 def conflict_of(request: Request, clock: Clock) -> tuple[str, ...]:
-    """For a request that is known to have no balance."""
+    """The rules that clash, for a request that is known to have no balance."""
     line = request.view
     asked = request.most_operators if request.most_operators < line.operator_ceiling else None
     if lone := task_that_fits_nowhere(line):
@@ -89,7 +89,7 @@ class _ConflictSearch:
         return sorted(allowed, key=allowed.__getitem__)
 
     def _plainly_clashes(self, chosen: list[Restriction]) -> bool:
-        """By the first bounds alone."""
+        """Whether the first bounds alone show that these restrictions clash."""
         return self._verdict(chosen, may_search=False) is True
 
     def _clashes(self, chosen: list[Restriction]) -> bool:

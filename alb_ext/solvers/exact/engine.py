@@ -140,7 +140,7 @@ class SimpleEngine(Engine):
         return search
 
     def _fullest_load(self, assignment: Assignment) -> int:
-        """In exact ticks."""
+        """The largest load, in exact ticks."""
         loads = [0] * assignments.count(assignment)
         for station, time in zip(assignment.tolist(), self.line.exact_ticks.times, strict=True):
             loads[station] += time

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RepackingTuning:
-    """For saving a station by moving tasks between the others."""
+    """The settings for saving a station by moving tasks between the others."""
 
     # For each try at placing a loose task: stations that drift, and tasks that try to trade. More of either change
     # the line more between tries, and leave fewer tries.
@@ -21,7 +21,7 @@ class RepackingTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CoveringTuning:
-    """For the LP bound that knows precedence."""
+    """The settings of the LP bound that knows precedence."""
 
     # The longest line, and the work for each task. More of either delays the search, for a bound that may be no better.
     most_tasks: int = 3000
@@ -38,7 +38,7 @@ class CoveringTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SmoothingTuning:
-    """For evening out the loads."""
+    """The settings for evening out the loads."""
 
     moves_a_second: int = 12_000_000  # turns a request in seconds into work, so that the result repeats
     heats: tuple[float, ...] = (0.3, 0.1, 1.0, 0.03)  # of the runs, in turn. Hotter forgets more of the start

@@ -105,7 +105,7 @@ def amounts_of(line: LineView, is_relaxed: bool) -> Amounts:
 
 
 def _of_model(variances: Ticks, model: Ticks) -> Ticks:
-    """Of the tasks that the model has."""
+    """The variances of those tasks that the model has."""
     own = [variance if time else 0 for variance, time in zip(variances.times, model.times, strict=True)]
     return Ticks(variances.unit, tuple(own), 0, variances.rounded)
 

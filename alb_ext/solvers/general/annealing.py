@@ -50,7 +50,7 @@ class AnnealingRun:
 
 
 def _evenly(count: int, chosen: int, random: Random) -> Ints:
-    """So many of 0 .. count - 1, spread out. Some repeat if they are too many."""
+    """Chooses so many of 0 .. count - 1, spread out evenly. count - 1, spread out. Some repeat if they are too many."""
     return ((np.arange(chosen) + random.random()) * count / max(chosen, 1)).astype(np.intc)
 
 

@@ -133,7 +133,7 @@ class RulesEngine(Engine):
                 self.ledger.keep(self._placed(problem, start, best.cycle))
 
     def plan_of(self, solution: Solution) -> Plan:
-        """With the fewest operators that keep to the cycle time."""
+        """The solution's plan, with the fewest operators that keep to the cycle time."""
         line, (found, cycle_time, _) = self.line, self._with_places(solution)[1].held
         station_of = found.station_of.tolist()
         returning = must_return(line, station_of) if line.is_u else set()

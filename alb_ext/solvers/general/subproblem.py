@@ -68,7 +68,7 @@ class Formulations:
 
     @cached_property
     def unplaced(self) -> Nodes:
-        """For a start that keeps every rule but the allowed stations. It is straight, if that can be."""
+        """The problem without its allowed stations, which gives a start. It is straight, if that can be."""
         is_u = self.line.is_u and self.straight.is_impossible
         return make_nodes(self.line, self.amounts, is_u=is_u, has_places=False, counts_moves=False)
 
@@ -127,7 +127,10 @@ class Subproblem:
         return Allocation(station_of, places, int(operators.sum()) if operators.all() else NEVER, moves)
 
     def exactly_rated(self, solution: Allocation) -> Allocation:
-        """With the operators that the model's exact amounts need. This problem's own must be the relaxed ones."""
+        """The solution, with the operators that the model's exact amounts need.
+
+        This problem's own must be the relaxed ones.
+        """
         rated, amounts = self.rated(solution.station_of, solution.places), self.formulations.amounts
         if amounts.is_exact or rated.operators == NEVER:
             return rated

@@ -111,7 +111,10 @@ class Decoder:
 
     @property
     def evaluations(self) -> int:
-        """So far. Over a range of stations, each row of keys costs one for each count."""
+        """The evaluations that have been made so far.
+
+        Over a range of stations, each row of keys costs one for each count.
+        """
         return self._evaluations
 
     @property
@@ -186,7 +189,7 @@ class Decoder:
         return values
 
     def _decoded(self, keys: Array, at: int) -> Any:
-        """For the station count at this place of the range."""
+        """Decodes the keys for the station count at this place of the range."""
         with_loads = self._own_objective is not None and self._request.view.is_simple
         return self._kernels[at].decode(self._scorings[at].keys_of_nodes(keys), False, with_loads)
 
@@ -215,7 +218,7 @@ class Decoder:
         return values
 
     def _join(self, meter: Meter) -> None:
-        """On the first use within a run."""
+        """Joins the run's meter, on the first use within a run."""
         if meter is self._meter:
             return
         asked, own = meter.request, self._request

@@ -62,7 +62,7 @@ def run(request: Request, method: Configured) -> Evidence:
 
 
 def evidence_for(request: Request, best: Balance | None, by_count: Mapping[int, Balance]) -> Evidence:
-    """With the simple bounds that every metaheuristic has."""
+    """The evidence of a search, with the simple bounds that every metaheuristic has."""
     if request.problem.has_cycle_time:
         bound = min(count_bound(request.line), request.most_operators + 1)
         return completed(request, Evidence(balance=best, stopped_by="budget", operator_bound=bound))

@@ -33,7 +33,7 @@ class RankedPositionalWeight(SearchParameters):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LargestCandidate(RankedPositionalWeight):
-    """By a task's own time."""
+    """The rule that ranks tasks by their own time."""
 
     def order(self, graph: Graph) -> NDArray[np.intc]:
         return longest_first(graph)

@@ -22,7 +22,7 @@ NO_SIZE = 2**63 - 1  # of a search that has only met broken lines
 
 
 class Scoring:
-    """For a line without rules. Given `stations`, the cycle time is what is minimised."""
+    """Scores the sequences of a line without rules. Given `stations`, the cycle time is what is minimised."""
 
     def __init__(self, line: Line, goal: str, is_strict: bool, stations: int | None) -> None:
         self.line, self.stations, self.key_count = line, stations, len(line)

@@ -24,7 +24,7 @@ class Effort:
 
     @property
     def steps(self) -> int:
-        """Of the search for one person's loads."""
+        """The most steps that the search for one person's loads may take."""
         return 200 + 50 * self.width
 
     @property

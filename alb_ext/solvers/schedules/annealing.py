@@ -27,7 +27,7 @@ def kinds_for(data: ScheduleData, probe: Probe, best: Solution) -> list[Annealin
 
 
 def gather(data: ScheduleData, start: Stations, probe: Probe, work: int, seed: int, budget: Budget) -> Stations | None:
-    """From a valid line to one with as few operators as it can find."""
+    """Anneals a valid line towards one with as few operators as it can find."""
     schedule = tuning.GATHER_LONG if data.graph.size > tuning.LONG_LINE else tuning.GATHER
     slots = _with_spare_slots(start, schedule.spare_slots, probe.tie, Random(seed))
     return Annealer(data, probe.cycle, slots, schedule, seed).run(work, probe.operators, 0, budget)

@@ -56,7 +56,7 @@ class BeamParameters:
 
 
 def _mostly_small(random: Random) -> float:
-    """From 0 to 1. Lines differ a hundredfold in the bonuses that suit them."""
+    """A random number from 0 to 1, which is mostly small. Lines differ a hundredfold in the bonuses that suit them."""
     root = random.random()
     return root * root * root
 

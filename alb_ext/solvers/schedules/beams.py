@@ -159,7 +159,7 @@ class Beams:
         return first, last
 
     def _idle_times(self, stations: Stations, cycle: int) -> list[int]:
-        """With the waiting and the set-ups."""
+        """The idle times, in which the waiting and the set-ups are counted."""
         return [operators_in(own) * cycle - sum(map(self._work.__getitem__, own[::2])) for own in stations]
 
     def _cost(self, stations: Stations, cycle: int, stations_count: bool) -> tuple[int, int, float]:

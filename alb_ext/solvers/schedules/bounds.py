@@ -21,7 +21,7 @@ _MOST_ITEMS = 3000
 
 
 class Bounds:
-    """On the operators at one cycle time. They grow with the effort that they are given."""
+    """Lower bounds on the operators at one cycle time. They grow with the effort that they are given."""
 
     def __init__(self, data: ScheduleData, cycle: int, clock: Clock) -> None:
         self._data, self._cycle, self._clock = data, cycle, clock

@@ -141,7 +141,7 @@ def _everyone_in(station: list[int]) -> int:
 
 
 def _from_the_first_operator(station: list[int]) -> list[int]:
-    """With the operators numbered without a gap."""
+    """The station, with its operators numbered without a gap."""
     everyone = _everyone_in(station)
     working = [at for at in range(everyone.bit_length()) if everyone >> at & 1]
     renamed = list(station)

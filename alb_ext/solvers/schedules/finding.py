@@ -157,7 +157,7 @@ class BalanceSearch:
         return count, max(width, 1)
 
     def _next_parameters(self, number: int) -> BeamParameters:
-        """For the round's beam of this number. The first round tries the usual ones from each end."""
+        """The parameters of the round's beam of this number. The first round tries the usual ones from each end."""
         if self._best_parameters is None and number < 2:
             return BeamParameters.usual(from_back=number == 1)
         chance = self._random.random()

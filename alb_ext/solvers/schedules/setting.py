@@ -23,7 +23,7 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Setting:
-    """Of one compiled search."""
+    """What one compiled search is set up with."""
 
     cycle: int
     most_operators: int

@@ -39,7 +39,7 @@ class Data(ABC):
 
     @abstractmethod
     def stations_of(self, plan: Plan) -> Stations:
-        """Of a settled plan."""
+        """The engine's stations for a settled plan."""
 
     @abstractmethod
     def plan_of(self, stations: Stations) -> Plan: ...

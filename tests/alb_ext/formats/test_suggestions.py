@@ -34,7 +34,7 @@ FURTHER_OPTIONS = {"Crew size": ("multi_manned", "crew_column"), "Side": ("layou
 
 def suggestions(text):
     """Each run of flags with their values, as options of `read`."""
-    value = r"(?:'[^']*'|(?!(?:or|and|would)\b)[^\s;-][^\s;]*(?<![,.]))"
+    value = r"""(?:'[^']*'|"[^"]*"|(?!(?:or|and|would)\b)[^\s;-][^\s;]*(?<![,.]))"""
     for run in re.findall(rf"(?:--in-order|(?:--[a-z-]+ {value} ?)+)", text):
         words = shlex.split(run.replace("LIMIT", "100"))
         if "FILE" in words or words[0] == "--skill-column":  # it names no file, so there is nothing to follow

@@ -337,3 +337,9 @@ def test_the_reference_files(shared, folder, monkeypatch):
         }
         assert case.get("at", {}).items() <= at.items()
         assert all(at[one] != at[other] for one, other in case.get("apart", []))
+
+
+@pytest.mark.parametrize("header", ["Vorgang", "Vorgangsnummer"])
+def test_the_german_for_a_task_is_not_taken_for_its_predecessor(tmp_path, header):
+    (path := tmp_path / "line.csv").write_text(f"{header};Zeit;Vorgänger\n10;5;\n20;7;10\n30;4;10\n", encoding="utf-8")
+    assert sorted(read(path).precedence) == [("10", "20"), ("10", "30")]

@@ -122,6 +122,6 @@ def test_every_engine_has_a_true_answer_wherever_it_is_stopped(monkeypatch, fami
 @pytest.mark.parametrize("question", [{}, {"operators": 120}])
 def test_a_first_balance_is_reported_before_the_quicker_engines_have_had_their_turn(question):
     line, seen = generate(300, rules="sides-tools", seed=1), []
-    result = solve(line, time_limit=200, progress=lambda each: seen.append(each) or True, **question)
-    assert seen[0].seconds < 50  # their turn is half of the limit
+    result = solve(line, time_limit=60, progress=lambda each: seen.append(each) or True, **question)
+    assert seen[0].seconds < 25  # their turn is half of the limit
     assert seen[0].lower_bound <= (result.cycle_time if question else result.operator_count) <= seen[0].best

@@ -102,11 +102,16 @@ def test_a_review_agrees_with_brute_force(seed):
     for row in review.absences:
         assert cycle_of(row) == pytest.approx(replace(team, absent=[*team.absent, row.person]).shortest_cycle())
     assert list(map(cycle_of, review.absences)) == sorted(map(cycle_of, review.absences), reverse=True)
+
+    def learnt(name, task):
+        """The time of the slowest other person who can do it, or else the standard time."""
+        others = [own[task] for other, own in team.people.items() if other != name and task in own]
+        return max(others, default=team.people[name].get(task, team.standard[task]))
+
     taught = [
-        replace(team, people=team.people | {name: own | {task: time}}).shortest_cycle()
+        replace(team, people=team.people | {name: own | {task: learnt(name, task)}}).shortest_cycle()
         for name, own in team.people.items()
-        for task, time in team.standard.items()
-        if task not in own
+        for task in team.standard
     ]
     assert cycle_of((*review.lessons, review.as_it_is)[0]) == pytest.approx(min([team.shortest_cycle(), *taught]))
     assert review.costliest_is_proven

@@ -23,7 +23,7 @@ from tests.audit.combined import LAYOUTS, audit_combination, drawn, drawn_cycle,
 from tests.commands import alb
 
 SEEDS = st.integers(0, 10**9)
-EACH_LAYOUT = pytest.mark.parametrize("layout", sorted(set(LAYOUTS)))
+EACH_LAYOUT = pytest.mark.parametrize("layout", sorted(set(LAYOUTS) - {"bundles"}))  # they have an engine of their own
 
 
 @settings(max_examples=150)
