@@ -80,7 +80,7 @@ def cp_sat(case, start, seconds):
     for at, label in enumerate(labels):
         _station(model, case, holds[at], operators[at])
         for task, variable in holds[at].items():
-            model.add_hint(variable, task in hinted.get(label, ()))
+            model.add_hint(variable, int(task in hinted.get(label, ())))
         if at and not options.rebalance and not any(map(case.allowed, case.rows)):  # empty places come last
             model.add(operators[at] <= options.max_operators * operators[at - 1])
     model.add(sum(operators) >= math.ceil(sum(case.times.values()) / options.cycle_time))

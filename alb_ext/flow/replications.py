@@ -28,6 +28,7 @@ class Measured(NamedTuple):
     blocked: Floats
     down: Floats
     waiting: Floats  # the mean number of units before each station
+    least_error: float = 0  # the relative error that an earlier run leads one to expect
 
     @property
     def cycle(self) -> float:
@@ -35,7 +36,7 @@ class Measured(NamedTuple):
 
     @property
     def relative_error(self) -> float:
-        return half_width(self.cycles) / (self.cycle or 1) + _FLOAT_ERROR
+        return max(half_width(self.cycles) / (self.cycle or 1) + _FLOAT_ERROR, self.least_error)
 
 
 class Replications:

@@ -132,7 +132,8 @@ def _to_precision(
     """Runs until the interval is narrow enough. Returns what was measured, and the rounds before that.
 
     A pilot run, which is then thrown away, says how long to run. Stopping as soon as the interval is narrow would
-    favour the runs that happen to agree, whose intervals are too narrow.
+    favour the runs that happen to agree, whose intervals are too narrow. Sixteen values can also agree by chance, so
+    the interval is never narrower than the pilot's spread says that it should be.
     """
     replications = Replications(data, layout, seed, limits.budget())
     settling = replications.warm_up_rounds
@@ -151,7 +152,8 @@ def _to_precision(
             rounds = math.ceil(1.5 * measured.rounds * (measured.relative_error / precision) ** 2)
         measured = replications.run(min(rounds - measured.rounds, step))
         limits.report(1 / measured.cycle, _interval(measured)[0])
-    return measured, settling + pilot.rounds
+    expected = pilot.relative_error * math.sqrt(pilot.rounds / measured.rounds)
+    return measured._replace(least_error=expected), settling + pilot.rounds
 
 
 def _steps(
