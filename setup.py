@@ -120,7 +120,7 @@ class BuildWithZig(build_ext):
         target = Path(self.get_ext_fullpath(ext.name))
         target.parent.mkdir(parents=True, exist_ok=True)
         includes = [f"-I{folder}" for folder in (*ext.include_dirs, Path(WINDOWS_PYTHON, "include"))]
-        compiler = [sys.executable, "-m", "ziglang", "cc", "-target", TARGET, "-DMS_WIN64", "-DNDEBUG"]
+        compiler = [sys.executable, "-m", "ziglang", "cc", "-target", TARGET, "-DMS_WIN64=", "-DNDEBUG"]
         built = Path(self.build_temp, f"{ext.name}.obj")
         built.parent.mkdir(parents=True, exist_ok=True)
         # Linking is a step apart, or zig would build its own runtime anew for each set of processor flags.

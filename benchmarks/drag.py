@@ -17,12 +17,11 @@ SIZES = (200, 2000, 20_000)
 def seconds(tasks, family):
     line = alb_ext.generate(tasks, rules=family)
     stations = screen_stations(view(line), plan_in(alb_ext.solve(line, "rpw").balance))
-    times = []
-    for _ in range(3):
-        started = time.perf_counter()
-        list(objections(Posed(line), stations, line.tasks[tasks // 2]))
-        times.append(time.perf_counter() - started)
-    return min(times)
+    # How many stations the precedence alone rules out differs from task to task, so this is the mean of several.
+    started = time.perf_counter()
+    for task in (dragged := line.tasks[tasks // 20 :: tasks // 10]):
+        list(objections(Posed(line), stations, task))
+    return (time.perf_counter() - started) / len(dragged)
 
 
 def main():

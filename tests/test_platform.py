@@ -127,7 +127,10 @@ def test_a_study_runs_on_threads(tmp_path):
 @on_windows
 def test_a_study_runs_on_ray_or_names_the_option_that_works(tmp_path):
     done = subprocess.run([*ALB, "study", "demo", "--runs", "2", "--out", tmp_path], capture_output=True, timeout=280)
-    assert (tmp_path / "report.html").exists() if done.returncode == 0 else b"--executor threads" in done.stderr
+    if done.returncode == 0:
+        assert (tmp_path / "report.html").exists()
+    else:
+        assert "--executor threads" in done.stderr.decode(errors="replace")
 
 
 def test_the_editor_solves_and_keeps_its_work(tmp_path):

@@ -161,10 +161,19 @@ def _local_settings() -> Iterator[None]:
     try:
         yield
     finally:
-        ray.shutdown()
+        _stop_own_node(ray)
         if before:
             constants.ENABLE_RAY_CLUSTER = before
         _forget_token()
+
+
+def _stop_own_node(ray: Any) -> None:
+    """On Windows, Ray ends its processes by a signal that needs a console. Without one, they must be killed."""
+    try:
+        ray.shutdown()
+    except OSError:
+        sys.modules["ray._private.worker"]._global_node.kill_all_processes(check_alive=False, allow_graceful=False)
+        ray.shutdown()
 
 
 def _forget_token() -> None:
