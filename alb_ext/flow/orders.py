@@ -1,5 +1,6 @@
 """Which units are to be made: from the shares, or from a list of orders."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
@@ -13,7 +14,9 @@ from alb_ext.formats.tables.vocabulary import words_of
 from alb_ext.model.view import LineView
 
 MOST_UNITS = 100_000
-_COUNT_HEADERS = ("quantity", "qty", "units", "count", "demand")
+_MODEL_HEADER = re.compile(r"\b(modell?o?s?|variante?s?|products?|produkt|type|name|sku)\b")
+_COUNT_HEADER = re.compile(r"\b(quantity|qty|units|count|demand|pieces|pcs|amount|volume|menge|anzahl|cantidad)\b")
+_NO_COUNT_HEADER = re.compile(r"\b(order|no|nr|number|id|position|seq|sequence|priority|day|overload)\b|^$")
 
 
 def _number_of(line: LineView) -> dict[str, int]:
@@ -75,23 +78,29 @@ def read_orders(path: Path, line: LineView) -> list[str]:
         raise InputError(f"{path}: it lists no units")
 
     def models_in(rows: list[list[str]], column: int) -> tuple[bool, int]:
-        is_headed = any(words_of(cell) in ("model", "variant") for cell in rows[0][column : column + 1])
-        return is_headed, sum(_find(numbers, cell) is not None for row in rows for cell in row[column : column + 1])
+        cells = [cell for row in rows for cell in row[column : column + 1]]
+        is_headed = any(words_of(cell) in ("model", "variant") for cell in cells)
+        return is_headed, sum(_find(numbers, cell) is not None for cell in cells)
 
     return _units_in(path, line, *max(columns, key=lambda each: models_in(*each)))
 
 
 def _units_in(path: Path, line: LineView, rows: list[list[str]], column: int) -> list[str]:
     numbers, units = _number_of(line), list[str]()
-    filled = [(number, [*row, *[""] * column, ""]) for number, row in enumerate(rows, 1) if any(map(str.strip, row))]
-    has_a_header = bool(filled) and _find(numbers, filled[0][1][column]) is None
-    quantities = (
-        [at for at, cell in enumerate(filled[0][1]) if words_of(cell) in _COUNT_HEADERS] if has_a_header else []
-    )
-    for number, row in filled[has_a_header:]:
-        count = "".join(row[quantities[0] : quantities[0] + 1]).strip().removesuffix(".0") if quantities else "1"
+    width = max(map(len, rows))
+    filled = [(number, row + [""] * (width - len(row))) for number, row in enumerate(rows, 1) if "".join(row).strip()]
+    header, body = [""] * width, filled
+    for at, (_, row) in enumerate(filled):  # what stands above the header is a title
+        if _find(numbers, row[column]) is not None:
+            break
+        if _MODEL_HEADER.search(words_of(row[column])):
+            header, body = row, filled[at + 1 :]
+    quantity = _quantity_column(path, header, [row for _, row in body], column)
+    for number, row in body:
+        count = "1" if quantity is None else row[quantity].strip().removesuffix(".0")
         if (model := _find(numbers, row[column])) is None:
-            raise InputError(f"{path}, row {number}: {_unknown(line, row[column])}")
+            advice = "" if any(header) or units else "; if this row is a header, call the column Model"
+            raise InputError(f"{path}, row {number}: {_unknown(line, row[column])}{advice}")
         if not count.isdecimal() or len(count) > 6 or len(units) + int(count) > MOST_UNITS:
             raise InputError(
                 f"{path}, row {number}: a quantity is a whole number, and all come to {MOST_UNITS:,} at most"
@@ -100,3 +109,17 @@ def _units_in(path: Path, line: LineView, rows: list[list[str]], column: int) ->
     if not units:
         raise InputError(f"{path}: it lists no units")
     return units
+
+
+def _quantity_column(path: Path, header: list[str], body: list[list[str]], models: int) -> int | None:
+    """Where no model is listed twice, an unexplained column of numbers may well be the quantities."""
+    others = [at for at in range(len(header)) if at != models]
+    for at in others:
+        if _COUNT_HEADER.search(words_of(header[at])):
+            return at
+    if len({row[models] for row in body}) == len(body):
+        for at in others:
+            is_explained = any(header) and _NO_COUNT_HEADER.search(words_of(header[at]))
+            if body and not is_explained and all(row[at].strip().isdecimal() for row in body):
+                raise InputError(f"{path}: column {at + 1} may hold quantities; head it Quantity, or else Order")
+    return None

@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+from alb_ext import InputError, read
+from alb_ext.flow_toolkit import read_orders
+from alb_ext.toolkit import view
 from tests.commands import alb, start_alb
 from tests.flow_models import markov_chain, overload_of
 
@@ -72,6 +75,27 @@ def test_an_order_is_found_saved_and_simulated(folder):
     assert found["overload"] == overload_of(found["order"], loads, 120, 90)
     simulated = answer("simulate", "paced.csv", *MODELS, "--order", "o.csv", "--buffer", 50)
     assert simulated["throughput"] == pytest.approx(7 / (3 * 130 + 4 * 65), 0.001)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Orders of Monday\n\nModell,Menge\nVan,2\nCar,1\n", ["Van (s)", "Van (s)", "Car (s)"]),
+        ("Car\nVan\nCar\n", ["Car (s)", "Van (s)", "Car (s)"]),
+        ("Order,Model\n71,Van\n72,Car\n", ["Van (s)", "Car (s)"]),
+        ("Vann\nVan\nCar\n", "row 1: 'Vann' is not one of the models"),
+        ("Van,30\nCar,20\n", "may hold quantities"),
+        ("Model,Planned\nVan,30\nCar,20\n", "may hold quantities"),
+    ],
+)
+def test_a_list_of_orders_loses_no_unit(folder, text, expected):
+    (path := folder / "orders.csv").write_text(text)
+    line = view(read("paced.csv", model={"Van (s)": 1, "Car (s)": 1}))
+    if isinstance(expected, list):
+        assert read_orders(path, line) == expected
+    else:
+        with pytest.raises(InputError, match=expected):
+            read_orders(path, line)
 
 
 @pytest.mark.parametrize(
