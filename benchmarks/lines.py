@@ -31,8 +31,8 @@ def generated(folder):
         command = ["generate", "--rules", family, "--tasks", str(tasks), "--seed", str(tasks), "--out", path]
         subprocess.run([sys.executable, "-m", "alb_app", *command], check=True, capture_output=True)
         with path.open(encoding="utf-8-sig") as file:
-            options = next(csv.DictReader(file))["alb options"].removeprefix("'")
-        yield path, ["--cycle-time", "1000", *shlex.split(options)]
+            first = next(csv.DictReader(file))
+        yield path, ["--cycle-time", first["cycle time"], *shlex.split(first["alb options"].removeprefix("'"))]
 
 
 def listed(folder):

@@ -26,7 +26,7 @@ def paper(_):
             row(name, criterion, *(f"{own[instance, criterion, each]:.{digits}f}" for own in means for each in methods))
     header("F of the ANOVA, for Small / Medium / Large", *(f"`{profile}`" for profile in profiles))
     for criterion in ("smoothness", "iuc"):
-        values = (each["anova"].query("criterion == @criterion")["f"] for each in profiles.values())
+        values = (each["anova"].query(f"criterion == '{criterion}'")["f"] for each in profiles.values())
         row(criterion, *(" / ".join(f"{value:.3g}" for value in own) for own in values))
 
 
