@@ -3,6 +3,7 @@
 import json
 import signal
 import sys
+from functools import partial
 
 import pytest
 
@@ -114,7 +115,8 @@ def test_bad_input_is_named(folder, words, message):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a signal cannot be sent so there")
 def test_ctrl_c_gives_the_figures_so_far(folder):
-    process = start_alb("simulate", "unpaced.csv", "--precision", 0.00001)
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
+    process = start_alb("simulate", "unpaced.csv", "--precision", 0.00001, preexec_fn=listen)
     assert "known to within" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     assert "it was interrupted" in process.communicate(timeout=30)[0]
