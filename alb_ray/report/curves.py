@@ -126,7 +126,8 @@ def mean_traces(frames: Frames, runs: Runs) -> pd.DataFrame:
         if rows := list(frames.traces(instance, name)):
             by_iteration = pd.DataFrame(rows).groupby("iteration")
             keys = pd.DataFrame({"instance": instance, "algorithm": name, "runs": by_iteration.size()})
-            parts.append(keys.join(by_iteration.mean(), rsuffix="_recorded").reset_index())
+            means = by_iteration.mean().rename(columns={column: f"{column}_recorded" for column in keys})
+            parts.append(keys.join(means).reset_index())
     first = ["instance", "algorithm", "iteration", "runs"]
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=first)
     return frame[[*first, *frame.columns.drop(first)]]
