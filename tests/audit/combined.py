@@ -205,7 +205,8 @@ def has_a_balance(floor, cycle, most, items):
         sides=floor.sides if keeps_crews else {},
         crews=floor.crews if keeps_crews else {},
         people=floor.people if has_people else {},
-        peak=floor.peak if says("each model's load") else None,
+        # The confidence holds each model within the peak, so without the peak it would ask more than the user did.
+        peak=floor.peak if says("each model's load") or says("confidence") else None,
         deviations=floor.deviations if says("confidence") else {},
         tools=floor.tools if says("a change of") else {},
         forward=floor.forward if says("between pairs") else {},

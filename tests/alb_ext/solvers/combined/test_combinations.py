@@ -109,3 +109,10 @@ def test_blank_tools_cost_a_long_line_little():
 def test_what_has_no_definition_is_refused_by_name():
     with pytest.raises(alb_ext.InputError, match="cannot combine two-sided lines with sharing"):
         Line([1, 2], rules=[TwoSided(), Share(2), MaxStations(2)])
+
+
+@pytest.mark.parametrize("seed", [555, 9449, 9936, 11726, 17323])
+def test_a_conflict_keeps_the_peak_that_its_confidence_rests_on(seed):
+    floor = drawn(Random(seed))
+    assert floor.peak and floor.deviations
+    assert audit_combination(seed).status == "infeasible"
