@@ -24,8 +24,7 @@ class Chance(NamedTuple):
 
 def chance_of(line: LineView, deviations: Any, mtbf: Any, mttr: Any) -> Chance:
     """What is given takes the place of what the line has."""
-    if fault := line.origin.running_faults.get(UNMODELLED):
-        raise InputError(fault.split("\n"))
+    _raise_any_fault(line, UNMODELLED)
     chance = Chance(
         _own_deviations(line) if deviations is None else _given(line, "deviations", deviations),
         _from_the_file(line, "MTBF") if mtbf is None else _given(line, "mtbf", mtbf),
@@ -58,9 +57,14 @@ def _own_deviations(line: LineView) -> dict[str, float]:
     return {task: own / float(line.origin.efficiency) for task, own in deviations.items()}
 
 
-def _from_the_file(line: LineView, name: str) -> dict[str, float]:
+def _raise_any_fault(line: LineView, name: str) -> None:
+    """The reader keeps the faults of these columns, since they stop only a simulation."""
     if fault := line.origin.running_faults.get(name):
         raise InputError(fault.split("\n"))
+
+
+def _from_the_file(line: LineView, name: str) -> dict[str, float]:
+    _raise_any_fault(line, name)
     return {task: float(value) for task, value in line.origin.running.get(name, {}).items() if task in line.index}
 
 

@@ -116,8 +116,7 @@ class _Driver:
     def _report(self, stage: Stage) -> None:
         """The best of the balances that keep every rule, and the bound of the earlier relaxations."""
         request = self._request
-        plans = [plan for plan in self._starts if operator_count(plan) <= request.most_operators]
-        if request.progress is None or not plans:
+        if request.progress is None or not (plans := self._starts_within_the_head_count()):
             return
         if request.problem.has_cycle_time:
             stage.session.report(min(map(operator_count, plans)), self._bounds.operators)
@@ -128,6 +127,9 @@ class _Driver:
         best = min(best_score(request, {count: cycle}) for count, cycle in cycles)
         bounds = {count: Fraction(min(self._bounds.cycles.get(count, 0), best)) for count in request.stations}
         stage.session.report(plain(best), plain(best_score(request, bounds)))
+
+    def _starts_within_the_head_count(self) -> list[Plan]:
+        return [plan for plan in self._starts if operator_count(plan) <= self._request.most_operators]
 
     def _share_the_limit(self, stage: Stage, relaxation: Relaxation) -> None:
         stage.pursue(relaxation.share)
@@ -163,7 +165,7 @@ class _Driver:
     def _cut_short(self, reason: str) -> Evidence:
         """From the relaxations alone, since the user does not want to wait for another engine to be set up."""
         request = self._request
-        plans = [plan for plan in self._starts if operator_count(plan) <= request.most_operators]
+        plans = self._starts_within_the_head_count()
         best = None
         if plans and request.problem.has_cycle_time:
             best = checked(request.line, min(plans, key=operator_count))

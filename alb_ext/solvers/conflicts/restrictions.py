@@ -98,9 +98,9 @@ class Restrictions:
         rules = self._loosened | {
             each.number: line.rules[each.number] for each in chosen if each.sort in (Sort.RULE, Sort.MOVES)
         }
-        if not rules.keys().isdisjoint(self._with(VariationMargin)):
+        if not rules.keys().isdisjoint(self._rules_with(VariationMargin)):
             # A model's margin must fit within the peak. Without the peak, it would be held to more than was asked.
-            rules |= {number: line.rules[number] for number in self._with(ModelLimit)}
+            rules |= {number: line.rules[number] for number in self._rules_with(ModelLimit)}
         times = line.times
         if Sort.PEOPLE in sorts:
             rules |= {number: line.rules[number] for number in self._of_people}
@@ -120,7 +120,7 @@ class Restrictions:
             rules=tuple(rules[number] for number in sorted(rules)),
         )
 
-    def _with(self, kind: type) -> list[int]:
+    def _rules_with(self, kind: type) -> list[int]:
         """The numbers of the rules that have a constraint of this kind."""
         return [number for number, own in enumerate(self.constraints) if any(isinstance(each, kind) for each in own)]
 
